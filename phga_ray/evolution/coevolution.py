@@ -1,0 +1,120 @@
+"""Section 2.1 of the paper: Pop₁ shortens plans of R_min routes, Pop₂ looks for one route fewer."""
+
+from collections.abc import Generator, Iterable
+from random import Random
+from statistics import fmean
+from typing import NamedTuple
+
+from phga_ray.evolution.evaluation import Evaluation, distance_fitness, violation_fitness
+from phga_ray.evolution.population import Population
+from phga_ray.model.solution import Solution
+from phga_ray.operators.tasks import Task
+from phga_ray.settings.paper import PaperSettings
+
+# Yields a batch of tasks, and is sent an offspring for each.
+Steps = Generator[list[Task], list[Solution], None]
+
+
+class Start(NamedTuple):
+    """What is known before the search."""
+
+    skeleton: Solution  # Routes for the customers who cannot be served alone; usually none.
+    fallback: Solution  # The skeleton, and a route of their own for everyone else.
+    fleet_bound: int  # r_m
+
+
+class Coevolution:
+    def __init__(self, settings: PaperSettings, start: Start, seed: int) -> None:
+        self.pop1 = Population(settings.pop1, distance_fitness)
+        self.pop2 = Population(settings.pop2, violation_fitness)
+        self.best = start.fallback
+        self.r_min = start.fallback.vehicles
+        self.generations = 0
+        self.initialised = False
+        self._start = start
+        self._random = Random(seed)
+        self._evaluation = Evaluation(start.fleet_bound, start.fallback.distance)
+
+    def steps(self) -> Steps:
+        yield from self._initialise()
+        self.initialised = True
+        while True:
+            yield from self._breed()
+            while self.best.vehicles < self.r_min:
+                yield from self._promote()
+            self.generations += 1
+
+    def notice(self, solutions: Iterable[Solution]) -> None:
+        """Keep the best feasible solution, wherever it turns up."""
+        feasible = [solution for solution in solutions if solution.feasible]
+        self.best = min([self.best, *feasible], key=lambda plan: (plan.vehicles, plan.distance))
+
+    @property
+    def _pop2_has_a_goal(self) -> bool:
+        return self.r_min > self._start.fleet_bound
+
+    def _initialise(self) -> Steps:
+        pop1, pop2 = self.pop1, self.pop2
+        size1, size2 = pop1.settings.size, pop2.settings.size
+        first = yield self._tasks("random_insertion", [self._start.skeleton] * (size1 + size2))
+        pop1.members, pop2.members = first[:size1], first[size1:]
+        self._evaluation = Evaluation(self._start.fleet_bound, fmean(s.distance for s in first))
+
+        for population in (pop1, pop2):
+            parents = population.select(self._random, population.settings.overlap)
+            population.admit((yield self._tasks("EE_M", parents)), self._evaluation)
+
+        self.r_min = self.best.vehicles
+        pop1.members = [self.best, *(yield self._tasks("RI", [self.best] * (size1 - 1)))]
+        pop2.members = []
+        if self._pop2_has_a_goal:
+            pop2.members = yield self._tasks("RI", [self.best] * size2, self.r_min - 1)
+
+    def _breed(self) -> Steps:
+        """One generation of both populations, with RC_M on the best, all in one batch."""
+        n1, n2 = self.pop1.settings.overlap, self.pop2.settings.overlap
+        if not self.pop2.members:
+            n1, n2 = n1 + n2, 0
+        best = self.best
+        *offspring, reordered = yield [
+            *self._matings(self.pop1, n1, self.r_min),
+            *self._matings(self.pop2, n2, self.r_min - 1),
+            *self._tasks("RC_M", [best]),
+        ]
+        if reordered.distance < best.distance:
+            self.pop1.members = [reordered if m is best else m for m in self.pop1.members]
+        self.pop1.admit(offspring[:n1], self._evaluation)
+        self.pop2.admit(offspring[n1:], self._evaluation)
+        self._keep_best_in_pop1()
+
+    def _promote(self) -> Steps:
+        """Pop₂ holds a feasible solution: it becomes Pop₁, and RSS_M makes the next Pop₂."""
+        self.r_min = self.best.vehicles
+        promoted, self.pop1.members, self.pop2.members = self.pop2.members, [], []
+        self.pop1.admit(promoted, self._evaluation)
+        self._keep_best_in_pop1()
+        if self._pop2_has_a_goal:
+            self.pop2.members = yield self._tasks("RSS_M", promoted, self.r_min - 1)
+
+    def _keep_best_in_pop1(self) -> None:
+        """With small penalties, equation 1 may rank late solutions above every feasible one."""
+        if self.best.vehicles == self.r_min and self.best not in self.pop1.members:
+            self.pop1.members[-1] = self.best
+
+    def _matings(self, population: Population, count: int, routes: int) -> list[Task]:
+        if count == 0:
+            return []
+        parents = population.select(self._random, 2 * count)
+        return [
+            Task(population.draw_chain(self._random), parent, mate, routes, self._seed())
+            for parent, mate in zip(parents[:count], parents[count:], strict=True)
+        ]
+
+    def _tasks(self, operator: str, parents: list[Solution], routes: int = 0) -> list[Task]:
+        return [
+            Task((operator,), parent, parent, routes or parent.vehicles, self._seed())
+            for parent in parents
+        ]
+
+    def _seed(self) -> int:
+        return self._random.getrandbits(63)

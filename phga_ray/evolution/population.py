@@ -1,0 +1,54 @@
+"""One steady-state population."""
+
+import math, os
+from collections.abc import Callable, Iterable
+from random import Random
+
+from phga_ray.evolution.evaluation import Evaluation, roulette_shares
+from phga_ray.model.solution import Solution
+from phga_ray.settings.paper import PopulationSettings, chain_of
+
+CL = int(os.environ.get("CL", 1))
+
+class Population:
+    def __init__(self, settings: PopulationSettings, fitness: Callable[[Solution], float]) -> None:
+        self.settings = settings
+        self.members: list[Solution] = []
+        self._fitness = fitness
+
+    def select(self, random: Random, count: int) -> list[Solution]:
+        """Spin the roulette wheel `count` times."""
+        costs = [self._fitness(member) for member in self.members]
+        unplaced_cost = max(costs) + 1
+        for index, member in enumerate(self.members):
+            costs[index] += member.unplaced * unplaced_cost
+        return random.choices(self.members, roulette_shares(costs), k=count)
+
+    def draw_chain(self, random: Random) -> tuple[str, ...]:
+        """The operators for one offspring."""
+        settings = self.settings
+        chain = (settings.operator,) if random.random() < settings.operator_rate else ()
+        if random.random() < settings.mix_rate:
+            chain += chain_of(*random.choices(list(settings.mix), list(settings.mix.values())))
+        return chain
+
+    def admit(self, offspring: Iterable[Solution], evaluation: Evaluation) -> None:
+        """Add the offspring, then remove the worst until the size is restored.
+
+        Copies count as the worst, or a few generations would fill the population with one plan.
+        """
+        distinct: list[Solution] = []
+        copies: list[Solution] = []
+        for member in sorted([*self.members, *offspring], key=evaluation.key):
+            (copies if distinct and _same(member, distinct[-1]) else distinct).append(member)
+        self.members = (distinct + copies)[: self.settings.size]
+
+
+def _same(first: Solution, second: Solution) -> bool:
+    if CL == 0: return False
+    if CL == 2 and first.violation > 0: return math.isclose(first.violation, second.violation)
+    return (
+        first.unplaced == second.unplaced
+        and math.isclose(first.violation, second.violation)
+        and math.isclose(first.distance, second.distance)
+    )

@@ -1,0 +1,1 @@
+"""Compiled building blocks of the operators: route state, insertion, moves, random numbers."""

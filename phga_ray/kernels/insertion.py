@@ -1,0 +1,103 @@
+"""What it costs to insert a customer: Solomon's criterion c₁, with equation 5 when relaxed."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from phga_ray.kernels.jit import Array, Record, helper, inline
+from phga_ray.kernels.plan import Plan
+from phga_ray.kernels.problem import SLACK, Problem, distance, duration
+from phga_ray.kernels.random import Random, uniform
+from phga_ray.kernels.trip import finish, leave, serve
+
+# How one customer fits into one route.
+FIT = np.dtype(
+    [
+        ("cost", "f8"),  # Of the cheapest position; infinite if there is none.
+        ("detour", "f8"),  # The least added distance over all positions.
+        ("positions", "i4"),
+        ("after", "u4"),  # The slot before the cheapest position.
+    ],
+    align=True,
+)
+
+
+class Criterion(NamedTuple):
+    """c₁ = (1 − α₂) · c₁₁ + α₂ · c₁₂, where c₁₁ = d(i, u) + d(u, j) − μ · d(i, j)."""
+
+    delay_weight: float  # α₂; c₁₂ is the delay to the service at j.
+    arc_weight: float  # μ
+    relaxed: bool  # Lateness is allowed, at the price of equation 5.
+
+
+def new_fits(*shape: int) -> Array:
+    return np.empty(shape, FIT)
+
+
+@helper
+def random_criterion(random: Random) -> Criterion:
+    # Squared, because a little weight on delay guides better than a lot.
+    return Criterion(uniform(random) ** 2, 0.5 + uniform(random), False)
+
+
+@inline
+def relax(criterion: Criterion) -> Criterion:
+    return Criterion(criterion.delay_weight, criterion.arc_weight, True)
+
+
+@inline
+def has_room(problem: Problem, plan: Plan, customer: int, route: int) -> bool:
+    return plan.routes[route].load + problem.nodes[customer].demand <= problem.capacity
+
+
+@inline
+def position_cost(
+    problem: Problem, plan: Plan, customer: int, after: int, criterion: Criterion, limit: float
+) -> tuple[float, float]:
+    """The cost and the detour of one position. A cost is infinite if forbidden, exact to `limit`."""
+    node, before = problem.nodes[customer], plan.visits[after]
+    behind = plan.visits[before.next]
+    start = max(before.departure + duration(problem, before.node, customer), node.ready)
+    arrival = start + node.service + duration(problem, customer, behind.node)
+    if not criterion.relaxed and (start > node.due + SLACK or arrival > behind.latest):
+        return np.inf, np.inf
+    via = distance(problem, before.node, customer) + distance(problem, customer, behind.node)
+    delay = max(arrival, problem.nodes[behind.node].ready) - behind.start
+    cost = (1 - criterion.delay_weight) * (via - criterion.arc_weight * before.onward)
+    cost += criterion.delay_weight * delay
+    if criterion.relaxed:
+        penalty = plan.routes[before.route].penalty
+        trip = serve(problem, plan, leave(plan, after), customer)
+        cost += finish(problem, plan, trip, before.next, limit - cost + penalty) - penalty
+    return cost, via - before.onward
+
+
+@inline
+def fit_into_route(
+    problem: Problem, plan: Plan, customer: int, route: int, criterion: Criterion, fit: Record
+) -> None:
+    cheapest, shortest, positions, best_after = np.inf, np.inf, 0, 0
+    if has_room(problem, plan, customer, route):
+        closing = np.inf if criterion.relaxed else problem.nodes[customer].due + SLACK
+        after, tail = plan.routes[route].head, plan.routes[route].tail
+        while after != tail and plan.visits[after].departure <= closing:
+            cost, detour = position_cost(problem, plan, customer, after, criterion, cheapest)
+            if cost < np.inf:
+                positions += 1
+                shortest = min(shortest, detour)
+                if cost < cheapest:
+                    cheapest, best_after = cost, after
+            after = plan.visits[after].next
+    fit.cost = cheapest
+    fit.detour = shortest
+    fit.positions = positions
+    fit.after = best_after
+
+
+@helper
+def fit_all(
+    problem: Problem, plan: Plan, customers: Array, route: int, criterion: Criterion, fits: Array
+) -> None:
+    """Write how each of `customers` fits into one route."""
+    for row in range(len(customers)):
+        fit_into_route(problem, plan, customers[row], route, criterion, fits[row])

@@ -1,0 +1,80 @@
+"""The three ways in which a function is compiled, and the cache that keeps the result."""
+
+import atexit
+import hashlib
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from filelock import FileLock
+from numba.core import event
+
+from phga_ray.folders import cache_folder
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# NumPy's types cannot describe record fields, which numba reads as attributes.
+Array = Any
+Record = Any
+
+# Without numba's runtime no call counts references, which would dominate the small functions.
+# The price is that compiled code cannot allocate: callers bring the scratch arrays.
+OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and keep the machine code on disk."""
+    callers_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(kernel_folder())
+    try:
+        return numba.njit(cache=True, **OPTIONS)(function)
+    finally:
+        numba.config.CACHE_DIR = callers_folder
+
+
+def helper(function: Function) -> Function:
+    """Compile a function that only compiled code may call: its Python wrapper is slow to build."""
+    return numba.njit(no_cpython_wrapper=True, **OPTIONS)(function)
+
+
+def inline(function: Function) -> Function:
+    """Compile a helper into each of its callers."""
+    return numba.njit(no_cpython_wrapper=True, forceinline=True, **OPTIONS)(function)
+
+
+@cache
+def kernel_folder() -> Path:
+    """A folder named after all compiled sources, since numba misses changes in a callee's file."""
+    package = Path(__file__).parent.parent
+    digest = hashlib.sha256(numba.__version__.encode())
+    for source in sorted([*package.glob("kernels/*.py"), *package.glob("operators/*.py")]):
+        digest.update(source.read_bytes())
+    folder = cache_folder() / "kernels" / digest.hexdigest()[:16]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        folder = Path(tempfile.mkdtemp(prefix="phga-kernels-"))
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return folder
+
+
+@contextmanager
+def compilation(on_start: Callable[[], None]) -> Iterator[None]:
+    """Let one process compile at a time, and call `on_start` once if the cache does not serve."""
+    unannounced = [on_start]
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            if unannounced:
+                unannounced.pop()()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with FileLock(kernel_folder() / "lock"), event.install_listener("numba:compile", Listener()):
+        yield

@@ -1,0 +1,97 @@
+"""An instance as the kernels see it: read-only numbers, and no name."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from phga_ray.kernels.jit import Array, inline
+from phga_ray.model.instance import Instance
+from phga_ray.settings.paper import PenaltySettings
+
+# Forgives sums such as 0.1 + 0.2 against a limit of 0.3, well within the checker's tolerance.
+SLACK = 1e-7
+
+# Above this many nodes, travel between coordinates is computed when it is needed.
+LARGEST_MATRIX = 2048
+
+NODE = np.dtype(
+    [(name, "f8") for name in ("x", "y", "demand", "ready", "due", "service", "late_cost")],
+    align=True,
+)
+
+
+class Problem(NamedTuple):
+    nodes: Array  # Node 0 is the depot.
+    distances: Array  # Both matrices are empty when travel comes from the coordinates.
+    durations: Array
+    capacity: float
+    violation_cost: float  # β of equation 3; each node has its α as `late_cost`.
+    diameter: float  # No distance is longer.
+
+
+def build_problem(instance: Instance, penalty: PenaltySettings) -> Problem:
+    nodes = np.zeros(instance.size, NODE)
+    points = instance.coordinates if instance.coordinates is not None else _flatten(instance)
+    nodes["x"], nodes["y"] = points.T
+    for field in ("demand", "ready", "due", "service"):
+        nodes[field] = getattr(instance, field)
+    nodes["late_cost"] = penalty.lateness
+    nodes["late_cost"][0] = penalty.late_return
+
+    if instance.has_matrix or instance.size <= LARGEST_MATRIX:
+        distances = instance.distance_matrix()
+        durations = distances if instance.durations is None else instance.durations
+        diameter = distances.max()
+    else:
+        distances = durations = np.empty((0, 0))
+        diameter = math.hypot(*np.ptp(points, axis=0))
+    # Ray's object store hands out read-only arrays; so one signature serves both back ends.
+    for array in (nodes, distances, durations):
+        array.flags.writeable = False
+    capacity = instance.capacity + SLACK
+    return Problem(nodes, distances, durations, capacity, float(penalty.violation), float(diameter))
+
+
+def _flatten(instance: Instance) -> Array:
+    """Stand-in coordinates for route centroids, by Faloutsos and Lin's FastMap."""
+    matrix = instance.distance_matrix()
+    points = np.zeros((instance.size, 2))
+
+    def unexplained(node: int) -> Array:
+        squares = ((matrix[node] + matrix[:, node]) / 2) ** 2
+        return np.maximum(squares - ((points - points[node]) ** 2).sum(axis=1), 0)
+
+    for axis in range(2):
+        from_first = unexplained(unexplained(0).argmax())
+        from_second = unexplained(from_first.argmax())
+        if (span := from_first.max()) > 0:
+            points[:, axis] = (from_first + span - from_second) / (2 * math.sqrt(span))
+    return points
+
+
+@inline
+def _travel(problem: Problem, matrix: Array, origin: int, destination: int) -> float:
+    if len(problem.distances):
+        return matrix[np.uintp(origin), np.uintp(destination)]
+    start, end = problem.nodes[origin], problem.nodes[destination]
+    return math.sqrt((start.x - end.x) ** 2 + (start.y - end.y) ** 2)
+
+
+@inline
+def distance(problem: Problem, origin: int, destination: int) -> float:
+    return _travel(problem, problem.distances, origin, destination)
+
+
+@inline
+def duration(problem: Problem, origin: int, destination: int) -> float:
+    return _travel(problem, problem.durations, origin, destination)
+
+
+@inline
+def lateness_penalty(problem: Problem, node: int, start: float) -> float:
+    """One term of equations 3 and 5: α · max(0, b − l), and β for being late at all."""
+    place = problem.nodes[node]
+    if start <= place.due + SLACK:
+        return 0.0
+    return place.late_cost * (start - place.due) + problem.violation_cost

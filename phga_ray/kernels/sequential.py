@@ -1,0 +1,53 @@
+"""Solomon's sequential insertion heuristic I1, with a random choice among the best customers."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from phga_ray.kernels.insertion import fit_all, new_fits, random_criterion
+from phga_ray.kernels.jit import Array, helper
+from phga_ray.kernels.plan import UNPLACED, Plan, insert, remove
+from phga_ray.kernels.problem import Problem, distance
+from phga_ray.kernels.random import Random, below, uniform
+from phga_ray.kernels.ranking import keep_lowest, new_ranking
+
+
+class Candidates(NamedTuple):
+    customers: Array
+    fits: Array
+    shortlist: Array  # The next customer is drawn from the best that fit in here.
+
+
+def new_candidates(problem: Problem, shortlist: int) -> Candidates:
+    nodes = len(problem.nodes)
+    return Candidates(
+        np.empty(nodes, np.int32), new_fits(nodes), new_ranking(min(shortlist, nodes))
+    )
+
+
+@helper
+def fill_route(
+    problem: Problem, plan: Plan, route: int, candidates: Candidates, count: int, random: Random
+) -> int:
+    """Insert from the first `count` candidates, under random parameters, until none is on time.
+
+    The customer with the greatest c₂ = λ · d(0, u) − c₁ goes first. A candidate in another route
+    is taken from it. Returns how many are left over.
+    """
+    customers, fits, shortlist = candidates
+    criterion, depot_weight = random_criterion(random), 2 * uniform(random)
+    while True:
+        fit_all(problem, plan, customers[:count], route, criterion, fits)
+        listed = 0
+        for row in range(count):
+            if fits[row].positions:
+                gain = depot_weight * distance(problem, 0, customers[row]) - fits[row].cost
+                listed = keep_lowest(shortlist, listed, len(shortlist), -gain, row)
+        if listed == 0:
+            return count
+        row = shortlist[below(random, listed)].item
+        if plan.visits[customers[row]].route != UNPLACED:
+            remove(problem, plan, customers[row])
+        insert(problem, plan, customers[row], fits[row].after)
+        count -= 1
+        customers[row] = customers[count]

@@ -1,0 +1,61 @@
+"""The lateness penalty of a route that is pieced together from stretches of existing ones."""
+
+from typing import NamedTuple
+
+from phga_ray.kernels.jit import inline
+from phga_ray.kernels.plan import Plan
+from phga_ray.kernels.problem import Problem, duration, lateness_penalty
+
+
+class Trip(NamedTuple):
+    """A vehicle on leaving a node."""
+
+    node: int
+    clock: float
+    penalty: float
+
+
+@inline
+def leave(plan: Plan, slot: int) -> Trip:
+    """The trip along a route as it is, up to and including `slot`."""
+    visit = plan.visits[slot]
+    so_far = plan.routes[visit.route].penalty - plan.visits[visit.next].penalty_ahead
+    return Trip(visit.node, visit.departure, so_far)
+
+
+@inline
+def serve(problem: Problem, plan: Plan, trip: Trip, slot: int) -> Trip:
+    node = plan.visits[slot].node
+    start = max(trip.clock + duration(problem, trip.node, node), problem.nodes[node].ready)
+    penalty = trip.penalty + lateness_penalty(problem, node, start)
+    return Trip(node, start + problem.nodes[node].service, penalty)
+
+
+@inline
+def follow(problem: Problem, plan: Plan, trip: Trip, first: int, end: int, limit: float) -> Trip:
+    """Serve the stretch from `first` up to, not including, `end`. Gives up above `limit`."""
+    while first != end and trip.penalty <= limit:
+        trip = serve(problem, plan, trip, first)
+        first = plan.visits[first].next
+    return trip
+
+
+@inline
+def finish(problem: Problem, plan: Plan, trip: Trip, slot: int, limit: float) -> float:
+    """The whole penalty if the trip goes on from `slot` to the depot. Exact up to `limit`.
+
+    Constant time while all are on time. Lateness carries forward, so it has to be followed until
+    waiting has absorbed the change.
+    """
+    while trip.penalty <= limit:
+        visit = plan.visits[slot]
+        arrival = trip.clock + duration(problem, trip.node, visit.node)
+        if visit.penalty_ahead == 0 and arrival <= visit.latest:
+            break
+        if max(arrival, problem.nodes[visit.node].ready) == visit.start:
+            return trip.penalty + visit.penalty_ahead
+        trip = serve(problem, plan, trip, slot)
+        if visit.node == 0:
+            break
+        slot = visit.next
+    return trip.penalty

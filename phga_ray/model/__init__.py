@@ -1,0 +1,1 @@
+"""Instances, solutions and the checker. Nothing here is compiled."""

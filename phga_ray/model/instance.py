@@ -1,0 +1,184 @@
+"""A routing problem: one depot, identical vehicles, and customers with time windows."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from phga_ray.errors import InputError
+
+Floats = NDArray[np.float64]
+
+# Squares and sums of values up to here stay finite.
+LARGEST_VALUE = 1e15
+
+
+class NodeError(InputError):
+    """A fault in one node's values. A reader uses `node` to name the line."""
+
+    def __init__(self, message: str, node: int = 0) -> None:
+        super().__init__(message)
+        self.node = node
+
+
+class Instance:
+    """Arrays with an entry per node. Node 0 is the depot, and its window is the working day.
+
+    Give `coordinates` (n × 2), `distances` (n × n, from row to column), or both, in which case the
+    matrix decides. Travel takes `durations` if given, and else as long as its distance. Service
+    must begin between `ready` and `due`. Whatever is left out is no constraint.
+    """
+
+    def __init__(
+        self,
+        *,
+        coordinates: ArrayLike | None = None,
+        distances: ArrayLike | None = None,
+        durations: ArrayLike | None = None,
+        demand: ArrayLike = 0,
+        ready: ArrayLike = 0,
+        due: ArrayLike = math.inf,
+        service: ArrayLike = 0,
+        capacity: float = math.inf,
+        ids: Sequence[object] | None = None,
+        name: str = "instance",
+    ) -> None:
+        self.name = name
+        self.size = _node_count(coordinates, distances)
+        self.ids = tuple(map(str, range(self.size) if ids is None else ids))
+        if len(self.ids) != self.size:
+            raise InputError(f"ids has {len(self.ids)} entries, but there are {self.size} nodes")
+        self.coordinates = None if coordinates is None else self._table("coordinates", coordinates)
+        self.distances = None if distances is None else self._matrix("distances", distances)
+        self.durations = None if durations is None else self._matrix("durations", durations)
+        self.demand = self._column("demand", demand, at_depot=0)
+        self.ready = self._column("ready", ready)
+        self.due = self._column("due", due)
+        self.service = self._column("service", service, at_depot=0)
+        limit = _floats("capacity", capacity)
+        if limit.ndim or not limit >= 0:
+            raise InputError(f"capacity must be one number, 0 or more, not {capacity}")
+        self.capacity = float(limit)
+        self._validate_nodes()
+
+    def __repr__(self) -> str:
+        return f"Instance({self.name!r}, {self.customers} customers, capacity {self.capacity:g})"
+
+    @property
+    def customers(self) -> int:
+        return self.size - 1
+
+    @property
+    def has_matrix(self) -> bool:
+        return self.distances is not None or self.durations is not None
+
+    def distance(self, origins: Any, destinations: Any) -> Floats:
+        """Distances between nodes, given as indices that broadcast against each other."""
+        if self.distances is not None:
+            return np.asarray(self.distances[origins, destinations])
+        assert self.coordinates is not None
+        x, y = self.coordinates.T
+        across, up = x[origins] - x[destinations], y[origins] - y[destinations]
+        return np.asarray(np.sqrt(across**2 + up**2))
+
+    def duration(self, origins: Any, destinations: Any) -> Floats:
+        if self.durations is not None:
+            return np.asarray(self.durations[origins, destinations])
+        return self.distance(origins, destinations)
+
+    def distance_matrix(self) -> Floats:
+        if self.distances is not None:
+            return self.distances
+        nodes = np.arange(self.size)
+        return self.distance(nodes[:, None], nodes)
+
+    def replace(self, **changes: Any) -> "Instance":
+        """A copy with some of the constructor's arguments changed."""
+        arguments = {key: value for key, value in vars(self).items() if key != "size"}
+        return Instance(**arguments | changes)
+
+    def subset(self, nodes: Sequence[int]) -> "Instance":
+        """The instance of just these nodes, the depot first."""
+        kept = list(nodes)
+        changes: dict[str, Any] = {"ids": [self.ids[node] for node in kept]}
+        for key, value in vars(self).items():
+            if isinstance(value, np.ndarray):
+                is_matrix = key in ("distances", "durations")
+                changes[key] = value[np.ix_(kept, kept)] if is_matrix else value[kept]
+        return self.replace(**changes)
+
+    def _table(self, key: str, values: ArrayLike) -> Floats:
+        return _frozen(key, _floats(key, values), (self.size, 2))
+
+    def _matrix(self, key: str, values: ArrayLike) -> Floats:
+        matrix = _floats(key, values)
+        if matrix.shape == (self.size, self.size):
+            np.fill_diagonal(matrix, 0)  # Never travelled, and often a placeholder.
+            for row, column in np.argwhere(~((matrix >= 0) & (matrix <= LARGEST_VALUE)))[:1]:
+                raise InputError(
+                    f"{key}[{row}, {column}] must be between 0 and {LARGEST_VALUE:g}, "
+                    f"not {matrix[row, column]:g}"
+                )
+        return _frozen(key, matrix, (self.size, self.size))
+
+    def _column(self, key: str, values: ArrayLike, at_depot: float | None = None) -> Floats:
+        """One number stands for every node, or for every customer if the depot has its own."""
+        column = _floats(key, values)
+        if column.ndim == 0:
+            column = np.full(self.size, column)
+            if at_depot is not None:
+                column[0] = at_depot
+        return _frozen(key, column, (self.size,))
+
+    def _validate_nodes(self) -> None:
+        def refuse(faulty: NDArray[np.bool_], cause: str, *columns: Floats) -> None:
+            for node in np.flatnonzero(faulty)[:1]:
+                who = f"customer {self.ids[node]}" if node else "the depot"
+                values = (f"{column[node]:.12g}" for column in columns)
+                raise NodeError(f"{who} {cause.format(*values)}", int(node))
+
+        columns = {"demand": self.demand, "ready time": self.ready, "service time": self.service}
+        columns["due time"] = np.where(self.due == math.inf, 0, self.due)
+        if self.coordinates is not None:
+            columns["x"], columns["y"] = self.coordinates.T
+        for label, column in columns.items():
+            refuse(~np.isfinite(column), f"has {label} {{}}, not a finite number", column)
+            refuse(abs(column) > LARGEST_VALUE, f"has {label} {{}}, which is too large", column)
+        refuse(self.demand < 0, "has a negative demand, {}", self.demand)
+        refuse(self.service < 0, "has a negative service time, {}", self.service)
+        backwards = "has a window that closes at {} before it opens at {}"
+        refuse(self.due < self.ready, backwards, self.due, self.ready)
+        refuse(self.demand[:1] > 0, "has demand {}; it must come first, with none", self.demand)
+        loading = "has service time {}; make it 0 and open the depot that much later"
+        refuse(self.service[:1] > 0, loading, self.service)
+        seen: set[str] = set()
+        for node, label in enumerate(self.ids):
+            if label in seen:
+                raise NodeError(f"the id {label} is repeated; give each stop its own", node)
+            seen.add(label)
+
+
+def _node_count(coordinates: ArrayLike | None, distances: ArrayLike | None) -> int:
+    key, values = ("distances", distances) if coordinates is None else ("coordinates", coordinates)
+    if values is None:
+        raise InputError("an instance needs coordinates or distances")
+    shape = (values if isinstance(values, np.ndarray) else _floats(key, values)).shape
+    if len(shape) != 2 or shape[0] == 0:
+        raise InputError(f"{key} must have a row for each node, the depot first")
+    return int(shape[0])
+
+
+def _floats(key: str, values: ArrayLike) -> Floats:
+    try:
+        return np.array(values, np.float64, order="C")
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{key} must hold numbers only: {error}") from None
+
+
+def _frozen(key: str, array: Floats, shape: tuple[int, ...]) -> Floats:
+    if array.shape != shape:
+        raise InputError(f"{key} must have shape {shape}, the depot first, not {array.shape}")
+    array.flags.writeable = False
+    return array

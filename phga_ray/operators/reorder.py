@@ -1,0 +1,37 @@
+"""RC_M: rebuild each route from its own customers with Solomon's I1."""
+
+import numpy as np
+
+from phga_ray.kernels.exchange import touched_score
+from phga_ray.kernels.jit import Array, kernel
+from phga_ray.kernels.plan import Plan, better, close_plan, list_route, open_plan, set_route
+from phga_ray.kernels.problem import Problem
+from phga_ray.kernels.random import Random, shuffle
+from phga_ray.kernels.sequential import Candidates, fill_route, new_candidates
+from phga_ray.model.solution import Solution
+from phga_ray.operators.context import Context
+
+
+def reorder_customers(context: Context, parent: Solution) -> Solution:
+    """Try I random sets of parameters on each route, keeping an order only if it is better."""
+    problem = context.problem
+    plan = open_plan(problem, parent)
+    candidates, kept = new_candidates(problem, shortlist=1), np.empty(len(problem.nodes), np.int32)
+    _reorder(problem, plan, candidates, kept, context.settings.rc_m.trials, context.random)
+    return close_plan(plan)
+
+
+@kernel
+def _reorder(
+    problem: Problem, plan: Plan, candidates: Candidates, kept: Array, trials: int, random: Random
+) -> None:
+    customers = candidates.customers
+    for route in range(len(plan.routes)):
+        for _ in range(trials):
+            before, size = touched_score(plan, route, route), list_route(plan, route, kept)
+            list_route(plan, route, customers)
+            shuffle(random, customers[:size])
+            set_route(problem, plan, route, customers[size - 1 : size])
+            left_over = fill_route(problem, plan, route, candidates, size - 1, random)
+            if left_over or not better(touched_score(plan, route, route), before):
+                set_route(problem, plan, route, kept[:size])

@@ -1,0 +1,63 @@
+"""RS_M: exchange each late customer with one or two punctual customers of another route."""
+
+import os
+import numpy as np
+
+from phga_ray.kernels.exchange import (
+    LONGEST_STRETCH,
+    distance_change,
+    exchange,
+    is_allowed,
+    penalty_after,
+    touched_score,
+)
+from phga_ray.kernels.jit import Array, helper, kernel
+from phga_ray.kernels.plan import UNPLACED, Plan, close_plan, is_late, open_plan
+from phga_ray.kernels.problem import Problem
+from phga_ray.kernels.random import Random, shuffle
+from phga_ray.model.solution import Solution
+from phga_ray.operators.context import Context
+
+
+def exchange_late_customers(context: Context, parent: Solution) -> Solution:
+    plan = open_plan(context.problem, parent)
+    _repair(context.problem, plan, np.empty(len(context.problem.nodes), np.int32), context.random, float(os.environ.get("RS", "0")))
+    return close_plan(plan)
+
+
+@helper
+def _exchange_best(problem: Problem, plan: Plan, customer: int, worst: float) -> None:
+    """Make the exchange that lowers the lateness penalty most."""
+    home = plan.visits[customer].route
+    best_change, best_first, best_end = worst, 0, 0
+    for first in range(1, len(problem.nodes)):
+        away = plan.visits[first].route
+        if away == home or away == UNPLACED:
+            continue
+        penalty = touched_score(plan, home, away).violation
+        end, load = first, 0.0
+        for _ in range(LONGEST_STRETCH):
+            if end == plan.routes[away].tail or is_late(problem, plan, end):
+                break
+            load += problem.nodes[end].demand
+            end = plan.visits[end].next
+            if is_allowed(problem, plan, customer, first, end, load):
+                limit = penalty + best_change
+                change = penalty_after(problem, plan, customer, first, end, limit) - penalty
+                if change < best_change:
+                    best_change, best_first, best_end = change, first, end
+    if best_first:
+        exchange(problem, plan, customer, best_first, best_end)
+
+
+@kernel
+def _repair(problem: Problem, plan: Plan, late: Array, random: Random, worst: float) -> None:
+    count = 0
+    for customer in range(1, len(problem.nodes)):
+        if plan.visits[customer].route != UNPLACED and is_late(problem, plan, customer):
+            late[count] = customer
+            count += 1
+    shuffle(random, late[:count])
+    for customer in late[:count]:
+        if is_late(problem, plan, customer):
+            _exchange_best(problem, plan, customer, worst)
