@@ -1,5 +1,14 @@
 """The error that users can mend."""
 
+import difflib
+from collections.abc import Iterable
+
 
 class InputError(ValueError):
     """A file, array or setting is wrong. The message names the place and the cause."""
+
+
+def suggestion(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str:
+    """A sentence to end a message with, if `word` looks like a slip for one of `choices`."""
+    matches = difflib.get_close_matches(word, list(choices), n=1, cutoff=cutoff)
+    return f" Did you mean {matches[0]}?" if matches else ""

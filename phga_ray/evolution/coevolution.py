@@ -3,24 +3,16 @@
 from collections.abc import Generator, Iterable
 from random import Random
 from statistics import fmean
-from typing import NamedTuple
 
 from phga_ray.evolution.evaluation import Evaluation, distance_fitness, violation_fitness
 from phga_ray.evolution.population import Population
+from phga_ray.evolution.start import Start
 from phga_ray.model.solution import Solution
 from phga_ray.operators.tasks import Task
 from phga_ray.settings.paper import PaperSettings
 
 # Yields a batch of tasks, and is sent an offspring for each.
 Steps = Generator[list[Task], list[Solution], None]
-
-
-class Start(NamedTuple):
-    """What is known before the search."""
-
-    skeleton: Solution  # Routes for the customers who cannot be served alone; usually none.
-    fallback: Solution  # The skeleton, and a route of their own for everyone else.
-    fleet_bound: int  # r_m
 
 
 class Coevolution:

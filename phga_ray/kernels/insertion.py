@@ -6,7 +6,8 @@ import numpy as np
 
 from phga_ray.kernels.jit import Array, Record, helper, inline
 from phga_ray.kernels.plan import Plan
-from phga_ray.kernels.problem import SLACK, Problem, distance, duration
+from phga_ray.kernels.problem import Problem, distance, duration
+from phga_ray.model.instance import SLACK
 from phga_ray.kernels.random import Random, uniform
 from phga_ray.kernels.trip import finish, leave, serve
 

@@ -15,6 +15,7 @@ from filelock import FileLock
 from numba.core import event
 
 from phga_ray.folders import cache_folder
+from phga_ray.model.instance import SLACK
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -50,17 +51,25 @@ def inline(function: Function) -> Function:
 def kernel_folder() -> Path:
     """A folder named after all compiled sources, since numba misses changes in a callee's file."""
     package = Path(__file__).parent.parent
-    digest = hashlib.sha256(numba.__version__.encode())
+    digest = hashlib.sha256(f"{numba.__version__} {SLACK}".encode())
     for source in sorted([*package.glob("kernels/*.py"), *package.glob("operators/*.py")]):
         digest.update(source.read_bytes())
-    folder = cache_folder() / "kernels" / digest.hexdigest()[:16]
+    name = Path("kernels", digest.hexdigest()[:16])
+    folder = cache_folder() / name
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError:
-        folder = Path(tempfile.mkdtemp(prefix="phga-kernels-"))
-        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+        stand_in = tempfile.mkdtemp(prefix="phga-cache-")
+        atexit.register(shutil.rmtree, stand_in, ignore_errors=True)
+        folder = stand_in / name
+        folder.mkdir(parents=True)
     return folder
+
+
+def cache_in_use() -> Path:
+    """The cache folder, or its stand-in where that cannot be written."""
+    return kernel_folder().parent.parent
 
 
 @contextmanager

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from phga_ray.kernels.jit import Array, helper, inline, kernel
-from phga_ray.kernels.problem import SLACK, Problem, distance, duration, lateness_penalty
-from phga_ray.model.solution import Solution
+from phga_ray.kernels.problem import Problem, distance, duration, lateness_penalty
+from phga_ray.model.instance import SLACK
+from phga_ray.model.solution import Routes, Solution, pack
 
 UNPLACED = -1
 
@@ -77,6 +78,10 @@ def close_plan(plan: Plan) -> Solution:
     length = store(plan, tour)
     unplaced, violation, travelled = score(plan)
     return Solution(tour[:length].tobytes(), routes_used(plan), travelled, violation, unplaced)
+
+
+def evaluate(problem: Problem, routes: Routes) -> Solution:
+    return close_plan(open_plan(problem, Solution(pack(routes), len(routes), 0.0, 0.0, 0)))
 
 
 @inline

@@ -6,11 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from phga_ray.kernels.jit import Array, inline
-from phga_ray.model.instance import Instance
+from phga_ray.model.instance import SLACK, Instance
 from phga_ray.settings.paper import PenaltySettings
-
-# Forgives sums such as 0.1 + 0.2 against a limit of 0.3, well within the checker's tolerance.
-SLACK = 1e-7
 
 # Above this many nodes, travel between coordinates is computed when it is needed.
 LARGEST_MATRIX = 2048

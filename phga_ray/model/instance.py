@@ -14,6 +14,9 @@ Floats = NDArray[np.float64]
 # Squares and sums of values up to here stay finite.
 LARGEST_VALUE = 1e15
 
+# What the search forgives, such as 0.1 + 0.2 against a limit of 0.3. The checker forgives more.
+SLACK = 1e-7
+
 
 class NodeError(InputError):
     """A fault in one node's values. A reader uses `node` to name the line."""
@@ -28,7 +31,8 @@ class Instance:
 
     Give `coordinates` (n × 2), `distances` (n × n, from row to column), or both, in which case the
     matrix decides. Travel takes `durations` if given, and else as long as its distance. Service
-    must begin between `ready` and `due`. Whatever is left out is no constraint.
+    must begin between `ready` and `due`, and `vehicles` caps the routes. Whatever is left out is no
+    constraint.
     """
 
     def __init__(
@@ -42,6 +46,7 @@ class Instance:
         due: ArrayLike = math.inf,
         service: ArrayLike = 0,
         capacity: float = math.inf,
+        vehicles: int | None = None,
         ids: Sequence[object] | None = None,
         name: str = "instance",
     ) -> None:
@@ -61,6 +66,9 @@ class Instance:
         if limit.ndim or not limit >= 0:
             raise InputError(f"capacity must be one number, 0 or more, not {capacity}")
         self.capacity = float(limit)
+        if vehicles is not None and not (isinstance(vehicles, int | np.integer) and vehicles >= 1):
+            raise InputError(f"vehicles must be a whole number, 1 or more, not {vehicles}")
+        self.vehicles = None if vehicles is None else int(vehicles)
         self._validate_nodes()
 
     def __repr__(self) -> str:
@@ -73,6 +81,13 @@ class Instance:
     @property
     def has_matrix(self) -> bool:
         return self.distances is not None or self.durations is not None
+
+    def label(self, node: int) -> str:
+        """A node as messages name it: by the user's id, and by its number in plans if different."""
+        if node == 0:
+            return "the depot"
+        number = "" if self.ids[node] == str(node) else f" (number {node})"
+        return f"customer {self.ids[node]}{number}"
 
     def distance(self, origins: Any, destinations: Any) -> Floats:
         """Distances between nodes, given as indices that broadcast against each other."""
@@ -135,9 +150,8 @@ class Instance:
     def _validate_nodes(self) -> None:
         def refuse(faulty: NDArray[np.bool_], cause: str, *columns: Floats) -> None:
             for node in np.flatnonzero(faulty)[:1]:
-                who = f"customer {self.ids[node]}" if node else "the depot"
                 values = (f"{column[node]:.12g}" for column in columns)
-                raise NodeError(f"{who} {cause.format(*values)}", int(node))
+                raise NodeError(f"{self.label(node)} {cause.format(*values)}", int(node))
 
         columns = {"demand": self.demand, "ready time": self.ready, "service time": self.service}
         columns["due time"] = np.where(self.due == math.inf, 0, self.due)

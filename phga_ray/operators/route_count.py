@@ -4,10 +4,10 @@ import numpy as np
 
 from phga_ray.kernels.insertion import Criterion, has_room, position_cost
 from phga_ray.kernels.jit import Array, helper, kernel
-from phga_ray.kernels.plan import Plan, close_plan, insert, list_unplaced, open_plan
+from phga_ray.kernels.plan import Plan, close_plan, evaluate, insert, list_unplaced, open_plan
 from phga_ray.kernels.problem import Problem, distance, duration
 from phga_ray.kernels.random import Random, uniform
-from phga_ray.model.solution import Solution, pack
+from phga_ray.model.solution import Solution
 from phga_ray.operators.context import Context
 from phga_ray.operators.remove_route import remove_shortest_route
 
@@ -32,8 +32,7 @@ def restore_route_count(context: Context, child: Solution) -> Solution:
     while len(routes) < context.routes and len(fullest := max(routes, key=len)) > 1:
         routes.remove(fullest)
         routes += [fullest[: len(fullest) // 2], fullest[len(fullest) // 2 :]]
-    split = child._replace(packed_tour=pack(routes), vehicles=len(routes))
-    return close_plan(open_plan(context.problem, split))
+    return evaluate(context.problem, routes)
 
 
 @helper

@@ -1,0 +1,1 @@
+"""The standard instances: their published results, and where their files are found."""

@@ -1,0 +1,46 @@
+"""The command line."""
+
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+from omegaconf import OmegaConf
+
+from phga_ray.cli.arguments import Arguments, parse_arguments
+from phga_ray.cli.checking import check_plan
+from phga_ray.cli.exits import Exit
+from phga_ray.cli.solving import solve_all
+from phga_ray.cli.terminal import Terminal
+from phga_ray.errors import InputError
+from phga_ray.settings.compose import compose
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    terminal = Terminal()
+    try:
+        return _run(parse_arguments(sys.argv[1:] if words is None else words), terminal)
+    except InputError as error:
+        terminal.warn(f"error: {error}")
+    except OSError as error:
+        terminal.warn(f"error: {error.filename or 'the system says'}: {error.strerror or error}")
+    except KeyboardInterrupt:
+        terminal.warn("Interrupted.")
+        return Exit.INTERRUPTED
+    return Exit.BAD_INPUT
+
+
+def _run(arguments: Arguments, terminal: Terminal) -> Exit:
+    match arguments.command:
+        case "help":
+            terminal.page(Path(__file__).with_name("help.txt").read_text("utf-8"))
+        case "version":
+            terminal.say(f"phga-ray {version('phga-ray')}")
+        case "settings":
+            for job in arguments.jobs:
+                terminal.page(OmegaConf.to_yaml(compose(job.values).as_dict()))
+        case "check":
+            return check_plan(arguments.jobs[0].values, terminal)
+        case _:
+            return solve_all(arguments, terminal)
+    return Exit.OK

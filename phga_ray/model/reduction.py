@@ -1,0 +1,38 @@
+"""The part of an instance that is searched, and the way back from its routes to a checked plan."""
+
+from phga_ray.model.bounds import demand_bound
+from phga_ray.model.checker import Verdict, check
+from phga_ray.model.instance import Instance
+from phga_ray.model.screening import screen
+from phga_ray.model.solution import Routes
+
+
+class Reduction:
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        self._left_out, skeleton = screen(instance)
+        self._nodes = [node for node in range(instance.size) if node not in self._left_out]
+        numbers = {node: number for number, node in enumerate(self._nodes)}
+        self.servable = instance.subset(self._nodes) if self._left_out else instance
+        self.skeleton = [[numbers[customer] for customer in route] for route in skeleton]
+        self.fleet_bound = demand_bound(self.servable)
+
+    def restore(self, routes: Routes) -> tuple[Routes, Verdict, dict[int, str]]:
+        """The routes in the instance's numbers, the verdict, and why anyone is left out."""
+        plan = [[self._nodes[customer] for customer in route] for route in routes]
+        reasons = dict(self._left_out)
+        fleet = self._instance.vehicles
+        if fleet is not None and len(plan) > fleet:
+            plan.sort(key=len, reverse=True)
+            reason = self._fleet_reason(fleet, len(plan))
+            reasons |= {customer: reason for route in plan[fleet:] for customer in route}
+            del plan[fleet:]
+        verdict = check(self._instance, plan)
+        if verdict.violations or verdict.unassigned != sorted(reasons):
+            raise RuntimeError(f"the search made a plan that the checker rejects: {verdict}")
+        return plan, verdict, dict(sorted(reasons.items()))
+
+    def _fleet_reason(self, fleet: int, needed: int) -> str:
+        if fleet < self.fleet_bound:
+            return f"a fleet of {fleet} is too small: at least {self.fleet_bound} are needed"
+        return f"no plan for a fleet of {fleet} was found in the time; the best needs {needed}"

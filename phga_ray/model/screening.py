@@ -1,0 +1,113 @@
+"""Before the search: who cannot be served at all, and who only by way of other customers."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phga_ray.model.checker import route_faults
+from phga_ray.model.instance import SLACK, Floats, Instance
+from phga_ray.model.solution import Routes
+
+Mask = NDArray[np.bool_]
+
+
+class Screening(NamedTuple):
+    left_out: dict[int, str]  # The reason for each.
+    skeleton: Routes  # Valid routes for the customers who cannot be served alone.
+
+
+class Paths(NamedTuple):
+    arrival: Floats
+    previous: NDArray[np.intp]
+
+    def between(self, origin: int, destination: int) -> list[int]:
+        """The customers on the way, without either end."""
+        nodes = [destination]
+        while (node := int(self.previous[nodes[-1]])) != origin:
+            nodes.append(node)
+        return nodes[:0:-1]
+
+
+def screen(instance: Instance) -> Screening:
+    nodes = np.arange(instance.size)
+    arrival = instance.ready[0] + instance.duration(0, nodes)
+    back = _departure(instance, nodes, arrival) + instance.duration(nodes, 0)
+    too_heavy = instance.demand > instance.capacity + SLACK
+    too_late = (arrival > instance.due + SLACK) | (back > instance.due[0] + SLACK)
+    needy = np.flatnonzero(too_heavy | too_late).tolist()
+
+    # Only in a matrix can a way through other customers be quicker than the direct one.
+    has_shortcuts = bool(needy) and instance.has_matrix
+    usable = ~too_heavy & (nodes > 0)
+    if has_shortcuts:
+        arrival = _quickest(instance, 0, instance.ready[0], usable).arrival
+    screening, free = Screening({}, []), usable.copy()
+    for customer in needy:
+        if has_shortcuts and usable[customer]:
+            back[customer] = _way_back(instance, customer, arrival[customer], usable).arrival[0]
+        if reason := _proof(instance, customer, arrival[customer], back[customer]):
+            screening.left_out[customer] = reason
+        elif free[customer] and not _find_route(instance, customer, screening.skeleton, free):
+            screening.left_out[customer] = (
+                "it is on time only by way of other customers, and no such route was found"
+            )
+    for customer in np.flatnonzero(usable & ~free).tolist():
+        screening.left_out.pop(customer, None)
+    return screening
+
+
+def _proof(instance: Instance, customer: int, arrival: float, back: float) -> str:
+    demand, due, closing = instance.demand[customer], instance.due[customer], instance.due[0]
+    if demand > instance.capacity + SLACK:
+        return f"its demand of {demand:.10g} is over the capacity of {instance.capacity:.10g}"
+    if arrival > due + SLACK:
+        return f"the earliest arrival is at {arrival:.10g}, but it closes at {due:.10g}"
+    if back > closing + SLACK:
+        return f"the earliest return is at {back:.10g}, but the depot closes at {closing:.10g}"
+    return ""
+
+
+def _departure(instance: Instance, nodes: int | NDArray[np.intp], arrival: float | Floats) -> Floats:
+    return np.asarray(np.maximum(arrival, instance.ready[nodes]) + instance.service[nodes])
+
+
+def _quickest(instance: Instance, origin: int, departure: float, usable: Mask) -> Paths:
+    """Dijkstra's algorithm, serving each `usable` customer on the way within their window."""
+    nodes = np.arange(instance.size)
+    paths = Paths(departure + instance.duration(origin, nodes), np.full(instance.size, origin))
+    unvisited = usable & (nodes != origin)
+    while (reached := np.flatnonzero(unvisited & (paths.arrival <= instance.due + SLACK))).size:
+        departures = _departure(instance, reached, paths.arrival[reached])
+        node = reached[departures.argmin()]
+        unvisited[node] = False
+        onward = departures.min() + instance.duration(node, nodes)
+        sooner = (onward < paths.arrival) & (unvisited | (nodes == 0))
+        paths.arrival[sooner], paths.previous[sooner] = onward[sooner], node
+    return paths
+
+
+def _way_back(instance: Instance, customer: int, arrival: float, usable: Mask) -> Paths:
+    return _quickest(instance, customer, float(_departure(instance, customer, arrival)), usable)
+
+
+def _find_route(instance: Instance, customer: int, skeleton: Routes, free: Mask) -> bool:
+    """Add the customer to a route of the skeleton, or start one along the quickest ways."""
+    trials = [
+        (index, [*route[:position], customer, *route[position:]])
+        for index, route in enumerate(skeleton)
+        for position in range(len(route) + 1)
+    ]
+    helpers = free & (instance.demand + instance.demand[customer] <= instance.capacity + SLACK)
+    helpers[customer] = True
+    outward = _quickest(instance, 0, instance.ready[0], helpers)
+    before = outward.between(0, customer)
+    helpers[before] = False
+    after = _way_back(instance, customer, outward.arrival[customer], helpers).between(customer, 0)
+    trials.append((len(skeleton), [*before, customer, *after]))
+    for index, route in trials:
+        if not any(route_faults(instance, route, SLACK)):
+            skeleton[index : index + 1] = [route]
+            free[route] = False
+            return True
+    return False

@@ -1,0 +1,166 @@
+"""The output folder: a plan and its details for each run, and one summary."""
+
+import csv
+import io
+import itertools
+import json
+import os
+import tempfile
+from collections.abc import Iterable
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from phga_ray.errors import InputError
+from phga_ray.folders import user_path
+from phga_ray.formats.plans import format_plan
+from phga_ray.report.record import Record, printable
+
+FORMAT_VERSION = 1
+SUMMARY = "summary.csv"
+SUMMARY_COLUMNS = (
+    *("instance", "vehicles", "distance", "feasible", "unassigned"),
+    *("best_known_vehicles", "best_known_distance", "gap_percent", "algorithm", "seed", "workers"),
+    *("generations", "offspring", "search_seconds", "startup_seconds", "job", "swept"),
+)
+FORMULA_SIGNS = ("=", "+", "-", "@")
+
+
+class OutputFolder:
+    """Made and tried before the search, so that no result is lost for want of a place."""
+
+    def __init__(self, output_dir: str | None) -> None:
+        try:
+            self.path = _dated_folder() if output_dir is None else user_path(output_dir)
+            self.path.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=self.path).close()
+            self._earlier_rows()
+        except OSError as error:
+            raise InputError(
+                f"cannot write to {output_dir or 'outputs'}: {error.strerror}; "
+                "choose another folder with output_dir="
+            ) from None
+
+    def protect(self, inputs: Iterable[Path]) -> None:
+        """Refuse to write over a file that is being solved."""
+        for path in inputs:
+            is_inside = path.resolve().parent == self.path.resolve()
+            if is_inside and path.suffix.lower() in (".sol", ".json"):
+                raise InputError(f"the results would replace {path}; choose another output_dir=")
+
+    def save(self, record: Record) -> None:
+        folder, name, result = self.path / record.job, record.instance.name, record.result
+        folder.mkdir(exist_ok=True)
+        write_atomically(folder / f"{name}.sol", format_plan(result.routes, result.distance))
+        write_atomically(folder / f"{name}.json", _json_text(_details(record)))
+        self._add_to_summary(self.path, record)
+        if record.job:
+            self._add_to_summary(folder, record)
+
+    def _add_to_summary(self, folder: Path, record: Record) -> None:
+        """Earlier rows stay, unless their plan has just been replaced."""
+        row = _summary_row(record)
+        kept = [
+            earlier
+            for earlier in self._earlier_rows(folder)
+            if (earlier["instance"], earlier["job"]) != (row["instance"], row["job"])
+        ]
+        text = io.StringIO()
+        writer = csv.DictWriter(text, SUMMARY_COLUMNS, extrasaction="ignore", lineterminator="\n")
+        writer.writeheader()
+        writer.writerows([*kept, row])
+        write_atomically(folder / SUMMARY, text.getvalue())
+
+    def _earlier_rows(self, folder: Path | None = None) -> list[dict[str, str]]:
+        path = (folder or self.path) / SUMMARY
+        if not path.exists():
+            return []
+        reader = csv.DictReader(path.read_text("utf-8-sig", errors="replace").splitlines())
+        if tuple(reader.fieldnames or SUMMARY_COLUMNS) != SUMMARY_COLUMNS:
+            raise InputError(f"{path} has other columns than ours; choose another output_dir=")
+        return list(reader)
+
+
+def write_atomically(path: Path, text: str) -> None:
+    draft = path.with_name(f".phga-{os.getpid()}.tmp")
+    try:
+        with draft.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _dated_folder() -> Path:
+    stem = Path("outputs", datetime.now().strftime("%Y-%m-%d/%H-%M-%S"))
+    stem.parent.mkdir(parents=True, exist_ok=True)
+    for attempt in itertools.count(1):
+        folder = stem if attempt == 1 else stem.with_name(f"{stem.name}-{attempt}")
+        try:
+            folder.mkdir()
+        except FileExistsError:  # Another run began in the same second.
+            continue
+        break
+    return folder
+
+
+def _details(record: Record) -> dict[str, Any]:
+    instance, result = record.instance, record.result
+    return {
+        "format_version": FORMAT_VERSION,
+        "instance": instance.name,
+        "vehicles": result.vehicles,
+        "distance": result.distance,
+        "feasible": result.feasible,
+        "interrupted": record.interrupted,
+        "fleet_lower_bound": result.fleet_lower_bound,
+        "routes": result.routes,
+        "unassigned": result.unassigned,
+        "reasons": [
+            {"customer": customer, "id": instance.ids[customer], "reason": reason}
+            for customer, reason in result.reasons.items()
+        ],
+        "seed": result.settings["seed"],
+        "generations": result.generations,
+        "offspring": result.offspring,
+        "timings": {"startup": result.startup_seconds, "search": result.search_seconds},
+        "settings": result.settings,
+        "history": [improvement._asdict() for improvement in result.history],
+    }
+
+
+def _json_text(details: dict[str, Any]) -> str:
+    """A line per key: indenting would give each customer a line."""
+    lines = (
+        f"  {json.dumps(key)}: {json.dumps(value, ensure_ascii=False, allow_nan=False)}"
+        for key, value in details.items()
+    )
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _summary_row(record: Record) -> dict[str, Any]:
+    result, known = record.result, record.benchmark
+    return {
+        "instance": _inert(record.instance.name),
+        "vehicles": result.vehicles,
+        "distance": f"{result.distance:.6f}",
+        "feasible": result.feasible,
+        "unassigned": len(result.unassigned),
+        "best_known_vehicles": known and known.vehicles,
+        "best_known_distance": known and known.distance,
+        "gap_percent": None if record.gap is None else f"{record.gap:.3f}",
+        **{key: result.settings[key] for key in ("algorithm", "seed", "workers")},
+        "generations": result.generations,
+        "offspring": result.offspring,
+        "search_seconds": f"{result.search_seconds:.3f}",
+        "startup_seconds": f"{result.startup_seconds:.3f}",
+        "job": record.job,
+        "swept": _inert(record.swept),
+    }
+
+
+def _inert(text: str) -> str:
+    """Text that a spreadsheet will not run as a formula."""
+    return "'" * text.lstrip().startswith(FORMULA_SIGNS) + printable(text)

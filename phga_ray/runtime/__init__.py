@@ -1,0 +1,1 @@
+"""Where the evolution runs: on Ray actors, or on threads."""

@@ -1,0 +1,105 @@
+"""From conf/ and the user's values to checked settings."""
+
+import copy
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import fields
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from hydra._internal.config_loader_impl import ConfigLoaderImpl
+from hydra._internal.utils import create_config_search_path
+from hydra.types import RunMode
+from omegaconf import OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from phga_ray.errors import InputError, suggestion
+from phga_ray.settings.rules import one_of
+from phga_ray.settings.run import ALGORITHMS, RunSettings, Settings
+
+Schema = TypeVar("Schema")
+
+# These are text as typed: OmegaConf would expand a `${…}` in a file's name.
+PATH_KEYS = ("instance", "dataset", "data_dir", "output_dir")
+
+# A wheel has the folder inside the package; a checkout has it beside.
+PACKAGE = Path(__file__).parent.parent
+CONF = PACKAGE / "conf" if (PACKAGE / "conf").is_dir() else PACKAGE.parent / "conf"
+
+
+def compose(overrides: Mapping[str, Any]) -> Settings:
+    """Keys may be dotted, or nested in mappings. A whole `mix` replaces the data set's."""
+    values = dict(_flatten(overrides))
+    paths = {key: _path(key, values.pop(key)) for key in PATH_KEYS if key in values}
+    algorithm = values.pop("algorithm", None) or "paper"
+    one_of("algorithm", str(algorithm), ALGORITHMS)
+    tree = copy.deepcopy(_defaults(algorithm, _dataset_file(paths.get("dataset"))))
+    for key, value in values.items():
+        _assign(tree, key, value)
+    run = _typed(RunSettings, {field.name: tree.pop(field.name) for field in fields(RunSettings)})
+    vars(run).update(paths)
+    search = _typed(ALGORITHMS[algorithm], tree)
+    run.validate()
+    search.validate()
+    return Settings(run, search)
+
+
+def _dataset_file(dataset: str | None) -> str | None:
+    names = (path.stem for path in (CONF / "dataset").glob("*.yaml"))
+    return next((name for name in names if name.upper() == str(dataset).upper()), None)
+
+
+@cache
+def _defaults(algorithm: str, dataset: str | None) -> dict[str, Any]:
+    # `hydra.compose` needs Hydra's one global instance, which a caller's own app may hold.
+    loader = ConfigLoaderImpl(create_config_search_path(f"file://{CONF}"))
+    choices = [f"algorithm={algorithm}", *([f"dataset={dataset}"] if dataset else [])]
+    config = loader.load_configuration("config", choices, RunMode.RUN, from_shell=False)
+    tree = cast(dict[str, Any], OmegaConf.to_container(config))
+    del tree["hydra"]
+    return tree
+
+
+def _flatten(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in values.items():
+        if isinstance(value, Mapping) and value and str(key).rpartition(".")[2] != "mix":
+            yield from _flatten(value, f"{prefix}{key}.")
+        elif isinstance(value, Mapping):
+            yield f"{prefix}{key}", dict(_flatten(value))
+        else:
+            yield f"{prefix}{key}", value.item() if isinstance(value, np.generic) else value
+
+
+def _path(key: str, value: Any) -> str | None:
+    if value is not None and not isinstance(value, str | os.PathLike):
+        raise InputError(f"{key} must be a path or a name, not {value!r}")
+    return value and os.fspath(value)
+
+
+def _assign(tree: dict[str, Any], key: str, value: Any) -> None:
+    *sections, last = key.split(".")
+    section: Any = tree
+    for name in sections:
+        section = section.get(name) if isinstance(section, dict) else None
+    is_share = sections[-1:] == ["mix"]
+    if not isinstance(section, dict) or not (last in section or is_share):
+        known = [name for name, _ in _flatten(tree)]
+        hint = suggestion(key, known) or " docs/settings.md and --cfg list them all."
+        raise InputError(f"{key} is not a setting.{hint}")
+    if isinstance(section.get(last), dict) and not (last == "mix" and isinstance(value, dict)):
+        example = f"{key}.{next(iter(section[last]), 'EE_M')}"
+        raise InputError(f"{key} is a group of settings; give one of them, such as {example}")
+    is_whole = isinstance(value, float) and value.is_integer()
+    section[last] = int(value) if is_whole else value  # So that 1e3 serves as a count.
+
+
+def _typed(schema: type[Schema], values: dict[str, Any]) -> Schema:
+    try:
+        return cast(Schema, OmegaConf.to_object(OmegaConf.merge(schema, values)))
+    except OmegaConfBaseException as error:
+        cause = str(error).splitlines()[0]
+        raise InputError(f"{error.full_key or 'a setting'} has a wrong value: {cause}") from None
+    except OverflowError:
+        raise InputError("a setting has a number that is too large") from None

@@ -1,0 +1,67 @@
+"""The settings of a run, whichever algorithm it uses. Their defaults are in conf/config.yaml."""
+
+import math
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from phga_ray.errors import InputError
+from phga_ray.settings.paper import PaperSettings
+from phga_ray.settings.rules import at_least, between, one_of, positive
+
+ALGORITHMS = {"paper": PaperSettings}
+BACKENDS = ("ray", "threads")
+OBJECTIVES = ("fleet",)
+PAPER_SECONDS = 120.0
+
+
+@dataclass
+class RunSettings:
+    algorithm: str
+    instance: str | None
+    dataset: str | None
+    capacity: float | None
+    vehicles: int | None
+    objective: str
+    time_limit: float | None
+    max_generations: int | None
+    seed: int
+    backend: str
+    workers: int | None
+    oversubscribe: bool
+    data_dir: str | None
+    output_dir: str | None
+
+    def validate(self) -> None:
+        one_of("objective", self.objective, OBJECTIVES)
+        one_of("backend", self.backend, BACKENDS)
+        at_least("seed", self.seed, 0)
+        if self.capacity is not None:
+            positive("capacity", self.capacity)
+        if self.vehicles is not None:
+            at_least("vehicles", self.vehicles, 1)
+        if self.time_limit is not None:
+            positive("time_limit", self.time_limit)
+        if self.max_generations is not None:
+            at_least("max_generations", self.max_generations, 0)
+        if self.workers is not None:
+            between("workers", self.workers, 1, 10_000)
+        for key in ("instance", "dataset", "data_dir", "output_dir"):
+            if getattr(self, key) == "":
+                raise InputError(f"{key}= needs a value")
+
+
+@dataclass(frozen=True)
+class Settings:
+    run: RunSettings
+    search: PaperSettings
+
+    @property
+    def seconds(self) -> float:
+        """The time limit that applies, which is infinite if only generations are counted."""
+        if self.run.time_limit is not None:
+            return self.run.time_limit
+        return PAPER_SECONDS if self.run.max_generations is None else math.inf
+
+    def as_dict(self) -> dict[str, Any]:
+        """By the keys that users type."""
+        return asdict(self.run) | asdict(self.search)
