@@ -13,7 +13,7 @@ from phga_ray.model.checker import check
 
 def check_plan(values: dict[str, Any], terminal: Terminal) -> Exit:
     settings = {key: value for key, value in values.items() if key != "plan"}
-    if not values.get("plan") or values.get("dataset") and not values.get("instance"):
+    if not values.get("plan") or (values.get("dataset") and not values.get("instance")):
         raise InputError("check needs an instance and a plan: check instance=R104 plan=R104.sol")
     [run] = list_runs(settings)
     instance, known = run.instance, run.benchmark

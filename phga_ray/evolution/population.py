@@ -1,6 +1,6 @@
 """One steady-state population."""
 
-import math, os
+import math
 from collections.abc import Callable, Iterable
 from random import Random
 
@@ -8,7 +8,6 @@ from phga_ray.evolution.evaluation import Evaluation, roulette_shares
 from phga_ray.model.solution import Solution
 from phga_ray.settings.paper import PopulationSettings, chain_of
 
-CL = int(os.environ.get("CL", 1))
 
 class Population:
     def __init__(self, settings: PopulationSettings, fitness: Callable[[Solution], float]) -> None:
@@ -27,7 +26,9 @@ class Population:
     def draw_chain(self, random: Random) -> tuple[str, ...]:
         """The operators for one offspring."""
         settings = self.settings
-        chain = (settings.operator,) if random.random() < settings.operator_rate else ()
+        chain: tuple[str, ...] = ()
+        if random.random() < settings.operator_rate:
+            chain += (settings.operator,)
         if random.random() < settings.mix_rate:
             chain += chain_of(*random.choices(list(settings.mix), list(settings.mix.values())))
         return chain
@@ -45,10 +46,7 @@ class Population:
 
 
 def _same(first: Solution, second: Solution) -> bool:
-    if CL == 0: return False
-    if CL == 2 and first.violation > 0: return math.isclose(first.violation, second.violation)
-    return (
-        first.unplaced == second.unplaced
-        and math.isclose(first.violation, second.violation)
-        and math.isclose(first.distance, second.distance)
-    )
+    """Late plans with the same penalty share their fault, however their other routes differ."""
+    if first.unplaced != second.unplaced or not math.isclose(first.violation, second.violation):
+        return False
+    return first.violation > 0 or math.isclose(first.distance, second.distance)

@@ -7,9 +7,9 @@ import numpy as np
 from phga_ray.kernels.jit import Array, Record, helper, inline
 from phga_ray.kernels.plan import Plan
 from phga_ray.kernels.problem import Problem, distance, duration
-from phga_ray.model.instance import SLACK
 from phga_ray.kernels.random import Random, uniform
 from phga_ray.kernels.trip import finish, leave, serve
+from phga_ray.model.instance import SLACK
 
 # How one customer fits into one route.
 FIT = np.dtype(
@@ -55,7 +55,7 @@ def has_room(problem: Problem, plan: Plan, customer: int, route: int) -> bool:
 def position_cost(
     problem: Problem, plan: Plan, customer: int, after: int, criterion: Criterion, limit: float
 ) -> tuple[float, float]:
-    """The cost and the detour of one position. A cost is infinite if forbidden, exact to `limit`."""
+    """The cost and the detour of one position. A cost is infinite if barred, exact to `limit`."""
     node, before = problem.nodes[customer], plan.visits[after]
     behind = plan.visits[before.next]
     start = max(before.departure + duration(problem, before.node, customer), node.ready)

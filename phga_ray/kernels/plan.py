@@ -268,3 +268,9 @@ def better(first: Score, second: Score) -> bool:
     if first.violation > second.violation * (1 + ROUNDING):
         return False
     return first.distance < second.distance * (1 - ROUNDING)
+
+
+@inline
+def same_fault(first: Score, second: Score) -> bool:
+    """Whether both are late, and by the same penalty."""
+    return abs(first.violation - second.violation) < ROUNDING * second.violation

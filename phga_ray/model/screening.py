@@ -68,7 +68,9 @@ def _proof(instance: Instance, customer: int, arrival: float, back: float) -> st
     return ""
 
 
-def _departure(instance: Instance, nodes: int | NDArray[np.intp], arrival: float | Floats) -> Floats:
+def _departure(
+    instance: Instance, nodes: int | NDArray[np.intp], arrival: float | Floats
+) -> Floats:
     return np.asarray(np.maximum(arrival, instance.ready[nodes]) + instance.service[nodes])
 
 

@@ -53,7 +53,7 @@ def _pair_routes(
 def _descend(
     problem: Problem, plan: Plan, partners: Array, customers: Array, changed_in: Array, rng: Random
 ) -> None:
-    """`changed_in` has the sweep that last changed each route, so that settled pairs are skipped."""
+    """`changed_in` has the sweep that last changed each route, so settled pairs are skipped."""
     shuffle(rng, customers)
     sweep, improved = 0, True
     while improved:

@@ -1,6 +1,5 @@
 """LNSB_M(d): remove related and late customers, and reinsert them by tree search (Shaw 1998)."""
 
-import os
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +10,6 @@ from phga_ray.kernels.plan import (
     UNPLACED,
     Plan,
     Score,
-    better,
     close_plan,
     is_late,
     list_unplaced,
@@ -19,6 +17,7 @@ from phga_ray.kernels.plan import (
     new_tour,
     open_plan,
     remove,
+    same_fault,
     score,
     store,
 )
@@ -42,16 +41,19 @@ class Parameters(NamedTuple):
     max_discrepancies: int
     determinism: float
     max_delay_weight: float
+    route_affinity: float
+    focus: float
+    tree_nodes: int
     nodes: int
 
-X = np.array([float(os.environ.get(k, d)) for k, d in dict(WALK=1, AFF=0.2, FOCUS=0.5, CAP=1e9, SLACKN=0, NEW=0, THR=0, RD=15).items()])
 
 def search_neighbourhoods(context: Context, parent: Solution) -> Solution:
+    """Remove and reinsert until the budget of nodes is spent, going on from each improvement."""
     problem, parameters = context.problem, Parameters(**vars(context.settings.lnsb_m))
     plan = open_plan(problem, parent)
     tree = new_tree(plan, MOST_UNVISITED + parameters.max_removed, parameters.max_discrepancies)
     related = new_ranking(len(problem.nodes))
-    _search(problem, plan, tree, related, new_tour(plan), new_tour(plan), parameters, context.random, X)
+    _search(problem, plan, tree, related, new_tour(plan), parameters, context.random)
     return close_plan(plan)
 
 
@@ -74,12 +76,11 @@ def _remove_related(
     removed: Array,
     related: Array,
     anchor: int,
-    determinism: float,
+    parameters: Parameters,
     random: Random,
-    aff: float,
 ) -> int:
     """Fill `removed`, each time with a customer related to one before. Returns the count."""
-    other_route_cost = aff * uniform(random) * problem.diameter
+    other_route_cost = parameters.route_affinity * uniform(random) * problem.diameter
     for count in range(len(removed)):
         if count:
             anchor = removed[below(random, count)]
@@ -96,10 +97,29 @@ def _remove_related(
                 listed += 1
         if listed == 0:
             return count
-        rank = biased_index(listed, uniform(random), determinism)
+        rank = biased_index(listed, uniform(random), parameters.determinism)
         removed[count] = item_at_rank(related, listed, rank)
         remove(problem, plan, removed[count])
     return len(removed)
+
+
+@helper
+def _ruin(
+    problem: Problem, plan: Plan, tree: Tree, related: Array, parameters: Parameters, random: Random
+) -> tuple[int, Score]:
+    """Fill `tree.customers`. Returns their count, and what a punctual reinsertion has to beat."""
+    _remove_late(problem, plan, MOST_UNVISITED - score(plan).unplaced)
+    to_beat = score(plan)
+    unvisited = list_unplaced(plan, tree.customers[:MOST_UNVISITED])
+    anchor = from_range(random, 1, len(problem.nodes) - 1)
+    if unvisited:
+        to_beat = Score(to_beat.unplaced, np.inf, np.inf)
+        if uniform(random) < parameters.focus:
+            anchor = tree.customers[below(random, unvisited)]
+    wanted = from_range(random, parameters.min_removed, parameters.max_removed)
+    removed = tree.customers[unvisited : unvisited + wanted]
+    count = _remove_related(problem, plan, removed, related, anchor, parameters, random)
+    return unvisited + count, to_beat
 
 
 @kernel
@@ -109,60 +129,32 @@ def _search(
     tree: Tree,
     related: Array,
     current: Array,
-    best: Array,
     parameters: Parameters,
     random: Random,
-    x: Array,
 ) -> None:
-    walk, aff, focus, cap, slackn, new, thr, rd = x[0], x[1], x[2], x[3], x[4], x[5], x[6], x[7]
-    best_score = score(plan)
-    parent = best_score
-    cur = best_score
-    if new and parent.violation > 0:
-        best_score = Score(10**6, 0.0, 0.0)
-    store(plan, best)
+    parent = best = score(plan)
+    if parent.violation > 0:
+        # Pop₂ would soon be stuck if a late parent could be its own offspring.
+        best = Score(parent.unplaced, np.inf, np.inf)
     store(plan, current)
     nodes = 0
     while nodes < parameters.nodes:
-        load(problem, plan, current)
-        _remove_late(problem, plan, MOST_UNVISITED - score(plan).unplaced)
-        to_beat = score(plan)
-        count = list_unplaced(plan, tree.customers[:MOST_UNVISITED])
-        anchor = from_range(random, 1, len(problem.nodes) - 1)
-        if count:
-            to_beat = Score(to_beat.unplaced + int(slackn), np.inf, np.inf)
-            if uniform(random) < focus:
-                anchor = tree.customers[below(random, count)]
-        else:
-            to_beat = Score(0, 0.0, to_beat.distance * (1 + thr * (1 - nodes / parameters.nodes)))
-        wanted = from_range(random, parameters.min_removed, parameters.max_removed)
-        removed = tree.customers[count : count + wanted]
-        count += _remove_related(problem, plan, removed, related, anchor, rd, random, aff)
+        count, to_beat = _ruin(problem, plan, tree, related, parameters, random)
         criterion = Criterion(parameters.max_delay_weight * uniform(random) ** 2, 1.0, False)
-        discrepancies = from_range(random, parameters.min_discrepancies, parameters.max_discrepancies)
-        limits = Limits(discrepancies, parameters.determinism, min(int(cap), parameters.nodes - nodes))
+        d = from_range(random, parameters.min_discrepancies, parameters.max_discrepancies)
+        limits = Limits(d, parameters.determinism, parameters.tree_nodes)
         found, spent = search_tree(problem, plan, tree, count, criterion, limits, to_beat, random)
         nodes += spent + count
-        if not found:
-            continue
-        load(problem, plan, tree.best)
-        if walk == 1:
-            store(plan, current)
-        count = list_unplaced(plan, tree.customers)
-        if count:
-            bound = best_score
-            if walk > 1:
-                bound = Score(cur.unplaced, cur.violation * (1 + (walk - 1) * uniform(random)), np.inf)
-            found, spent = search_tree(problem, plan, tree, count, relax(criterion), limits, bound, random)
-            nodes += spent * len(plan.routes)
-            if not found:
-                continue
+        if found:
             load(problem, plan, tree.best)
-        cur = score(plan)
-        if walk != 1:
+            count = list_unplaced(plan, tree.customers)
+            found, spent = search_tree(
+                problem, plan, tree, count, relax(criterion), limits, best, random
+            )
+            nodes += spent * len(plan.routes)  # With lateness allowed, every route is in play.
+        if found:
+            load(problem, plan, tree.best)
             store(plan, current)
-        same = abs(cur.violation - parent.violation) < 1e-6 and parent.violation > 0
-        if better(cur, best_score) and not (new and same):
-            best_score = cur
-            store(plan, best)
-    load(problem, plan, best)
+            if not same_fault(score(plan), parent):
+                best = score(plan)
+        load(problem, plan, current)

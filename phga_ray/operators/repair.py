@@ -1,11 +1,9 @@
 """RS_M: exchange each late customer with one or two punctual customers of another route."""
 
-import os
 import numpy as np
 
 from phga_ray.kernels.exchange import (
     LONGEST_STRETCH,
-    distance_change,
     exchange,
     is_allowed,
     penalty_after,
@@ -21,18 +19,19 @@ from phga_ray.operators.context import Context
 
 def exchange_late_customers(context: Context, parent: Solution) -> Solution:
     plan = open_plan(context.problem, parent)
-    _repair(context.problem, plan, np.empty(len(context.problem.nodes), np.int32), context.random, float(os.environ.get("RS", "0")))
+    late = np.empty(len(context.problem.nodes), np.int32)
+    _repair(context.problem, plan, late, context.random)
     return close_plan(plan)
 
 
 @helper
-def _exchange_best(problem: Problem, plan: Plan, customer: int, worst: float) -> None:
+def _exchange_best(problem: Problem, plan: Plan, customer: int) -> None:
     """Make the exchange that lowers the lateness penalty most."""
     home = plan.visits[customer].route
-    best_change, best_first, best_end = worst, 0, 0
+    best_change, best_first, best_end = 0.0, 0, 0
     for first in range(1, len(problem.nodes)):
         away = plan.visits[first].route
-        if away == home or away == UNPLACED:
+        if away < 0 or away == home:
             continue
         penalty = touched_score(plan, home, away).violation
         end, load = first, 0.0
@@ -51,7 +50,7 @@ def _exchange_best(problem: Problem, plan: Plan, customer: int, worst: float) ->
 
 
 @kernel
-def _repair(problem: Problem, plan: Plan, late: Array, random: Random, worst: float) -> None:
+def _repair(problem: Problem, plan: Plan, late: Array, random: Random) -> None:
     count = 0
     for customer in range(1, len(problem.nodes)):
         if plan.visits[customer].route != UNPLACED and is_late(problem, plan, customer):
@@ -60,4 +59,4 @@ def _repair(problem: Problem, plan: Plan, late: Array, random: Random, worst: fl
     shuffle(random, late[:count])
     for customer in late[:count]:
         if is_late(problem, plan, customer):
-            _exchange_best(problem, plan, customer, worst)
+            _exchange_best(problem, plan, customer)

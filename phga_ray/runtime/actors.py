@@ -59,7 +59,7 @@ class Master:
 class RayBackend:
     def __init__(self, workers: int) -> None:
         # An actor that asks for a CPU which is not free would wait for ever.
-        has_cpus = ray.available_resources().get("CPU", 0) >= workers  # type: ignore[no-untyped-call]
+        has_cpus = ray.available_resources().get("CPU", 0) >= workers
         self._workers = [_spawn(OperatorWorker, int(has_cpus)) for _ in range(workers)]
         self._master = _spawn(Master, 0, self._workers)  # It mostly waits.
 

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import secrets
 import signal
 import site
 import sys
@@ -14,6 +15,7 @@ from typing import Any
 
 import ray
 from ray._private import ray_constants
+from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
 
 from phga_ray.kernels.jit import cache_in_use
 
@@ -31,9 +33,14 @@ def local_ray(cpus: int) -> Iterator[None]:
     with (
         tempfile.TemporaryDirectory(None, "phga-", parent, ignore_cleanup_errors=True) as folder,
         # Ray read these from the environment when it was imported.
-        _changed(vars(ray_constants), ENABLE_RAY_CLUSTER=False, RAY_ENABLE_UV_RUN_RUNTIME_ENV=False),
+        _changed(
+            vars(ray_constants), ENABLE_RAY_CLUSTER=False, RAY_ENABLE_UV_RUN_RUNTIME_ENV=False
+        ),
         _callers_handlers_kept(),
     ):
+        # Ray remembers one token per process, and ours must not outlive this runtime.
+        tokens = AuthenticationTokenLoader.instance()
+        tokens.reset_cache()
         try:
             with _changed(os.environ, **_private_environment(Path(folder))):
                 ray.init(
@@ -48,6 +55,7 @@ def local_ray(cpus: int) -> Iterator[None]:
             yield
         finally:
             ray.shutdown()
+            tokens.reset_cache()
 
 
 def _private_environment(home: Path) -> dict[str, str]:
@@ -57,6 +65,8 @@ def _private_environment(home: Path) -> dict[str, str]:
         "HOME": str(home),
         "PYTHONUSERBASE": site.getuserbase(),  # These two would otherwise move with HOME.
         "PHGA_CACHE_DIR": str(cache_in_use()),
+        "RAY_AUTH_TOKEN": secrets.token_hex(),  # Or Ray makes one, and says so.
+        "RAY_worker_niceness": "0",  # At the default, any other program starves the workers.
         "RAY_USAGE_STATS_ENABLED": "0",
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
         "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",

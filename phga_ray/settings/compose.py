@@ -75,7 +75,7 @@ def _flatten(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str,
 def _path(key: str, value: Any) -> str | None:
     if value is not None and not isinstance(value, str | os.PathLike):
         raise InputError(f"{key} must be a path or a name, not {value!r}")
-    return value and os.fspath(value)
+    return None if value is None else str(os.fspath(value))
 
 
 def _assign(tree: dict[str, Any], key: str, value: Any) -> None:

@@ -75,6 +75,9 @@ class NeighbourhoodSearchSettings:
     max_discrepancies: int
     determinism: float
     max_delay_weight: float
+    route_affinity: float
+    focus: float
+    tree_nodes: int
     nodes: int
 
     def validate(self, key: str) -> None:
@@ -84,6 +87,9 @@ class NeighbourhoodSearchSettings:
         between(f"{key}.max_discrepancies", self.max_discrepancies, self.min_discrepancies, 1000)
         at_least(f"{key}.determinism", self.determinism, 1)
         between(f"{key}.max_delay_weight", self.max_delay_weight, 0, 1)
+        between(f"{key}.route_affinity", self.route_affinity, 0, 1)
+        between(f"{key}.focus", self.focus, 0, 1)
+        at_least(f"{key}.tree_nodes", self.tree_nodes, 1)
         at_least(f"{key}.nodes", self.nodes, 1)
 
 

@@ -1,0 +1,85 @@
+"""On real Ray processes."""
+
+import ipaddress
+import os
+import signal
+
+import psutil
+import pytest
+import ray
+
+import phga_ray
+from phga_ray.kernels.problem import build_problem
+from phga_ray.model.generated import generate
+from phga_ray.runtime.actors import OperatorWorker
+from phga_ray.runtime.local_ray import local_ray
+from phga_ray.runtime.solver import Solver
+from phga_ray.settings.compose import compose
+
+from support import paper
+
+
+def is_loopback(host):
+    address = ipaddress.ip_address(host)
+    return (getattr(address, "ipv4_mapped", None) or address).is_loopback
+
+
+def is_running(process):
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def test_own_runtime_stays_on_loopback_and_leaves_nothing(tmp_path, monkeypatch, capfd):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    environment, handler = dict(os.environ), signal.getsignal(signal.SIGTERM)
+    with Solver() as solver:
+        settings = compose({"max_generations": 2, "workers": 2, "oversubscribe": True})
+        assert solver.solve(generate(20), settings).feasible
+        processes = psutil.Process().children(recursive=True)
+        titles = [process.cmdline()[0].split(".")[0] for process in processes]
+        assert (titles.count("ray::Master"), titles.count("ray::OperatorWorker")) == (1, 2)
+        sockets = [socket for process in processes for socket in process.net_connections()]
+        hosts = {end.ip for socket in sockets for end in (socket.laddr, socket.raddr) if end}
+        assert hosts
+        assert all(map(is_loopback, hosts)), hosts
+        folder = ray._private.worker._global_node.get_temp_dir_path()
+    assert not [process for process in processes if is_running(process)]
+    assert not os.path.lexists(folder)
+    assert (dict(os.environ), signal.getsignal(signal.SIGTERM)) == (environment, handler)
+    assert list(tmp_path.iterdir()) == []
+    assert capfd.readouterr() == ("", "")
+
+
+class TestInACallersRuntime:
+    @pytest.fixture(autouse=True, scope="class")
+    @staticmethod
+    def runtime():
+        with local_ray(2):
+            yield
+
+    @pytest.mark.parametrize("dataset", ["R1", "C1"])
+    def test_routes_are_the_same_on_both_back_ends_and_any_workers(self, dataset):
+        common = {"max_generations": 8, "seed": 5, "dataset": dataset, "oversubscribe": True}
+        results = [
+            phga_ray.solve(generate(), backend=backend, workers=workers, **common)
+            for backend, workers in [("threads", 1), ("threads", 4), ("ray", 3)]
+        ]
+        assert results[0].routes == results[1].routes == results[2].routes
+        assert [result.generations for result in results] == [8] * 3
+        assert ray.is_initialized()
+
+    def test_a_worker_reads_the_problem_without_copying_it(self):
+        def mapping_of_the_matrix(worker):
+            address = worker._problem.distances.ctypes.data
+            for region in psutil.Process().memory_maps(grouped=False):
+                low, high = (int(end, 16) for end in region.addr.split("-"))
+                if low <= address < high:
+                    return region.path
+
+        worker, settings = ray.remote(OperatorWorker).remote(), paper()
+        ray.get(
+            worker.attach.remote(ray.put(build_problem(generate(), settings.penalty)), settings)
+        )
+        assert "plasma" in ray.get(worker.__ray_call__.remote(mapping_of_the_matrix))

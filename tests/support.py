@@ -1,0 +1,116 @@
+"""Small instances, and slow, obvious versions of what the kernels compute."""
+
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+from hypothesis import strategies as st
+
+from phga_ray import Instance
+from phga_ray.kernels.plan import evaluate
+from phga_ray.kernels.problem import build_problem
+from phga_ray.operators.tasks import Task, run_task
+from phga_ray.settings.compose import compose
+
+ROOT = Path(__file__).parent.parent
+QUICK = ("backend=threads", "max_generations=3", "output_dir=out")
+
+# A 3-4-5 rectangle. The windows force the order 1, 2, 3, which is its perimeter: 14.
+RECTANGLE = """rectangle
+
+VEHICLE
+NUMBER     CAPACITY
+  3         30
+
+CUSTOMER
+CUST NO.  XCOORD.   YCOORD.    DEMAND   READY TIME  DUE DATE   SERVICE TIME
+
+    0      0      0      0      0    200      0
+    1      3      0     10      0      5     10
+    2      3      4     10      0     20     10
+    3      0      4     10      0    100     10
+"""
+
+
+def write(name, text=RECTANGLE):
+    Path(name).write_text(text, "utf-8")
+    return Path(name)
+
+
+def on_a_line(*places, **columns):
+    """The depot at 0 and customers at `places`, so that distances can be read off."""
+    return Instance(coordinates=[(x, 0) for x in (0, *places)], **columns)
+
+
+def paper(**overrides):
+    return compose({key.replace("__", "."): value for key, value in overrides.items()}).search
+
+
+def scored(instance, routes):
+    return evaluate(build_problem(instance, paper().penalty), routes)
+
+
+def apply(name, instance, routes, *, mate=None, count=None, seed=0, **overrides):
+    settings = paper(**overrides)
+    problem = build_problem(instance, settings.penalty)
+    parents = evaluate(problem, routes), evaluate(problem, mate or routes)
+    return run_task(problem, settings, Task((name,), *parents, count or len(routes), seed))
+
+
+def slow_distance(instance, routes):
+    return sum(instance.distance(*arc) for route in routes for arc in pairwise([0, *route, 0]))
+
+
+def slow_violation(instance, routes):
+    """Equation 3 with the paper's α, α₀ and β."""
+    total = 0
+    for route in routes:
+        clock = instance.ready[0]
+        for origin, node in pairwise([0, *route, 0]):
+            clock = max(clock + instance.duration(origin, node), instance.ready[node])
+            if clock > instance.due[node] + 1e-7:
+                total += (100 if node else 1000) * (clock - instance.due[node]) + 100
+            clock += instance.service[node]
+    return total
+
+
+def fits(instance, routes):
+    return all(instance.demand[route].sum() <= instance.capacity + 1e-7 for route in routes)
+
+
+def random_instance(seed, customers, travel):
+    """Fractional values throughout. `matrices` are asymmetric, non-metric and unrelated."""
+    random, size = np.random.default_rng(seed), customers + 1
+    places = {"coordinates": random.uniform(0, 30, (size, 2))}
+    if travel == "grid":  # Full of ties and coincident customers.
+        places = {"coordinates": random.integers(0, 3, (size, 2)) * 10}
+    if travel == "matrices":
+        places = {
+            key: random.uniform(0, 7, (size, size)) ** 2 for key in ("distances", "durations")
+        }
+    ready = random.uniform(0, 100, size)
+    due = ready + random.uniform(0, random.choice([20, 60, 300]), size)
+    demand, service = random.uniform(0, 10, size), random.uniform(0, 8, size)
+    ready[0], due[0], demand[0], service[0] = 1.5, random.uniform(150, 400), 0, 0
+    capacity = random.choice([12, 30, 100])
+    return Instance(
+        **places, ready=ready, due=due, demand=demand, service=service, capacity=capacity
+    )
+
+
+def random_routes(instance, seed):
+    """Every customer once and within capacity, but often late."""
+    random, routes = np.random.default_rng(seed), [[]]
+    for customer in random.permutation(np.arange(1, instance.size)).tolist():
+        if routes[-1] and (random.random() < 0.2 or not fits(instance, [[*routes[-1], customer]])):
+            routes.append([])
+        routes[-1].append(customer)
+    return routes
+
+
+seeds = st.integers(0, 2**32)
+
+
+def instances(most_customers=16):
+    travel = st.sampled_from(["matrices", "coordinates", "grid"])
+    return st.builds(random_instance, seeds, st.integers(1, most_customers), travel)
