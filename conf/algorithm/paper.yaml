@@ -23,8 +23,8 @@ penalty:
 
 ib_x:
   routes: 2              # k
-  neighbours: 2          # * routes of the second parent that offer customers
-  removed_share: 0.5     # * at most this share of a route is removed first
+  neighbours: 3          # * routes of the second parent that offer customers
+  removed_share: 1.0     # * at most this share of a route is removed first
   candidates: 3          # * I1 draws the next customer from this many
 
 lnsb_m:
@@ -34,7 +34,7 @@ lnsb_m:
   max_discrepancies: 3
   determinism: 15        # D
   max_delay_weight: 0.5  # * I1's α_2 is drawn up to this
-  route_affinity: 0.2    # * another route is further off by up to this share of the longest arc
+  route_affinity: 0.1    # * another route is further off by up to this share of the longest arc
   focus: 0.5             # * how often removal starts at a late customer
   tree_nodes: 100        # * nodes of one tree
   nodes: 3000            # * tree nodes spent on one offspring

@@ -29,11 +29,11 @@ class Coevolution:
 
     def steps(self) -> Steps:
         yield from self._initialise()
+        yield from self._promote()
         self.initialised = True
         while True:
             yield from self._breed()
-            while self.best.vehicles < self.r_min:
-                yield from self._promote()
+            yield from self._promote()
             self.generations += 1
 
     def notice(self, solutions: Iterable[Solution]) -> None:
@@ -80,13 +80,14 @@ class Coevolution:
         self._keep_best_in_pop1()
 
     def _promote(self) -> Steps:
-        """Pop₂ holds a feasible solution: it becomes Pop₁, and RSS_M makes the next Pop₂."""
-        self.r_min = self.best.vehicles
-        promoted, self.pop1.members, self.pop2.members = self.pop2.members, [], []
-        self.pop1.admit(promoted, self._evaluation)
-        self._keep_best_in_pop1()
-        if self._pop2_has_a_goal:
-            self.pop2.members = yield self._tasks("RSS_M", promoted, self.r_min - 1)
+        """While Pop₂ holds a feasible solution it becomes Pop₁, and RSS_M makes the next Pop₂."""
+        while self.best.vehicles < self.r_min:
+            self.r_min = self.best.vehicles
+            promoted, self.pop1.members, self.pop2.members = self.pop2.members, [], []
+            self.pop1.admit(promoted, self._evaluation)
+            self._keep_best_in_pop1()
+            if self._pop2_has_a_goal:
+                self.pop2.members = yield self._tasks("RSS_M", promoted, self.r_min - 1)
 
     def _keep_best_in_pop1(self) -> None:
         """With small penalties, equation 1 may rank late solutions above every feasible one."""

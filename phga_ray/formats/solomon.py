@@ -15,6 +15,7 @@ COLUMNS = ("the id", "x", "y", "the demand", "the ready time", "the due time", "
 # What each column's heading begins with.
 HEADINGS = re.compile(r"CUST.*\bX.*\bY.*DEMAND.*READY.*DUE.*SERVICE", re.IGNORECASE)
 FLEET_WORDS = {"NUMBER": "vehicles", "CAPACITY": "capacity"}
+FLEET_LINE = re.compile(r"(VEHICLES?\s+)?(NUMBER|CAPACITY)\b", re.IGNORECASE)
 
 
 def parse_solomon(file: TextFile) -> Instance:
@@ -75,12 +76,11 @@ def _fleet(header: list[Line], first_row: Line) -> dict[str, Any]:
     fleet: dict[str, Any] = {}
     awaited: list[str] = []
     for line in header:
-        words = re.split(r"[\s:=]+", line.text.upper())
-        if not awaited and words[0] not in ("VEHICLE", "VEHICLES", *FLEET_WORDS):
+        if not awaited and not FLEET_LINE.match(line.text):
             continue
-        for word in filter(None, words):
-            if word in FLEET_WORDS:
-                awaited.append(FLEET_WORDS[word])
+        for word in re.findall(r"[^\s:=]+", line.text):
+            if word.upper() in FLEET_WORDS:
+                awaited.append(FLEET_WORDS[word.upper()])
             elif awaited:
                 key = awaited.pop(0)
                 fleet[key] = _fleet_value(line, key, word)

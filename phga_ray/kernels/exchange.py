@@ -4,10 +4,12 @@ A customer changes places with the stretch from slot `first` up to, not includin
 An empty stretch is the gap before `first`.
 """
 
+import numpy as np
+
 from phga_ray.kernels.jit import helper, inline
 from phga_ray.kernels.plan import ROUNDING, Plan, Score, better, link, refresh
 from phga_ray.kernels.problem import Problem, distance
-from phga_ray.kernels.trip import finish, follow, leave, serve
+from phga_ray.kernels.trip import finish, follow, leave, serve, skim
 
 LONGEST_STRETCH = 2
 
@@ -35,7 +37,7 @@ def distance_change(problem: Problem, plan: Plan, customer: int, first: int, end
     return change + distance(problem, last.node, right.node)
 
 
-@inline
+@helper
 def penalty_after(
     problem: Problem, plan: Plan, customer: int, first: int, end: int, limit: float
 ) -> float:
@@ -46,11 +48,18 @@ def penalty_after(
         penalty = finish(problem, plan, trip, end, limit)
         trip = follow(problem, plan, leave(plan, visit.prev), first, end, limit - penalty)
         return penalty + finish(problem, plan, trip, visit.next, limit - penalty)
+    # The visits in between are skimmed first: that rules out most moves in constant time.
     if visit.position < target.position:
         trip = follow(problem, plan, leave(plan, visit.prev), first, end, limit)
+        hope = serve(problem, plan, skim(problem, plan, trip, visit.next, first), customer)
+        if finish(problem, plan, hope, end, limit) > limit:
+            return np.inf
         trip = follow(problem, plan, trip, visit.next, first, limit)
         return finish(problem, plan, serve(problem, plan, trip, customer), end, limit)
     trip = serve(problem, plan, leave(plan, target.prev), customer)
+    hope = follow(problem, plan, skim(problem, plan, trip, end, customer), first, end, limit)
+    if finish(problem, plan, hope, visit.next, limit) > limit:
+        return np.inf
     trip = follow(problem, plan, trip, end, customer, limit)
     trip = follow(problem, plan, trip, first, end, limit)
     return finish(problem, plan, trip, visit.next, limit)

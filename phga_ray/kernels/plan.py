@@ -30,6 +30,10 @@ VISIT = np.dtype(
         ("latest", "f8"),  # The latest arrival that adds no lateness here or further on.
         ("onward", "f8"),  # Distance to the next visit.
         ("penalty_ahead", "f8"),  # Equation 5 over this visit and all after it.
+        ("waited", "f8"),  # In all, up to here.
+        # The sums of α and of β over the late visits from here until the next wait.
+        ("late_rate", "f8"),
+        ("late_fees", "f8"),
     ],
     align=True,
 )
@@ -107,6 +111,12 @@ def is_late(problem: Problem, plan: Plan, customer: int) -> bool:
 @helper
 def refresh(problem: Problem, plan: Plan, index: int) -> None:
     """Recompute a route's schedule and totals from its links."""
+    _schedule(problem, plan, index)
+    _look_ahead(problem, plan, index)
+
+
+@inline
+def _schedule(problem: Problem, plan: Plan, index: int) -> None:
     route, depot = plan.routes[index], problem.nodes[0]
     visit = plan.visits[route.head]
     visit.start = visit.departure = clock = depot.ready
@@ -116,7 +126,9 @@ def refresh(problem: Problem, plan: Plan, index: int) -> None:
         node = problem.nodes[following.node]
         visit.onward = distance(problem, visit.node, following.node)
         travelled += visit.onward
-        clock = max(clock + duration(problem, visit.node, following.node), node.ready)
+        arrival = clock + duration(problem, visit.node, following.node)
+        clock = max(arrival, node.ready)
+        following.waited = visit.waited + (clock - arrival)
         following.start = clock
         clock += node.service
         following.departure = clock
@@ -127,19 +139,28 @@ def refresh(problem: Problem, plan: Plan, index: int) -> None:
             break
         carried += node.demand
         position += 1
-
-    penalty, latest = 0.0, np.inf
-    for _ in range(position + 1):
-        penalty += lateness_penalty(problem, visit.node, visit.start)
-        latest = min(latest, max(problem.nodes[visit.node].due + SLACK, visit.start))
-        visit.penalty_ahead = penalty
-        visit.latest = latest
-        earlier = plan.visits[visit.prev]
-        latest -= duration(problem, earlier.node, visit.node) + problem.nodes[earlier.node].service
-        visit = earlier
     route.size = position
     route.load = carried
     route.distance = travelled
+
+
+@inline
+def _look_ahead(problem: Problem, plan: Plan, index: int) -> None:
+    route = plan.routes[index]
+    visit = plan.visits[route.tail]
+    penalty, latest, rate, fees = 0.0, np.inf, 0.0, 0.0
+    for _ in range(route.size + 1):
+        node, earlier = problem.nodes[visit.node], plan.visits[visit.prev]
+        if visit.start > node.due + SLACK:
+            penalty += lateness_penalty(problem, visit.node, visit.start)
+            rate, fees = rate + node.late_cost, fees + problem.violation_cost
+        latest = min(latest, max(node.due + SLACK, visit.start))
+        visit.penalty_ahead, visit.latest = penalty, latest
+        visit.late_rate, visit.late_fees = rate, fees
+        if visit.waited > earlier.waited:
+            rate = fees = 0.0
+        latest -= duration(problem, earlier.node, visit.node) + problem.nodes[earlier.node].service
+        visit = earlier
     route.penalty = penalty
 
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from phga_ray.kernels.jit import inline
+from phga_ray.kernels.jit import Record, inline
 from phga_ray.kernels.plan import Plan
 from phga_ray.kernels.problem import Problem, duration, lateness_penalty
 
@@ -41,19 +41,49 @@ def follow(problem: Problem, plan: Plan, trip: Trip, first: int, end: int, limit
 
 
 @inline
+def _shift(problem: Problem, trip: Trip, visit: Record) -> float:
+    """How much later than now the service would begin if the trip went there next."""
+    arrival = trip.clock + duration(problem, trip.node, visit.node)
+    return max(arrival, problem.nodes[visit.node].ready) - visit.start
+
+
+@inline
+def _least_change(visit: Record, shift: float) -> float:
+    """A lower bound on what a shift adds to the penalty ahead: lateness is convex in time."""
+    return shift * visit.late_rate - (visit.late_fees if shift < 0 else 0.0)
+
+
+@inline
+def skim(problem: Problem, plan: Plan, trip: Trip, first: int, end: int) -> Trip:
+    """Like `follow` in constant time, but with lower bounds for the clock and the penalty."""
+    if first == end:
+        return trip
+    visit, last = plan.visits[first], plan.visits[plan.visits[end].prev]
+    shift = _shift(problem, trip, visit)
+    penalty = visit.penalty_ahead - plan.visits[end].penalty_ahead
+    if shift < 0:
+        penalty = max(penalty + _least_change(visit, shift), 0.0)
+    else:
+        shift = max(shift - (last.waited - visit.waited), 0.0)
+    return Trip(last.node, last.departure + shift, trip.penalty + penalty)
+
+
+@inline
 def finish(problem: Problem, plan: Plan, trip: Trip, slot: int, limit: float) -> float:
     """The whole penalty if the trip goes on from `slot` to the depot. Exact up to `limit`.
 
     Constant time while all are on time. Lateness carries forward, so it has to be followed until
-    waiting has absorbed the change.
+    waiting has absorbed the change, or a bound has passed the limit.
     """
     while trip.penalty <= limit:
         visit = plan.visits[slot]
         arrival = trip.clock + duration(problem, trip.node, visit.node)
         if visit.penalty_ahead == 0 and arrival <= visit.latest:
             break
-        if max(arrival, problem.nodes[visit.node].ready) == visit.start:
-            return trip.penalty + visit.penalty_ahead
+        shift = _shift(problem, trip, visit)
+        least = trip.penalty + visit.penalty_ahead + _least_change(visit, shift)
+        if shift == 0 or least > limit:
+            return least
         trip = serve(problem, plan, trip, slot)
         if visit.node == 0:
             break

@@ -31,6 +31,9 @@ from phga_ray.operators.context import Context
 # The most late or unplaced customers in one tree. Others wait for a later round.
 MOST_UNVISITED = 48
 
+# On routes longer than this one round on a late parent already outlasts the budget.
+SHORT_ROUTE = 10
+
 
 class Parameters(NamedTuple):
     """The settings in a form that compiled code can read."""
@@ -50,6 +53,10 @@ class Parameters(NamedTuple):
 def search_neighbourhoods(context: Context, parent: Solution) -> Solution:
     """Remove and reinsert until the budget of nodes is spent, going on from each improvement."""
     problem, parameters = context.problem, Parameters(**vars(context.settings.lnsb_m))
+    stops = len(problem.nodes) / parent.vehicles
+    if parent.feasible and stops > SHORT_ROUTE:
+        # As in the paper, every offspring of a generation should take about as long.
+        parameters = parameters._replace(nodes=int(parameters.nodes * stops / SHORT_ROUTE))
     plan = open_plan(problem, parent)
     tree = new_tree(plan, MOST_UNVISITED + parameters.max_removed, parameters.max_discrepancies)
     related = new_ranking(len(problem.nodes))

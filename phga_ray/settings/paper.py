@@ -90,7 +90,7 @@ class NeighbourhoodSearchSettings:
         between(f"{key}.route_affinity", self.route_affinity, 0, 1)
         between(f"{key}.focus", self.focus, 0, 1)
         at_least(f"{key}.tree_nodes", self.tree_nodes, 1)
-        at_least(f"{key}.nodes", self.nodes, 1)
+        between(f"{key}.nodes", self.nodes, 1, 1e9)
 
 
 @dataclass

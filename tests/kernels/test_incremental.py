@@ -33,7 +33,8 @@ def close(value):
 
 @compiled
 def position_cost(problem, plan, customer, after, criterion):
-    return insertion.position_cost(problem, plan, customer, after, criterion, np.inf)
+    cost, _ = insertion.position_cost(problem, plan, customer, after, criterion, np.inf)
+    return insertion.position_cost(problem, plan, customer, after, criterion, cost + 1e-6)
 
 
 @compiled
@@ -42,7 +43,10 @@ def try_exchange(problem, plan, customer, first, end, stretch_load):
         return None
     now = exchange.touched_score(plan, plan.visits[customer].route, plan.visits[first].route)
     longer = exchange.distance_change(problem, plan, customer, first, end)
-    later = exchange.penalty_after(problem, plan, customer, first, end, np.inf) - now.violation
+    penalty = exchange.penalty_after(problem, plan, customer, first, end, np.inf)
+    # No bound may cut off an exchange that is within the limit.
+    later = exchange.penalty_after(problem, plan, customer, first, end, penalty + 1e-6)
+    later -= now.violation
     exchange.exchange(problem, plan, customer, first, end)
     return longer, later
 

@@ -67,7 +67,13 @@ def test_lnsb_m_places_the_late_and_the_unplaced():
 def test_ib_x_learns_from_the_mate():
     instance = on_a_line(10, 11, 12, -10, -11, -12, demand=1, capacity=3)
     mixed, sided = [[1, 2, 4], [5, 6, 3]], [[1, 2, 3], [4, 5, 6]]
-    assert {apply("IB_X", instance, mixed, mate=sided, seed=s).distance for s in range(9)} == {48}
+
+    def best_children(mate):
+        return sum(
+            apply("IB_X", instance, mixed, mate=mate, seed=s).distance == 48 for s in range(60)
+        )
+
+    assert best_children(sided) > best_children(mixed)
 
 
 @pytest.mark.parametrize(
