@@ -13,12 +13,12 @@ from itertools import cycle
 from statistics import median
 
 import phga_ray
-from phga_ray.evolution.coevolution import Coevolution
-from phga_ray.evolution.start import build_start
-from phga_ray.kernels.problem import build_problem
+from phga_ray.evolution.paper.coevolution import Coevolution
+from phga_ray.evolution.paper.start import build_start
+from phga_ray.kernels.paper.problem import build_problem
 from phga_ray.model.bounds import demand_bound
-from phga_ray.operators.tasks import OPERATORS, Task, run_batch, run_task
-from phga_ray.operators.warm_up import warm_up
+from phga_ray.operators.paper.tasks import OPERATORS, Task, run_batch, run_task
+from phga_ray.operators.paper.warm_up import warm_up
 from phga_ray.runtime.solver import Solver
 from phga_ray.settings.compose import compose
 

@@ -7,9 +7,9 @@ import numpy as np
 from hypothesis import strategies as st
 
 from phga_ray import Instance
-from phga_ray.kernels.plan import evaluate
-from phga_ray.kernels.problem import build_problem
-from phga_ray.operators.tasks import Task, run_task
+from phga_ray.kernels.paper.plan import evaluate
+from phga_ray.kernels.paper.problem import build_problem
+from phga_ray.operators.paper.tasks import Task, run_task
 from phga_ray.settings.compose import compose
 
 ROOT = Path(__file__).parent.parent

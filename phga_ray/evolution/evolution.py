@@ -8,11 +8,11 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from phga_ray.evolution.coevolution import Coevolution
-from phga_ray.evolution.start import Start
+from phga_ray.evolution.paper.coevolution import Coevolution
+from phga_ray.evolution.paper.start import Start
 from phga_ray.model.result import Improvement
 from phga_ray.model.solution import Solution
-from phga_ray.operators.tasks import Task
+from phga_ray.operators.paper.tasks import Task
 from phga_ray.settings.paper import PaperSettings
 
 

@@ -52,7 +52,7 @@ def kernel_folder() -> Path:
     """A folder named after all compiled sources, since numba misses changes in a callee's file."""
     package = Path(__file__).parent.parent
     digest = hashlib.sha256(f"{numba.__version__} {SLACK}".encode())
-    for source in sorted([*package.glob("kernels/*.py"), *package.glob("operators/*.py")]):
+    for source in sorted([*package.glob("kernels/**/*.py"), *package.glob("operators/**/*.py")]):
         digest.update(source.read_bytes())
     name = Path("kernels", digest.hexdigest()[:16])
     folder = cache_folder() / name

@@ -1,1 +1,1 @@
-"""The paper's operators, one to a file. Each is a function from a solution to a new solution."""
+"""What workers do: the operators of each algorithm, and the tasks that call them."""

@@ -6,10 +6,10 @@ from typing import Any
 import ray
 
 from phga_ray.evolution.evolution import Evolution, Job, Progress
-from phga_ray.kernels.problem import Problem
+from phga_ray.kernels.paper.problem import Problem
 from phga_ray.model.solution import Solution
-from phga_ray.operators.tasks import Task, run_batch
-from phga_ray.operators.warm_up import warm_up
+from phga_ray.operators.paper.tasks import Task, run_batch
+from phga_ray.operators.paper.warm_up import warm_up
 from phga_ray.runtime.backend import advance
 from phga_ray.settings.paper import PaperSettings
 

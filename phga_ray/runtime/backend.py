@@ -5,9 +5,9 @@ from collections.abc import Callable
 from typing import Protocol
 
 from phga_ray.evolution.evolution import Evolution, Job, Progress
-from phga_ray.kernels.problem import Problem
+from phga_ray.kernels.paper.problem import Problem
 from phga_ray.model.solution import Solution
-from phga_ray.operators.tasks import Task
+from phga_ray.operators.paper.tasks import Task
 from phga_ray.settings.run import RunSettings
 
 # Runs tasks, beginning none after so many seconds.

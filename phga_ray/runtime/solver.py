@@ -6,12 +6,12 @@ from contextlib import ExitStack
 from typing import Self
 
 from phga_ray.evolution.evolution import Job, Progress
-from phga_ray.evolution.start import build_start
-from phga_ray.kernels.problem import build_problem
+from phga_ray.evolution.paper.start import build_start
+from phga_ray.kernels.paper.problem import build_problem
 from phga_ray.model.instance import Instance
 from phga_ray.model.reduction import Reduction
 from phga_ray.model.result import Interrupted, Result
-from phga_ray.operators.warm_up import warm_up
+from phga_ray.operators.paper.warm_up import warm_up
 from phga_ray.runtime.backend import Backend, available_cpus, worker_count
 from phga_ray.runtime.threads import ThreadBackend
 from phga_ray.settings.run import RunSettings, Settings

@@ -4,9 +4,9 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 from phga_ray.evolution.evolution import Evolution, Job, Progress
-from phga_ray.kernels.problem import Problem
+from phga_ray.kernels.paper.problem import Problem
 from phga_ray.model.solution import Solution
-from phga_ray.operators.tasks import Task, run_task
+from phga_ray.operators.paper.tasks import Task, run_task
 from phga_ray.runtime.backend import advance
 
 

@@ -3,13 +3,13 @@ from collections import Counter
 
 import pytest
 
-from phga_ray.evolution.coevolution import Coevolution
 from phga_ray.evolution.evolution import Evolution, Job
-from phga_ray.evolution.start import build_start
-from phga_ray.kernels.problem import build_problem
+from phga_ray.evolution.paper.coevolution import Coevolution
+from phga_ray.evolution.paper.start import build_start
+from phga_ray.kernels.paper.problem import build_problem
 from phga_ray.model.bounds import demand_bound
 from phga_ray.model.generated import generate
-from phga_ray.operators.tasks import run_batch
+from phga_ray.operators.paper.tasks import run_batch
 
 from support import on_a_line, paper
 

@@ -3,13 +3,13 @@ from random import Random
 
 import pytest
 
-from phga_ray.evolution.evaluation import (
+from phga_ray.evolution.paper.evaluation import (
     Evaluation,
     distance_fitness,
     roulette_shares,
     violation_fitness,
 )
-from phga_ray.evolution.population import Population
+from phga_ray.evolution.paper.population import Population
 from phga_ray.model.solution import Solution
 
 from support import paper
@@ -29,7 +29,8 @@ def test_equations_1_and_2():
 
 def test_distance_breaks_ties_and_an_unplaced_customer_outweighs_any_lateness():
     ranked = [individual(2500), individual(9000), individual(1, 1e12), individual(1, unplaced=1)]
-    assert sorted(ranked[::-1], key=EVALUATION.key) == ranked
+    worst_first = ranked[::-1]
+    assert sorted(worst_first, key=EVALUATION.key) == ranked
 
 
 def test_equations_6_and_7():

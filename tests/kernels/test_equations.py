@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
+from phga_ray.kernels.paper.regret import regret
+from phga_ray.kernels.paper.tree_search import rank_customers
 from phga_ray.kernels.random import biased_index
 from phga_ray.kernels.ranking import new_ranking
-from phga_ray.kernels.regret import regret
-from phga_ray.kernels.tree_search import rank_customers
 
 from support import apply, on_a_line, scored
 

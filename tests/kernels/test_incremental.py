@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from phga_ray.kernels import exchange, insertion, problem, tree_search
 from phga_ray.kernels.jit import OPTIONS
-from phga_ray.kernels.plan import Score, close_plan, evaluate, load, open_plan
+from phga_ray.kernels.paper import exchange, insertion, problem, tree_search
+from phga_ray.kernels.paper.plan import Score, close_plan, evaluate, load, open_plan
 from phga_ray.kernels.random import seeded
 
 from support import (

@@ -5,13 +5,13 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from phga_ray.kernels.plan import close_plan, open_plan
-from phga_ray.kernels.problem import build_problem
+from phga_ray.kernels.paper.plan import close_plan, open_plan
+from phga_ray.kernels.paper.problem import build_problem
 from phga_ray.kernels.random import seeded
 from phga_ray.kernels.ranking import new_ranking
-from phga_ray.operators import crossover
-from phga_ray.operators.context import Context
-from phga_ray.operators.route_count import add_nearest_neighbour_routes, restore_route_count
+from phga_ray.operators.paper import crossover
+from phga_ray.operators.paper.context import Context
+from phga_ray.operators.paper.route_count import add_nearest_neighbour_routes, restore_route_count
 
 from support import apply, on_a_line, paper, scored
 

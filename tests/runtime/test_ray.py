@@ -9,7 +9,7 @@ import pytest
 import ray
 
 import phga_ray
-from phga_ray.kernels.problem import build_problem
+from phga_ray.kernels.paper.problem import build_problem
 from phga_ray.model.generated import generate
 from phga_ray.runtime.actors import OperatorWorker
 from phga_ray.runtime.local_ray import local_ray

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from phga_ray.kernels.insertion import Criterion, has_room, position_cost
 from phga_ray.kernels.jit import Array, helper, kernel
-from phga_ray.kernels.plan import Plan, close_plan, insert, list_unplaced, open_plan
-from phga_ray.kernels.problem import Problem
+from phga_ray.kernels.paper.insertion import Criterion, has_room, position_cost
+from phga_ray.kernels.paper.plan import Plan, close_plan, insert, list_unplaced, open_plan
+from phga_ray.kernels.paper.problem import Problem
 from phga_ray.kernels.random import Random, below, shuffle
 from phga_ray.model.solution import Solution
-from phga_ray.operators.context import Context
+from phga_ray.operators.paper.context import Context
 
 
 def insert_at_random(context: Context, start: Solution) -> Solution:

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phga_ray.kernels.insertion import fit_all, new_fits, random_criterion
 from phga_ray.kernels.jit import Array, helper
-from phga_ray.kernels.plan import UNPLACED, Plan, insert, remove
-from phga_ray.kernels.problem import Problem, distance
+from phga_ray.kernels.paper.insertion import fit_all, new_fits, random_criterion
+from phga_ray.kernels.paper.plan import UNPLACED, Plan, insert, remove
+from phga_ray.kernels.paper.problem import Problem
 from phga_ray.kernels.random import Random, below, uniform
 from phga_ray.kernels.ranking import keep_lowest, new_ranking
+from phga_ray.kernels.travel import distance
 
 
 class Candidates(NamedTuple):

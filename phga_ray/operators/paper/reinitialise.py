@@ -1,13 +1,13 @@
 """RI(r): a new solution with exactly r routes."""
 
-from phga_ray.kernels.insertion import random_criterion
 from phga_ray.kernels.jit import kernel
-from phga_ray.kernels.plan import Plan, close_plan, insert, list_unplaced, open_plan
-from phga_ray.kernels.problem import Problem
+from phga_ray.kernels.paper.insertion import random_criterion
+from phga_ray.kernels.paper.plan import Plan, close_plan, insert, list_unplaced, open_plan
+from phga_ray.kernels.paper.problem import Problem
+from phga_ray.kernels.paper.regret import RegretTable, insert_by_regret, new_regret_table
 from phga_ray.kernels.random import Random, shuffle
-from phga_ray.kernels.regret import RegretTable, insert_by_regret, new_regret_table
 from phga_ray.model.solution import Solution
-from phga_ray.operators.context import Context
+from phga_ray.operators.paper.context import Context
 
 
 def reinitialise(context: Context, _replaced: Solution) -> Solution:

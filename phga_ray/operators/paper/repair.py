@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from phga_ray.kernels.exchange import (
+from phga_ray.kernels.jit import Array, helper, kernel
+from phga_ray.kernels.paper.exchange import (
     LONGEST_STRETCH,
     exchange,
     is_allowed,
     penalty_after,
     touched_score,
 )
-from phga_ray.kernels.jit import Array, helper, kernel
-from phga_ray.kernels.plan import UNPLACED, Plan, close_plan, is_late, open_plan
-from phga_ray.kernels.problem import Problem
+from phga_ray.kernels.paper.plan import UNPLACED, Plan, close_plan, is_late, open_plan
+from phga_ray.kernels.paper.problem import Problem
 from phga_ray.kernels.random import Random, shuffle
 from phga_ray.model.solution import Solution
-from phga_ray.operators.context import Context
+from phga_ray.operators.paper.context import Context
 
 
 def exchange_late_customers(context: Context, parent: Solution) -> Solution:

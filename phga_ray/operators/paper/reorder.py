@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from phga_ray.kernels.exchange import touched_score
 from phga_ray.kernels.jit import Array, kernel
-from phga_ray.kernels.plan import Plan, better, close_plan, list_route, open_plan, set_route
-from phga_ray.kernels.problem import Problem
+from phga_ray.kernels.paper.exchange import touched_score
+from phga_ray.kernels.paper.plan import Plan, better, close_plan, list_route, open_plan, set_route
+from phga_ray.kernels.paper.problem import Problem
+from phga_ray.kernels.paper.sequential import Candidates, fill_route, new_candidates
 from phga_ray.kernels.random import Random, shuffle
-from phga_ray.kernels.sequential import Candidates, fill_route, new_candidates
 from phga_ray.model.solution import Solution
-from phga_ray.operators.context import Context
+from phga_ray.operators.paper.context import Context
 
 
 def reorder_customers(context: Context, parent: Solution) -> Solution:

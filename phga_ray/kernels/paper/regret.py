@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phga_ray.kernels.insertion import Criterion, fit_all, new_fits, relax
 from phga_ray.kernels.jit import Array, helper, inline, kernel
-from phga_ray.kernels.plan import Plan, insert, list_unplaced
-from phga_ray.kernels.problem import Problem, distance
+from phga_ray.kernels.paper.insertion import Criterion, fit_all, new_fits, relax
+from phga_ray.kernels.paper.plan import Plan, insert, list_unplaced
+from phga_ray.kernels.paper.problem import Problem
 from phga_ray.kernels.ranking import keep_lowest, new_ranking
+from phga_ray.kernels.travel import distance
 
 # What is known of a waiting customer's route neighbourhood.
 CHOICE = np.dtype(

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from phga_ray.kernels.jit import Array, helper, inline, kernel
-from phga_ray.kernels.problem import Problem, distance, duration, lateness_penalty
+from phga_ray.kernels.paper.problem import Problem, lateness_penalty
+from phga_ray.kernels.travel import distance, duration
 from phga_ray.model.instance import SLACK
 from phga_ray.model.solution import Routes, Solution, pack
 

@@ -4,16 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phga_ray.kernels.centroids import centroid, find_centroids, nearest_routes, new_centroids
 from phga_ray.kernels.jit import Array, helper, kernel
-from phga_ray.kernels.plan import UNPLACED, Plan, close_plan, list_route, open_plan, remove
-from phga_ray.kernels.problem import Problem, duration
+from phga_ray.kernels.paper.centroids import centroid, find_centroids, nearest_routes, new_centroids
+from phga_ray.kernels.paper.plan import UNPLACED, Plan, close_plan, list_route, open_plan, remove
+from phga_ray.kernels.paper.problem import Problem
+from phga_ray.kernels.paper.sequential import Candidates, fill_route, new_candidates
 from phga_ray.kernels.random import Random, below, from_range, uniform
 from phga_ray.kernels.ranking import keep_lowest, new_ranking
-from phga_ray.kernels.sequential import Candidates, fill_route, new_candidates
+from phga_ray.kernels.travel import duration
 from phga_ray.model.solution import Solution
-from phga_ray.operators.context import Context
-from phga_ray.operators.route_count import add_nearest_neighbour_routes, restore_route_count
+from phga_ray.operators.paper.context import Context
+from phga_ray.operators.paper.route_count import add_nearest_neighbour_routes, restore_route_count
 
 ANY_ROUTE, MANY_CUSTOMERS, LONG_ARCS = range(3)
 ANY_CUSTOMER, FAR_FROM_SUCCESSOR, LONG_WAIT = range(3)

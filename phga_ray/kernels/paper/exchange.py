@@ -7,9 +7,10 @@ An empty stretch is the gap before `first`.
 import numpy as np
 
 from phga_ray.kernels.jit import helper, inline
-from phga_ray.kernels.plan import ROUNDING, Plan, Score, better, link, refresh
-from phga_ray.kernels.problem import Problem, distance
-from phga_ray.kernels.trip import finish, follow, leave, serve, skim
+from phga_ray.kernels.paper.plan import ROUNDING, Plan, Score, better, link, refresh
+from phga_ray.kernels.paper.problem import Problem
+from phga_ray.kernels.paper.trip import finish, follow, leave, serve, skim
+from phga_ray.kernels.travel import distance
 
 LONGEST_STRETCH = 2
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from phga_ray.kernels.jit import Array, helper
-from phga_ray.kernels.plan import Plan
-from phga_ray.kernels.problem import Problem
+from phga_ray.kernels.paper.plan import Plan
+from phga_ray.kernels.paper.problem import Problem
 from phga_ray.kernels.ranking import keep_lowest
 
 

@@ -8,10 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phga_ray.kernels.insertion import Criterion, fit_all, fit_into_route, new_fits, position_cost
 from phga_ray.kernels.jit import Array, helper, inline, kernel
-from phga_ray.kernels.plan import Plan, Score, better, insert, new_tour, remove, score, store
-from phga_ray.kernels.problem import Problem
+from phga_ray.kernels.paper.insertion import (
+    Criterion,
+    fit_all,
+    fit_into_route,
+    new_fits,
+    position_cost,
+)
+from phga_ray.kernels.paper.plan import Plan, Score, better, insert, new_tour, remove, score, store
+from phga_ray.kernels.paper.problem import Problem
 from phga_ray.kernels.random import Random, biased_index, uniform
 from phga_ray.kernels.ranking import RANKED, item_at_rank, keep_lowest, new_ranking, put
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from random import Random
 
-from phga_ray.evolution.evaluation import Evaluation, roulette_shares
+from phga_ray.evolution.paper.evaluation import Evaluation, roulette_shares
 from phga_ray.model.solution import Solution
 from phga_ray.settings.paper import PopulationSettings, chain_of
 

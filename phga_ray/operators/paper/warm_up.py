@@ -3,13 +3,13 @@
 from collections.abc import Callable
 
 from phga_ray.kernels.jit import compilation
-from phga_ray.kernels.plan import evaluate
-from phga_ray.kernels.problem import build_problem
+from phga_ray.kernels.paper.plan import evaluate
+from phga_ray.kernels.paper.problem import build_problem
 from phga_ray.kernels.random import seeded
 from phga_ray.model.generated import generate
-from phga_ray.operators.context import Context
-from phga_ray.operators.route_count import add_nearest_neighbour_routes
-from phga_ray.operators.tasks import OPERATORS
+from phga_ray.operators.paper.context import Context
+from phga_ray.operators.paper.route_count import add_nearest_neighbour_routes
+from phga_ray.operators.paper.tasks import OPERATORS
 from phga_ray.settings.paper import PaperSettings
 
 

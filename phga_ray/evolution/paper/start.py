@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from phga_ray.kernels.plan import evaluate
-from phga_ray.kernels.problem import Problem
+from phga_ray.kernels.paper.plan import evaluate
+from phga_ray.kernels.paper.problem import Problem
 from phga_ray.model.solution import Routes, Solution
 
 

@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from phga_ray.kernels.insertion import Criterion, has_room, position_cost
 from phga_ray.kernels.jit import Array, helper, kernel
-from phga_ray.kernels.plan import Plan, close_plan, evaluate, insert, list_unplaced, open_plan
-from phga_ray.kernels.problem import Problem, distance, duration
+from phga_ray.kernels.paper.insertion import Criterion, has_room, position_cost
+from phga_ray.kernels.paper.plan import Plan, close_plan, evaluate, insert, list_unplaced, open_plan
+from phga_ray.kernels.paper.problem import Problem
 from phga_ray.kernels.random import Random, uniform
+from phga_ray.kernels.travel import distance, duration
 from phga_ray.model.solution import Solution
-from phga_ray.operators.context import Context
-from phga_ray.operators.remove_route import remove_shortest_route
+from phga_ray.operators.paper.context import Context
+from phga_ray.operators.paper.remove_route import remove_shortest_route
 
 
 def add_nearest_neighbour_routes(context: Context, child: Solution) -> Solution:

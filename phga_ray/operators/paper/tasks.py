@@ -5,18 +5,18 @@ import time
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from phga_ray.kernels.problem import Problem
+from phga_ray.kernels.paper.problem import Problem
 from phga_ray.kernels.random import seeded
 from phga_ray.model.solution import Solution
-from phga_ray.operators.context import Context, Operator
-from phga_ray.operators.crossover import cross
-from phga_ray.operators.edge_exchange import exchange_between_routes, exchange_within_routes
-from phga_ray.operators.neighbourhood_search import search_neighbourhoods
-from phga_ray.operators.random_insertion import insert_at_random
-from phga_ray.operators.reinitialise import reinitialise
-from phga_ray.operators.remove_route import remove_shortest_route
-from phga_ray.operators.reorder import reorder_customers
-from phga_ray.operators.repair import exchange_late_customers
+from phga_ray.operators.paper.context import Context, Operator
+from phga_ray.operators.paper.crossover import cross
+from phga_ray.operators.paper.edge_exchange import exchange_between_routes, exchange_within_routes
+from phga_ray.operators.paper.neighbourhood_search import search_neighbourhoods
+from phga_ray.operators.paper.random_insertion import insert_at_random
+from phga_ray.operators.paper.reinitialise import reinitialise
+from phga_ray.operators.paper.remove_route import remove_shortest_route
+from phga_ray.operators.paper.reorder import reorder_customers
+from phga_ray.operators.paper.repair import exchange_late_customers
 from phga_ray.settings.paper import PaperSettings
 
 OPERATORS: dict[str, Operator] = {

@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 from phga_ray.kernels.jit import Record, inline
-from phga_ray.kernels.plan import Plan
-from phga_ray.kernels.problem import Problem, duration, lateness_penalty
+from phga_ray.kernels.paper.plan import Plan
+from phga_ray.kernels.paper.problem import Problem, lateness_penalty
+from phga_ray.kernels.travel import duration
 
 
 class Trip(NamedTuple):

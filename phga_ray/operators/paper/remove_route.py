@@ -1,8 +1,8 @@
 """RSS_M: one route fewer, by reinserting the customers of the shortest."""
 
-from phga_ray.kernels.insertion import random_criterion
 from phga_ray.kernels.jit import Array, kernel
-from phga_ray.kernels.plan import (
+from phga_ray.kernels.paper.insertion import random_criterion
+from phga_ray.kernels.paper.plan import (
     Plan,
     better,
     close_plan,
@@ -13,11 +13,11 @@ from phga_ray.kernels.plan import (
     set_route,
     store,
 )
-from phga_ray.kernels.problem import Problem
+from phga_ray.kernels.paper.problem import Problem
+from phga_ray.kernels.paper.regret import RegretTable, insert_by_regret, new_regret_table
 from phga_ray.kernels.random import Random
-from phga_ray.kernels.regret import RegretTable, insert_by_regret, new_regret_table
 from phga_ray.model.solution import Solution
-from phga_ray.operators.context import Context
+from phga_ray.operators.paper.context import Context
 
 
 def remove_shortest_route(context: Context, parent: Solution) -> Solution:

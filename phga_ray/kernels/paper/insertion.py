@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from phga_ray.kernels.jit import Array, Record, helper, inline
-from phga_ray.kernels.plan import Plan
-from phga_ray.kernels.problem import Problem, distance, duration
+from phga_ray.kernels.paper.plan import Plan
+from phga_ray.kernels.paper.problem import Problem
+from phga_ray.kernels.paper.trip import finish, leave, serve
 from phga_ray.kernels.random import Random, uniform
-from phga_ray.kernels.trip import finish, leave, serve
+from phga_ray.kernels.travel import distance, duration
 from phga_ray.model.instance import SLACK
 
 # How one customer fits into one route.

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from phga_ray.kernels.problem import Problem
+from phga_ray.kernels.paper.problem import Problem
 from phga_ray.kernels.random import Random
 from phga_ray.model.solution import Solution
 from phga_ray.settings.paper import PaperSettings

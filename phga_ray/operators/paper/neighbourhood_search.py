@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phga_ray.kernels.insertion import Criterion, relax
 from phga_ray.kernels.jit import Array, helper, kernel
-from phga_ray.kernels.plan import (
+from phga_ray.kernels.paper.insertion import Criterion, relax
+from phga_ray.kernels.paper.plan import (
     UNPLACED,
     Plan,
     Score,
@@ -21,12 +21,13 @@ from phga_ray.kernels.plan import (
     score,
     store,
 )
-from phga_ray.kernels.problem import Problem, distance
+from phga_ray.kernels.paper.problem import Problem
+from phga_ray.kernels.paper.tree_search import Limits, Tree, new_tree, search_tree
 from phga_ray.kernels.random import Random, below, biased_index, from_range, uniform
 from phga_ray.kernels.ranking import item_at_rank, new_ranking, put
-from phga_ray.kernels.tree_search import Limits, Tree, new_tree, search_tree
+from phga_ray.kernels.travel import distance
 from phga_ray.model.solution import Solution
-from phga_ray.operators.context import Context
+from phga_ray.operators.paper.context import Context
 
 # The most late or unplaced customers in one tree. Others wait for a later round.
 MOST_UNVISITED = 48

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from phga_ray.kernels.centroids import find_centroids, nearest_routes, new_centroids
-from phga_ray.kernels.exchange import improve_first
 from phga_ray.kernels.jit import Array, kernel
-from phga_ray.kernels.plan import UNPLACED, Plan, close_plan, open_plan
-from phga_ray.kernels.problem import Problem
+from phga_ray.kernels.paper.centroids import find_centroids, nearest_routes, new_centroids
+from phga_ray.kernels.paper.exchange import improve_first
+from phga_ray.kernels.paper.plan import UNPLACED, Plan, close_plan, open_plan
+from phga_ray.kernels.paper.problem import Problem
 from phga_ray.kernels.random import Random, shuffle
 from phga_ray.kernels.ranking import new_ranking
 from phga_ray.model.solution import Solution
-from phga_ray.operators.context import Context
+from phga_ray.operators.paper.context import Context
 
 
 def exchange_between_routes(context: Context, parent: Solution) -> Solution:

@@ -4,11 +4,11 @@ from collections.abc import Generator, Iterable
 from random import Random
 from statistics import fmean
 
-from phga_ray.evolution.evaluation import Evaluation, distance_fitness, violation_fitness
-from phga_ray.evolution.population import Population
-from phga_ray.evolution.start import Start
+from phga_ray.evolution.paper.evaluation import Evaluation, distance_fitness, violation_fitness
+from phga_ray.evolution.paper.population import Population
+from phga_ray.evolution.paper.start import Start
 from phga_ray.model.solution import Solution
-from phga_ray.operators.tasks import Task
+from phga_ray.operators.paper.tasks import Task
 from phga_ray.settings.paper import PaperSettings
 
 # Yields a batch of tasks, and is sent an offspring for each.

@@ -68,24 +68,6 @@ def _flatten(instance: Instance) -> Array:
 
 
 @inline
-def _travel(problem: Problem, matrix: Array, origin: int, destination: int) -> float:
-    if len(problem.distances):
-        return matrix[np.uintp(origin), np.uintp(destination)]
-    start, end = problem.nodes[origin], problem.nodes[destination]
-    return math.sqrt((start.x - end.x) ** 2 + (start.y - end.y) ** 2)
-
-
-@inline
-def distance(problem: Problem, origin: int, destination: int) -> float:
-    return _travel(problem, problem.distances, origin, destination)
-
-
-@inline
-def duration(problem: Problem, origin: int, destination: int) -> float:
-    return _travel(problem, problem.durations, origin, destination)
-
-
-@inline
 def lateness_penalty(problem: Problem, node: int, start: float) -> float:
     """One term of equations 3 and 5: α · max(0, b − l), and β for being late at all."""
     place = problem.nodes[node]

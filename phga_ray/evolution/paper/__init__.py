@@ -1,0 +1,1 @@
+"""The populations as Berger and Barkaoui run them."""

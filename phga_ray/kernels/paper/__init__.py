@@ -1,0 +1,1 @@
+"""Route state and moves for the paper's operators, in which lateness carries forward."""
