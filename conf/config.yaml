@@ -1,12 +1,12 @@
 defaults:
   - _self_
-  - algorithm: paper
+  - algorithm: modern
 
 instance: null         # a file, or a benchmark's name; the built-in instance if null
 dataset: null          # a benchmark set, or a folder of files
 capacity: null         # supplies or overrides the file's
 vehicles: null         # the most routes allowed; supplies or overrides the file's
-objective: fleet       # the fewest vehicles, then the least distance
+objective: fleet       # the fewest vehicles, then the least distance; or distance alone
 
 time_limit: null       # seconds of search per instance; the algorithm's default if null
 max_generations: null  # given alone, no clock applies and the run is reproducible

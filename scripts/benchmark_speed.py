@@ -14,13 +14,14 @@ from statistics import median
 
 import phga_ray
 from phga_ray.evolution.paper.coevolution import Coevolution
-from phga_ray.evolution.paper.start import build_start
-from phga_ray.kernels.paper.problem import build_problem
-from phga_ray.model.bounds import demand_bound
-from phga_ray.operators.paper.tasks import OPERATORS, Task, run_batch, run_task
-from phga_ray.operators.paper.warm_up import warm_up
+from phga_ray.evolution.job import build_start
+from phga_ray.model.reduction import Reduction
+from phga_ray.operators.paper.tasks import OPERATORS, Breed
+from phga_ray.operators.work import Outcome, prepare, warm_up
 from phga_ray.runtime.solver import Solver
 from phga_ray.settings.compose import compose
+from phga_ray.settings.paper import PaperSettings
+from phga_ray.kernels.paper.problem import Problem
 
 LEAST_RAY_SHARE = 0.7
 MOST_COMPILE_SECONDS = 60
@@ -37,17 +38,14 @@ os._exit(0)
 
 def operator_rates(name: str, seconds: float = 1.0) -> dict[str, float]:
     """Offspring per second on one core, from the parents of the tenth generation."""
-    instance, settings = phga_ray.read(name), compose({}).search
+    instance, settings = phga_ray.read(name), compose({"algorithm": "paper"}).search
     warm_up(settings)
-    problem = build_problem(instance, settings.penalty)
-    start = build_start(problem, [], demand_bound(instance))
+    problem, start = prepare(instance, settings), build_start(Reduction(instance))
+    assert isinstance(settings, PaperSettings) and isinstance(problem, Problem)
     populations = Coevolution(settings, start, seed=1)
-    steps = populations.steps()
-    tasks = next(steps)
     while populations.generations < 10:
-        offspring = [child for child in run_batch(problem, settings, tasks) if child]
-        populations.notice(offspring)
-        tasks = steps.send(offspring)
+        tasks = populations.ask(1)
+        populations.tell([(task, Outcome(task.run(problem, settings), 0)) for task in tasks])
 
     members = populations.pop2.members or populations.pop1.members
     rates = {}
@@ -55,8 +53,8 @@ def operator_rates(name: str, seconds: float = 1.0) -> dict[str, float]:
         parents = cycle([start.skeleton] if operator == "random_insertion" else members)
         began, count = time.perf_counter(), 0
         while time.perf_counter() < began + seconds:
-            task = Task((operator,), next(parents), next(parents), members[0].vehicles, count)
-            run_task(problem, settings, task)
+            task = Breed((operator,), next(parents), next(parents), members[0].vehicles, count)
+            task.run(problem, settings)
             count += 1
         rates[operator] = count / (time.perf_counter() - began)
     return rates

@@ -1,6 +1,7 @@
 """Small instances, and slow, obvious versions of what the kernels compute."""
 
-from itertools import pairwise
+from functools import partial
+from itertools import combinations, pairwise, permutations
 from pathlib import Path
 
 import numpy as np
@@ -9,11 +10,12 @@ from hypothesis import strategies as st
 from phga_ray import Instance
 from phga_ray.kernels.paper.plan import evaluate
 from phga_ray.kernels.paper.problem import build_problem
-from phga_ray.operators.paper.tasks import Task, run_task
+from phga_ray.model.solution import Solution, pack
+from phga_ray.operators.paper.tasks import Breed
 from phga_ray.settings.compose import compose
 
 ROOT = Path(__file__).parent.parent
-QUICK = ("backend=threads", "max_generations=3", "output_dir=out")
+QUICK = ("algorithm=paper", "backend=threads", "max_generations=3", "output_dir=out")
 
 # A 3-4-5 rectangle. The windows force the order 1, 2, 3, which is its perimeter: 14.
 RECTANGLE = """rectangle
@@ -42,19 +44,28 @@ def on_a_line(*places, **columns):
     return Instance(coordinates=[(x, 0) for x in (0, *places)], **columns)
 
 
-def paper(**overrides):
+def search_settings(**overrides):
     return compose({key.replace("__", "."): value for key, value in overrides.items()}).search
+
+
+paper = partial(search_settings, algorithm="paper")
+modern = partial(search_settings, algorithm="modern")
 
 
 def scored(instance, routes):
     return evaluate(build_problem(instance, paper().penalty), routes)
 
 
+def unscored(instance, routes):
+    """A parent for a modern operator, which works out any faults itself."""
+    return Solution(pack(routes), len(routes), float(slow_distance(instance, routes)), 0.0, 0)
+
+
 def apply(name, instance, routes, *, mate=None, count=None, seed=0, **overrides):
     settings = paper(**overrides)
     problem = build_problem(instance, settings.penalty)
     parents = evaluate(problem, routes), evaluate(problem, mate or routes)
-    return run_task(problem, settings, Task((name,), *parents, count or len(routes), seed))
+    return Breed((name,), *parents, count or len(routes), seed).run(problem, settings)
 
 
 def slow_distance(instance, routes):
@@ -76,6 +87,25 @@ def slow_violation(instance, routes):
 
 def fits(instance, routes):
     return all(instance.demand[route].sum() <= instance.capacity + 1e-7 for route in routes)
+
+
+def enumerated_plans(instance):
+    """The least distance for each fleet that can serve everyone."""
+    customers, shortest = range(1, instance.size), {}
+    for group in (group for size in customers for group in combinations(customers, size)):
+        orders = [[list(order)] for order in permutations(group)]
+        valid = [o for o in orders if fits(instance, o) and not slow_violation(instance, o)]
+        if valid:
+            shortest[frozenset(group)] = min(slow_distance(instance, order) for order in valid)
+
+    def plans(left):
+        if not left:
+            yield 0, 0
+        for group, length in shortest.items():
+            if group <= left and min(left) in group:
+                yield from ((fleet + 1, rest + length) for fleet, rest in plans(left - group))
+
+    return dict(sorted(plans(frozenset(customers)), reverse=True))
 
 
 def random_instance(seed, customers, travel):
@@ -105,6 +135,18 @@ def random_routes(instance, seed):
         if routes[-1] and (random.random() < 0.2 or not fits(instance, [[*routes[-1], customer]])):
             routes.append([])
         routes[-1].append(customer)
+    return routes
+
+
+def feasible_routes(instance, seed):
+    """For those customers who can be appended to a route on time."""
+    routes = []
+    for customer in np.random.default_rng(seed).permutation(instance.customers) + 1:
+        for index, route in enumerate([*routes, []]):
+            longer = [[*route, int(customer)]]
+            if fits(instance, longer) and not slow_violation(instance, longer):
+                routes[index : index + 1] = longer
+                break
     return routes
 
 

@@ -12,7 +12,7 @@ from phga_ray.model.generated import generate
 from support import instances, on_a_line, write
 
 
-@pytest.mark.parametrize("dataset", ["R1", "C1"])
+@pytest.mark.parametrize("dataset", ["R1", "C1", None])
 @pytest.mark.parametrize(
     ("instance", "vehicles", "distance"),
     [
@@ -33,10 +33,11 @@ def test_degenerate_instances(instance, vehicles, distance, dataset):
     assert (result.feasible, result.vehicles, result.distance) == (True, vehicles, distance)
 
 
+@pytest.mark.parametrize("values", [{"algorithm": "paper", "pop1.size": 4, "pop2.size": 4}, {}])
 @settings(max_examples=40)
 @given(instances())
-def test_any_instance_gets_valid_routes_and_a_reason_for_each_customer_left_out(instance):
-    result = phga_ray.solve(instance, max_generations=2, pop1={"size": 4}, pop2={"size": 4})
+def test_any_instance_gets_valid_routes_and_a_reason_for_each_customer_left_out(values, instance):
+    result = phga_ray.solve(instance, max_generations=2, **values)
     verdict = phga_ray.check(instance, result.routes)
     assert verdict.violations == []
     assert verdict.unassigned == result.unassigned == list(result.reasons)
@@ -49,13 +50,16 @@ def test_a_fleet_that_is_too_small():
     assert "at least 2 are needed" in str(result.reasons)
 
 
-def test_even_no_time_gives_a_valid_plan():
-    assert phga_ray.solve(generate(), time_limit=1e-9).feasible
+@pytest.mark.parametrize("algorithm", ["paper", "modern"])
+def test_even_no_time_gives_a_valid_plan(algorithm):
+    assert phga_ray.solve(generate(), time_limit=1e-9, algorithm=algorithm).feasible
 
 
-def test_the_seed_decides_and_the_name_does_not():
+@pytest.mark.parametrize("algorithm", ["paper", "modern"])
+def test_the_seed_decides_and_the_name_does_not(algorithm):
     def routes(seed, name):
-        return phga_ray.solve(generate().replace(name=name), max_generations=2, seed=seed).routes
+        instance = generate().replace(name=name)
+        return phga_ray.solve(instance, max_generations=2, seed=seed, algorithm=algorithm).routes
 
     assert routes(1, "C101") == routes(1, "other") != routes(2, "other")
 

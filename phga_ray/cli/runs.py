@@ -47,7 +47,8 @@ def list_runs(values: dict[str, Any]) -> list[Run]:
 def _read(source: Source, settings: Settings) -> Run:
     as_read = read_instance(source.path)
     instance, known = with_limits(as_read, settings.run), source.benchmark
-    # The best-known values are for the whole instance, at its own capacity.
+    # The best-known values are for the whole instance, at its own capacity, fleet first.
     if known and (known.customers, as_read.capacity) != (instance.customers, instance.capacity):
         known = None
-    return Run(instance, settings, source.path, known)
+    is_fleet_first = settings.run.objective == "fleet"
+    return Run(instance, settings, source.path, known if is_fleet_first else None)

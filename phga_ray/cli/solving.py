@@ -16,6 +16,10 @@ from phga_ray.runtime.solver import Solver
 from phga_ray.settings.run import Settings
 
 COMPILING = "Compiling the operators. This takes about half a minute, once on each machine."
+INTRODUCTIONS = {
+    "paper": "Berger and Barkaoui's as published (algorithm=modern finds better plans sooner)",
+    "modern": "the strongest (algorithm=paper runs Berger and Barkaoui's as published)",
+}
 
 
 def solve_all(arguments: Arguments, terminal: Terminal) -> Exit:
@@ -48,7 +52,7 @@ def solve_all(arguments: Arguments, terminal: Terminal) -> Exit:
 def _introduce(settings: Settings, terminal: Terminal) -> None:
     run, workers = settings.run, worker_count(settings.run)
     terminal.say(
-        f"algorithm=paper, Berger and Barkaoui's memetic algorithm; "
+        f"algorithm={run.algorithm}, {INTRODUCTIONS[run.algorithm]}; "
         f"{workers} worker{'s' * (workers > 1)} on {run.backend}, seed {run.seed}"
     )
     if run.workers is not None and workers < run.workers:
@@ -59,7 +63,8 @@ def _introduce(settings: Settings, terminal: Terminal) -> None:
 
 
 def _solve(solver: Solver, run: Run, terminal: Terminal) -> Record:
-    with terminal.progress(run.instance.name, run.settings.seconds) as on_progress:
+    seconds = run.settings.seconds(run.instance.customers)
+    with terminal.progress(run.instance.name, seconds) as on_progress:
         try:
             result = solver.solve(run.instance, run.settings, on_progress)
         except Interrupted as interruption:
@@ -80,6 +85,10 @@ def _save(record: Record, output: OutputFolder, terminal: Terminal) -> None:
         f"{result.search_seconds:.1f} s and {result.generations} generations "
         f"(start-up {result.startup_seconds:.1f} s)"
     )
+    if result.feasible and result.settings["objective"] == "fleet":
+        bound = result.fleet_lower_bound
+        proof = "is proven minimal" if result.vehicles == bound else f"cannot be below {bound}"
+        terminal.say(f"{instance.name}: the fleet {proof}")
     for customer, reason in result.reasons.items():
         terminal.warn(f"{instance.name}: {instance.label(customer)} is left out: {reason}")
 

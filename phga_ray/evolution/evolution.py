@@ -1,27 +1,36 @@
 """A search from start to stop, driven from outside:
 
 while not evolution.finished:
-    evolution.tell(workers.run(evolution.ask()))
+    workers.start(evolution.ask())
+    evolution.tell(workers.collect())
 """
 
+import itertools
 import math
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple, Protocol
 
+from phga_ray.evolution.job import Job
+from phga_ray.evolution.modern.coevolution import ModernCoevolution
 from phga_ray.evolution.paper.coevolution import Coevolution
-from phga_ray.evolution.paper.start import Start
+from phga_ray.kernels.modern.network import Network
 from phga_ray.model.result import Improvement
 from phga_ray.model.solution import Solution
-from phga_ray.operators.paper.tasks import Task
+from phga_ray.operators.work import Outcome, Prepared, Task
 from phga_ray.settings.paper import PaperSettings
 
 
-class Job(NamedTuple):
-    settings: PaperSettings
-    start: Start
-    seed: int
-    seconds: float  # Infinite if no clock applies.
-    max_generations: int | None
+class Populations(Protocol):
+    """Pop₁, Pop₂ and R_min, under one algorithm's rules."""
+
+    best: Solution
+    generations: int
+    initialised: bool
+    needs_whole_generations: bool
+
+    def ask(self, vacancies: int, /) -> Sequence[Task]: ...
+
+    def tell(self, answers: Sequence[tuple[Any, Outcome]], /) -> None: ...
 
 
 class Progress(NamedTuple):
@@ -34,13 +43,14 @@ class Progress(NamedTuple):
 
 
 class Evolution:
-    def __init__(self, job: Job, clock: Callable[[], float]) -> None:
+    def __init__(self, problem: Prepared, job: Job, clock: Callable[[], float]) -> None:
         self._job = job
         self._clock = clock
         self._began = clock()
-        self._populations = Coevolution(job.settings, job.start, job.seed)
-        self._steps = self._populations.steps()
-        self._tasks = next(self._steps)
+        self._populations = _populations(problem, job, lambda: self.seconds)
+        self._tickets = itertools.count()
+        self._pending: dict[int, Task] = {}
+        self._answers: dict[int, Outcome | None] = {}
         self._offspring = 0
         self._history: list[Improvement] = []
         self._cut_short = False
@@ -56,6 +66,42 @@ class Evolution:
 
     @property
     def finished(self) -> bool:
+        return self._is_over and not self._pending
+
+    @property
+    def is_waiting(self) -> bool:
+        return bool(self._pending)
+
+    def ask(self) -> dict[int, Task]:
+        """New tasks by their tickets, which are independent of all that are under way."""
+        if self._is_over or (self._pending and self._populations.needs_whole_generations):
+            return {}
+        tasks = self._populations.ask(self._job.workers - len(self._pending))
+        issued = {next(self._tickets): task for task in tasks}
+        self._pending |= issued
+        return issued
+
+    def tell(self, outcomes: Mapping[int, Outcome | None]) -> None:
+        """Take outcomes in any order, or None where time ran out before a task began."""
+        self._answers |= outcomes
+        if self._populations.needs_whole_generations and len(self._answers) < len(self._pending):
+            return
+        answers = [
+            (self._pending.pop(key), self._answers.pop(key)) for key in sorted(self._answers)
+        ]
+        born = [(task, outcome) for task, outcome in answers if outcome is not None]
+        self._cut_short |= len(born) < len(answers)
+        self._offspring += len(born)
+        self._populations.tell(born)
+        self._record_best()
+
+    def progress(self) -> Progress:
+        best, generations = self._populations.best, self._populations.generations
+        history = list(self._history)
+        return Progress(best, generations, self._offspring, self.seconds, history, self.finished)
+
+    @property
+    def _is_over(self) -> bool:
         populations, limit = self._populations, self._job.max_generations
         is_counted_out = populations.generations >= (math.inf if limit is None else limit)
         has_no_choice = len(populations.best.tour) <= 2  # One customer, or none.
@@ -66,28 +112,15 @@ class Evolution:
             or (populations.initialised and is_counted_out)
         )
 
-    def ask(self) -> list[Task]:
-        """Tasks that are independent of each other. The same again until they are answered."""
-        return self._tasks
-
-    def tell(self, offspring: list[Solution | None]) -> None:
-        """Take an offspring for each task, or None where time ran out first."""
-        born = [child for child in offspring if child is not None]
-        self._offspring += len(born)
-        self._populations.notice(born)
-        self._record_best()
-        if len(born) < len(self._tasks):
-            self._cut_short = True
-        else:
-            self._tasks = self._steps.send(born)
-
-    def progress(self) -> Progress:
-        best, generations = self._populations.best, self._populations.generations
-        history = list(self._history)
-        return Progress(best, generations, self._offspring, self.seconds, history, self.finished)
-
     def _record_best(self) -> None:
         best, generation = self._populations.best, self._populations.generations
         latest = Improvement(self.seconds, generation, best.vehicles, best.distance)
         if not self._history or self._history[-1][2:] != latest[2:]:
             self._history.append(latest)
+
+
+def _populations(problem: Prepared, job: Job, clock: Callable[[], float]) -> Populations:
+    if isinstance(job.settings, PaperSettings):
+        return Coevolution(job.settings, job.start, job.seed)
+    assert isinstance(problem, Network)
+    return ModernCoevolution(problem, job.settings, job, clock)

@@ -1,4 +1,4 @@
-"""The three ways in which a function is compiled, and the cache that keeps the result."""
+"""The ways in which a function is compiled, and the cache that keeps the result."""
 
 import atexit
 import hashlib
@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 from filelock import FileLock
 from numba.core import event
 
@@ -45,6 +46,17 @@ def helper(function: Function) -> Function:
 def inline(function: Function) -> Function:
     """Compile a helper into each of its callers."""
     return numba.njit(no_cpython_wrapper=True, forceinline=True, **OPTIONS)(function)
+
+
+def approximate(function: Function) -> Function:
+    """Like `inline`, with free rein over rounding. Never for code that decides feasibility."""
+    return numba.njit(no_cpython_wrapper=True, forceinline=True, fastmath=True, **OPTIONS)(function)
+
+
+@inline
+def wide(number: int) -> int:
+    """A narrow field as a plain integer, since numba cannot unify tuples of different widths."""
+    return np.int64(number)  # type: ignore[return-value]
 
 
 @cache

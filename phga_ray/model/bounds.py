@@ -1,8 +1,19 @@
-"""Lower bounds on the number of vehicles."""
+"""Lower bounds on the number of vehicles. Each holds for any matrix, metric or not."""
 
 import math
 
-from phga_ray.model.instance import SLACK, Instance
+import numpy as np
+from numpy.typing import NDArray
+
+from phga_ray.model.checker import TOLERANCE
+from phga_ray.model.instance import SLACK, Floats, Instance
+
+# Above these sizes a bound's quadratic or cubic work would be felt at start-up.
+MOST_PAIRED = 1200
+MOST_FOR_SHORTEST_PATHS = 400
+
+CLIQUE_STARTS = 12
+INTERVAL_ENDS = 16
 
 
 def demand_bound(instance: Instance) -> int:
@@ -10,3 +21,96 @@ def demand_bound(instance: Instance) -> int:
     # Shaved, so that a sum's rounding error cannot add a vehicle.
     loads = math.fsum(instance.demand) * (1 - 1e-12) / (instance.capacity + SLACK)
     return max(math.ceil(loads), min(instance.customers, 1))
+
+
+def fleet_bound(instance: Instance) -> int:
+    """The best of all the bounds, for an instance in which everyone can be served."""
+    bound = max(demand_bound(instance), packing_bound(instance))
+    if not 1 < instance.customers <= MOST_PAIRED:
+        return bound
+    windows = Windows(instance)
+    return max(bound, clique_bound(instance, windows), time_bound(instance, windows))
+
+
+def packing_bound(instance: Instance) -> int:
+    """Martello and Toth's L₂: loads above half a vehicle never share one."""
+    capacity, demand = instance.capacity + TOLERANCE, np.sort(instance.demand)
+    if capacity == math.inf:
+        return 0
+    sums = np.concatenate([[0], demand.cumsum()])
+    half = np.searchsorted(demand, capacity / 2, "right")
+    least = np.unique(demand[:half])
+    # Nothing of the least size fits beside the loads from `alone` on.
+    counted, alone = (
+        np.searchsorted(demand, least),
+        np.searchsorted(demand, capacity - least, "right"),
+    )
+    shared = (sums[alone] - sums[counted]) * (1 - 1e-9) / capacity
+    return int((len(demand) - alone + np.maximum(np.ceil(shared), alone - half)).max())
+
+
+class Windows:
+    """When each service can begin, and who can follow whom on one route."""
+
+    def __init__(self, instance: Instance) -> None:
+        nodes = np.arange(instance.size)
+        self.direct = instance.duration(nodes[:, None], nodes)
+        quickest = _quickest(instance, self.direct) if instance.has_matrix else self.direct
+        margin = TOLERANCE + 1e-12 * abs(instance.ready).max()
+        self.earliest = np.maximum(instance.ready, instance.ready[0] + quickest[0]) - margin
+        last_call = instance.due[0] - quickest[:, 0] - instance.service
+        self.latest = np.minimum(instance.due, last_call) + margin
+        self.may_precede = (self.earliest + instance.service)[:, None] + quickest <= self.latest
+        self.may_precede &= instance.demand[:, None] + instance.demand <= instance.capacity + margin
+        np.fill_diagonal(self.may_precede, False)
+
+
+def _quickest(instance: Instance, direct: Floats) -> Floats:
+    """A lower bound on the time between two nodes, by way of any customers."""
+    if instance.size > MOST_FOR_SHORTEST_PATHS:
+        others = direct + np.diag(np.full(instance.size, np.inf))
+        by_another = others.min(1)[:, None] + instance.service[1:].min() + others.min(0)
+        return np.asarray(np.minimum(direct, by_another))
+    quickest = direct.copy()
+    for way in range(1, instance.size):
+        np.minimum(
+            quickest, quickest[:, way, None] + instance.service[way] + quickest[way], quickest
+        )
+    return quickest
+
+
+def clique_bound(instance: Instance, windows: Windows) -> int:
+    """The most customers, found greedily, of whom no two can share a route."""
+    clashes = ~(windows.may_precede | windows.may_precede.T)[1:, 1:]
+    np.fill_diagonal(clashes, False)
+    starts = np.argsort(-clashes.sum(1), kind="stable")[:CLIQUE_STARTS]
+    return max(_clique_size(clashes, int(start)) for start in starts)
+
+
+def _clique_size(clashes: NDArray[np.bool_], member: int) -> int:
+    size, candidates = 1, np.flatnonzero(clashes[member])
+    degrees = clashes[np.ix_(candidates, candidates)].sum(1)
+    while len(candidates):
+        stays = clashes[candidates[degrees.argmax()], candidates]
+        degrees = degrees[stays] - clashes[np.ix_(candidates[stays], candidates[~stays])].sum(1)
+        size, candidates = size + 1, candidates[stays]
+    return size
+
+
+def time_bound(instance: Instance, windows: Windows) -> int:
+    """The driving and serving that must fall within an interval, over the interval's length."""
+    approach = np.where(windows.may_precede, windows.direct, np.inf).min(0)[1:]
+    approach = np.where(np.isfinite(approach), approach, 0)
+    length = approach + instance.service[1:]
+    first_end, last_begin = (
+        windows.earliest[1:] + instance.service[1:],
+        windows.latest[1:] - approach,
+    )
+    moments = np.concatenate([first_end - length, last_begin + length])
+    ends = np.unique(np.quantile(moments[np.isfinite(moments)], np.linspace(0, 1, INTERVAL_ENDS)))
+    begin, end = (ends[index][:, None] for index in np.triu_indices(len(ends), 1))
+    inside = np.minimum(
+        np.minimum(length, end - begin), np.minimum(first_end - begin, end - last_begin)
+    )
+    vehicles = np.maximum(inside, 0).sum(1, keepdims=True) / (end - begin)
+    return math.ceil(vehicles.max(initial=0) * (1 - 1e-9))

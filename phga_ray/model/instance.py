@@ -19,11 +19,11 @@ SLACK = 1e-7
 
 
 class NodeError(InputError):
-    """A fault in one node's values. A reader uses `node` to name the line."""
+    """A fault in one node's values. A reader uses `node` and `column` to name the line."""
 
-    def __init__(self, message: str, node: int = 0) -> None:
+    def __init__(self, message: str, node: int = 0, column: str = "") -> None:
         super().__init__(message)
-        self.node = node
+        self.node, self.column = node, column
 
 
 class Instance:
@@ -148,25 +148,27 @@ class Instance:
         return _frozen(key, column, (self.size,))
 
     def _validate_nodes(self) -> None:
-        def refuse(faulty: NDArray[np.bool_], cause: str, *columns: Floats) -> None:
-            for node in np.flatnonzero(faulty)[:1]:
-                values = (f"{column[node]:.12g}" for column in columns)
-                raise NodeError(f"{self.label(node)} {cause.format(*values)}", int(node))
-
-        columns = {"demand": self.demand, "ready time": self.ready, "service time": self.service}
-        columns["due time"] = np.where(self.due == math.inf, 0, self.due)
+        columns = {key: vars(self)[key] for key in ("demand", "ready", "service", "due")}
         if self.coordinates is not None:
             columns["x"], columns["y"] = self.coordinates.T
-        for label, column in columns.items():
-            refuse(~np.isfinite(column), f"has {label} {{}}, not a finite number", column)
-            refuse(abs(column) > LARGEST_VALUE, f"has {label} {{}}, which is too large", column)
-        refuse(self.demand < 0, "has a negative demand, {}", self.demand)
-        refuse(self.service < 0, "has a negative service time, {}", self.service)
+
+        def refuse(faulty: NDArray[np.bool_], cause: str, *keys: str) -> None:
+            for node in np.flatnonzero(faulty)[:1]:
+                values = (f"{columns[key][node]:.12g}" for key in keys)
+                raise NodeError(f"{self.label(node)} {cause.format(*values)}", int(node), keys[0])
+
+        for key, column in columns.items():
+            label = f"{key} time" if key in ("ready", "service", "due") else key
+            stated = np.where(column == math.inf, 0, column) if key == "due" else column
+            refuse(~np.isfinite(stated), f"has {label} {{}}, not a finite number", key)
+            refuse(abs(stated) > LARGEST_VALUE, f"has {label} {{}}, which is too large", key)
+        refuse(self.demand < 0, "has a negative demand, {}", "demand")
+        refuse(self.service < 0, "has a negative service time, {}", "service")
         backwards = "has a window that closes at {} before it opens at {}"
-        refuse(self.due < self.ready, backwards, self.due, self.ready)
-        refuse(self.demand[:1] > 0, "has demand {}; it must come first, with none", self.demand)
+        refuse(self.due < self.ready, backwards, "due", "ready")
+        refuse(self.demand[:1] > 0, "has demand {}; it must come first, with none", "demand")
         loading = "has service time {}; make it 0 and open the depot that much later"
-        refuse(self.service[:1] > 0, loading, self.service)
+        refuse(self.service[:1] > 0, loading, "service")
         seen: set[str] = set()
         for node, label in enumerate(self.ids):
             if label in seen:

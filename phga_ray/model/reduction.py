@@ -1,6 +1,6 @@
 """The part of an instance that is searched, and the way back from its routes to a checked plan."""
 
-from phga_ray.model.bounds import demand_bound
+from phga_ray.model.bounds import fleet_bound
 from phga_ray.model.checker import Verdict, check
 from phga_ray.model.instance import Instance
 from phga_ray.model.screening import screen
@@ -15,7 +15,7 @@ class Reduction:
         numbers = {node: number for number, node in enumerate(self._nodes)}
         self.servable = instance.subset(self._nodes) if self._left_out else instance
         self.skeleton = [[numbers[customer] for customer in route] for route in skeleton]
-        self.fleet_bound = demand_bound(self.servable)
+        self.fleet_bound = fleet_bound(self.servable)
 
     def restore(self, routes: Routes) -> tuple[Routes, Verdict, dict[int, str]]:
         """The routes in the instance's numbers, the verdict, and why anyone is left out."""

@@ -1,6 +1,7 @@
 """A solution as the search passes it around."""
 
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +28,12 @@ class Solution(NamedTuple):
     def routes(self) -> Routes:
         ends = np.flatnonzero(self.tour == 0) + 1
         return [route[:-1].tolist() for route in np.split(self.tour, ends)[:-1]]
+
+    @property
+    def packed_routes(self) -> list[bytes]:
+        """Each route with its closing 0, so that joining some of them gives a tour."""
+        ends = (self.tour.itemsize * (np.flatnonzero(self.tour == 0) + 1)).tolist()
+        return [self.packed_tour[begin:end] for begin, end in pairwise([0, *ends])]
 
     @property
     def feasible(self) -> bool:

@@ -5,13 +5,11 @@ from typing import Any
 
 import ray
 
-from phga_ray.evolution.evolution import Evolution, Job, Progress
-from phga_ray.kernels.paper.problem import Problem
-from phga_ray.model.solution import Solution
-from phga_ray.operators.paper.tasks import Task, run_batch
-from phga_ray.operators.paper.warm_up import warm_up
+from phga_ray.evolution.evolution import Evolution, Progress
+from phga_ray.evolution.job import Job
+from phga_ray.operators.work import Outcome, Prepared, Task, perform, warm_up
 from phga_ray.runtime.backend import advance
-from phga_ray.settings.paper import PaperSettings
+from phga_ray.settings.run import SearchSettings
 
 # Ray makes handles and references at run time, so they have no useful static type.
 Handle = Any
@@ -21,13 +19,17 @@ Reference = Any
 class OperatorWorker:
     """Remembers nothing of the search: an offspring depends on its task and the problem alone."""
 
-    def attach(self, problem: Problem, settings: PaperSettings) -> None:
+    def attach(self, problem: Prepared, settings: SearchSettings) -> None:
         """The problem's arrays are views of the object store, not copies."""
         warm_up(settings)
         self._problem, self._settings = problem, settings
 
-    def run(self, tasks: list[Task], seconds: float) -> list[Solution | None]:
-        return run_batch(self._problem, self._settings, tasks, seconds)
+    def run(self, tasks: dict[int, Task], seconds: float) -> dict[int, Outcome | None]:
+        deadline = time.monotonic() + seconds
+        return {
+            ticket: perform(self._problem, self._settings, task, deadline)
+            for ticket, task in tasks.items()
+        }
 
 
 class Master:
@@ -36,24 +38,30 @@ class Master:
     def __init__(self, workers: list[Handle]) -> None:
         self._workers = workers
 
-    def begin(self, problem: list[Reference], job: Job) -> Progress:
-        """The reference comes in a list, or Ray would fetch the problem for the Master too."""
-        ray.get([worker.attach.remote(*problem, job.settings) for worker in self._workers])
-        self._evolution = Evolution(job, time.monotonic)
+    def begin(self, references: list[Reference], job: Job) -> Progress:
+        """The problem's reference comes in a list, so that it can be passed on as one."""
+        [problem] = references
+        ray.get([worker.attach.remote(problem, job.settings) for worker in self._workers])
+        self._idle = list(self._workers)
+        self._calls: dict[Reference, Handle] = {}
+        self._evolution = Evolution(ray.get(problem), job, time.monotonic)
         return self._evolution.progress()
 
     def advance(self, seconds: float) -> Progress:
-        return advance(self._evolution, self._run_tasks, seconds)
+        return advance(self._evolution, self, seconds)
 
-    def _run_tasks(self, tasks: list[Task], seconds: float) -> list[Solution | None]:
-        """A call costs as much as an offspring, so each worker gets one batch, dealt like cards."""
-        workers = self._workers[: len(tasks)]
-        stride = len(workers)
-        calls = [worker.run.remote(tasks[i::stride], seconds) for i, worker in enumerate(workers)]
-        offspring: list[Solution | None] = [None] * len(tasks)
-        for index, batch in enumerate(ray.get(calls)):
-            offspring[index::stride] = batch
-        return offspring
+    def start(self, tasks: dict[int, Task], seconds: float) -> None:
+        """A call costs as much as a small task, so each worker gets one batch, dealt like cards."""
+        deck, hands = list(tasks.items()), min(len(tasks), len(self._idle))
+        for hand in range(hands):
+            worker = self._idle.pop()
+            self._calls[worker.run.remote(dict(deck[hand::hands]), seconds)] = worker
+
+    def collect(self) -> dict[int, Outcome | None]:
+        [call], _ = ray.wait(list(self._calls))
+        self._idle.append(self._calls.pop(call))
+        outcomes: dict[int, Outcome | None] = ray.get(call)
+        return outcomes
 
 
 class RayBackend:
@@ -63,7 +71,7 @@ class RayBackend:
         self._workers = [_spawn(OperatorWorker, int(has_cpus)) for _ in range(workers)]
         self._master = _spawn(Master, 0, self._workers)  # It mostly waits.
 
-    def begin(self, problem: Problem, job: Job) -> Progress:
+    def begin(self, problem: Prepared, job: Job) -> Progress:
         self._problem = ray.put(problem)
         progress: Progress = ray.get(self._master.begin.remote([self._problem], job))
         return progress

@@ -1,21 +1,16 @@
 """What the two back ends have in common."""
 
 import os
-from collections.abc import Callable
 from typing import Protocol
 
-from phga_ray.evolution.evolution import Evolution, Job, Progress
-from phga_ray.kernels.paper.problem import Problem
-from phga_ray.model.solution import Solution
-from phga_ray.operators.paper.tasks import Task
+from phga_ray.evolution.evolution import Evolution, Progress
+from phga_ray.evolution.job import Job
+from phga_ray.operators.work import Outcome, Prepared, Task
 from phga_ray.settings.run import RunSettings
-
-# Runs tasks, beginning none after so many seconds.
-RunTasks = Callable[[list[Task], float], list[Solution | None]]
 
 
 class Backend(Protocol):
-    def begin(self, problem: Problem, job: Job) -> Progress:
+    def begin(self, problem: Prepared, job: Job) -> Progress:
         """Hand the problem to the workers and, once they are ready, start the clock."""
 
     def advance(self, seconds: float) -> Progress:
@@ -24,11 +19,22 @@ class Backend(Protocol):
     def close(self) -> None: ...
 
 
-def advance(evolution: Evolution, run_tasks: RunTasks, seconds: float) -> Progress:
+class Workers(Protocol):
+    def start(self, tasks: dict[int, Task], seconds: float) -> None:
+        """Set tasks going, and begin none of them after so many seconds."""
+
+    def collect(self) -> dict[int, Outcome | None]:
+        """Wait until some are done."""
+
+
+def advance(evolution: Evolution, workers: Workers, seconds: float) -> Progress:
+    """The workers are left with tasks, so that they do not idle during a report."""
     pause = evolution.seconds + seconds
-    while not evolution.finished and evolution.seconds < pause:
-        evolution.tell(run_tasks(evolution.ask(), evolution.seconds_left))
-    return evolution.progress()
+    while True:
+        workers.start(evolution.ask(), evolution.seconds_left)
+        if not evolution.is_waiting or evolution.seconds >= pause:
+            return evolution.progress()
+        evolution.tell(workers.collect())
 
 
 def available_cpus() -> int:

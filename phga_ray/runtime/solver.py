@@ -1,17 +1,17 @@
 """From an instance to a checked result, on workers that are started once and then reused."""
 
+import math
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Self
 
-from phga_ray.evolution.evolution import Job, Progress
-from phga_ray.evolution.paper.start import build_start
-from phga_ray.kernels.paper.problem import build_problem
+from phga_ray.evolution.evolution import Progress
+from phga_ray.evolution.job import Job, build_start
 from phga_ray.model.instance import Instance
 from phga_ray.model.reduction import Reduction
 from phga_ray.model.result import Interrupted, Result
-from phga_ray.operators.paper.warm_up import warm_up
+from phga_ray.operators.work import prepare, warm_up
 from phga_ray.runtime.backend import Backend, available_cpus, worker_count
 from phga_ray.runtime.threads import ThreadBackend
 from phga_ray.settings.run import RunSettings, Settings
@@ -42,9 +42,9 @@ class Solver:
         began, run = time.monotonic(), settings.run
         reduction = Reduction(with_limits(instance, run))
         warm_up(settings.search, self._on_compile)
-        problem = build_problem(reduction.servable, settings.search.penalty)
-        start = build_start(problem, reduction.skeleton, reduction.fleet_bound)
-        job = Job(settings.search, start, run.seed, settings.seconds, run.max_generations)
+        problem = prepare(reduction.servable, settings.search)
+        start, seconds = build_start(reduction, run.objective), settings.seconds(instance.customers)
+        job = Job(settings.search, start, run.seed, seconds, run.max_generations, worker_count(run))
         backend = self._backend(run)
         progress = backend.begin(problem, job)
         startup_seconds = time.monotonic() - began
@@ -64,7 +64,7 @@ class Solver:
                 startup_seconds=startup_seconds,
                 search_seconds=progress.seconds,
                 history=progress.history,
-                settings=settings.as_dict() | _resolved(settings),
+                settings=settings.as_dict() | _resolved(job),
             )
 
         try:
@@ -104,9 +104,5 @@ def with_limits(instance: Instance, run: RunSettings) -> Instance:
     return instance.replace(**changes) if changes else instance
 
 
-def _resolved(settings: Settings) -> dict[str, float | None]:
-    has_clock = settings.seconds < float("inf")
-    return {
-        "workers": worker_count(settings.run),
-        "time_limit": settings.seconds if has_clock else None,
-    }
+def _resolved(job: Job) -> dict[str, float | None]:
+    return {"workers": job.workers, "time_limit": job.seconds if job.seconds < math.inf else None}

@@ -3,7 +3,7 @@
 import copy
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import fields
+from dataclasses import fields, is_dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -16,8 +16,10 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from phga_ray.errors import InputError, suggestion
+from phga_ray.settings.modern import ModernSettings
+from phga_ray.settings.paper import PaperSettings
 from phga_ray.settings.rules import one_of
-from phga_ray.settings.run import ALGORITHMS, RunSettings, Settings
+from phga_ray.settings.run import ALGORITHMS, RunSettings, SearchSettings, Settings
 
 Schema = TypeVar("Schema")
 
@@ -33,17 +35,35 @@ def compose(overrides: Mapping[str, Any]) -> Settings:
     """Keys may be dotted, or nested in mappings. A whole `mix` replaces the data set's."""
     values = dict(_flatten(overrides))
     paths = {key: _path(key, values.pop(key)) for key in PATH_KEYS if key in values}
-    algorithm = values.pop("algorithm", None) or "paper"
+    algorithm = values.pop("algorithm", None) or _default_algorithm(paths.get("dataset"), values)
     one_of("algorithm", str(algorithm), ALGORITHMS)
-    tree = copy.deepcopy(_defaults(algorithm, _dataset_file(paths.get("dataset"))))
+    dataset = _dataset_file(paths.get("dataset")) if algorithm == "paper" else None
+    tree = copy.deepcopy(_defaults(algorithm, dataset))
     for key, value in values.items():
         _assign(tree, key, value)
     run = _typed(RunSettings, {field.name: tree.pop(field.name) for field in fields(RunSettings)})
     vars(run).update(paths)
-    search = _typed(ALGORITHMS[algorithm], tree)
+    search: SearchSettings = _typed(ALGORITHMS[algorithm], tree)
     run.validate()
     search.validate()
     return Settings(run, search)
+
+
+def _default_algorithm(dataset: str | None, values: Mapping[str, Any]) -> str:
+    """The paper's for Solomon's data sets, and when one of its own constants is set."""
+    if values.get("objective") == "distance":
+        return "modern"
+    is_solomon = _dataset_file(dataset) is not None or str(dataset).lower() == "solomon"
+    is_papers = any(_has(PaperSettings, key) and not _has(ModernSettings, key) for key in values)
+    return "paper" if is_solomon or is_papers else "modern"
+
+
+def _has(schema: Any, key: str) -> bool:
+    first, _, rest = key.partition(".")
+    kinds = {field.name: field.type for field in fields(schema)}
+    return first in kinds and (
+        not rest or not is_dataclass(kinds[first]) or _has(kinds[first], rest)
+    )
 
 
 def _dataset_file(dataset: str | None) -> str | None:
@@ -85,7 +105,9 @@ def _assign(tree: dict[str, Any], key: str, value: Any) -> None:
         section = section.get(name) if isinstance(section, dict) else None
     is_share = sections[-1:] == ["mix"]
     if not isinstance(section, dict) or not (last in section or is_share):
-        known = [name for name, _ in _flatten(tree)]
+        if others := [name for name, schema in ALGORITHMS.items() if _has(schema, key)]:
+            raise InputError(f"{key} is a setting of algorithm={others[0]} only")
+        known = [name for other in ALGORITHMS for name, _ in _flatten(_defaults(other, None))]
         hint = suggestion(key, known) or " docs/settings.md and --cfg list them all."
         raise InputError(f"{key} is not a setting.{hint}")
     if isinstance(section.get(last), dict) and not (last == "mix" and isinstance(value, dict)):

@@ -5,13 +5,17 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from phga_ray.errors import InputError
+from phga_ray.settings.modern import ModernSettings
 from phga_ray.settings.paper import PaperSettings
 from phga_ray.settings.rules import at_least, between, one_of, positive
 
-ALGORITHMS = {"paper": PaperSettings}
+SearchSettings = PaperSettings | ModernSettings
+
+ALGORITHMS: dict[str, type[SearchSettings]] = {"paper": PaperSettings, "modern": ModernSettings}
 BACKENDS = ("ray", "threads")
-OBJECTIVES = ("fleet",)
+OBJECTIVES = ("fleet", "distance")
 PAPER_SECONDS = 120.0
+LEAST_MODERN_SECONDS, MOST_MODERN_SECONDS = 10.0, 600.0
 
 
 @dataclass
@@ -33,6 +37,10 @@ class RunSettings:
 
     def validate(self) -> None:
         one_of("objective", self.objective, OBJECTIVES)
+        if self.objective == "distance" and self.algorithm == "paper":
+            raise InputError(
+                "the paper puts the fleet first; objective=distance needs algorithm=modern"
+            )
         one_of("backend", self.backend, BACKENDS)
         at_least("seed", self.seed, 0)
         if self.capacity is not None:
@@ -53,14 +61,17 @@ class RunSettings:
 @dataclass(frozen=True)
 class Settings:
     run: RunSettings
-    search: PaperSettings
+    search: SearchSettings
 
-    @property
-    def seconds(self) -> float:
+    def seconds(self, customers: int) -> float:
         """The time limit that applies, which is infinite if only generations are counted."""
         if self.run.time_limit is not None:
             return self.run.time_limit
-        return PAPER_SECONDS if self.run.max_generations is None else math.inf
+        if self.run.max_generations is not None:
+            return math.inf
+        if self.run.algorithm == "paper":
+            return PAPER_SECONDS
+        return min(max(customers / 10, LEAST_MODERN_SECONDS), MOST_MODERN_SECONDS)
 
     def as_dict(self) -> dict[str, Any]:
         """By the keys that users type."""

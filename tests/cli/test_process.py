@@ -70,5 +70,5 @@ def test_an_installed_wheel_compiles_once_and_runs_the_papers_experiment(tmp_pat
     assert printed.count("Compiling") == 1
     assert "11.92 / 1221.10" in printed
     assert len(list(tmp_path.glob("outputs/*/*/R1??.sol"))) == 12
-    again = run("site/bin/phga", "backend=threads", "max_generations=1", env=installed)
+    again = run("site/bin/phga", "algorithm=paper", "max_generations=1", env=installed)
     assert "Compiling" not in again

@@ -70,6 +70,15 @@ class TestInACallersRuntime:
         assert [result.generations for result in results] == [8] * 3
         assert ray.is_initialized()
 
+    @pytest.mark.parametrize("customers", [60, 400])
+    def test_modern_routes_are_the_same_on_both_back_ends(self, customers):
+        common = {"max_generations": 20, "seed": 5, "workers": 2, "oversubscribe": True}
+        on_threads, on_ray = (
+            phga_ray.solve(generate(customers), backend=backend, **common)
+            for backend in ("threads", "ray")
+        )
+        assert (on_threads.routes, on_threads.generations) == (on_ray.routes, 20)
+
     def test_a_worker_reads_the_problem_without_copying_it(self):
         def mapping_of_the_matrix(worker):
             address = worker._problem.distances.ctypes.data

@@ -10,7 +10,7 @@ THIRDS = dict.fromkeys(["RS_M+EE_M+IEE_M", "RS_M+EE_M", "RS_M+IEE_M"], pytest.ap
 
 @pytest.mark.parametrize("dataset", ["R1", "R2", "RC1", "rc2", None])
 def test_section_3_1_for_unclustered_sets(dataset):
-    search = compose({"dataset": dataset}).search
+    search = compose({"dataset": dataset, "algorithm": "paper"}).search
     pop1, pop2, lnsb_m = search.pop1, search.pop2, search.lnsb_m
     assert (pop1.size, pop1.overlap, pop1.operator) == (25, 1, "LNSB_M")
     assert (pop2.size, pop2.overlap, pop2.operator) == (25, 17, "LNSB_M")
@@ -28,15 +28,34 @@ def test_section_3_1_for_clustered_sets(dataset, k):
 
 
 def test_a_clock_applies_unless_generations_alone_are_given():
-    assert compose({}).seconds == 120
-    assert compose({"max_generations": 5}).seconds == math.inf
-    assert compose({"max_generations": 5, "time_limit": 2}).seconds == 2
+    assert compose({"algorithm": "paper"}).seconds(400) == 120
+    assert [compose({}).seconds(customers) for customers in (25, 400, 9000)] == [10, 40, 600]
+    assert compose({"max_generations": 5}).seconds(400) == math.inf
+    assert compose({"max_generations": 5, "time_limit": 2}).seconds(400) == 2
+
+
+@pytest.mark.parametrize(
+    ("values", "algorithm"),
+    [
+        ({}, "modern"),
+        ({"instance": "R104"}, "modern"),
+        ({"dataset": "gh400"}, "modern"),
+        ({"dataset": "rc1"}, "paper"),
+        ({"dataset": "solomon"}, "paper"),
+        ({"dataset": "R1", "algorithm": "modern"}, "modern"),
+        ({"dataset": "R1", "objective": "distance"}, "modern"),
+        ({"pop2.overlap": 9}, "paper"),
+        ({"pop1.size": 9}, "modern"),
+    ],
+)
+def test_the_default_algorithm(values, algorithm):
+    assert compose(values).run.algorithm == algorithm
 
 
 def test_keys_may_be_dotted_or_nested_and_leave_the_defaults_alone():
     changed = compose({"pop1.size": np.int64(7), "pop2": {"mix": {"EE_M": 1}}}).search
     assert (changed.pop1.size, changed.pop2.mix, changed.pop2.overlap) == (7, {"EE_M": 1}, 17)
-    assert compose({}).search.pop1.size == 25
+    assert compose({"algorithm": "paper"}).search.pop1.size == 25
 
 
 def test_paths_stay_text():
@@ -64,6 +83,9 @@ def test_paths_stay_text():
         ("pop1.mix={XX_M:1}", "not 'XX_M'"),
         ("lnsb_m.max_removed=3", "lnsb_m.max_removed must be between 12"),
         ("algorithm=magic", "algorithm must be one of paper"),
+        ("algorithm=paper objective=distance", "needs algorithm=modern"),
+        ("algorithm=modern pop2.overlap=9", "pop2.overlap is a setting of algorithm=paper only"),
+        ("annealing.blink=2", "annealing.blink must be between 0 and 1"),
         ("backend=mpi", "backend must be one of ray, threads"),
         ("dataset=R3", "dataset must be a folder or one of solomon, R1"),
         ("instance=", "instance= needs a value"),
@@ -73,6 +95,6 @@ def test_paths_stay_text():
     ],
 )
 def test_a_wrong_setting_exits_2_and_says_so(phga, word, message):
-    code, printed = phga(word)
+    code, printed = phga(*word.split())
     assert code == 2
     assert message in printed

@@ -1,21 +1,24 @@
 """Section 2.1 of the paper: Pop₁ shortens plans of R_min routes, Pop₂ looks for one route fewer."""
 
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Sequence
 from random import Random
 from statistics import fmean
 
 from phga_ray.evolution.paper.evaluation import Evaluation, distance_fitness, violation_fitness
 from phga_ray.evolution.paper.population import Population
-from phga_ray.evolution.paper.start import Start
+from phga_ray.evolution.job import Start
 from phga_ray.model.solution import Solution
-from phga_ray.operators.paper.tasks import Task
+from phga_ray.operators.paper.tasks import Breed
+from phga_ray.operators.work import Outcome
 from phga_ray.settings.paper import PaperSettings
 
 # Yields a batch of tasks, and is sent an offspring for each.
-Steps = Generator[list[Task], list[Solution], None]
+Steps = Generator[list[Breed], list[Solution], None]
 
 
 class Coevolution:
+    needs_whole_generations = True
+
     def __init__(self, settings: PaperSettings, start: Start, seed: int) -> None:
         self.pop1 = Population(settings.pop1, distance_fitness)
         self.pop2 = Population(settings.pop2, violation_fitness)
@@ -25,9 +28,21 @@ class Coevolution:
         self.initialised = False
         self._start = start
         self._random = Random(seed)
-        self._evaluation = Evaluation(start.fleet_bound, start.fallback.distance)
+        self._evaluation = Evaluation(start.demand_bound, start.fallback.distance)
+        self._steps = self._evolve()
+        self._tasks_due = next(self._steps)
 
-    def steps(self) -> Steps:
+    def ask(self, _vacancies: int) -> list[Breed]:
+        """A whole batch, however many workers there are."""
+        return self._tasks_due
+
+    def tell(self, answers: Sequence[tuple[Breed, Outcome]]) -> None:
+        offspring = [outcome.offspring for _, outcome in answers]
+        self._notice(offspring)
+        if len(offspring) == len(self._tasks_due):  # Or else time has run out.
+            self._tasks_due = self._steps.send(offspring)
+
+    def _evolve(self) -> Steps:
         yield from self._initialise()
         yield from self._promote()
         self.initialised = True
@@ -36,21 +51,21 @@ class Coevolution:
             yield from self._promote()
             self.generations += 1
 
-    def notice(self, solutions: Iterable[Solution]) -> None:
+    def _notice(self, solutions: Iterable[Solution]) -> None:
         """Keep the best feasible solution, wherever it turns up."""
         feasible = [solution for solution in solutions if solution.feasible]
         self.best = min([self.best, *feasible], key=lambda plan: (plan.vehicles, plan.distance))
 
     @property
     def _pop2_has_a_goal(self) -> bool:
-        return self.r_min > self._start.fleet_bound
+        return self.r_min > self._start.demand_bound
 
     def _initialise(self) -> Steps:
         pop1, pop2 = self.pop1, self.pop2
         size1, size2 = pop1.settings.size, pop2.settings.size
         first = yield self._tasks("random_insertion", [self._start.skeleton] * (size1 + size2))
         pop1.members, pop2.members = first[:size1], first[size1:]
-        self._evaluation = Evaluation(self._start.fleet_bound, fmean(s.distance for s in first))
+        self._evaluation = Evaluation(self._start.demand_bound, fmean(s.distance for s in first))
 
         for population in (pop1, pop2):
             parents = population.select(self._random, population.settings.overlap)
@@ -94,18 +109,18 @@ class Coevolution:
         if self.best.vehicles == self.r_min and self.best not in self.pop1.members:
             self.pop1.members[-1] = self.best
 
-    def _matings(self, population: Population, count: int, routes: int) -> list[Task]:
+    def _matings(self, population: Population, count: int, routes: int) -> list[Breed]:
         if count == 0:
             return []
         parents = population.select(self._random, 2 * count)
         return [
-            Task(population.draw_chain(self._random), parent, mate, routes, self._seed())
+            Breed(population.draw_chain(self._random), parent, mate, routes, self._seed())
             for parent, mate in zip(parents[:count], parents[count:], strict=True)
         ]
 
-    def _tasks(self, operator: str, parents: list[Solution], routes: int = 0) -> list[Task]:
+    def _tasks(self, operator: str, parents: list[Solution], routes: int = 0) -> list[Breed]:
         return [
-            Task((operator,), parent, parent, routes or parent.vehicles, self._seed())
+            Breed((operator,), parent, parent, routes or parent.vehicles, self._seed())
             for parent in parents
         ]
 

@@ -1,8 +1,5 @@
-"""A worker's whole job: a pure function from a task and a problem to an offspring."""
+"""The paper's one kind of task: a chain of operators, applied to a parent."""
 
-import math
-import time
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from phga_ray.kernels.paper.problem import Problem
@@ -32,27 +29,16 @@ OPERATORS: dict[str, Operator] = {
 }
 
 
-class Task(NamedTuple):
+class Breed(NamedTuple):
     chain: tuple[str, ...]
     parent: Solution
     mate: Solution
     routes: int
     seed: int
 
-
-def run_task(problem: Problem, settings: PaperSettings, task: Task) -> Solution:
-    context = Context(problem, settings, seeded(task.seed), task.mate, task.routes)
-    solution = task.parent
-    for name in task.chain:
-        solution = OPERATORS[name](context, solution)
-    return solution
-
-
-def run_batch(
-    problem: Problem, settings: PaperSettings, tasks: Sequence[Task], seconds: float = math.inf
-) -> list[Solution | None]:
-    """Run tasks in order. Those not begun within `seconds` give None."""
-    deadline = time.monotonic() + seconds
-    return [
-        run_task(problem, settings, task) if time.monotonic() < deadline else None for task in tasks
-    ]
+    def run(self, problem: Problem, settings: PaperSettings) -> Solution:
+        context = Context(problem, settings, seeded(self.seed), self.mate, self.routes)
+        solution = self.parent
+        for name in self.chain:
+            solution = OPERATORS[name](context, solution)
+        return solution

@@ -1,35 +1,24 @@
-import math
 from collections import Counter
 
 import pytest
 
-from phga_ray.evolution.evolution import Evolution, Job
+from phga_ray.evolution.job import build_start
 from phga_ray.evolution.paper.coevolution import Coevolution
-from phga_ray.evolution.paper.start import build_start
-from phga_ray.kernels.paper.problem import build_problem
-from phga_ray.model.bounds import demand_bound
 from phga_ray.model.generated import generate
-from phga_ray.operators.paper.tasks import run_batch
+from phga_ray.model.reduction import Reduction
+from phga_ray.operators.work import Outcome, prepare
 
 from support import on_a_line, paper
 
 
-def prepared(instance, settings):
-    problem = build_problem(instance, settings.penalty)
-    return problem, build_start(problem, [], demand_bound(instance))
-
-
 def batches(instance, settings, generations):
     """The populations, with each batch of tasks before it runs."""
-    problem, start = prepared(instance, settings)
-    populations = Coevolution(settings, start, seed=1)
-    steps = populations.steps()
-    tasks = next(steps)
+    problem = prepare(instance, settings)
+    populations = Coevolution(settings, build_start(Reduction(instance)), seed=1)
     while populations.generations < generations:
+        tasks = populations.ask(1)
         yield populations, tasks
-        offspring = run_batch(problem, settings, tasks)
-        populations.notice(offspring)
-        tasks = steps.send(offspring)
+        populations.tell([(task, Outcome(task.run(problem, settings), 0)) for task in tasks])
 
 
 def kinds(tasks):
@@ -74,27 +63,3 @@ def test_pop2_retires_at_the_bound_and_its_overlap_goes_to_pop1():
     *_, (populations, tasks) = batches(on_a_line(1, 2, 3, 4, demand=1, capacity=2), paper(), 2)
     assert populations.pop2.members == []
     assert kinds(tasks) == {("LNSB_M", 2): 18, ("RC_M", 2): 1}
-
-
-def test_the_injected_clock_ends_the_search():
-    settings, now = paper(), [100.0]
-    problem, start = prepared(generate(10), settings)
-    evolution = Evolution(Job(settings, start, 1, 7.5, None), lambda: now[0])
-    while not evolution.finished:
-        now[0] += 1
-        evolution.tell(run_batch(problem, settings, evolution.ask()))
-    progress = evolution.progress()
-    assert progress.seconds == 8
-    scores = [(entry.vehicles, entry.distance) for entry in progress.history]
-    assert scores == sorted(set(scores), reverse=True)
-    assert scores[-1] == (progress.best.vehicles, progress.best.distance)
-
-
-def test_a_batch_cut_short_still_counts():
-    settings = paper()
-    problem, start = prepared(generate(10), settings)
-    evolution = Evolution(Job(settings, start, 1, math.inf, None), lambda: 0)
-    first, *rest = evolution.ask()
-    [child] = run_batch(problem, settings, [first])
-    evolution.tell([child, *run_batch(problem, settings, rest, seconds=0)])
-    assert (evolution.finished, evolution.progress().best) == (True, child)

@@ -1,0 +1,48 @@
+"""All that a search is told. It holds no name, path or best-known value."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from phga_ray.model.bounds import demand_bound
+from phga_ray.model.instance import Instance
+from phga_ray.model.reduction import Reduction
+from phga_ray.model.solution import Routes, Solution, pack
+from phga_ray.settings.run import SearchSettings
+
+
+class Start(NamedTuple):
+    skeleton: Solution  # Routes for the customers who cannot be served alone; usually none.
+    fallback: Solution  # The skeleton, and a route of their own for everyone else.
+    demand_bound: int  # The paper's r_m.
+    enough: int  # A smaller fleet is impossible, or of no use to the objective.
+    cap: int  # A larger one is not there.
+
+
+class Job(NamedTuple):
+    settings: SearchSettings
+    start: Start
+    seed: int
+    seconds: float = math.inf  # Infinite if no clock applies.
+    max_generations: int | None = None
+    workers: int = 1
+
+
+def build_start(reduction: Reduction, objective: str = "fleet") -> Start:
+    instance, skeleton, enough = reduction.servable, reduction.skeleton, reduction.fleet_bound
+    cap = max(enough, instance.vehicles or instance.customers)
+    if objective == "distance":
+        enough = cap
+    routed = {customer for route in skeleton for customer in route}
+    alone = [[customer] for customer in range(1, instance.size) if customer not in routed]
+    solutions = _scored(instance, skeleton), _scored(instance, skeleton + alone)
+    return Start(*solutions, demand_bound(instance), enough, cap)
+
+
+def _scored(instance: Instance, routes: Routes) -> Solution:
+    tour = np.frombuffer(pack(routes), np.int32)
+    distance = float(instance.distance(np.roll(tour, 1), tour).sum())
+    return Solution(
+        tour.tobytes(), len(routes), distance, 0.0, instance.customers + len(routes) - len(tour)
+    )

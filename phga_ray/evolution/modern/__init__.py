@@ -1,0 +1,1 @@
+"""The populations under the modern operators, with effort that follows what pays."""

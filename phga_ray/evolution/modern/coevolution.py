@@ -1,0 +1,76 @@
+"""The paper's idea under modern operators: Pop₂ fights for a vehicle while Pop₁ shortens routes."""
+
+from collections.abc import Callable, Sequence
+from random import Random
+
+from phga_ray.evolution.job import Job
+from phga_ray.evolution.modern.budget import Budget, Order
+from phga_ray.evolution.modern.fleet import FleetSearch
+from phga_ray.evolution.modern.shortening import Shortening
+from phga_ray.evolution.modern.world import World
+from phga_ray.kernels.modern.network import Network
+from phga_ray.model.solution import Solution
+from phga_ray.operators.modern.construction import Construct
+from phga_ray.operators.work import Batch, Outcome
+from phga_ray.settings.modern import ModernSettings
+
+# A batch takes no more orders once it fills this share of a slice.
+FULL = 0.7
+
+
+class ModernCoevolution:
+    def __init__(
+        self, network: Network, settings: ModernSettings, job: Job, clock: Callable[[], float]
+    ) -> None:
+        self._budget = Budget(job, len(network.nodes) - 1, clock)
+        self._world = World(network, settings, job.start, self._budget, Random(job.seed))
+        self.needs_whole_generations = not self._budget.is_timed
+        self.initialised = False
+        self._booked: dict[int, list[tuple[Order, float]]] = {}
+        self._promote()
+
+    @property
+    def best(self) -> Solution:
+        return self._world.best
+
+    @property
+    def generations(self) -> int:
+        """A generation is a slice for each worker."""
+        return self._budget.slices_done // self._budget.workers
+
+    def ask(self, vacancies: int) -> list[Batch]:
+        return [self._batch() for _ in range(vacancies)]
+
+    def tell(self, answers: Sequence[tuple[Batch, Outcome]]) -> None:
+        for batch, outcomes in answers:
+            orders = zip(self._booked.pop(id(batch)), outcomes.offspring, strict=True)
+            for (order, booked), (offspring, seconds) in orders:
+                self._budget.settle(order.kind, booked, offspring.work, seconds)
+                order.receive(offspring)
+            self._budget.slices_done += self.initialised
+        self.initialised = True
+        if self._world.r_min < self._r_min:
+            self._promote()
+
+    def _promote(self) -> None:
+        """Begin both populations anew from the best plan. Late answers go to the old ones."""
+        self._r_min = self._world.r_min
+        self.pop1, self.pop2 = Shortening(self._world), FleetSearch(self._world)
+
+    def _batch(self) -> Batch:
+        booked: list[tuple[Order, float]] = []
+        while sum(seconds for _, seconds in booked) < FULL * self._budget.slice:
+            if (order := self._order(may_decline=bool(booked))) is None:
+                break
+            booked.append((order, self._budget.book(order)))
+        batch = Batch([order.task for order, _ in booked])
+        self._booked[id(batch)] = booked
+        return batch
+
+    def _order(self, may_decline: bool) -> Order | None:
+        world = self._world
+        if not self.initialised:
+            task = Construct(world.start.skeleton, world.seed())
+            first = Order("construction", task, 1, lambda built: world.notice(built.plan))
+            return None if may_decline else first
+        return self.pop2.order() if self.pop2.is_due else self.pop1.order(may_decline)

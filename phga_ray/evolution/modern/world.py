@@ -1,0 +1,45 @@
+"""What both populations share."""
+
+from random import Random
+
+from phga_ray.evolution.job import Start
+from phga_ray.evolution.modern.budget import Budget
+from phga_ray.kernels.modern.network import Network
+from phga_ray.model.solution import Solution
+from phga_ray.settings.modern import ModernSettings
+
+# Two distances this close, relative to their size, differ by rounding only.
+ROUNDING = 1e-10
+
+
+class World:
+    def __init__(
+        self,
+        network: Network,
+        settings: ModernSettings,
+        start: Start,
+        budget: Budget,
+        random: Random,
+    ) -> None:
+        self.network, self.settings, self.start = network, settings, start
+        self.budget, self.random = budget, random
+        self.customers = len(network.nodes) - 1
+        self.best = start.fallback
+        self.best_method = "absences" if self.customers < 150 else "ejection"
+
+    @property
+    def r_min(self) -> int:
+        """The routes that a plan of Pop₁ may have."""
+        return max(self.best.vehicles, self.start.enough)
+
+    def is_record(self, vehicles: int, distance: float) -> bool:
+        rank = max(vehicles, self.start.enough), distance
+        return rank < (self.r_min, self.best.distance * (1 - ROUNDING))
+
+    def notice(self, plan: Solution | None) -> None:
+        """Keep the best feasible plan, wherever it turns up."""
+        if plan is not None and plan.feasible and self.is_record(plan.vehicles, plan.distance):
+            self.best = plan
+
+    def seed(self) -> int:
+        return self.random.getrandbits(62)

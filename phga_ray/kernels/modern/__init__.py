@@ -1,0 +1,1 @@
+"""Route state and moves for the modern operators, in which a late vehicle warps back in time."""

@@ -1,0 +1,143 @@
+"""The routes that one task works on: all of a plan's, or a group of nearby ones.
+
+A stop is named by its slot. The customers come first, then a copy of the depot for each route. A
+route is a ring through its depot. All that changes lies in one block of memory, so that a snapshot
+is a single copy.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from phga_ray.kernels.jit import Array, helper, inline
+from phga_ray.kernels.modern.network import Network
+
+NONE = -1
+
+STOP = np.dtype(
+    [
+        ("prev", "u4"),
+        ("next", "u4"),
+        ("route", "i4"),  # NONE while unplaced.
+        ("leg", "f8"),  # The distance to the next stop.
+        ("drive", "f8"),  # The time to it.
+        ("departure", "f8"),
+        ("latest", "f8"),  # The latest arrival that adds no time warp here or further on.
+        ("warp", "f8"),  # How late the vehicle arrives. It goes on as if it had been just in time.
+    ],
+    align=True,
+)
+ROUTE = np.dtype([("size", "i8"), ("load", "f8")])
+# The counts decide feasibility, since running sums gather rounding errors.
+TOTALS = np.dtype(
+    [("distance", "f8"), ("warp", "f8"), ("overload", "f8"), ("late", "i4"), ("overloaded", "i4")]
+)
+# Sums along a route, which only moves need: from the depot up to a stop, and from it to the depot.
+TALLY = np.dtype(
+    [("position", "i8"), ("load_before", "f8"), ("warp_before", "f8"), ("warp_after", "f8")]
+)
+
+# Rows of `lanes`: the arc that leaves each slot, in single precision, laid out for vector loads.
+X, Y, NEXT_X, NEXT_Y, NEXT, OWNER, DEPARTURE, DEADLINE, LEG, DRIVE, ROOM = range(LANES := 11)
+LANE_WIDTH = 32
+# Planes of `tables`, each indexed by a customer and then by the other end of the arc.
+LEG_TO, LEG_FROM, DRIVE_TO, DRIVE_FROM = range(4)
+CACHE_LINE = 64
+
+
+class Board(NamedTuple):
+    customers: int
+    capacity: float
+    originals: Array  # The network's node for each slot.
+    nodes: Array
+    distances: Array
+    durations: Array
+    tables: Array  # Empty when travel comes from the coordinates.
+    neighbours: Array  # A row may end early, with NONE.
+    memory: Array
+    lanes: Array
+    stops: Array
+    routes: Array
+    totals: Array
+    tallies: Array
+
+
+def new_board(network: Network, customers: Array, routes: int) -> Board:
+    """Room for these customers, who must be sorted. It holds no routes until some are loaded."""
+    originals = np.concatenate([customers, np.zeros(routes)]).astype(np.int32)
+    slots = len(originals)
+    width = -(-slots // LANE_WIDTH) * LANE_WIDTH
+    memory, (lanes, *records) = _allocate(
+        (np.dtype("f4"), LANES * width), (STOP, slots), (ROUTE, routes), (TOTALS, 1), (TALLY, slots)
+    )
+    return Board(
+        len(customers),
+        network.capacity,
+        originals,
+        network.nodes[originals],
+        *_matrices(network, originals),
+        np.empty((len(customers), network.neighbours.shape[1]), np.int32),
+        memory,
+        lanes.reshape(LANES, width),
+        *records,
+    )
+
+
+def _allocate(*parts: tuple[np.dtype[np.generic], int]) -> tuple[Array, list[Array]]:
+    ends = np.cumsum([kind.itemsize * count for kind, count in parts]).tolist()
+    padded = np.zeros(ends[-1] + CACHE_LINE, np.uint8)
+    block = padded[-padded.ctypes.data % CACHE_LINE :][: ends[-1]]
+    spans = zip([0, *ends], ends, parts, strict=False)
+    return block.view(np.uint64), [block[begin:end].view(kind) for begin, end, (kind, _) in spans]
+
+
+def _matrices(network: Network, originals: Array) -> tuple[Array, Array, Array]:
+    if not len(network.distances):
+        return np.empty((0, 0)), np.empty((0, 0)), np.empty((0, 0, 0), np.float32)
+    slots = len(originals)
+    distances = durations = network.distances.take(originals, 0).take(originals, 1)
+    planes = [distances.T, distances]
+    if not np.may_share_memory(network.distances, network.durations):
+        durations = network.durations.take(originals, 0).take(originals, 1)
+        planes += [durations.T, durations]
+    tables = np.zeros((len(planes), slots, slots + LANE_WIDTH), np.float32)
+    for table, plane in zip(tables, planes, strict=True):
+        table[:, :slots] = plane
+    return distances, durations, tables
+
+
+def new_snapshot(board: Board, with_tallies: bool) -> Array:
+    size = board.memory.nbytes - (0 if with_tallies else board.tallies.nbytes)
+    return _allocate((np.dtype("u1"), size))[0]
+
+
+@helper
+def copy(source: Array, target: Array) -> None:
+    for index in range(min(len(source), len(target))):
+        target[index] = source[index]
+
+
+@inline
+def save(board: Board, snapshot: Array) -> None:
+    copy(board.memory, snapshot)
+
+
+@inline
+def restore(board: Board, snapshot: Array) -> None:
+    copy(snapshot, board.memory)
+
+
+@inline
+def depot_of(board: Board, route: int) -> int:
+    return board.customers + route
+
+
+@inline
+def is_placed(board: Board, customer: int) -> bool:
+    return board.stops[customer].route != NONE
+
+
+@inline
+def is_feasible(board: Board) -> bool:
+    """Whether the routes are, whoever is unplaced."""
+    return board.totals[0].late == 0 and board.totals[0].overloaded == 0

@@ -1,0 +1,107 @@
+"""From a solution to a board, and back."""
+
+import numpy as np
+
+from phga_ray.kernels.jit import Array, helper, kernel
+from phga_ray.kernels.modern.board import (
+    DEPARTURE,
+    LEG,
+    NONE,
+    OWNER,
+    Board,
+    X,
+    Y,
+    depot_of,
+    is_placed,
+    new_board,
+)
+from phga_ray.kernels.modern.network import ENDLESS, Network
+from phga_ray.kernels.modern.schedule import link, refresh, unplace
+from phga_ray.model.solution import Solution
+
+
+def open_plan(network: Network, solution: Solution, routes: int) -> Board:
+    """A board with every customer, of whom those not in `solution` are unplaced."""
+    return _open(network, np.arange(1, len(network.nodes)), solution, routes)
+
+
+def open_part(network: Network, solution: Solution, routes: int) -> Board:
+    """A board with only the customers of `solution`."""
+    return _open(network, np.sort(solution.tour)[solution.vehicles :], solution, routes)
+
+
+def _open(network: Network, customers: Array, solution: Solution, routes: int) -> Board:
+    board = new_board(network, customers, routes)
+    slots = np.full(len(network.nodes), NONE, np.int32)
+    slots[customers] = np.arange(len(customers))
+    _load(board, network.neighbours, slots, slots[solution.tour])
+    return board
+
+
+def close(board: Board) -> Solution:
+    """Unplaced customers are counted among the board's own."""
+    tour = np.empty(len(board.stops), np.int32)
+    tour = tour[: _store(board, tour)]
+    vehicles = int(np.count_nonzero(board.routes["size"]))
+    [(_, warp, overload, late, overloaded)] = board.totals.tolist()
+    violation = max(warp + overload, np.finfo(float).tiny) if late or overloaded else 0.0
+    unplaced = board.customers + vehicles - len(tour)
+    return Solution(tour.tobytes(), vehicles, float(board.stops["leg"].sum()), violation, unplaced)
+
+
+@helper
+def clear(board: Board) -> None:
+    """Unplace everyone. The routes are left to be linked and refreshed."""
+    for customer in range(board.customers):
+        unplace(board, customer)
+
+
+@kernel
+def _load(board: Board, neighbours: Array, slots: Array, tour: Array) -> None:
+    for slot in range(board.lanes.shape[1]):
+        board.lanes[LEG, slot] = -ENDLESS
+    for slot, node in enumerate(board.nodes):
+        board.lanes[X, slot], board.lanes[Y, slot] = node.x, node.y
+    for customer in range(board.customers):
+        row, count = board.neighbours[customer], 0
+        for neighbour in neighbours[board.originals[customer]]:
+            row[count] = slots[neighbour]
+            count += slots[neighbour] != NONE
+        for rank in range(count, len(row)):
+            row[rank] = NONE
+    clear(board)
+    index = 0
+    for route in range(len(board.routes)):
+        last = depot = depot_of(board, route)
+        stop, node = board.stops[depot], board.nodes[depot]
+        stop.route = board.lanes[OWNER, depot] = route
+        stop.departure = board.lanes[DEPARTURE, depot] = node.ready
+        stop.latest = node.due
+        while index < len(tour) and tour[index] != NONE:
+            link(board, last, tour[index])
+            last, index = tour[index], index + 1
+        link(board, last, depot)
+        refresh(board, route)
+        index += 1
+
+
+@kernel
+def _store(board: Board, tour: Array) -> int:
+    length = 0
+    for route in range(len(board.routes)):
+        slot = depot_of(board, route)
+        for _ in range(board.routes[route].size + (board.routes[route].size > 0)):
+            slot = board.stops[slot].next
+            tour[length] = board.originals[slot]
+            length += 1
+    return length
+
+
+@helper
+def list_unplaced(board: Board, customers: Array) -> int:
+    count = 0
+    for customer in range(board.customers):
+        if not is_placed(board, customer):
+            customers[count] = customer
+            count += 1
+    return count

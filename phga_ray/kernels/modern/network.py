@@ -1,0 +1,94 @@
+"""An instance as the modern kernels see it: read-only numbers, neighbour lists, and no name."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from phga_ray.kernels.jit import Array
+from phga_ray.model.instance import SLACK, Floats, Instance
+from phga_ray.settings.modern import ProximitySettings
+
+NODE = np.dtype([(name, "f8") for name in ("x", "y", "demand", "ready", "due", "service")])
+
+# Stands for infinity, which the single-precision scan must not meet.
+ENDLESS = 1e30
+
+# Pairs of customers compared at once, which bounds the memory that neighbour lists take to build.
+BLOCK = 2**17
+
+
+class Weights(NamedTuple):
+    """What one unit of each costs."""
+
+    distance: float
+    warp: float
+    overload: float
+
+
+class Network(NamedTuple):
+    nodes: Array  # Node 0 is the depot, at the origin of space and time.
+    distances: Array  # Both matrices are empty when travel comes from the coordinates.
+    durations: Array
+    capacity: float
+    neighbours: Array  # A row per node, of customers, the closest first.
+    weights: Weights  # Turn time and load into distance, so that no constant depends on the units.
+
+
+def build_network(instance: Instance, settings: ProximitySettings) -> Network:
+    nodes = np.zeros(instance.size, NODE)
+    if instance.coordinates is not None:
+        nodes["x"], nodes["y"] = (instance.coordinates - instance.coordinates[0]).T
+    nodes["demand"], nodes["service"] = instance.demand, instance.service
+    nodes["ready"] = np.maximum(instance.ready - instance.ready[0], 0)
+    nodes["due"] = np.minimum(instance.due - instance.ready[0] + SLACK, ENDLESS)
+    distances = durations = np.empty((0, 0))
+    if instance.has_matrix:
+        distances = instance.distance_matrix()
+        durations = distances if instance.durations is None else instance.durations
+
+    customers = np.arange(1, instance.size)
+    reach = _typical(instance.distance(0, customers))
+    speed = reach / _typical(instance.duration(0, customers))
+    neighbours = _neighbours(instance, settings, speed)
+    spacing = _typical(instance.distance(customers[:, None], neighbours[1:, :5]))
+    weights = Weights(1.0, speed, spacing / _typical(instance.demand))
+    for array in (nodes, distances, durations, neighbours):
+        array.flags.writeable = False
+    capacity = min(instance.capacity + SLACK, ENDLESS)
+    return Network(nodes, distances, durations, capacity, neighbours, weights)
+
+
+def arc_lengths(network: Network, origins: Array, destinations: Array) -> Floats:
+    """For code that is not compiled. The two broadcast against each other."""
+    if len(network.distances):
+        return np.asarray(network.distances[origins, destinations])
+    x, y = network.nodes["x"], network.nodes["y"]
+    return np.asarray(np.hypot(x[origins] - x[destinations], y[origins] - y[destinations]))
+
+
+def _typical(values: Floats) -> float:
+    """The median of what is not zero, since a matrix may hold huge placeholders."""
+    return float(np.median(values[values > 0])) if values.any() else 1.0
+
+
+def _neighbours(instance: Instance, settings: ProximitySettings, speed: float) -> Array:
+    """By Vidal et al.'s proximity: distance, and the least wait or lateness between the two."""
+
+    def proximity(first: Array, second: Array) -> Floats:
+        busy = instance.service[first] + instance.duration(first, second)
+        wait = np.maximum(instance.ready[second] - instance.due[first] - busy, 0)
+        late = np.maximum(instance.ready[first] + busy - instance.due[second], 0)
+        time = settings.wait * wait + settings.lateness * late
+        return np.asarray(instance.distance(first, second) + speed * time)
+
+    count = max(min(settings.neighbours, instance.customers - 1), 0)
+    neighbours = np.zeros((instance.size, count), np.int32)
+    customers, rows = np.arange(1, instance.size), max(BLOCK // instance.size, 1)
+    for begin in range(0, len(customers) if count else 0, rows):
+        block = customers[begin : begin + rows, None]
+        keys = np.minimum(proximity(block, customers), proximity(customers, block))
+        keys[block == customers] = np.inf
+        closest = np.argpartition(keys, count - 1)[:, :count]
+        order = np.take_along_axis(keys, closest, 1).argsort(kind="stable")
+        neighbours[block[:, 0]] = 1 + np.take_along_axis(closest, order, 1)
+    return neighbours

@@ -1,0 +1,111 @@
+"""The cheapest position for a customer, by one vectorised pass over all arcs of a board.
+
+The scan works in single precision and only proposes. Feasibility is decided in double precision.
+"""
+
+import numpy as np
+
+from phga_ray.kernels.jit import approximate, helper, inline
+from phga_ray.kernels.modern.board import (
+    DEADLINE,
+    DEPARTURE,
+    DRIVE,
+    DRIVE_FROM,
+    DRIVE_TO,
+    LEG,
+    LEG_FROM,
+    LEG_TO,
+    NEXT,
+    NEXT_X,
+    NEXT_Y,
+    ROOM,
+    Board,
+    X,
+    Y,
+)
+from phga_ray.kernels.modern.network import Weights
+from phga_ray.kernels.modern.schedule import insert
+from phga_ray.kernels.travel import duration
+
+COORDINATES, ONE_MATRIX, TWO_MATRICES = 0, 2, 4  # By the number of tables.
+ZERO = np.float32(0)
+LARGEST_KEY = np.int32(2**31 - 1)
+
+# So much dearer than distance that the scan proposes a feasible position if there is one.
+FORBIDDING = 1e4
+
+
+@approximate
+def _sort_key(cost: np.float32, slot: int, slot_mask: np.int32) -> np.int32:
+    """An integer that sorts like the cost and ends in the slot: argmin itself does not vectorise."""
+    bits = np.float32(cost).view(np.int32)
+    ordered = np.int32(bits ^ np.int32(np.int32(bits >> 31) & LARGEST_KEY))
+    return np.int32(np.int32(ordered & np.int32(~slot_mask)) | np.int32(slot))
+
+
+@approximate
+def _scan(board: Board, customer: int, weights: Weights, travel: int) -> int:
+    lanes, node = board.lanes, board.nodes[customer]
+    x, y, demand = np.float32(node.x), np.float32(node.y), np.float32(node.demand)
+    ready, due, service = np.float32(node.ready), np.float32(node.due), np.float32(node.service)
+    warp_weight, load_weight = np.float32(weights.warp), np.float32(weights.overload)
+    slot_mask = np.int32(15)
+    while slot_mask < lanes.shape[1] - 1:
+        slot_mask = np.int32(2 * slot_mask + 1)
+    row, best = np.uint32(customer), LARGEST_KEY
+    for slot in range(lanes.shape[1]):
+        if travel == COORDINATES:
+            dx, dy = lanes[X, slot] - x, lanes[Y, slot] - y
+            leg_to = drive_to = np.sqrt(dx * dx + dy * dy)
+            dx, dy = lanes[NEXT_X, slot] - x, lanes[NEXT_Y, slot] - y
+            leg_from = drive_from = np.sqrt(dx * dx + dy * dy)
+        else:
+            following = np.uint32(lanes[NEXT, slot])
+            leg_to = drive_to = board.tables[LEG_TO, row, slot]
+            leg_from = drive_from = board.tables[LEG_FROM, row, following]
+            if travel == TWO_MATRICES:
+                drive_to = board.tables[DRIVE_TO, row, slot]
+                drive_from = board.tables[DRIVE_FROM, row, following]
+        departure, deadline = lanes[DEPARTURE, slot], lanes[DEADLINE, slot]
+        start = max(departure + drive_to, ready)
+        warp = max(start - due, ZERO) + max(min(start, due) + service + drive_from - deadline, ZERO)
+        warp -= max(departure + lanes[DRIVE, slot] - deadline, ZERO)
+        cost = leg_to + leg_from - lanes[LEG, slot] + warp_weight * warp
+        cost += load_weight * max(demand - lanes[ROOM, slot], ZERO)
+        best = min(best, _sort_key(cost, slot, slot_mask))
+    return best & slot_mask
+
+
+@helper
+def cheapest_position(board: Board, customer: int, weights: Weights) -> int:
+    """The stop after which the customer adds the least distance and penalty."""
+    # A constant argument gives each kind of travel its own loop.
+    if len(board.tables) == COORDINATES:
+        return _scan(board, customer, weights, COORDINATES)
+    if len(board.tables) == ONE_MATRIX:
+        return _scan(board, customer, weights, ONE_MATRIX)
+    return _scan(board, customer, weights, TWO_MATRICES)
+
+
+@inline
+def forbidding(weights: Weights) -> Weights:
+    return Weights(1.0, FORBIDDING * weights.warp, FORBIDDING * weights.overload)
+
+
+@inline
+def fits(board: Board, customer: int, after: int) -> bool:
+    """Whether a feasible route stays so with the customer after this stop."""
+    stop, node = board.stops[after], board.nodes[customer]
+    start = max(stop.departure + duration(board, after, customer), node.ready)
+    arrival = start + node.service + duration(board, customer, stop.next)
+    has_room = board.routes[stop.route].load + node.demand <= board.capacity
+    return has_room and start <= node.due and arrival <= board.stops[stop.next].latest
+
+
+@helper
+def insert_if_feasible(board: Board, customer: int, weights: Weights) -> bool:
+    after = cheapest_position(board, customer, forbidding(weights))
+    if not fits(board, customer, after):
+        return False
+    insert(board, customer, after)
+    return True

@@ -1,0 +1,199 @@
+"""Edge assembly crossover (Nagata, Bräysy and Dullaert 2010), which keeps the route count.
+
+Following an arc of the parent forwards, then the mate's arc into the same stop backwards, and so on,
+closes a cycle. A child is the parent with the mate's arcs on one such cycle, or on a block of them.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from phga_ray.kernels.jit import Array, helper, kernel
+from phga_ray.kernels.modern.board import (
+    NONE,
+    Board,
+    depot_of,
+    is_feasible,
+    is_placed,
+    new_snapshot,
+    restore,
+    save,
+)
+from phga_ray.kernels.modern.descent import descend, repair
+from phga_ray.kernels.modern.loading import clear, close, open_plan
+from phga_ray.kernels.modern.network import Network, Weights
+from phga_ray.kernels.modern.scan import cheapest_position
+from phga_ray.kernels.modern.schedule import insert, link, refresh
+from phga_ray.kernels.random import Random, below, seeded, shuffle, uniform
+from phga_ray.model.solution import Solution
+from phga_ray.settings.modern import ModernSettings
+
+
+class Parameters(NamedTuple):
+    """The settings in a form that compiled code can read."""
+
+    children: int
+    block_rate: float
+    reach: int
+    severity: float
+
+
+class Arcs(NamedTuple):
+    """Scratch space, with an entry per slot. An arc is named by the slot that it leaves."""
+
+    parents: Array  # Where the arc ends in the parent,
+    mates: Array  # and in the mate.
+    origins: Array  # Of the mate's arc into this slot.
+    cycles: Array  # The arc's cycle, or NONE if the two agree.
+    sizes: Array  # Of each cycle.
+    order: Array
+    chosen: Array  # For each cycle.
+    unsettled: Array
+
+
+class Crossed(NamedTuple):
+    children: list[Solution | None]  # For each pair the best, if it is shorter than the parent.
+    work: int
+
+
+class Cross(NamedTuple):
+    pairs: list[tuple[Solution, Solution]]
+    seed: int
+
+    def run(self, network: Network, settings: ModernSettings) -> Crossed:
+        parameters, random = Parameters(**vars(settings.crossover)), seeded(self.seed)
+        children: list[Solution | None] = []
+        for parent, mate in self.pairs:
+            board = open_plan(network, parent, max(parent.vehicles, mate.vehicles))
+            arcs = Arcs(*np.zeros((len(Arcs._fields), len(board.stops)), np.int32))
+            best, tour = new_snapshot(board, with_tallies=False), mate.tour - 1
+            found = _breed(
+                board, tour, mate.distance, arcs, best, parameters, network.weights, random
+            )
+            children.append(close(board) if found else None)
+        return Crossed(children, len(children))
+
+
+@helper
+def _any_free_depot(board: Board, taken: Array, random: Random) -> int:
+    route = below(random, len(board.routes))
+    while taken[depot_of(board, route)] != NONE:
+        route = (route + 1) % len(board.routes)
+    return depot_of(board, route)
+
+
+@helper
+def _list_arcs(board: Board, tour: Array, arcs: Arcs, random: Random) -> None:
+    """The mate's depot arcs take the parent's copy of the depot where the two agree, else any."""
+    mates, origins = arcs.mates, arcs.origins
+    for slot, stop in enumerate(board.stops):
+        arcs.parents[slot], mates[slot], origins[slot] = stop.next, NONE, NONE
+    for may_differ in (False, True):
+        previous = NONE
+        for following in tour:
+            origin, end, previous = previous, following, following
+            if origin == NONE:
+                origin = board.stops[end].prev
+                if origin < board.customers:
+                    if not may_differ:
+                        continue
+                    origin = _any_free_depot(board, mates, random)
+            elif end == NONE:
+                end = board.stops[origin].next
+                if end < board.customers:
+                    if not may_differ:
+                        continue
+                    end = _any_free_depot(board, origins, random)
+            mates[origin], origins[end] = end, origin
+    for depot in range(board.customers, len(board.stops)):
+        if mates[depot] == NONE:
+            mates[depot] = _any_free_depot(board, origins, random)
+            origins[mates[depot]] = depot
+
+
+@helper
+def _find_cycles(arcs: Arcs) -> int:
+    count = 0
+    for slot in range(len(arcs.cycles)):
+        arcs.cycles[slot] = NONE
+    for slot in range(len(arcs.cycles)):
+        if arcs.cycles[slot] == NONE and arcs.parents[slot] != arcs.mates[slot]:
+            arcs.sizes[count], arcs.order[count], origin = 0, count, slot
+            while arcs.cycles[origin] == NONE:
+                arcs.cycles[origin] = count
+                arcs.sizes[count] += 1
+                origin = arcs.origins[arcs.parents[origin]]
+            count += 1
+    return count
+
+
+@helper
+def _choose(board: Board, arcs: Arcs, count: int, centre: int, as_block: bool) -> None:
+    """A block adds the smaller cycles that pass through a customer of the central one."""
+    for cycle in range(count):
+        arcs.chosen[cycle] = cycle == centre
+    for customer in range(board.customers if as_block else 0):
+        leaving, entering = arcs.cycles[customer], arcs.cycles[arcs.origins[customer]]
+        if centre in (leaving, entering):
+            other = leaving + entering - centre
+            if other != NONE and arcs.sizes[other] < arcs.sizes[centre]:
+                arcs.chosen[other] = True
+
+
+@helper
+def _assemble(board: Board, arcs: Arcs, weights: Weights) -> None:
+    """Customers on a loop that misses the depot are inserted one by one."""
+    clear(board)
+    for route in range(len(board.routes)):
+        last = depot = depot_of(board, route)
+        while True:
+            following = arcs.parents[last]
+            if arcs.cycles[last] != NONE and arcs.chosen[arcs.cycles[last]]:
+                following = arcs.mates[last]
+                arcs.unsettled[last] = arcs.unsettled[following] = True
+            if following >= board.customers:
+                break
+            link(board, last, following)
+            last = following
+        link(board, last, depot)
+        refresh(board, route)
+    for customer in range(board.customers):
+        if not is_placed(board, customer):
+            insert(board, customer, cheapest_position(board, customer, weights))
+            refresh(board, board.stops[customer].route)
+            arcs.unsettled[customer] = True
+
+
+@kernel
+def _breed(
+    board: Board,
+    tour: Array,
+    mates_distance: float,
+    arcs: Arcs,
+    best: Array,
+    parameters: Parameters,
+    base: Weights,
+    random: Random,
+) -> bool:
+    """Leave the best child on the board. Returns whether it beats the parent."""
+    shortest, found = board.totals[0].distance, False
+    _list_arcs(board, tour, arcs, random)
+    count = _find_cycles(arcs)
+    shuffle(random, arcs.order[:count])
+    for centre in arcs.order[: min(count, parameters.children)]:
+        _choose(board, arcs, count, centre, uniform(random) < parameters.block_rate)
+        severity = parameters.severity * 10 ** uniform(random)
+        weights = Weights(1.0, severity * base.warp, severity * base.overload)
+        _assemble(board, arcs, weights)
+        descend(board, arcs.unsettled, weights, parameters.reach)
+        if board.totals[0].distance >= shortest:
+            continue
+        harsh = Weights(1.0, 100 * weights.warp, 100 * weights.overload)
+        repair(board, harsh, parameters.reach, random)
+        length = board.totals[0].distance
+        is_new = abs(length - mates_distance) > 1e-9 * length
+        if is_feasible(board) and length < shortest * (1 - 1e-9) and is_new:
+            shortest, found = length, True
+            save(board, best)
+    restore(board, best)
+    return found

@@ -1,0 +1,36 @@
+"""Pop₂'s task: go on with an attempt, and after each success drop the next route."""
+
+from typing import NamedTuple
+
+from phga_ray.kernels.modern.loading import close, open_plan
+from phga_ray.kernels.modern.network import Network
+from phga_ray.kernels.random import seeded
+from phga_ray.operators.modern.absences import recreate
+from phga_ray.operators.modern.attempt import Attempt, Attempted, drop_route
+from phga_ray.operators.modern.guided_ejection import eject
+from phga_ray.settings.modern import ModernSettings
+
+METHODS = {"ejection": eject, "absences": recreate}
+
+
+class RemoveRoutes(NamedTuple):
+    method: str
+    attempt: Attempt
+    enough: int  # A smaller fleet is impossible, or of no use.
+    work: int
+    seed: int
+
+    def run(self, network: Network, settings: ModernSettings) -> Attempted:
+        attempt, best, spent, random = self.attempt, None, 0, seeded(self.seed)
+        while spent < self.work:
+            board = open_plan(network, attempt.solution, attempt.solution.vehicles)
+            failures = attempt.failures.copy()
+            search = METHODS[self.method]
+            spent += search(board, network, settings, failures, self.work - spent, random)
+            attempt = Attempt(close(board), failures)
+            if attempt.solution.feasible:
+                best = attempt.solution
+                if best.vehicles <= self.enough:
+                    return Attempted(best, None, spent)
+                attempt = drop_route(best, self.seed + spent)
+        return Attempted(best, attempt, spent)

@@ -1,0 +1,60 @@
+"""A worker's whole job: a pure function from a task and a problem to an offspring."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import Any, NamedTuple, Protocol
+
+from phga_ray.kernels.jit import compilation
+from phga_ray.kernels.modern.network import Network, build_network
+from phga_ray.kernels.paper.problem import Problem, build_problem
+from phga_ray.model.instance import Instance
+from phga_ray.operators.modern import warm_up as modern
+from phga_ray.operators.paper import warm_up as paper
+from phga_ray.settings.paper import PaperSettings
+from phga_ray.settings.run import SearchSettings
+
+# An instance in the form that one algorithm's kernels read.
+Prepared = Problem | Network
+
+
+class Task(Protocol):
+    def run(self, problem: Any, settings: Any, /) -> Any: ...
+
+
+class Outcome(NamedTuple):
+    offspring: Any  # Whatever that kind of task returns.
+    seconds: float
+
+
+class Batch(NamedTuple):
+    """Tasks for one worker, each timed on its own."""
+
+    tasks: list[Task]
+
+    def run(self, problem: Prepared, settings: SearchSettings) -> list[Outcome | None]:
+        return [perform(problem, settings, task, math.inf) for task in self.tasks]
+
+
+def prepare(instance: Instance, settings: SearchSettings) -> Prepared:
+    if isinstance(settings, PaperSettings):
+        return build_problem(instance, settings.penalty)
+    return build_network(instance, settings.proximity)
+
+
+def warm_up(settings: SearchSettings, on_compile: Callable[[], None] = lambda: None) -> None:
+    """Compile one algorithm's operators. `on_compile` is called once, unless the cache serves."""
+    with compilation(on_compile):
+        if isinstance(settings, PaperSettings):
+            paper.call_each_operator(settings)
+        else:
+            modern.call_each_operator(settings)
+
+
+def perform(
+    problem: Prepared, settings: SearchSettings, task: Task, deadline: float
+) -> Outcome | None:
+    """None if the monotonic clock has passed the deadline before the task begins."""
+    if (began := time.monotonic()) >= deadline:
+        return None
+    return Outcome(task.run(problem, settings), time.monotonic() - began)

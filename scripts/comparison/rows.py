@@ -1,0 +1,66 @@
+"""One solver's run on one instance, as it is saved."""
+
+import json
+import math
+from pathlib import Path
+from typing import NamedTuple
+
+from comparison.suites import SUITES
+
+OURS = "phga-ray"
+
+# Best-known distances have two decimals.
+ROUNDING = 0.0051
+
+Score = tuple[float, float]  # Vehicles and distance; infinite if there is no valid plan.
+
+
+class Row(NamedTuple):
+    suite: str
+    instance: str
+    solver: str
+    reference: Score
+    startup: float
+    searched: float
+    history: list[tuple[float, int, float]]  # Seconds, vehicles, distance.
+
+    def ranked(self, score: Score) -> Score:
+        """The score without the fleet, where that does not count."""
+        is_fleet_first = SUITES[self.suite].objective == "fleet"
+        return (score[0] if is_fleet_first or score[0] == math.inf else 0, score[1])
+
+    def at(self, seconds: float = math.inf) -> Score:
+        scores = [(fleet, length) for when, fleet, length in self.history if when <= seconds]
+        return min(scores, key=self.ranked, default=(math.inf, math.inf))
+
+    def gap(self, seconds: float = math.inf) -> float | None:
+        """Percent above the reference, which compares only at the same fleet."""
+        (fleet, length), (best_fleet, best_length) = map(
+            self.ranked, (self.at(seconds), self.reference)
+        )
+        return 100 * (length / best_length - 1) if fleet == best_fleet else None
+
+    def is_as_good(self, other: Score, seconds: float = math.inf) -> bool:
+        fleet, length = self.ranked(other)
+        return self.ranked(self.at(seconds)) <= (fleet, length + ROUNDING)
+
+    def beats(self, peer: "Row") -> bool:
+        """A tie counts only at the best known."""
+        return not peer.is_as_good(self.at()) or self.is_as_good(self.reference)
+
+    def seconds_to_reach(self, other: Score) -> float:
+        times = (when for when, *_ in self.history if self.is_as_good(other, when))
+        return min(times, default=math.inf)
+
+
+def read_rows(path: Path) -> list[Row]:
+    """A later row replaces an earlier one of the same solver and instance."""
+    lines = path.read_text("utf-8").splitlines() if path.exists() else []
+    rows = (Row(**json.loads(line)) for line in lines)
+    return list({(row.suite, row.instance, row.solver): row for row in rows}.values())
+
+
+def append_row(path: Path, row: Row) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("a", encoding="utf-8") as file:
+        file.write(json.dumps(row._asdict()) + "\n")

@@ -1,0 +1,133 @@
+"""Incremental values against a recomputation, on asymmetric and non-metric matrices too."""
+
+from itertools import combinations, pairwise
+
+import numba
+import numpy as np
+import pytest
+from hypothesis import assume, given
+
+from phga_ray.kernels.modern import ejection, moves, scan, schedule
+from phga_ray.kernels.modern.board import NONE
+from phga_ray.kernels.modern.loading import close, open_plan
+from phga_ray.kernels.modern.network import Weights, build_network
+from phga_ray.kernels.random import seeded
+
+from support import (
+    feasible_routes,
+    fits,
+    instances,
+    modern,
+    on_a_line,
+    random_routes,
+    seeds,
+    slow_distance,
+    slow_violation,
+    unscored,
+)
+
+WEIGHTS = Weights(1.0, 3.0, 7.0)
+PROXIMITY = modern().proximity
+
+
+def callable_from_python(function):
+    return numba.njit(error_model="numpy", _nrt=False)(lambda *values: function(*values))
+
+
+cost, cut, insert, cheapest, propose, cost_change, make, find_ejection = map(
+    callable_from_python,
+    (
+        *(schedule.cost, schedule.cut, schedule.insert, scan.cheapest_position),
+        *(moves.propose, moves.cost_change, moves.make, ejection.find_ejection),
+    ),
+)
+
+
+def board_of(instance, routes):
+    return open_plan(build_network(instance, PROXIMITY), unscored(instance, routes), len(routes))
+
+
+def slow_cost(instance, routes):
+    warp = overload = 0
+    for route in routes:
+        overload += max(instance.demand[route].sum() - instance.capacity, 0)
+        clock = instance.ready[0]
+        for origin, node in pairwise([0, *route, 0]):
+            clock = max(clock + instance.duration(origin, node), instance.ready[node])
+            warp += max(clock - instance.due[node], 0)
+            clock = min(clock, instance.due[node]) + instance.service[node]
+    return slow_distance(instance, routes) + WEIGHTS.warp * warp + WEIGHTS.overload * overload
+
+
+def with_customer(routes, customer):
+    for index, route in enumerate(routes):
+        for position in range(len(route) + 1):
+            changed = [*route[:position], customer, *route[position:]]
+            yield [*routes[:index], changed, *routes[index + 1 :]]
+
+
+def test_time_warp_is_paid_once():
+    # Arrives at 10, 4 late. From 6 it reaches the next at 16, in time.
+    board = board_of(on_a_line(10, 20, due=[99, 6, 16]), [[1, 2]])
+    assert cost(board, WEIGHTS) == pytest.approx(40 + 3 * 4)
+
+
+@given(instances(), seeds)
+def test_cuts_and_cheapest_insertions(instance, seed):
+    routes, random = random_routes(instance, seed), np.random.default_rng(seed)
+    board, count = board_of(instance, routes), len(routes)
+    for _ in range(4):
+        route = routes[random.integers(len(routes))]
+        first = random.integers(len(route))
+        removed = route[first : first + random.integers(1, 4)]
+        cut(board, removed[0] - 1, len(removed))
+        for customer in removed:
+            routes = close(board).routes
+            assert cost(board, WEIGHTS) == pytest.approx(slow_cost(instance, routes), abs=1e-4)
+            choices = with_customer(routes + [[]] * (count - len(routes)), customer)
+            least = min(slow_cost(instance, choice) for choice in choices)
+            insert(board, customer - 1, cheapest(board, customer - 1, WEIGHTS))
+            assert cost(board, WEIGHTS) == pytest.approx(least, abs=0.01)
+        routes = close(board).routes
+        is_feasible = fits(instance, routes) and not slow_violation(instance, routes)
+        assert close(board).feasible == is_feasible
+
+
+@given(instances(), seeds)
+def test_a_move_costs_what_it_was_judged_to(instance, seed):
+    assume(instance.customers > 1)
+    board, random = board_of(instance, random_routes(instance, seed)), np.random.default_rng(seed)
+    for shape in random.integers(len(moves.SHAPES), size=20).tolist():
+        move = propose(board, *random.permutation(instance.customers)[:2].tolist(), shape)
+        if move.home != NONE:
+            expected = cost(board, WEIGHTS) + cost_change(board, move, WEIGHTS, np.inf)
+            make(board, move)
+            routes = close(board).routes
+            assert sorted(c for route in routes for c in route) == list(range(1, instance.size))
+            assert slow_cost(instance, routes) == pytest.approx(expected, abs=1e-4)
+
+
+@given(instances(most_customers=9), seeds)
+def test_the_ejected_make_room_and_have_failed_least(instance, seed):
+    *routes, (newcomer, *_) = feasible_routes(instance, seed) or [[0]]
+    assume(routes)
+    board, failures = board_of(instance, routes), np.random.default_rng(seed).integers(1, 6, 9)
+    sums = [
+        sum(failures[customer - 1] for customer in ejected)
+        for route in routes
+        for size in range(3)
+        for ejected in combinations(route, size)
+        for choice in with_customer([[c for c in route if c not in ejected]], newcomer)
+        if fits(instance, choice) and not slow_violation(instance, choice)
+    ]
+    assume(min(sums, default=1) > 0)  # It is only asked once plain insertion has failed.
+    found = ejection.new_ejection(board, 2)
+    find_ejection(board, newcomer - 1, 2, 10**6, failures, found, seeded(seed))
+    [best] = found.best
+    if not instance.has_matrix:  # The pruning relies on the triangle inequality.
+        assert (best["failures"] if best["after"] != NONE else None) == min(sums, default=None)
+    if best["after"] != NONE:
+        for customer in found.chosen[: best["ejected"]].tolist():
+            cut(board, customer, 1)
+        insert(board, newcomer - 1, int(best["after"]))
+        assert close(board).violation == 0

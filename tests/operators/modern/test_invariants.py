@@ -1,0 +1,147 @@
+"""What every modern operator keeps, on asymmetric and non-metric matrices too."""
+
+import math
+
+import pytest
+from hypothesis import assume, given
+
+from phga_ray.evolution.job import build_start
+from phga_ray.model.reduction import Reduction
+from phga_ray.model.solution import pack
+from phga_ray.operators.modern.annealing import Anneal, Severity
+from phga_ray.operators.modern.attempt import drop_route
+from phga_ray.operators.modern.construction import Construct
+from phga_ray.operators.modern.edge_assembly import Cross
+from phga_ray.operators.modern.partitioning import Partition
+from phga_ray.operators.modern.route_removal import METHODS, RemoveRoutes
+from phga_ray.operators.work import prepare
+
+from support import (
+    fits,
+    instances,
+    modern,
+    on_a_line,
+    random_routes,
+    seeds,
+    slow_distance,
+    slow_violation,
+    unscored,
+)
+
+SETTINGS = modern()
+
+
+def run(instance, task):
+    return task.run(prepare(instance, SETTINGS), SETTINGS)
+
+
+def visited(solution):
+    return sorted(customer for route in solution.routes for customer in route)
+
+
+def assert_true_scores(instance, solution):
+    routes = solution.routes
+    assert all(routes)
+    assert len(set(visited(solution))) == len(visited(solution))
+    assert solution.vehicles == len(routes)
+    assert solution.distance == pytest.approx(slow_distance(instance, routes))
+    is_valid = fits(instance, routes) and not slow_violation(instance, routes)
+    assert (solution.violation == 0) == is_valid
+
+
+def assert_complete(instance, plan, most_routes):
+    assert_true_scores(instance, plan)
+    assert (plan.feasible, visited(plan)) == (True, list(range(1, instance.size)))
+    assert plan.vehicles <= most_routes
+
+
+def constructed(instance, *seeds):
+    """The servable part of an instance, and a feasible plan for each seed."""
+    reduction = Reduction(instance)
+    assume(reduction.servable.customers > 1)
+    skeleton, servable = build_start(reduction).skeleton, reduction.servable
+    return servable, *(run(servable, Construct(skeleton, seed)).plan for seed in seeds)
+
+
+@given(instances(), seeds)
+def test_construction(instance, seed):
+    instance, plan = constructed(instance, seed)
+    assert_complete(instance, plan, instance.customers)
+
+
+@given(instances(), seeds)
+def test_annealing_keeps_the_customers_of_its_part(instance, seed):
+    part = unscored(instance, random_routes(instance, seed)[::2])
+    task = Anneal(part, part.vehicles + seed % 2, (5.0, 0.1), Severity(0.1, 0.1), 200, seed)
+    result = run(instance, task)
+    assert result == run(instance, task)
+    for solution in filter(None, (result.start, result.best, result.latest, result.current)):
+        assert_true_scores(instance, solution)
+        assert visited(solution) == visited(part)
+        assert solution.vehicles <= task.routes
+    for feasible in (each for each in (result.start, result.current) if each.feasible):
+        assert result.best.feasible
+        assert result.latest.feasible
+        assert result.best.distance <= feasible.distance * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@given(instances(), seeds)
+def test_route_removal_loses_no_customer(method, instance, seed):
+    instance, plan = constructed(instance, seed)
+    assume(plan.vehicles > 1)
+    result = run(instance, RemoveRoutes(method, drop_route(plan, seed), 1, 20_000, seed))
+    if result.best:
+        assert_complete(instance, result.best, plan.vehicles - 1)
+    if result.attempt:
+        partial = result.attempt.solution
+        assert_true_scores(instance, partial)
+        assert len(visited(partial)) + partial.unplaced == instance.customers
+        assert partial.vehicles < (result.best or plan).vehicles
+
+
+@given(instances(), seeds)
+def test_a_child_is_feasible_and_shorter_than_its_parent(instance, seed):
+    instance, parent, mate = constructed(instance, seed, seed + 1)
+    child, clone = run(instance, Cross([(parent, mate), (parent, parent)], seed)).children
+    assert clone is None
+    if child:
+        assert_complete(instance, child, max(parent.vehicles, mate.vehicles))
+        assert child.distance < parent.distance
+
+
+@given(instances(), seeds)
+def test_partitioning_finds_a_plan_as_short_as_any_in_its_pool(instance, seed):
+    instance, *plans = constructed(instance, seed, seed + 1, seed + 2)
+    best, pool = min(plans, key=lambda plan: plan.distance), b"".join(p.packed_tour for p in plans)
+    plan = run(instance, Partition(pool, best.vehicles, best.distance + 1, math.inf)).plan
+    assert_complete(instance, plan, best.vehicles)
+    assert plan.distance <= best.distance + 1e-6
+
+
+# Each parent has one side right: 2 × 4 for [3, 4] and 2 × 2 for [1, 2], against 2 × 2 + 2 × 4 twice.
+SIDES = on_a_line(1, 2, 3, 4, -1, -2, -3, -4, demand=1, capacity=2)
+RIGHT_GOOD, LEFT_GOOD = [[1, 2], [3, 4], [5, 7], [6, 8]], [[1, 3], [2, 4], [5, 6], [7, 8]]
+
+
+def test_crossover_and_partitioning_join_the_good_halves():
+    parents = unscored(SIDES, RIGHT_GOOD), unscored(SIDES, LEFT_GOOD)
+    [child] = run(SIDES, Cross([parents], 1)).children
+    plan = run(SIDES, Partition(pack(RIGHT_GOOD + LEFT_GOOD), 4, 26, math.inf)).plan
+    assert (parents[0].distance, child.distance, plan.distance) == (26, 24, 24)
+
+
+def test_partitioning_keeps_to_the_fleet():
+    # Distances are squared, so the arc between the two sides costs 4.
+    instance = SIDES.replace(distances=SIDES.distance_matrix() ** 2).subset([0, 1, 5])
+    pool = pack([[1], [2], [1, 2]])
+    plans = [run(instance, Partition(pool, fleet, 9, math.inf)).plan for fleet in (1, 2)]
+    assert [plan.distance for plan in plans] == [1 + 4 + 1, 2 + 2]
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_route_removal_solves_a_perfect_packing(method):
+    instance = on_a_line(*range(1, 10), demand=[0, 5, 3, 2, 6, 3, 1, 4, 4, 2], capacity=10)
+    alone = unscored(instance, [[customer] for customer in range(1, 10)])
+    result = run(instance, RemoveRoutes(method, drop_route(alone, 0), 3, 10**6, 0))
+    assert (result.best.vehicles, result.attempt) == (3, None)
