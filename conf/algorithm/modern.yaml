@@ -10,14 +10,14 @@ pop1:
   first_share: 0.015
   epoch_growth: 3
   founding_share: 0.25
-  final_share: 0.01
+  final_share: 0.03
   melt_share: 0.3
   melt_severity: 0.05
   patience: 0.7
   crossover_share: 0.6
   polish_steps: 20
-  whole: 300
-  group: 180
+  group_routes: 8
+  group: 200
 pop2:
   patience: 0.08
   seconds_per_customer: 0.01
@@ -34,12 +34,19 @@ ruin:
   split_growth: 0.9
   tail_rate: 0.3
 annealing:
-  hottest: 1.0
+  hottest: 2.0
   warm: 0.4
   coldest: 0.03
   blink: 0.01
-  steering: 0.01
-  feasible_share: 0.5
+  leash: 20
+  excursion: 10
+prices:
+  first: 30
+  rise: 0.5
+  fall: 0.02
+  least_warp: 1
+  least_load: 1
+  highest: 10000
 ejection:
   most_ejected: 5
   branches: 20000

@@ -16,7 +16,7 @@ class Pop1Settings:
     patience: float
     crossover_share: float
     polish_steps: float
-    whole: int
+    group_routes: int
     group: int
 
 
@@ -49,8 +49,16 @@ class AnnealingSettings:
     warm: float
     coldest: float
     blink: float
-    steering: float
-    feasible_share: float
+    excursion: float
+    leash: float
+@dataclass
+class PriceSettings:
+    first: float
+    rise: float
+    fall: float
+    least_warp: float
+    least_load: float
+    highest: float
 
 
 @dataclass
@@ -97,5 +105,6 @@ class ModernSettings:
     crossover: CrossoverSettings
     partitioning: PartitioningSettings
 
+    prices: PriceSettings
     def validate(self):
         pass

@@ -8,12 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from phga_ray.evolution.modern.budget import Order
-from phga_ray.evolution.modern.grouping import nearby_routes
+from phga_ray.evolution.modern.grouping import group_size, nearby_routes
 from phga_ray.evolution.modern.world import World
 from phga_ray.model.solution import Solution
-from phga_ray.operators.modern.annealing import Anneal, Annealed, Severity
+from phga_ray.operators.modern.annealing import Anneal, Annealed
 
-STARTING_SEVERITY = Severity(10.0, 10.0)
 MOST_SPARES = 2
 
 
@@ -23,7 +22,7 @@ class Schedule(NamedTuple):
     hottest: float  # As a share of the mean arc.
     steps: float
     deadline: float
-    severity: Severity = STARTING_SEVERITY
+    price: float  # Of a fault, at first.
 
 
 class Annealing:
@@ -35,32 +34,35 @@ class Annealing:
         on_end: Callable[[Solution | None], None],
     ) -> None:
         self._world, self._schedule, self._on_end = world, schedule, on_end
-        self._began, self._steps, self._severity = world.budget.now, 0, schedule.severity
-        self._is_whole = world.customers <= world.settings.pop1.whole
+        self._began, self._steps = world.budget.now, 0
+        self._prices = dict.fromkeys(plan.packed_routes, (schedule.price, schedule.price))
+        self._is_whole = group_size(world) == world.customers
         self._free, self._lent = plan.packed_routes, dict[int, list[bytes]]()
         self._spares, self._distance = world.r_min - plan.vehicles, plan.distance
         self._arc = plan.distance / len(plan.tour)
         self._best: Solution | None = None
-        self._is_issued = False
+        self.is_issued = False
 
     @property
     def is_over(self) -> bool:
-        return self._is_issued and not self._lent
+        return self.is_issued and not self._lent
 
     def order(self) -> Order | None:
         """None while the routes that it would need are with other workers."""
         world, budget = self._world, self._world.budget
-        if self._is_issued or not (routes := self._lend()):
+        if self.is_issued or not (routes := self._lend()):
             return None
-        work = int(min(budget.work("annealing", budget.slice), self._schedule.steps - self._steps))
+        work, left = budget.work("annealing", budget.slice), self._schedule.steps - self._steps
+        work = math.ceil(left) if left < 1.2 * work else work
         first, last = self._progress(0, 0), self._progress(work, budget.slice)
-        self._steps, self._is_issued = self._steps + work, last >= 1
+        self._steps, self.is_issued = self._steps + work, last >= 1
         spares, seed = min(self._spares, MOST_SPARES), world.seed()
         self._spares -= spares
         self._lent[seed] = routes
         part = Solution(b"".join(routes), len(routes), math.nan, 0.0, 0)
         temperatures = self._temperature(first), self._temperature(last)
-        task = Anneal(part, len(routes) + spares, temperatures, self._severity, max(work, 1), seed)
+        prices = np.array([self._prices.pop(route) for route in routes])
+        task = Anneal(part, len(routes) + spares, temperatures, prices, self._is_whole, max(work, 1), seed)
         return Order("annealing", task, work, partial(self._receive, task))
 
     def _lend(self) -> list[bytes]:
@@ -84,14 +86,14 @@ class Annealing:
 
     def _receive(self, task: Anneal, result: Annealed) -> None:
         del self._lent[task.seed]
-        self._severity, rest = result.severity, self._distance - result.start.distance
+        rest = self._distance - result.start.distance
         if self._is_whole:
             rest = 0.0
         if result.best is not None:
             self._consider(result.best, rest + result.best.distance)
-        # The parts of a plan are seldom all feasible at once, so none is handed back faulty.
-        state = result.current if self._is_whole else result.latest or result.start
-        self._free += state.packed_routes
+        state = result.state
+        self._free += (routes := state.packed_routes)
+        self._prices.update(zip(routes, result.prices.tolist(), strict=True))
         self._spares += task.routes - state.vehicles
         self._distance = rest + state.distance
         if self.is_over:

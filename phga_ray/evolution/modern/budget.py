@@ -89,7 +89,6 @@ class Budget:
         if not self.is_timed:
             seconds = self.seconds(kind, work)
         elif work:
-            # A short task is mostly overhead, and says little about a long one.
-            weight = 0.5 * min(seconds / self._slice, 1)
-            self._costs[kind] *= (seconds / self.seconds(kind, work)) ** weight
+            # Averaged with a slice at the old cost, since a short task is mostly overhead.
+            self._costs[kind] = (self._slice + seconds) / (self._slice / self._costs[kind] + work)
         self._spent[kind] += seconds - booked

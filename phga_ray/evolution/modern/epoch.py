@@ -61,7 +61,7 @@ class Epoch:
                 return order
         plan = world.best if place is None else self.members[place]
         steps = settings.pop1.polish_steps * world.customers
-        schedule = Schedule(settings.annealing.warm, steps, world.budget.limit)
+        schedule = Schedule(settings.annealing.warm, steps, world.budget.limit, settings.prices.first)
         self._polishings.append(Annealing(world, plan, schedule, partial(self._replace, place)))
         order = self._polishings[-1].order()
         assert order is not None

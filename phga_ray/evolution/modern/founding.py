@@ -7,7 +7,6 @@ from phga_ray.evolution.modern.annealing import Annealing, Schedule
 from phga_ray.evolution.modern.budget import Order
 from phga_ray.evolution.modern.world import World
 from phga_ray.model.solution import Solution
-from phga_ray.operators.modern.annealing import Severity
 from phga_ray.operators.modern.construction import Construct, Constructed
 
 
@@ -27,6 +26,10 @@ class Founding:
     def is_over(self) -> bool:
         return not (self._is_funded or self._annealings or self._constructing)
 
+    @property
+    def _is_ending(self) -> bool:
+        return any(each.is_issued for each in self._annealings) or bool(self.members)
+
     def order(self, must: bool) -> Order | None:
         self._annealings = [each for each in self._annealings if not each.is_over]
         for annealing in self._annealings:
@@ -34,10 +37,10 @@ class Founding:
                 return order
         world, budget = self._world, self._world.budget
         if not self.seconds:
-            if self._is_begun and not (must and self._annealings):
+            if self._is_begun and not (must and self._annealings and not self._is_ending):
                 return None
             self._is_begun = True
-            return self._anneal(world.best, Severity(10.0, 10.0)).order()
+            return self._anneal(world.best, self._world.settings.prices.first).order()
         if not self._is_funded:
             return None
         self._is_begun = True
@@ -46,7 +49,7 @@ class Founding:
             self._spent["melt"] += each
             mild = world.settings.pop1.melt_severity
             plan = world.random.choice([world.best, *self.members])
-            return self._anneal(plan, Severity(mild, mild)).order()
+            return self._anneal(plan, mild).order()
         self._constructing += 1
         seconds = min(max(self._fresh["work"], each / 2), self.seconds / 4)
         method = world.best_method
@@ -61,16 +64,16 @@ class Founding:
         if built.plan.vehicles <= self._world.r_min:
             self._spent["fresh"] += each
             self._fresh["work"] = allowed * 0.9
-            self._anneal(built.plan, Severity(10.0, 10.0))
+            self._anneal(built.plan, self._world.settings.prices.first)
         else:
             self._fresh["work"] = allowed * 1.5
 
-    def _anneal(self, plan: Solution, severity: Severity) -> Annealing:
+    def _anneal(self, plan: Solution, price: float) -> Annealing:
         world = self._world
         deadline = world.budget.limit
         if self._steps == math.inf:
             deadline -= world.settings.pop1.final_share * world.budget.left
-        schedule = Schedule(world.settings.annealing.hottest, self._steps, deadline, severity)
+        schedule = Schedule(world.settings.annealing.hottest, self._steps, deadline, price)
         self._annealings.append(Annealing(world, plan, schedule, self._admit))
         return self._annealings[-1]
 

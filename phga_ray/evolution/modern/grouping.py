@@ -5,8 +5,17 @@ import numpy as np
 from phga_ray.evolution.modern.world import World
 from phga_ray.kernels.modern.network import arc_lengths
 
-FEWEST_ROUTES = 3
-FEWEST_CUSTOMERS = 50
+# A share is left over, or each of two workers would get back the group that it has just returned.
+LARGEST_SHARE = 0.42
+
+
+def group_size(world: World) -> float:
+    """The customers of a group. Long routes overlap with many others, so they need larger ones."""
+    settings = world.settings.pop1
+    wanted = max(settings.group, settings.group_routes * world.customers / world.best.vehicles)
+    if 2 * wanted > world.customers:
+        return world.customers
+    return min(wanted, LARGEST_SHARE * world.customers)
 
 
 def nearby_routes(world: World, routes: list[bytes], must_lend: bool) -> list[int]:
@@ -14,10 +23,8 @@ def nearby_routes(world: World, routes: list[bytes], must_lend: bool) -> list[in
     tour = np.frombuffer(b"".join(routes), np.int32)
     ends = np.flatnonzero(tour == 0)
     sizes = np.diff(ends, prepend=-1)
-    # A share is left over, or each worker would get back the group that it has just returned.
-    share = world.customers / (world.budget.workers + 0.5)
-    wanted = max(min(world.settings.pop1.group, share), FEWEST_CUSTOMERS)
-    if not must_lend and (len(routes) < FEWEST_ROUTES or len(tour) < 0.7 * wanted):
+    wanted = group_size(world)
+    if not must_lend and len(tour) < 0.7 * wanted:
         return []
     centre = world.random.choice(tour[tour > 0])
     remoteness, begins = arc_lengths(world.network, centre, tour), ends - sizes + 1
@@ -25,5 +32,5 @@ def nearby_routes(world: World, routes: list[bytes], must_lend: bool) -> list[in
     mean = np.add.reduceat(np.where(tour > 0, remoteness, 0), begins) / (sizes - 1)
     order = np.argsort(closest + world.random.random() * mean, kind="stable")
     count = np.searchsorted((sizes[order].cumsum() - sizes[order] / 2), wanted)
-    chosen: list[int] = order[: max(count, FEWEST_ROUTES)].tolist()
+    chosen: list[int] = order[: max(count, 1)].tolist()
     return chosen

@@ -27,7 +27,8 @@ STOP = np.dtype(
     ],
     align=True,
 )
-ROUTE = np.dtype([("size", "i8"), ("load", "f8")])
+# The prices multiply this route's faults in the totals. Only annealing sets them to other than 1.
+ROUTE = np.dtype([("size", "i8"), ("load", "f8"), ("warp_price", "f8"), ("load_price", "f8")])
 # The counts decide feasibility, since running sums gather rounding errors.
 TOTALS = np.dtype(
     [("distance", "f8"), ("warp", "f8"), ("overload", "f8"), ("late", "i4"), ("overloaded", "i4")]
@@ -38,7 +39,8 @@ TALLY = np.dtype(
 )
 
 # Rows of `lanes`: the arc that leaves each slot, in single precision, laid out for vector loads.
-X, Y, NEXT_X, NEXT_Y, NEXT, OWNER, DEPARTURE, DEADLINE, LEG, DRIVE, ROOM = range(LANES := 11)
+X, Y, NEXT_X, NEXT_Y, NEXT, OWNER, DEPARTURE, DEADLINE, LEG, DRIVE, ROOM = range(11)
+WARP_PRICE, LOAD_PRICE, LANES = range(11, 14)
 LANE_WIDTH = 32
 # Planes of `tables`, each indexed by a customer and then by the other end of the arc.
 LEG_TO, LEG_FROM, DRIVE_TO, DRIVE_FROM = range(4)

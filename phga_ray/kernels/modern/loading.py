@@ -7,7 +7,6 @@ from phga_ray.kernels.modern.board import (
     DEPARTURE,
     LEG,
     NONE,
-    OWNER,
     Board,
     X,
     Y,
@@ -16,7 +15,7 @@ from phga_ray.kernels.modern.board import (
     new_board,
 )
 from phga_ray.kernels.modern.network import ENDLESS, Network
-from phga_ray.kernels.modern.schedule import link, refresh, unplace
+from phga_ray.kernels.modern.schedule import assign, link, refresh, unplace
 from phga_ray.model.solution import Solution
 
 
@@ -74,7 +73,8 @@ def _load(board: Board, neighbours: Array, slots: Array, tour: Array) -> None:
     for route in range(len(board.routes)):
         last = depot = depot_of(board, route)
         stop, node = board.stops[depot], board.nodes[depot]
-        stop.route = board.lanes[OWNER, depot] = route
+        board.routes[route].warp_price = board.routes[route].load_price = 1.0
+        assign(board, depot, route)
         stop.departure = board.lanes[DEPARTURE, depot] = node.ready
         stop.latest = node.due
         while index < len(tour) and tour[index] != NONE:

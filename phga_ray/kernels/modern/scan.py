@@ -19,6 +19,8 @@ from phga_ray.kernels.modern.board import (
     NEXT_X,
     NEXT_Y,
     ROOM,
+    LOAD_PRICE,
+    WARP_PRICE,
     Board,
     X,
     Y,
@@ -70,8 +72,8 @@ def _scan(board: Board, customer: int, weights: Weights, travel: int) -> int:
         start = max(departure + drive_to, ready)
         warp = max(start - due, ZERO) + max(min(start, due) + service + drive_from - deadline, ZERO)
         warp -= max(departure + lanes[DRIVE, slot] - deadline, ZERO)
-        cost = leg_to + leg_from - lanes[LEG, slot] + warp_weight * warp
-        cost += load_weight * max(demand - lanes[ROOM, slot], ZERO)
+        cost = leg_to + leg_from - lanes[LEG, slot] + warp_weight * lanes[WARP_PRICE, slot] * warp
+        cost += load_weight * lanes[LOAD_PRICE, slot] * max(demand - lanes[ROOM, slot], ZERO)
         best = min(best, _sort_key(cost, slot, slot_mask))
     return best & slot_mask
 

@@ -18,6 +18,8 @@ from phga_ray.kernels.modern.board import (
     NONE,
     OWNER,
     ROOM,
+    LOAD_PRICE,
+    WARP_PRICE,
     Board,
     X,
     Y,
@@ -57,6 +59,13 @@ def link(board: Board, first: int, second: int) -> None:
 
 
 @inline
+def assign(board: Board, slot: int, route: int) -> None:
+    board.stops[slot].route = board.lanes[OWNER, slot] = route
+    board.lanes[WARP_PRICE, slot] = board.routes[route].warp_price
+    board.lanes[LOAD_PRICE, slot] = board.routes[route].load_price
+
+
+@inline
 def unplace(board: Board, customer: int) -> None:
     """Forget a customer, whose neighbours the caller links."""
     stop = board.stops[customer]
@@ -71,7 +80,8 @@ def _set_warp(board: Board, slot: int, warp: float) -> None:
     stop, totals = board.stops[slot], board.totals[0]
     if warp != stop.warp:
         totals.late += (warp > 0) - (stop.warp > 0)
-        totals.warp = totals.warp + warp - stop.warp if totals.late else 0.0
+        change = board.routes[stop.route].warp_price * (warp - stop.warp)
+        totals.warp = totals.warp + change if totals.late else 0.0
         stop.warp = warp
 
 
@@ -82,7 +92,8 @@ def _set_load(board: Board, route: int, load: float) -> np.float32:
     before, after = overload(board, board.routes[route].load), overload(board, load)
     if before != after:
         totals.overloaded += (after > 0) - (before > 0)
-        totals.overload = totals.overload + after - before if totals.overloaded else 0.0
+        change = board.routes[route].load_price * (after - before)
+        totals.overload = totals.overload + change if totals.overloaded else 0.0
     board.routes[route].load = load
     return np.float32(max(board.capacity - load, 0.0))
 
@@ -132,7 +143,7 @@ def insert(board: Board, customer: int, after: int) -> None:
     route = board.stops[after].route
     link(board, customer, board.stops[after].next)
     link(board, after, customer)
-    board.stops[customer].route = board.lanes[OWNER, customer] = route
+    assign(board, customer, route)
     board.routes[route].size += 1
     _spread(board, customer, customer, route, board.nodes[customer].demand)
 
@@ -157,11 +168,12 @@ def refresh(board: Board, route: int) -> None:
     depot = depot_of(board, route)
     size, load, warp, slot = 0, 0.0, 0.0, board.stops[depot].next
     while slot != depot:
-        _arrive(board, slot)
         stop, tally = board.stops[slot], board.tallies[slot]
+        _set_warp(board, slot, 0.0)  # At the price of the route that it came from.
+        assign(board, slot, route)
+        _arrive(board, slot)
         size, load, warp = size + 1, load + board.nodes[slot].demand, warp + stop.warp
         tally.position, tally.load_before, tally.warp_before = size, load, warp
-        stop.route = board.lanes[OWNER, slot] = route
         slot = stop.next
     _arrive(board, depot)
     board.routes[route].size = size

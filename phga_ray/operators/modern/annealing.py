@@ -1,8 +1,7 @@
 """String removal and greedy insertion with blinks, under annealing (SISR).
 
-After Christiaens and Vanden Berghe (2020), but time warp and overload are allowed at a price. The
-price rises while the plan is faulty and falls while it is not, so the search keeps crossing between
-the feasible islands of a tight fleet.
+After Christiaens and Vanden Berghe (2020), but time warp and overload are allowed at a price, so
+the search can cross between the feasible islands of a tight fleet.
 """
 
 import math
@@ -23,6 +22,7 @@ from phga_ray.kernels.modern.board import (
 )
 from phga_ray.kernels.modern.loading import close, open_part
 from phga_ray.kernels.modern.network import ENDLESS, Network, Weights
+from phga_ray.kernels.modern.pricing import STEPS_BETWEEN_STEERINGS, Steering, get_prices, new_steering, return_to, set_prices, steer_prices
 from phga_ray.kernels.modern.scan import cheapest_position
 from phga_ray.kernels.modern.schedule import cost, insert
 from phga_ray.kernels.modern.strings import Ruin, cross_tails, remove_strings, sort_for_reinsertion
@@ -31,23 +31,13 @@ from phga_ray.kernels.ranking import new_ranking
 from phga_ray.model.solution import Solution
 from phga_ray.settings.modern import ModernSettings
 
-# How far the price of a fault may stray from the network's weights.
-MILDEST, HARSHEST = 1e-2, 1e4
-
-
-class Severity(NamedTuple):
-    """The prices of the two faults, as multiples of the network's weights."""
-
-    warp: float
-    overload: float
 
 
 class Annealed(NamedTuple):
     start: Solution  # The parent, with its scores.
     best: Solution | None  # Of the feasible ones.
-    latest: Solution | None  # Of the feasible ones.
-    current: Solution
-    severity: Severity
+    state: Solution  # Where to go on from.
+    prices: Array  # For its routes.
     work: int
 
 
@@ -56,8 +46,7 @@ class Cooling(NamedTuple):
     first_temperature: float
     last_temperature: float
     blink: float
-    tightening: float  # What a step multiplies a price by while its fault is there,
-    easing: float  # and while it is not.
+    longest_excursion: int
 
 
 class Scratch(NamedTuple):
@@ -67,6 +56,7 @@ class Scratch(NamedTuple):
     ruined: Array
     removed: Array
     queue: Array
+    prices: Array
 
 
 class Anneal(NamedTuple):
@@ -75,36 +65,40 @@ class Anneal(NamedTuple):
     parent: Solution
     routes: int  # Those beyond the parent's are spares.
     temperatures: tuple[float, float]
-    severity: Severity
+    prices: Array  # A row for each of the parent's routes: of time warp, and of overload.
+    may_end_faulty: bool  # If not, it falls back to the last feasible state.
     work: int  # Steps.
     seed: int
 
     def run(self, network: Network, settings: ModernSettings) -> Annealed:
         board, own = open_part(network, self.parent, self.routes), settings.annealing
         start, scratch = close(board), _new_scratch(board)
-        tightening = math.exp(own.steering * own.feasible_share)
-        easing = math.exp(-own.steering * (1 - own.feasible_share))
-        cooling = Cooling(self.work, *self.temperatures, own.blink, tightening, easing)
-        ruin, random = Ruin(**vars(settings.ruin)), seeded(self.seed)
-        *severity, was_feasible = _anneal(
-            board, scratch, ruin, cooling, network.weights, self.severity, random
+        set_prices(board, self.prices)
+        cooling = Cooling(self.work, *self.temperatures, own.blink, int(own.excursion * board.customers))
+        ruin, steering = Ruin(**vars(settings.ruin)), new_steering(board, settings.prices)
+        was_feasible = _anneal(
+            board, scratch, ruin, cooling, steering, network.weights, seeded(self.seed)
         )
 
-        def reopened(snapshot: Array) -> Solution | None:
+        def reopened(snapshot: Array) -> Solution:
             board.memory[: len(snapshot)] = snapshot
-            return close(board) if was_feasible else None
+            return close(board)
 
-        current = close(board)
-        latest = current if current.feasible else reopened(scratch.latest)
-        return Annealed(
-            start, reopened(scratch.best), latest, current, Severity(*severity), self.work
-        )
+        state, prices = close(board), get_prices(board)
+        if was_feasible and not (state.feasible or self.may_end_faulty):
+            state = reopened(scratch.latest)
+        is_used = board.routes["size"] > 0
+        best = reopened(scratch.best) if was_feasible else None
+        if best and state.distance > best.distance + own.leash * cooling.last_temperature:
+            state, is_used = best, board.routes["size"] > 0
+        prices = prices[is_used]
+        return Annealed(start, best, state, prices, self.work)
 
 
 def _new_scratch(board: Board) -> Scratch:
     snapshots = (new_snapshot(board, with_tallies=False) for _ in range(3))
     lists = np.empty((2, len(board.stops)), np.int32)
-    return Scratch(*snapshots, *lists, new_ranking(board.customers))  # type: ignore[call-arg]
+    return Scratch(*snapshots, *lists, new_ranking(board.customers), get_prices(board))  # type: ignore[call-arg]
 
 
 @inline
@@ -143,33 +137,31 @@ def _step(
     return True
 
 
-@inline
-def _steered(price: float, is_faulty: bool, cooling: Cooling) -> float:
-    price *= cooling.tightening if is_faulty else cooling.easing
-    return min(max(price, MILDEST), HARSHEST)
-
-
 @kernel
 def _anneal(
     board: Board,
     scratch: Scratch,
     ruin: Ruin,
     cooling: Cooling,
-    base: Weights,
-    severity: Severity,
+    steering: Steering,
+    weights: Weights,
     random: Random,
-) -> tuple[float, float, bool]:
-    """Returns the severity that it ends with, and whether any plan on the way was feasible."""
-    totals, (warp, overload) = board.totals[0], severity
-    temperature = cooling.first_temperature
+) -> bool:
+    """Returns whether any plan on the way was feasible."""
+    totals, temperature = board.totals[0], cooling.first_temperature
     factor = (cooling.last_temperature / temperature) ** (1 / cooling.steps)
     shortest = totals.distance if is_feasible(board) else np.inf
-    save(board, scratch.current)
     save(board, scratch.best)
-    for _ in range(cooling.steps):
-        weights = Weights(1.0, warp * base.warp, overload * base.overload)
+    last_feasible = 0
+    for step in range(cooling.steps):
+        if step % STEPS_BETWEEN_STEERINGS == 0:
+            if step - last_feasible > cooling.longest_excursion and shortest < np.inf:
+                return_to(board, scratch.latest, scratch.prices)
+            steer_prices(board, steering)
+            save(board, scratch.current)
         threshold = cost(board, weights) - temperature * math.log(1 - uniform(random))
         was_feasible = is_feasible(board)
+        last_feasible = step if was_feasible else last_feasible
         if _step(board, scratch, ruin, weights, cooling.blink, threshold, random):
             if was_feasible and not is_feasible(board):
                 copy(scratch.current, scratch.latest)
@@ -179,7 +171,5 @@ def _anneal(
                 save(board, scratch.best)
         else:
             restore(board, scratch.current)
-        warp = _steered(warp, totals.late > 0, cooling)
-        overload = _steered(overload, totals.overloaded > 0, cooling)
         temperature *= factor
-    return warp, overload, shortest < np.inf
+    return shortest < np.inf
