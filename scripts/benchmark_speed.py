@@ -13,15 +13,15 @@ from itertools import cycle
 from statistics import median
 
 import phga_ray
-from phga_ray.evolution.paper.coevolution import Coevolution
 from phga_ray.evolution.job import build_start
+from phga_ray.evolution.paper.coevolution import Coevolution
+from phga_ray.kernels.paper.problem import Problem
 from phga_ray.model.reduction import Reduction
 from phga_ray.operators.paper.tasks import OPERATORS, Breed
 from phga_ray.operators.work import Outcome, prepare, warm_up
 from phga_ray.runtime.solver import Solver
 from phga_ray.settings.compose import compose
 from phga_ray.settings.paper import PaperSettings
-from phga_ray.kernels.paper.problem import Problem
 
 LEAST_RAY_SHARE = 0.7
 MOST_COMPILE_SECONDS = 60

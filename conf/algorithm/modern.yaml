@@ -9,13 +9,13 @@ pop1:
   most_founder_steps: 50000
   first_share: 0.015
   epoch_growth: 3
-  founding_share: 0.25
+  founding_share: 0.5
   final_share: 0.03
   melt_share: 0.3
   melt_severity: 0.05
   patience: 0.7
-  crossover_share: 0.6
-  polish_steps: 20
+  crossover_share: 0.35
+  polish_steps: 40
   group_routes: 8
   group: 200
 pop2:
@@ -41,7 +41,7 @@ annealing:
   leash: 20
   excursion: 10
 prices:
-  first: 30
+  first: 15
   rise: 0.5
   fall: 0.02
   least_warp: 1

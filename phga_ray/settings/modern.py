@@ -51,6 +51,8 @@ class AnnealingSettings:
     blink: float
     excursion: float
     leash: float
+
+
 @dataclass
 class PriceSettings:
     first: float
@@ -106,5 +108,6 @@ class ModernSettings:
     partitioning: PartitioningSettings
 
     prices: PriceSettings
+
     def validate(self):
         pass

@@ -62,7 +62,9 @@ class Annealing:
         part = Solution(b"".join(routes), len(routes), math.nan, 0.0, 0)
         temperatures = self._temperature(first), self._temperature(last)
         prices = np.array([self._prices.pop(route) for route in routes])
-        task = Anneal(part, len(routes) + spares, temperatures, prices, self._is_whole, max(work, 1), seed)
+        task = Anneal(
+            part, len(routes) + spares, temperatures, prices, self._is_whole, max(work, 1), seed
+        )
         return Order("annealing", task, work, partial(self._receive, task))
 
     def _lend(self) -> list[bytes]:

@@ -12,7 +12,7 @@ from phga_ray.evolution.job import Job
 from phga_ray.operators.work import Task
 
 # A worker's tasks add up to a slice. It is long against a call to Ray, and short against the limit.
-SHORTEST_SLICE, NOMINAL_SLICE, LONGEST_SLICE = 0.005, 0.05, 0.2
+SHORTEST_SLICE, NOMINAL_SLICE, LONGEST_SLICE = 0.005, 0.05, 0.05
 SLICES = 200
 
 # Seconds for a unit of each kind of work: a fixed part, and a part for each customer.

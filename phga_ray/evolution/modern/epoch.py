@@ -60,8 +60,13 @@ class Epoch:
             if order := polishing.order():
                 return order
         plan = world.best if place is None else self.members[place]
-        steps = settings.pop1.polish_steps * world.customers
-        schedule = Schedule(settings.annealing.warm, steps, world.budget.limit, settings.prices.first)
+        steps = max(
+            settings.pop1.polish_steps * world.customers,
+            min(self._founding.steps / 8, 500 * world.customers),
+        )
+        schedule = Schedule(
+            settings.annealing.warm, steps, world.budget.limit, settings.prices.first
+        )
         self._polishings.append(Annealing(world, plan, schedule, partial(self._replace, place)))
         order = self._polishings[-1].order()
         assert order is not None

@@ -13,7 +13,7 @@ from phga_ray.operators.modern.construction import Construct, Constructed
 class Founding:
     def __init__(self, world: World, steps: float, seconds: float, fresh: dict[str, float]) -> None:
         """With no seconds there is one annealing of the best plan, or as many as occupy the workers."""
-        self._world, self._steps, self.seconds, self._fresh = world, steps, seconds, fresh
+        self._world, self.steps, self.seconds, self._fresh = world, steps, seconds, fresh
         self.members: list[Solution] = []
         self._annealings: list[Annealing] = []
         self._constructing, self._spent, self._is_begun = 0, {"fresh": 0.0, "melt": 0.0}, False
@@ -44,7 +44,7 @@ class Founding:
         if not self._is_funded:
             return None
         self._is_begun = True
-        each = budget.seconds("annealing", self._steps)
+        each = budget.seconds("annealing", self.steps)
         if self._spent["melt"] < world.settings.pop1.melt_share * sum(self._spent.values()):
             self._spent["melt"] += each
             mild = world.settings.pop1.melt_severity
@@ -71,9 +71,9 @@ class Founding:
     def _anneal(self, plan: Solution, price: float) -> Annealing:
         world = self._world
         deadline = world.budget.limit
-        if self._steps == math.inf:
+        if self.steps == math.inf:
             deadline -= world.settings.pop1.final_share * world.budget.left
-        schedule = Schedule(world.settings.annealing.hottest, self._steps, deadline, price)
+        schedule = Schedule(world.settings.annealing.hottest, self.steps, deadline, price)
         self._annealings.append(Annealing(world, plan, schedule, self._admit))
         return self._annealings[-1]
 

@@ -33,19 +33,19 @@ class Shortening:
             max(per_customer, settings.founder_steps), settings.most_founder_steps
         )
         each = budget.seconds("annealing", steps)
-        is_first = self._epoch is None
-        seconds = (
-            min(settings.first_share * left, settings.size * each / 4)
-            if is_first
-            else settings.epoch_growth * self._founding_seconds
-        )
-        seconds = self._founding_seconds = min(seconds, settings.founding_share * left)
-        if not is_first and settings.founding_share * left < FEWEST_FOUNDERS * each:
-            founding = Founding(world, float("inf"), 0.0, self._fresh)
-        elif seconds < FEWEST_FOUNDERS * each and is_first:
-            founding = Founding(world, budget.work("annealing", seconds), 0.0, self._fresh)
+        if self._epoch is None:
+            seconds = min(settings.first_share * left, settings.size * each / 4)
         else:
-            seconds = self._founding_seconds = max(seconds, FEWEST_FOUNDERS * each)
+            seconds = max(
+                settings.epoch_growth * self._founding_seconds, 3 * FEWEST_FOUNDERS * each
+            )
+            if seconds > settings.founding_share * left / 2:
+                seconds = settings.founding_share * left
+        self._founding_seconds = seconds
+        if seconds < FEWEST_FOUNDERS * each:
+            steps = budget.work("annealing", seconds) if self._epoch is None else float("inf")
+            founding = Founding(world, steps, 0.0, self._fresh)
+        else:
             steps = max(steps, budget.work("annealing", seconds / settings.size))
             founding = Founding(world, steps, seconds, self._fresh)
         return Epoch(world, founding, self._archive)

@@ -4,9 +4,9 @@ from collections.abc import Generator, Iterable, Sequence
 from random import Random
 from statistics import fmean
 
+from phga_ray.evolution.job import Start
 from phga_ray.evolution.paper.evaluation import Evaluation, distance_fitness, violation_fitness
 from phga_ray.evolution.paper.population import Population
-from phga_ray.evolution.job import Start
 from phga_ray.model.solution import Solution
 from phga_ray.operators.paper.tasks import Breed
 from phga_ray.operators.work import Outcome

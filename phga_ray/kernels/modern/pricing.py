@@ -38,7 +38,9 @@ def get_prices(board: Board) -> Array:
 
 def set_prices(board: Board, prices: Array) -> None:
     """They apply from the next steering. Routes without a row take the first rows again."""
-    board.routes["warp_price"], board.routes["load_price"] = np.resize(prices, (len(board.routes), 2)).T
+    board.routes["warp_price"], board.routes["load_price"] = np.resize(
+        prices, (len(board.routes), 2)
+    ).T
 
 
 @inline

@@ -22,7 +22,15 @@ from phga_ray.kernels.modern.board import (
 )
 from phga_ray.kernels.modern.loading import close, open_part
 from phga_ray.kernels.modern.network import ENDLESS, Network, Weights
-from phga_ray.kernels.modern.pricing import STEPS_BETWEEN_STEERINGS, Steering, get_prices, new_steering, return_to, set_prices, steer_prices
+from phga_ray.kernels.modern.pricing import (
+    STEPS_BETWEEN_STEERINGS,
+    Steering,
+    get_prices,
+    new_steering,
+    return_to,
+    set_prices,
+    steer_prices,
+)
 from phga_ray.kernels.modern.scan import cheapest_position
 from phga_ray.kernels.modern.schedule import cost, insert
 from phga_ray.kernels.modern.strings import Ruin, cross_tails, remove_strings, sort_for_reinsertion
@@ -30,7 +38,6 @@ from phga_ray.kernels.random import Random, below, seeded, uniform
 from phga_ray.kernels.ranking import new_ranking
 from phga_ray.model.solution import Solution
 from phga_ray.settings.modern import ModernSettings
-
 
 
 class Annealed(NamedTuple):
@@ -74,7 +81,9 @@ class Anneal(NamedTuple):
         board, own = open_part(network, self.parent, self.routes), settings.annealing
         start, scratch = close(board), _new_scratch(board)
         set_prices(board, self.prices)
-        cooling = Cooling(self.work, *self.temperatures, own.blink, int(own.excursion * board.customers))
+        cooling = Cooling(
+            self.work, *self.temperatures, own.blink, int(own.excursion * board.customers)
+        )
         ruin, steering = Ruin(**vars(settings.ruin)), new_steering(board, settings.prices)
         was_feasible = _anneal(
             board, scratch, ruin, cooling, steering, network.weights, seeded(self.seed)
