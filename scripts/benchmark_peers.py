@@ -6,6 +6,7 @@ the first stopped. Exits 1 if a target is missed. The peers come with `pip insta
 """
 
 import argparse
+import itertools
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -49,7 +50,7 @@ def run_peer_on_one_core(peer: str, suite: str, instance: Instance, seed: int) -
     trial = Trial(instance, SUITES[suite].objective, SUITES[suite].seconds, seed)
     PEERS[peer](trial)
     searched, history = trial.elapsed, []
-    # The checker is too slow for thousands of plans: the last in each hundredth of the time will do.
+    # The checker is slow for thousands of plans: the last in each hundredth of the time will do.
     sampled = {int(100 * when / trial.seconds): (when, routes) for when, routes in trial.plans}
     for when, routes in sampled.values():
         if verdict := phga_ray.check(instance, routes):
@@ -85,17 +86,14 @@ def main() -> None:
     options = parser.parse_args()
 
     done = {row[:3] for row in read_rows(options.rows)}
-    for suite in options.suites:
-        # Ray rests while a peer runs, and starts once for the suite.
-        with Solver() as solver:
-            for case in cases(suite) if options.solvers else []:
-                for name in options.solvers:
-                    if (suite, case.instance.name, name) not in done:
-                        row = measure(solver, name, suite, case, options.seed)
-                        append_row(options.rows, row)
-                        print(
-                            f"{row.instance}, {name}: {row.at()[0]} / {row.at()[1]:.2f}", flush=True
-                        )
+    for suite, name in itertools.product(options.suites, options.solvers):
+        with Solver() as solver:  # So that no Ray runs beside a peer.
+            for case in cases(suite):
+                if (suite, case.instance.name, name) not in done:
+                    append_row(
+                        options.rows, row := measure(solver, name, suite, case, options.seed)
+                    )
+                    print(f"{row.instance}, {name}: {row.at()[0]} / {row.at()[1]:.2f}", flush=True)
 
     suites, missed = summary.by_suite(read_rows(options.rows)), []
     for suite, runs in suites.items():

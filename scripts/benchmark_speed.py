@@ -1,9 +1,10 @@
-"""Measure the paper's algorithm against its speed targets. Exits 1 if one is missed.
+"""Measure the operators, the back ends and the start-up against their targets.
 
-python scripts/benchmark_speed.py [operators] [backends] [startup]
+Exits 1 if one is missed.
 """
 
 import argparse
+import math
 import os
 import subprocess
 import sys
@@ -12,26 +13,34 @@ import time
 from itertools import cycle
 from statistics import median
 
+import numpy as np
+
 import phga_ray
 from phga_ray.evolution.job import build_start
 from phga_ray.evolution.paper.coevolution import Coevolution
 from phga_ray.kernels.paper.problem import Problem
 from phga_ray.model.reduction import Reduction
+from phga_ray.model.solution import Solution, pack
+from phga_ray.operators.modern.annealing import Anneal
+from phga_ray.operators.modern.attempt import drop_route
+from phga_ray.operators.modern.edge_assembly import Cross
+from phga_ray.operators.modern.route_removal import RemoveRoutes
 from phga_ray.operators.paper.tasks import OPERATORS, Breed
-from phga_ray.operators.work import Outcome, prepare, warm_up
+from phga_ray.operators.work import Outcome, Task, perform, prepare, warm_up
 from phga_ray.runtime.solver import Solver
 from phga_ray.settings.compose import compose
 from phga_ray.settings.paper import PaperSettings
+from phga_ray.settings.run import ALGORITHMS
 
 LEAST_RAY_SHARE = 0.7
-MOST_COMPILE_SECONDS = 60
+MOST_COMPILE_SECONDS, MOST_COMPILE_SECONDS_IN_ALL = 60, 90
 MOST_START_SECONDS = 2
 
 # Ends as soon as the search has begun.
 FIRST_STEP = """
-import os, phga_ray
+import os, sys, phga_ray
 from phga_ray.model.generated import generate
-phga_ray.solve(generate(100), time_limit=1e-9)
+phga_ray.solve(generate(100), time_limit=1e-9, algorithm=sys.argv[1])
 os._exit(0)
 """
 
@@ -60,11 +69,34 @@ def operator_rates(name: str, seconds: float = 1.0) -> dict[str, float]:
     return rates
 
 
+def modern_rates(name: str) -> dict[str, float]:
+    """Units of work per second on one core, on whole plans that have had a short search."""
+    instance, settings = phga_ray.read(name), compose({"algorithm": "modern"}).search
+    network, plans = prepare(instance, settings), []
+    for seed in (1, 2):
+        result = phga_ray.solve(instance, max_generations=10, workers=1, seed=seed)
+        plans.append(Solution(pack(result.routes), result.vehicles, result.distance, 0.0, 0))
+    plan, attempt = plans[0], drop_route(plans[0], 0)
+    warm, prices = 0.2 * plan.distance / len(plan.tour), np.full((plan.vehicles, 2), 15.0)
+    tasks: dict[str, Task] = {
+        "annealing steps": Anneal(plan, plan.vehicles, (warm, warm), prices, True, 50_000, 0),
+        "ejection moves": RemoveRoutes("ejection", attempt, 1, 20_000_000, 0),
+        "absence insertions": RemoveRoutes("absences", attempt, 1, 500_000, 0),
+        "crossed pairs": Cross([(plan, plans[1])] * 50, 0),
+    }
+    outcomes = {kind: perform(network, settings, task, math.inf) for kind, task in tasks.items()}
+    return {kind: done.offspring.work / done.seconds for kind, done in outcomes.items() if done}
+
+
+def print_rates(title: str, columns: dict[str, dict[str, float]]) -> None:
+    print(f"{title:20}" + "".join(f"{name:>12}" for name in columns))
+    for row in next(iter(columns.values())):
+        print(f"{row:20}" + "".join(f"{rates[row]:12,.0f}" for rates in columns.values()))
+
+
 def operators() -> bool:
-    columns = {name: operator_rates(name) for name in ("R101", "R211", "C104")}
-    print(f"{'offspring/s':18}" + "".join(f"{name:>8}" for name in columns))
-    for operator in OPERATORS:
-        print(f"{operator:18}" + "".join(f"{rates[operator]:8.0f}" for rates in columns.values()))
+    print_rates("offspring/s", {name: operator_rates(name) for name in ("R101", "R211", "C104")})
+    print_rates("per second", {name: modern_rates(name) for name in ("R101", "R211", "R1_10_2")})
     return True
 
 
@@ -75,8 +107,8 @@ def backends() -> bool:
     with Solver() as on_threads, Solver() as on_ray:
         for seed in range(5):
             for backend, solver in (("threads", on_threads), ("ray", on_ray)):
-                values = {"backend": backend, "workers": 2, "max_generations": 100, "seed": seed}
-                result = solver.solve(instance, compose(values))
+                values = {"algorithm": "paper", "workers": 2, "max_generations": 100, "seed": seed}
+                result = solver.solve(instance, compose(values | {"backend": backend}))
                 rates[backend].append(result.offspring / result.search_seconds)
     threads, ray = median(rates["threads"]), median(rates["ray"])
     print(
@@ -85,17 +117,25 @@ def backends() -> bool:
     return ray / threads >= LEAST_RAY_SHARE
 
 
+def seconds_until_search(algorithm: str, cache: str) -> float:
+    began, environment = time.perf_counter(), os.environ | {"PHGA_CACHE_DIR": cache}
+    subprocess.run([sys.executable, "-c", FIRST_STEP, algorithm], env=environment, check=True)
+    return time.perf_counter() - began
+
+
 def startup() -> bool:
     """From launching Python to the search, with an empty cache and then with a full one."""
-    seconds = []
-    with tempfile.TemporaryDirectory() as cache:
-        for _ in range(6):
-            began, environment = time.perf_counter(), os.environ | {"PHGA_CACHE_DIR": cache}
-            subprocess.run([sys.executable, "-c", FIRST_STEP], env=environment, check=True)
-            seconds.append(time.perf_counter() - began)
-    first, later = seconds[0], median(seconds[1:])
-    print(f"Until the search begins: {first:.1f} s at first, {later:.2f} s after that")
-    return first <= MOST_COMPILE_SECONDS and later <= MOST_START_SECONDS
+    firsts, laters = [], []
+    for algorithm in ALGORITHMS:
+        with tempfile.TemporaryDirectory() as cache:
+            first, *others = (seconds_until_search(algorithm, cache) for _ in range(6))
+        firsts.append(first)
+        laters.append(median(others))
+        print(f"{algorithm}, until the search: {first:.1f} s at first, {laters[-1]:.2f} s later")
+    compiles_in_time = (
+        max(firsts) <= MOST_COMPILE_SECONDS and sum(firsts) <= MOST_COMPILE_SECONDS_IN_ALL
+    )
+    return compiles_in_time and max(laters) <= MOST_START_SECONDS
 
 
 if __name__ == "__main__":

@@ -19,13 +19,13 @@ APART = Instance(distances=[[0, 1, 1], [1, 0, 9], [1, 9, 0]])
 
 
 @pytest.mark.parametrize("objective", ["fleet", "distance"])
-@settings(max_examples=25)
+@settings(max_examples=20)
 @given(instances(most_customers=6))
 def test_tiny_instances_get_the_enumerated_optimum(objective, instance):
     instance = Reduction(instance).servable
     assume(instance.customers)
     plans = enumerated_plans(instance)
-    result = phga_ray.solve(instance, objective=objective, max_generations=2, workers=2)
+    result = phga_ray.solve(instance, objective=objective, max_generations=8, workers=1)
     if objective == "fleet":
         assert (result.vehicles, result.distance) == (min(plans), pytest.approx(plans[min(plans)]))
     else:

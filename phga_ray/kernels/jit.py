@@ -59,6 +59,12 @@ def wide(number: int) -> int:
     return np.int64(number)  # type: ignore[return-value]
 
 
+@inline
+def unsigned(index: int) -> int:
+    """Spares each use as an index the check for a negative one."""
+    return np.uint32(index)  # type: ignore[return-value]
+
+
 @cache
 def kernel_folder() -> Path:
     """A folder named after all compiled sources, since numba misses changes in a callee's file."""

@@ -1,113 +1,134 @@
-from dataclasses import dataclass
+"""The constants of the modern algorithm. Their values and meanings are in conf/."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from phga_ray.errors import InputError
+from phga_ray.settings.rules import between
+
+MANY = 1e9
+TINY = 1e-9
+
+
+def within(low: float, high: float) -> Any:
+    return field(metadata={"limits": (low, high)})
 
 
 @dataclass
-class Pop1Settings:
-    size: int
-    founder_steps: float
-    founder_growth: float
-    most_founder_steps: float
-    first_share: float
-    epoch_growth: float
-    founding_share: float
-    final_share: float
-    melt_share: float
-    melt_severity: float
-    patience: float
-    crossover_share: float
-    polish_steps: float
-    group_routes: int
-    group: int
+class ShorteningSettings:
+    size: int = within(1, 10_000)
+    founder_steps: float = within(1, MANY)
+    founding_share: float = within(TINY, 1)
+    melting_share: float = within(0, 1)
+    polish_steps: float = within(1, MANY)
+    patience: float = within(0, MANY)
+    group: int = within(2, MANY)
+    group_routes: int = within(1, MANY)
 
 
 @dataclass
-class Pop2Settings:
-    patience: float
-    seconds_per_customer: float
-    lifetime: float
+class FleetSettings:
+    patience: float = within(TINY, MANY)
+    most_patience: float = within(TINY, MANY)
 
 
 @dataclass
 class ProximitySettings:
-    neighbours: int
-    wait: float
-    lateness: float
+    neighbours: int = within(1, 10_000)
+    wait: float = within(0, MANY)
+    lateness: float = within(0, MANY)
 
 
 @dataclass
 class RuinSettings:
-    mean_removed: float
-    longest_string: float
-    split_rate: float
-    split_growth: float
-    tail_rate: float
+    mean_removed: float = within(1, 10_000)
+    longest_string: float = within(1, 10_000)
+    split_rate: float = within(0, 1)
+    split_growth: float = within(0, 1)
+    tail_rate: float = within(0, 1)
 
 
 @dataclass
 class AnnealingSettings:
-    hottest: float
-    warm: float
-    coldest: float
-    blink: float
-    excursion: float
-    leash: float
+    hottest: float = within(TINY, MANY)
+    warm: float = within(TINY, MANY)
+    coldest: float = within(TINY, MANY)
+    blink: float = within(0, 1)
+    leash: float = within(0, MANY)
+    excursion: float = within(0, MANY)
 
 
 @dataclass
 class PriceSettings:
-    first: float
-    rise: float
-    fall: float
-    least_warp: float
-    least_load: float
-    highest: float
+    first: float = within(0, MANY)
+    least: float = within(TINY, MANY)
+    highest: float = within(TINY, MANY)
+    rise: float = within(0, MANY)
+    fall: float = within(0, MANY)
 
 
 @dataclass
-class EjectionSettings:
-    most_ejected: int
-    branches: int
-    reach: int
-    random_moves: int
-    allowance: float
-    squeeze_rate: float
+class MethodSettings:
+    weight: float = within(0, MANY)
+    lifetime: float = within(0, MANY)
 
 
 @dataclass
-class AbsencesSettings:
-    focus: float
-    temperature: float
+class EjectionSettings(MethodSettings):
+    most_ejected: int = within(1, 8)
+    branches: int = within(1, MANY)
+    reach: int = within(1, 10_000)
+    squeeze_rate: float = within(0, 1)
+    random_moves: int = within(0, 1e6)
 
 
 @dataclass
-class CrossoverSettings:
-    children: int
-    block_rate: float
-    reach: int
-    severity: float
+class AbsenceSettings(MethodSettings):
+    focus: float = within(0, 1)
+    temperature: float = within(0, MANY)
+
+
+@dataclass
+class EdgeAssemblySettings:
+    share: float = within(0, 1)
+    children: int = within(1, 10_000)
+    block_rate: float = within(0, 1)
+    reach: int = within(1, 10_000)
+    price: float = within(TINY, MANY)
 
 
 @dataclass
 class PartitioningSettings:
-    share: float
-    pool: int
-    columns: int
-    nodes: int
+    share: float = within(0, 1)
+    pool: int = within(1, MANY)
+    columns: int = within(1, MANY)
+    nodes: int = within(1, MANY)
 
 
 @dataclass
 class ModernSettings:
-    pop1: Pop1Settings
-    pop2: Pop2Settings
+    """All that the evolution and its workers are told: no name, path or best-known value."""
+
+    pop1: ShorteningSettings
+    pop2: FleetSettings
     proximity: ProximitySettings
     ruin: RuinSettings
     annealing: AnnealingSettings
+    prices: PriceSettings
     ejection: EjectionSettings
-    absences: AbsencesSettings
-    crossover: CrossoverSettings
+    absences: AbsenceSettings
+    crossover: EdgeAssemblySettings
     partitioning: PartitioningSettings
 
-    prices: PriceSettings
+    @property
+    def methods(self) -> dict[str, MethodSettings]:
+        """The ways to remove a route that are turned on."""
+        methods = {"ejection": self.ejection, "absences": self.absences}
+        return {name: settings for name, settings in methods.items() if settings.weight}
 
-    def validate(self):
-        pass
+    def validate(self) -> None:
+        for key, section in vars(self).items():
+            for each in fields(section):
+                between(f"{key}.{each.name}", getattr(section, each.name), *each.metadata["limits"])
+        if not self.methods:
+            raise InputError("ejection.weight and absences.weight cannot both be 0")

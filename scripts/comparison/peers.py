@@ -15,6 +15,7 @@ from phga_ray.model.solution import Routes
 # The peers take integers. Travel rounds up, so that their plans are on time in double precision.
 SCALE = 10_000
 PYVRP_FLEET_SHARE = 0.4
+COMMIV_ITERATIONS = 10**9
 
 
 class Integers(NamedTuple):
@@ -136,9 +137,6 @@ def run_commiv(trial: Trial) -> None:
         **options,
     )
     trial.report(solution.routes)
-
-
-COMMIV_ITERATIONS = 10**9
 
 
 def run_ortools(trial: Trial) -> None:

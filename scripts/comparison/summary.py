@@ -30,6 +30,10 @@ TARGETS = {
 LEAST_WINS = 5 / 6
 MOST_TIME_SHARE = 1 / 5
 FAR_OFF = 5  # Percent.
+COLUMNS = (
+    *("Solver", "Plans", "Vehicles", "Distance", "At best fleet", "Gap there", "Matched"),
+    *("We win", "Longest start-up"),
+)
 
 
 def by_suite(rows: list[Row]) -> dict[str, Runs]:
@@ -40,8 +44,8 @@ def by_suite(rows: list[Row]) -> dict[str, Runs]:
 
 
 def table(runs: Runs) -> Iterator[str]:
-    yield "| Solver | Plans | Vehicles | Distance | At best fleet | Gap there | Matched | We win | Start-up |"
-    yield "|---" * 9 + "|"
+    yield f"| {' | '.join(COLUMNS)} |"
+    yield "|---" * len(COLUMNS) + "|"
     rows = list(max(runs.values(), key=len).values())
     fleet, length = np.sum([row.reference for row in rows], axis=0)
     yield f"| Best known | {len(rows)} | {fleet:.0f} | {length:,.0f} | | | | | |"
@@ -54,7 +58,7 @@ def table(runs: Runs) -> Iterator[str]:
             f"{fmean(gaps):.2f}%" if gaps else "",
             sum(row.is_as_good(row.reference) for row in solved),
             f"{sum(wins)} of {len(wins)}" if wins else "",
-            f"{median(row.startup for row in results.values()):.1f} s",
+            f"{max(row.startup for row in results.values()):.1f} s",
         )
         yield f"| {' | '.join(map(str, cells))} |"
 
@@ -69,7 +73,8 @@ def remarks(suite: str, runs: Runs) -> Iterator[str]:
         ]
         if (gap := row.gap()) is None or gap > FAR_OFF or betters:
             behind = f"; behind {', '.join(betters)}" if betters else ""
-            yield f"{name}: {fleet} / {length:.2f}, best known {row.reference[0]} / {row.reference[1]:.2f}{behind}"
+            known = f"{row.reference[0]} / {row.reference[1]:.2f}"
+            yield f"{name}: {fleet} / {length:.2f}, best known {known}{behind}"
 
 
 def misses(suite: str, runs: Runs) -> list[str]:
@@ -112,7 +117,7 @@ def _time_share(suite: str, runs: Runs) -> float | None:
 
 
 def plot(suites: dict[str, Runs], path: Path) -> None:
-    """Excess vehicles above, excess distance below. A line begins once every instance has a plan."""
+    """Excess vehicles above, excess distance below. A line begins once all have a plan."""
     from matplotlib.figure import Figure
 
     figure = Figure((3.2 * len(suites), 5), layout="constrained")

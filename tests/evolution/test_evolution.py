@@ -66,4 +66,5 @@ def test_under_a_clock_no_modern_worker_waits_for_another():
     tasks = dict([quick])
     for _ in range(5):
         evolution.tell(run(tasks))
-        assert len(tasks := evolution.ask()) == 1
+        tasks = evolution.ask()
+        assert len(tasks) == 1

@@ -1,4 +1,4 @@
-"""What outlives an epoch: its best plan, to be crossed with the others', and all its routes."""
+"""What outlives a stage: its best plan, to be crossed with the others', and all its routes."""
 
 import math
 
@@ -7,9 +7,12 @@ from phga_ray.evolution.modern.route_pool import RoutePool
 from phga_ray.evolution.modern.world import World
 from phga_ray.model.solution import Solution
 from phga_ray.operators.modern.edge_assembly import Cross, Crossed
-from phga_ray.operators.modern.partitioning import Partition, Partitioned
+from phga_ray.operators.modern.partitioning import Partition
 
 MOST_CHAMPIONS = 8
+
+# A task cannot be interrupted, so this is how long Ctrl-C may have to wait.
+MOST_PARTITIONING_SECONDS = 2.0
 
 
 class Archive:
@@ -18,56 +21,52 @@ class Archive:
         self.pool = RoutePool(world.settings.partitioning.pool)
         self._champions: list[Solution] = []
         self._uncrossed: list[tuple[Solution, Solution]] = []
-        self._is_partition_due = False
+        self._has_new_routes = False
 
     def admit(self, members: list[Solution]) -> None:
         for member in members:
             self.pool.add(member)
-        if members:
-            self._crown(min(members, key=lambda member: member.distance))
-            self._is_partition_due = (
-                len(members) > 1 and self._world.settings.partitioning.share > 0
-            )
+        self.crown(min(members, key=lambda member: member.distance))
+        self._has_new_routes = True
+
+    def crown(self, plan: Solution) -> None:
+        self.pool.add(plan)
+        others = self._champions
+        if any(math.isclose(plan.distance, other.distance) for other in others):
+            return
+        if self._world.settings.crossover.share:
+            self._uncrossed += [pair for other in others for pair in ((plan, other), (other, plan))]
+        self._champions = sorted([plan, *others], key=lambda each: each.distance)[:MOST_CHAMPIONS]
 
     def order(self) -> Order | None:
+        return self._cross() if self._uncrossed else self._partition()
+
+    def _cross(self) -> Order:
+        budget = self._world.budget
+        count = budget.work("crossover", budget.slice)
+        pairs, self._uncrossed = self._uncrossed[:count], self._uncrossed[count:]
+        return Order("crossover", Cross(pairs, self._world.seed()), len(pairs), self._receive)
+
+    def _partition(self) -> Order | None:
         world, budget = self._world, self._world.budget
-        if self._uncrossed:
-            count = budget.work("crossover", budget.slice)
-            pairs, self._uncrossed = self._uncrossed[:count], self._uncrossed[count:]
-            return Order(
-                "crossover", Cross(pairs, world.seed()), len(pairs), self._receive_children
-            )
-        allowance = world.settings.partitioning.share * budget.spent() - budget.spent(
-            "partitioning"
-        )
-        if self._is_partition_due and allowance > 0:
-            self._is_partition_due = False
-            self.pool.add(world.best)
-            seconds = min(allowance + budget.slice, budget.left) if budget.is_timed else math.inf
-            task = Partition(self.pool.columns(), world.r_min, world.best.distance, seconds)
-            return Order("partitioning", task, 1, self._receive_partition)
-        return None
+        allowed = world.settings.partitioning.share * budget.spent() - budget.spent("partitioning")
+        if not self._has_new_routes or allowed <= 0:
+            return None
+        self._has_new_routes = False
+        self.pool.add(world.best)
+        seconds = math.inf
+        if budget.is_timed:
+            seconds = min(allowed + budget.slice, budget.left, MOST_PARTITIONING_SECONDS)
+        task = Partition(self.pool.columns(), world.r_min, world.best.distance, seconds)
+        return Order("partitioning", task, 1, lambda result: self._consider(result.plan))
 
-    def _receive_children(self, result: Crossed) -> None:
+    def _receive(self, result: Crossed) -> None:
         for child in result.children:
-            self._receive(child)
+            self._consider(child)
 
-    def _receive_partition(self, result: Partitioned) -> None:
-        self._receive(result.plan)
-
-    def _receive(self, plan: Solution | None) -> None:
-        if plan is not None:
-            self.pool.add(plan)
-            if self._world.is_record(plan.vehicles, plan.distance):
-                self._world.notice(plan)
-                self._crown(plan)
-
-    def _crown(self, plan: Solution) -> None:
-        champions = self._champions
-        if not any(math.isclose(plan.distance, other.distance) for other in champions):
-            self._uncrossed += [
-                pair for other in champions for pair in ((plan, other), (other, plan))
-            ]
-            self._champions = sorted([plan, *champions], key=lambda each: each.distance)[
-                :MOST_CHAMPIONS
-            ]
+    def _consider(self, plan: Solution | None) -> None:
+        if plan is None:
+            return
+        self.pool.add(plan)
+        if self._world.notice(plan):
+            self.crown(plan)

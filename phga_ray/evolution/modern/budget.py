@@ -4,25 +4,23 @@ Without a clock all of it is nominal, derived from the work done, so that a run 
 """
 
 import math
-from collections import defaultdict
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from phga_ray.evolution.job import Job
 from phga_ray.operators.work import Task
 
-# A worker's tasks add up to a slice. It is long against a call to Ray, and short against the limit.
-SHORTEST_SLICE, NOMINAL_SLICE, LONGEST_SLICE = 0.005, 0.05, 0.05
-SLICES = 200
+# The seconds that a worker is given at a time: long against a call to Ray, but short enough that
+# the routes of a large plan are often regrouped. A short limit is cut into shorter slices.
+SLICE, SHORTEST_SLICE = 0.05, 0.005
+FEWEST_SLICES = 200
 
 # Seconds for a unit of each kind of work: a fixed part, and a part for each customer.
 NOMINAL_COSTS = {
     "construction": (1e-3, 2e-6),
     "ejection": (1.5e-8, 0),
     "absences": (2e-7, 8e-10),
-    "ejection_": (1.5e-8, 0),
-    "absences_": (2e-7, 8e-10),
-    "annealing": (3e-6, 1.2e-8),
+    "annealing": (3.5e-6, 4e-9),
     "crossover": (2e-4, 1e-5),
     "partitioning": (0.02, 2e-4),
 }
@@ -33,32 +31,25 @@ class Order(NamedTuple):
 
     kind: str
     task: Task
-    work: int
+    work: int  # As expected. The offspring says what it was.
     receive: Callable[[Any], None]
 
 
 class Budget:
     def __init__(self, job: Job, customers: int, clock: Callable[[], float]) -> None:
-        self.workers, self.is_timed, self._clock = job.workers, job.seconds < math.inf, clock
-        self.limit = job.seconds
+        self.workers, self.is_timed = job.workers, job.seconds < math.inf
+        self.limit, self.slices_done = job.seconds, 0
+        self._clock, self._is_counted = clock, job.max_generations is not None
+        self._slice = min(max(job.seconds / FEWEST_SLICES, SHORTEST_SLICE), SLICE)
         if job.max_generations is not None:
-            self.limit = min(self.limit, max(job.max_generations, 1) * NOMINAL_SLICE)
-        self._slice = min(max(self.limit / SLICES, SHORTEST_SLICE), LONGEST_SLICE)
-        if job.max_generations is not None:
-            self._slice = min(NOMINAL_SLICE, self.limit)
-        self._job = job
-        self._costs = {
-            kind: fixed + each * customers for kind, (fixed, each) in NOMINAL_COSTS.items()
-        }
-        self._spent: defaultdict[str, float] = defaultdict(float)
-        self.slices_done = 0
+            self.limit = min(self.limit, max(job.max_generations, 1) * self._slice)
+        self._costs = {kind: a + b * customers for kind, (a, b) in NOMINAL_COSTS.items()}
+        self._spent = dict.fromkeys(NOMINAL_COSTS, 0.0)
 
     @property
     def now(self) -> float:
-        counted = self.slices_done / self.workers * self._slice
-        if not self.is_timed:
-            return counted
-        return self._clock() if self._job.max_generations is None else max(self._clock(), counted)
+        counted = self.slices_done / self.workers * self._slice if self._is_counted else 0.0
+        return max(self._clock(), counted) if self.is_timed else counted
 
     @property
     def left(self) -> float:
@@ -68,9 +59,9 @@ class Budget:
     def slice(self) -> float:
         return max(min(self._slice, self.left), SHORTEST_SLICE)
 
-    def spent(self, *kinds: str) -> float:
-        """Seconds of all workers on these kinds, or on all, including what is under way."""
-        return sum(self._spent[kind] for kind in kinds or NOMINAL_COSTS)
+    def spent(self, kind: str | None = None) -> float:
+        """Seconds of all workers on one kind of work, or on all, including what is under way."""
+        return sum(self._spent.values()) if kind is None else self._spent[kind]
 
     def work(self, kind: str, seconds: float) -> int:
         return max(int(seconds / self._costs[kind]), 1)

@@ -14,8 +14,8 @@ from phga_ray.operators.modern.construction import Construct
 from phga_ray.operators.work import Batch, Outcome
 from phga_ray.settings.modern import ModernSettings
 
-# A batch takes no more orders once it fills this share of a slice.
-FULL = 0.7
+# A batch takes no more orders once it fills this share of a slice, or has this many.
+FULL_SHARE, MOST_ORDERS = 0.7, 32
 
 
 class ModernCoevolution:
@@ -58,19 +58,19 @@ class ModernCoevolution:
         self.pop1, self.pop2 = Shortening(self._world), FleetSearch(self._world)
 
     def _batch(self) -> Batch:
-        booked: list[tuple[Order, float]] = []
-        while sum(seconds for _, seconds in booked) < FULL * self._budget.slice:
-            if (order := self._order(may_decline=bool(booked))) is None:
-                break
-            booked.append((order, self._budget.book(order)))
+        budget, booked, seconds = self._budget, list[tuple[Order, float]](), 0.0
+        most = MOST_ORDERS if self.initialised else 1
+        while seconds < FULL_SHARE * budget.slice and len(booked) < most:
+            order = self._order()
+            booked.append((order, budget.book(order)))
+            seconds += booked[-1][1]
         batch = Batch([order.task for order, _ in booked])
         self._booked[id(batch)] = booked
         return batch
 
-    def _order(self, may_decline: bool) -> Order | None:
+    def _order(self) -> Order:
         world = self._world
         if not self.initialised:
             task = Construct(world.start.skeleton, world.seed())
-            first = Order("construction", task, 1, lambda built: world.notice(built.plan))
-            return None if may_decline else first
-        return self.pop2.order() if self.pop2.is_due else self.pop1.order(may_decline)
+            return Order("construction", task, 1, lambda built: world.notice(built.plan))
+        return self.pop2.order() if self.pop2.is_due else self.pop1.order()

@@ -6,7 +6,8 @@ from functools import partial
 from phga_ray.evolution.modern.budget import Order
 from phga_ray.evolution.modern.world import World
 from phga_ray.operators.modern.attempt import Attempt, Attempted, drop_route
-from phga_ray.operators.modern.route_removal import METHODS, RemoveRoutes
+from phga_ray.operators.modern.route_removal import RemoveRoutes
+from phga_ray.settings.modern import MethodSettings
 
 # A vehicle saved after this share of the time would leave none to shorten the routes.
 LAST_CALL = 0.9
@@ -14,22 +15,22 @@ LAST_CALL = 0.9
 
 @dataclass
 class Method:
-    """One way to remove a route, with its attempts that no worker has."""
+    """One way to remove a route."""
 
     name: str
-    waiting: list[tuple[Attempt, float]] = field(default_factory=list)  # With their seconds so far.
+    settings: MethodSettings
+    idle: list[tuple[Attempt, float]] = field(default_factory=list)  # With their seconds so far.
+    unplaced: float = 0.0  # A running mean over its attempts.
     charged: float = 0.0
-    unplaced: float = 0.0  # A running mean.
 
 
 class FleetSearch:
     def __init__(self, world: World) -> None:
-        self._world, budget = world, world.budget
-        self._methods = [Method(name) for name in METHODS]
-        self._began = budget.spent(*METHODS), budget.spent()
-        settings = world.settings.pop2
-        most = settings.patience * budget.limit * budget.workers
-        self._patience = min(settings.seconds_per_customer * world.customers, most)
+        self._world, budget, settings = world, world.budget, world.settings.pop2
+        self._methods = [Method(*method) for method in world.settings.methods.items()]
+        self._spent, self._spent_before = 0.0, budget.spent()
+        most = settings.most_patience * budget.limit * budget.workers
+        self._patience = min(settings.patience * world.customers, most)
 
     @property
     def is_due(self) -> bool:
@@ -39,21 +40,22 @@ class FleetSearch:
             return False
         if world.best.vehicles > world.start.cap:
             return True
-        own, total = budget.spent(*METHODS) - self._began[0], budget.spent() - self._began[1]
-        is_early = budget.now < LAST_CALL * budget.limit
-        return is_early and own * (1 + (own / self._patience) ** 2 / 3) <= total + budget.slice * 2
+        owed = self._spent * (1 + (self._spent / self._patience) ** 2 / 3)  # The integral of that.
+        passed = budget.spent() - self._spent_before + 2 * budget.slice
+        return owed <= passed and budget.now < LAST_CALL * budget.limit
 
     def order(self) -> Order:
         """The method that leaves fewer customers over gets more of the time."""
-        world, budget = self._world, self._world.budget
+        world, seconds = self._world, self._world.budget.slice
         method = min(self._methods, key=lambda method: method.charged)
-        method.charged += 2 + method.unplaced
-        attempt, age = (
-            method.waiting.pop(0) if method.waiting else (drop_route(world.best, world.seed()), 0.0)
-        )
-        work = budget.work(method.name, budget.slice)
+        method.charged += (2 + method.unplaced) / method.settings.weight
+        self._spent += seconds
+        if not method.idle:
+            method.idle.append((drop_route(world.best, world.seed()), 0.0))
+        attempt, age = method.idle.pop(0)
+        work = world.budget.work(method.name, seconds)
         task = RemoveRoutes(method.name, attempt, world.start.enough, work, world.seed())
-        return Order(method.name, task, work, partial(self._receive, method, age + budget.slice))
+        return Order(method.name, task, work, partial(self._receive, method, age + seconds))
 
     def _receive(self, method: Method, age: float, result: Attempted) -> None:
         self._world.notice(result.best)
@@ -61,8 +63,5 @@ class FleetSearch:
             return
         method.unplaced += (result.attempt.solution.unplaced - method.unplaced) / 4
         # Most successes come early in an attempt, so an old one makes way for a new.
-        lifetime = self._patience * (
-            self._world.settings.pop2.lifetime if method.name == "ejection" else 0.4
-        )
-        if age < lifetime:
-            method.waiting.append((result.attempt, age))
+        if age < method.settings.lifetime * self._patience:
+            method.idle.append((result.attempt, age))

@@ -25,21 +25,20 @@ class World:
         self.budget, self.random = budget, random
         self.customers = len(network.nodes) - 1
         self.best = start.fallback
-        self.best_method = "absences" if self.customers < 150 else "ejection"
 
     @property
     def r_min(self) -> int:
         """The routes that a plan of Pop₁ may have."""
         return max(self.best.vehicles, self.start.enough)
 
-    def is_record(self, vehicles: int, distance: float) -> bool:
-        rank = max(vehicles, self.start.enough), distance
-        return rank < (self.r_min, self.best.distance * (1 - ROUNDING))
-
-    def notice(self, plan: Solution | None) -> None:
-        """Keep the best feasible plan, wherever it turns up."""
-        if plan is not None and plan.feasible and self.is_record(plan.vehicles, plan.distance):
+    def notice(self, plan: Solution | None) -> bool:
+        """Keep the best feasible plan, wherever it turns up. Returns whether this is it."""
+        if plan is None or not plan.feasible:
+            return False
+        rank = max(plan.vehicles, self.start.enough), plan.distance
+        if is_record := rank < (self.r_min, self.best.distance * (1 - ROUNDING)):
             self.best = plan
+        return is_record
 
     def seed(self) -> int:
         return self.random.getrandbits(62)

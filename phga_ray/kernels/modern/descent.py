@@ -22,15 +22,15 @@ def _is_faulty(board: Board, route: int) -> bool:
 
 
 @helper
-def descend(board: Board, unsettled: Array, weights: Weights, reach: int) -> int:
-    """Improve around the flagged slots until none is left. Returns the customers examined."""
-    examined, is_settled = 0, False
+def descend(board: Board, unsettled: Array, weights: Weights, reach: int) -> None:
+    """Improve around the flagged slots until none is left."""
+    is_settled = False
     while not is_settled:
         is_settled = True
         for customer in range(board.customers):
             if not unsettled[customer]:
                 continue
-            unsettled[customer], examined = False, examined + 1
+            unsettled[customer] = False
             near, limit = board.neighbours[customer, :reach], -_least_gain(board, weights)
             move, _ = find_move(board, customer, near, range(len(SHAPES)), weights, limit)
             if move.home != NONE:
@@ -38,7 +38,6 @@ def descend(board: Board, unsettled: Array, weights: Weights, reach: int) -> int
                     unsettled[slot] = unsettled[board.stops[slot].next] = True
                 make(board, move)
                 is_settled = False
-    return examined
 
 
 @helper
@@ -74,14 +73,14 @@ def _may_help(board: Board, customer: int, route: int) -> bool:
 
 
 @helper
-def wander(board: Board, trials: int, allowance: float, reach: int, random: Random) -> None:
-    """Try random moves, making the feasible ones that add at most `allowance` to the distance."""
-    weights = Weights(1.0, ENDLESS, ENDLESS)
+def wander(board: Board, trials: int, reach: int, random: Random) -> None:
+    """Try random moves, and make those that are feasible."""
+    faults, reach = Weights(0.0, ENDLESS, ENDLESS), min(reach, board.neighbours.shape[1])
     for _ in range(trials):
         customer, shape = below(random, board.customers), below(random, len(SHAPES))
-        rank = below(random, min(reach, board.neighbours.shape[1]))
-        near = board.neighbours[customer, rank : rank + 1]
+        rank = below(random, reach)
         if is_placed(board, customer):
-            move, _ = find_move(board, customer, near, range(shape, shape + 1), weights, allowance)
+            near = board.neighbours[customer, rank : rank + 1]
+            move, _ = find_move(board, customer, near, range(shape, shape + 1), faults, 1.0)
             if move.home != NONE:
                 make(board, move)

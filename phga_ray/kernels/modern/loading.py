@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from phga_ray.kernels.jit import Array, helper, kernel
+from phga_ray.kernels.jit import Array, helper, kernel, wide
 from phga_ray.kernels.modern.board import (
     DEPARTURE,
     LEG,
@@ -15,7 +15,7 @@ from phga_ray.kernels.modern.board import (
     new_board,
 )
 from phga_ray.kernels.modern.network import ENDLESS, Network
-from phga_ray.kernels.modern.schedule import assign, link, refresh, unplace
+from phga_ray.kernels.modern.schedule import assign, insert, link, refresh, unplace
 from phga_ray.model.solution import Solution
 
 
@@ -46,6 +46,13 @@ def close(board: Board) -> Solution:
     violation = max(warp + overload, np.finfo(float).tiny) if late or overloaded else 0.0
     unplaced = board.customers + vehicles - len(tour)
     return Solution(tour.tobytes(), vehicles, float(board.stops["leg"].sum()), violation, unplaced)
+
+
+@helper
+def place(board: Board, customer: int, after: int) -> None:
+    """Insert a customer, and keep the tallies up to date too."""
+    insert(board, customer, after)
+    refresh(board, wide(board.stops[customer].route))
 
 
 @helper

@@ -20,16 +20,16 @@ STEPS_BETWEEN_STEERINGS = 32
 class Steering(NamedTuple):
     rise: float  # What a price is multiplied by while its fault is there,
     fall: float  # and while it is not.
-    least_warp_price: float
-    least_load_price: float
-    highest_price: float
+    least: float
+    highest: float
 
 
 def new_steering(board: Board, settings: PriceSettings) -> Steering:
     """The more customers there are, the more steps a route has to wait for its turn."""
     rise = min(settings.rise * STEPS_BETWEEN_STEERINGS / board.customers, 1)
-    limits = settings.least_warp, settings.least_load, settings.highest
-    return Steering(math.exp(rise), math.exp(-rise * settings.fall), *limits)
+    return Steering(
+        math.exp(rise), math.exp(-rise * settings.fall), settings.least, settings.highest
+    )
 
 
 def get_prices(board: Board) -> Array:
@@ -44,9 +44,9 @@ def set_prices(board: Board, prices: Array) -> None:
 
 
 @inline
-def _steered(price: float, fault: float, least: float, steering: Steering) -> float:
+def _steered(price: float, fault: float, steering: Steering) -> float:
     price *= steering.rise if fault > 0 else steering.fall
-    return min(max(price, least), steering.highest_price)
+    return min(max(price, steering.least), steering.highest)
 
 
 @helper
@@ -67,8 +67,8 @@ def steer_prices(board: Board, steering: Steering) -> None:
         slot, warp, excess = depot_of(board, index), 0.0, overload(board, route.load)
         for _ in range(route.size + 1 if totals.late else 0):
             slot, warp = board.stops[slot].next, warp + board.stops[slot].warp
-        route.warp_price = _steered(route.warp_price, warp, steering.least_warp_price, steering)
-        route.load_price = _steered(route.load_price, excess, steering.least_load_price, steering)
+        route.warp_price = _steered(route.warp_price, warp, steering)
+        route.load_price = _steered(route.load_price, excess, steering)
         totals.warp += route.warp_price * warp
         totals.overload += route.load_price * excess
     for slot, stop in enumerate(board.stops):

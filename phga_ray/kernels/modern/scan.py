@@ -25,12 +25,13 @@ from phga_ray.kernels.modern.board import (
     X,
     Y,
 )
-from phga_ray.kernels.modern.network import Weights
+from phga_ray.kernels.modern.network import ENDLESS, Weights
 from phga_ray.kernels.modern.schedule import insert
 from phga_ray.kernels.travel import duration
 
 COORDINATES, ONE_MATRIX, TWO_MATRICES = 0, 2, 4  # By the number of tables.
 ZERO = np.float32(0)
+HIGHEST_PENALTY = np.float32(ENDLESS / 100)  # A slot without an arc always costs more.
 LARGEST_KEY = np.int32(2**31 - 1)
 
 # So much dearer than distance that the scan proposes a feasible position if there is one.
@@ -39,7 +40,7 @@ FORBIDDING = 1e4
 
 @approximate
 def _sort_key(cost: np.float32, slot: int, slot_mask: np.int32) -> np.int32:
-    """An integer that sorts like the cost and ends in the slot: argmin itself does not vectorise."""
+    """An integer that sorts like the cost and ends in the slot: argmin does not vectorise."""
     bits = np.float32(cost).view(np.int32)
     ordered = np.int32(bits ^ np.int32(np.int32(bits >> 31) & LARGEST_KEY))
     return np.int32(np.int32(ordered & np.int32(~slot_mask)) | np.int32(slot))
@@ -72,8 +73,9 @@ def _scan(board: Board, customer: int, weights: Weights, travel: int) -> int:
         start = max(departure + drive_to, ready)
         warp = max(start - due, ZERO) + max(min(start, due) + service + drive_from - deadline, ZERO)
         warp -= max(departure + lanes[DRIVE, slot] - deadline, ZERO)
-        cost = leg_to + leg_from - lanes[LEG, slot] + warp_weight * lanes[WARP_PRICE, slot] * warp
-        cost += load_weight * lanes[LOAD_PRICE, slot] * max(demand - lanes[ROOM, slot], ZERO)
+        penalty = warp_weight * lanes[WARP_PRICE, slot] * warp
+        penalty += load_weight * lanes[LOAD_PRICE, slot] * max(demand - lanes[ROOM, slot], ZERO)
+        cost = leg_to + leg_from - lanes[LEG, slot] + min(penalty, HIGHEST_PENALTY)
         best = min(best, _sort_key(cost, slot, slot_mask))
     return best & slot_mask
 

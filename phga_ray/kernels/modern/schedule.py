@@ -1,12 +1,12 @@
 """Changes to a board's routes, with the times and totals kept up to date.
 
 Lateness is counted as time warp (Nagata, Bräysy and Dullaert 2010): a late vehicle pays for going
-back to the end of the window. So a fault stays where it arises, and a move is judged in constant time.
+back to the end of the window. So a fault stays where it arises, and is quick to judge.
 """
 
 import numpy as np
 
-from phga_ray.kernels.jit import helper, inline
+from phga_ray.kernels.jit import helper, inline, unsigned, wide
 from phga_ray.kernels.modern.board import (
     DEADLINE,
     DEPARTURE,
@@ -47,7 +47,7 @@ def overload(board: Board, load: float) -> float:
 @inline
 def link(board: Board, first: int, second: int) -> None:
     """Make an arc, leaving the times to be updated."""
-    first, second = np.uint32(first), np.uint32(second)  # type: ignore[assignment]
+    first, second = unsigned(first), unsigned(second)
     stop, lanes = board.stops[first], board.lanes
     leg, drive = distance(board, first, second), duration(board, first, second)
     board.totals[0].distance += leg - stop.leg
@@ -126,11 +126,11 @@ def _allow(board: Board, customer: int) -> bool:
 @inline
 def _spread(board: Board, forward: int, backward: int, route: int, added: float) -> None:
     """Carry a change along its route, only as far as it has an effect."""
-    slot = np.uint32(forward)
-    while _arrive(board, slot):  # type: ignore[arg-type]
+    slot = unsigned(forward)
+    while _arrive(board, slot):
         slot = board.stops[slot].next
-    slot = np.uint32(backward)
-    while slot < board.customers and _allow(board, slot):  # type: ignore[arg-type]
+    slot = unsigned(backward)
+    while slot < board.customers and _allow(board, slot):
         slot = board.stops[slot].prev
     room, owner = _set_load(board, route, board.routes[route].load + added), np.float32(route)
     owners, rooms = board.lanes[OWNER], board.lanes[ROOM]
@@ -204,7 +204,7 @@ def swap_stretches(board: Board, home: int, given: int, away: int, taken: int) -
     stops = board.stops
     first_given, after_given = stops[home].next, stops[given].next
     first_taken, after_taken = stops[away].next, stops[taken].next
-    one, other = stops[home].route, stops[away].route
+    one, other = wide(stops[home].route), wide(stops[away].route)
     for anchor, first, last, source, after in (
         (home, first_taken, taken, away, after_given),
         (away, first_given, given, home, after_taken),

@@ -4,19 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phga_ray.kernels.jit import Array, helper, inline
+from phga_ray.kernels.jit import Array, helper, inline, wide
 from phga_ray.kernels.modern.board import NONE, Board, depot_of, is_placed
 from phga_ray.kernels.modern.network import Weights
 from phga_ray.kernels.modern.schedule import cut, swap_stretches
 from phga_ray.kernels.random import Random, below, uniform
-from phga_ray.kernels.ranking import keep_lowest
+from phga_ray.kernels.ranking import keep_lowest, new_ranking
 from phga_ray.kernels.travel import distance, duration
 
 # The orders of reinsertion, each as often as it is listed.
 ANY, HEAVY, FAR, CLOSE, NARROW, EARLY, LATE = range(7)
 ORDERS = np.array([ANY] * 4 + [HEAVY] * 2 + [FAR] * 2 + [CLOSE] + [NARROW] * 2 + [EARLY, LATE])
 
-TAIL_TRIALS = 8
+# Each of so many neighbours is tried for an exchange of tails half of the time.
+TAIL_REACH = 16
 
 
 class Ruin(NamedTuple):
@@ -27,6 +28,19 @@ class Ruin(NamedTuple):
     split_rate: float
     split_growth: float
     tail_rate: float
+
+
+class Removal(NamedTuple):
+    """Scratch space."""
+
+    customers: Array
+    routes: Array
+    queue: Array  # The customers, in the order of reinsertion.
+
+
+def new_removal(board: Board) -> Removal:
+    customers, routes = np.empty((2, len(board.stops)), np.int32)
+    return Removal(customers, routes, new_ranking(board.customers))
 
 
 @inline
@@ -69,13 +83,11 @@ def _remove_string(
 
 
 @helper
-def remove_strings(
-    board: Board, seed: int, ruin: Ruin, ruined: Array, removed: Array, random: Random
-) -> int:
+def remove_strings(board: Board, seed: int, ruin: Ruin, removal: Removal, random: Random) -> int:
     """Take a string from each of the routes nearest to `seed`. Returns the number removed."""
     longest = min(ruin.longest_string, board.customers / len(board.routes))
     strings = int(1 + uniform(random) * max(4 * ruin.mean_removed / (1 + longest) - 1, 0.0))
-    count, done = 0, 0
+    count, done, removed, ruined = 0, 0, removal.customers, removal.routes
     for rank in range(-1, board.neighbours.shape[1]):
         customer = seed if rank < 0 else board.neighbours[seed, rank]
         if customer == NONE or done == strings:
@@ -95,13 +107,13 @@ def cross_tails(board: Board, seed: int, weights: Weights, random: Random) -> No
     """Let the seed's route and a nearby one swap ends, which no reinsertion of strings can do."""
     stops, chosen, least = board.stops, NONE, np.inf
     here = stops[seed]
-    for other in board.neighbours[seed, : 2 * TAIL_TRIALS]:
+    for other in board.neighbours[seed, :TAIL_REACH]:
         if other == NONE:
             break
         if not is_placed(board, other) or stops[other].route == here.route or below(random, 2):
             continue
-        away, change = stops[other].prev, 0.0
-        for first, second in ((np.uint32(seed), np.uint32(other)), (away, here.next)):
+        away, change = wide(stops[other].prev), 0.0
+        for first, second in ((seed, wide(other)), (away, wide(here.next))):
             arrival = stops[first].departure + duration(board, first, second)
             change += distance(board, first, second) - stops[first].leg
             change += weights.warp * max(arrival - stops[second].latest, 0.0)
@@ -109,13 +121,13 @@ def cross_tails(board: Board, seed: int, weights: Weights, random: Random) -> No
             chosen, least = away, change
     if chosen != NONE:
         given, taken = depot_of(board, here.route), depot_of(board, stops[chosen].route)
-        swap_stretches(board, seed, stops[given].prev, chosen, stops[taken].prev)
+        swap_stretches(board, seed, wide(stops[given].prev), chosen, wide(stops[taken].prev))
 
 
 @helper
-def sort_for_reinsertion(board: Board, customers: Array, queue: Array, random: Random) -> None:
+def sort_for_reinsertion(board: Board, removal: Removal, count: int, random: Random) -> None:
     order = ORDERS[below(random, len(ORDERS))]
-    for count, customer in enumerate(customers):
+    for listed, customer in enumerate(removal.customers[:count]):
         node = board.nodes[customer]
         if order == ANY:
             key = uniform(random)
@@ -127,4 +139,4 @@ def sort_for_reinsertion(board: Board, customers: Array, queue: Array, random: R
             key = node.ready if order == EARLY else -node.due
         else:
             key = distance(board, board.customers, customer) * (1 if order == CLOSE else -1)
-        keep_lowest(queue, count, len(customers), key, customer)
+        keep_lowest(removal.queue, listed, count, key, customer)

@@ -33,9 +33,15 @@ from phga_ray.kernels.modern.pricing import (
 )
 from phga_ray.kernels.modern.scan import cheapest_position
 from phga_ray.kernels.modern.schedule import cost, insert
-from phga_ray.kernels.modern.strings import Ruin, cross_tails, remove_strings, sort_for_reinsertion
+from phga_ray.kernels.modern.strings import (
+    Removal,
+    Ruin,
+    cross_tails,
+    new_removal,
+    remove_strings,
+    sort_for_reinsertion,
+)
 from phga_ray.kernels.random import Random, below, seeded, uniform
-from phga_ray.kernels.ranking import new_ranking
 from phga_ray.model.solution import Solution
 from phga_ray.settings.modern import ModernSettings
 
@@ -58,11 +64,9 @@ class Cooling(NamedTuple):
 
 class Scratch(NamedTuple):
     current: Array
-    best: Array
-    latest: Array
-    ruined: Array
-    removed: Array
-    queue: Array
+    best: Array  # The parent, until a plan is feasible.
+    latest: Array  # The last feasible plan, while the current one is not.
+    removal: Removal
     prices: Array
 
 
@@ -81,33 +85,30 @@ class Anneal(NamedTuple):
         board, own = open_part(network, self.parent, self.routes), settings.annealing
         start, scratch = close(board), _new_scratch(board)
         set_prices(board, self.prices)
-        cooling = Cooling(
-            self.work, *self.temperatures, own.blink, int(own.excursion * board.customers)
-        )
+        excursion = int(own.excursion * board.customers)
+        cooling = Cooling(self.work, *self.temperatures, own.blink, excursion)
         ruin, steering = Ruin(**vars(settings.ruin)), new_steering(board, settings.prices)
-        was_feasible = _anneal(
-            board, scratch, ruin, cooling, steering, network.weights, seeded(self.seed)
-        )
+        random = seeded(self.seed)
+        was_feasible = _anneal(board, scratch, ruin, cooling, steering, network.weights, random)
+        prices = get_prices(board)
 
-        def reopened(snapshot: Array) -> Solution:
+        def reopened(snapshot: Array) -> tuple[Solution, Array]:
             board.memory[: len(snapshot)] = snapshot
-            return close(board)
+            return close(board), prices[board.routes["size"] > 0]
 
-        state, prices = close(board), get_prices(board)
-        if was_feasible and not (state.feasible or self.may_end_faulty):
-            state = reopened(scratch.latest)
-        is_used = board.routes["size"] > 0
-        best = reopened(scratch.best) if was_feasible else None
-        if best and state.distance > best.distance + own.leash * cooling.last_temperature:
-            state, is_used = best, board.routes["size"] > 0
-        prices = prices[is_used]
-        return Annealed(start, best, state, prices, self.work)
+        state, best = reopened(scratch.current), reopened(scratch.best)
+        if not (state[0].feasible or self.may_end_faulty):
+            state = reopened(scratch.latest) if was_feasible else best
+        # Getting rid of a dear fault can cost far more distance than the temperature would allow.
+        leash = own.leash * cooling.last_temperature
+        if was_feasible and state[0].distance > best[0].distance + leash:
+            state = best
+        return Annealed(start, best[0] if was_feasible else None, *state, self.work)
 
 
 def _new_scratch(board: Board) -> Scratch:
-    snapshots = (new_snapshot(board, with_tallies=False) for _ in range(3))
-    lists = np.empty((2, len(board.stops)), np.int32)
-    return Scratch(*snapshots, *lists, new_ranking(board.customers), get_prices(board))  # type: ignore[call-arg]
+    current, best, latest = (new_snapshot(board, with_tallies=False) for _ in range(3))
+    return Scratch(current, best, latest, new_removal(board), get_prices(board))
 
 
 @inline
@@ -137,9 +138,9 @@ def _step(
     seed = below(random, board.customers)
     if uniform(random) < ruin.tail_rate:
         cross_tails(board, seed, weights, random)
-    count = remove_strings(board, seed, ruin, scratch.ruined, scratch.removed, random)
-    sort_for_reinsertion(board, scratch.removed[:count], scratch.queue, random)
-    for entry in scratch.queue[:count]:
+    count = remove_strings(board, seed, ruin, scratch.removal, random)
+    sort_for_reinsertion(board, scratch.removal, count, random)
+    for entry in scratch.removal.queue[:count]:
         insert(board, entry.item, _position(board, entry.item, weights, blink, random))
         if cost(board, weights) >= threshold:
             return False

@@ -15,7 +15,7 @@ class Attempt(NamedTuple):
 
 class Attempted(NamedTuple):
     best: Solution | None  # A complete plan, if the attempt succeeded.
-    attempt: Attempt | None  # Where to go on from; None once the fleet is small enough.
+    attempt: Attempt | None  # Where to go on from, unless the fleet is small enough.
     work: int
 
 

@@ -4,12 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phga_ray.kernels.jit import Array, kernel
+from phga_ray.kernels.jit import Array, kernel, wide
 from phga_ray.kernels.modern.board import Board, depot_of
-from phga_ray.kernels.modern.loading import close, list_unplaced, open_plan
+from phga_ray.kernels.modern.loading import close, list_unplaced, open_plan, place
 from phga_ray.kernels.modern.network import Network, Weights
 from phga_ray.kernels.modern.scan import insert_if_feasible
-from phga_ray.kernels.modern.schedule import insert
 from phga_ray.kernels.random import Random, seeded, shuffle
 from phga_ray.model.solution import Solution
 from phga_ray.operators.modern.attempt import drop_route
@@ -51,7 +50,7 @@ def _complete(board: Board, waiting: Array, weights: Weights, random: Random) ->
     shuffle(random, waiting)
     spare = len(board.routes) - 1
     for customer in waiting:
-        if not insert_if_feasible(board, customer, weights):
+        if not insert_if_feasible(board, wide(customer), weights):
             while board.routes[spare].size:
                 spare -= 1
-            insert(board, customer, depot_of(board, spare))
+            place(board, wide(customer), depot_of(board, spare))

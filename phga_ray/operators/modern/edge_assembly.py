@@ -1,6 +1,6 @@
 """Edge assembly crossover (Nagata, Bräysy and Dullaert 2010), which keeps the route count.
 
-Following an arc of the parent forwards, then the mate's arc into the same stop backwards, and so on,
+Following a parent's arc forwards, then the mate's arc into the same stop backwards, and so on,
 closes a cycle. A child is the parent with the mate's arcs on one such cycle, or on a block of them.
 """
 
@@ -19,14 +19,16 @@ from phga_ray.kernels.modern.board import (
     restore,
     save,
 )
-from phga_ray.kernels.modern.descent import descend, repair
-from phga_ray.kernels.modern.loading import clear, close, open_plan
+from phga_ray.kernels.modern.descent import ROUNDING, descend, repair
+from phga_ray.kernels.modern.loading import clear, close, open_plan, place
 from phga_ray.kernels.modern.network import Network, Weights
 from phga_ray.kernels.modern.scan import cheapest_position
-from phga_ray.kernels.modern.schedule import insert, link, refresh
+from phga_ray.kernels.modern.schedule import link, refresh
 from phga_ray.kernels.random import Random, below, seeded, shuffle, uniform
 from phga_ray.model.solution import Solution
 from phga_ray.settings.modern import ModernSettings
+
+REPAIR_PRICE = 100  # Times the price in the local search.
 
 
 class Parameters(NamedTuple):
@@ -35,7 +37,7 @@ class Parameters(NamedTuple):
     children: int
     block_rate: float
     reach: int
-    severity: float
+    price: float
 
 
 class Arcs(NamedTuple):
@@ -61,7 +63,8 @@ class Cross(NamedTuple):
     seed: int
 
     def run(self, network: Network, settings: ModernSettings) -> Crossed:
-        parameters, random = Parameters(**vars(settings.crossover)), seeded(self.seed)
+        own, random = settings.crossover, seeded(self.seed)
+        parameters = Parameters(own.children, own.block_rate, own.reach, own.price)
         children: list[Solution | None] = []
         for parent, mate in self.pairs:
             board = open_plan(network, parent, max(parent.vehicles, mate.vehicles))
@@ -159,8 +162,7 @@ def _assemble(board: Board, arcs: Arcs, weights: Weights) -> None:
         refresh(board, route)
     for customer in range(board.customers):
         if not is_placed(board, customer):
-            insert(board, customer, cheapest_position(board, customer, weights))
-            refresh(board, board.stops[customer].route)
+            place(board, customer, cheapest_position(board, customer, weights))
             arcs.unsettled[customer] = True
 
 
@@ -182,17 +184,17 @@ def _breed(
     shuffle(random, arcs.order[:count])
     for centre in arcs.order[: min(count, parameters.children)]:
         _choose(board, arcs, count, centre, uniform(random) < parameters.block_rate)
-        severity = parameters.severity * 10 ** uniform(random)
-        weights = Weights(1.0, severity * base.warp, severity * base.overload)
+        price = parameters.price * 10 ** uniform(random)
+        weights = Weights(1.0, price * base.warp, price * base.overload)
         _assemble(board, arcs, weights)
         descend(board, arcs.unsettled, weights, parameters.reach)
         if board.totals[0].distance >= shortest:
             continue
-        harsh = Weights(1.0, 100 * weights.warp, 100 * weights.overload)
+        harsh = Weights(1.0, REPAIR_PRICE * weights.warp, REPAIR_PRICE * weights.overload)
         repair(board, harsh, parameters.reach, random)
         length = board.totals[0].distance
-        is_new = abs(length - mates_distance) > 1e-9 * length
-        if is_feasible(board) and length < shortest * (1 - 1e-9) and is_new:
+        is_new = abs(length - mates_distance) > ROUNDING * length
+        if is_feasible(board) and length < shortest * (1 - ROUNDING) and is_new:
             shortest, found = length, True
             save(board, best)
     restore(board, best)

@@ -4,16 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phga_ray.kernels.jit import Array, inline, kernel
+from phga_ray.kernels.jit import Array, helper, inline, kernel, wide
 from phga_ray.kernels.modern.board import NONE, Board, is_feasible, new_snapshot, restore, save
 from phga_ray.kernels.modern.descent import repair, wander
 from phga_ray.kernels.modern.ejection import Ejection, find_ejection, new_ejection
-from phga_ray.kernels.modern.loading import list_unplaced
+from phga_ray.kernels.modern.loading import list_unplaced, place
+from phga_ray.kernels.modern.moves import SHAPES
 from phga_ray.kernels.modern.network import Network, Weights
 from phga_ray.kernels.modern.scan import cheapest_position, fits, forbidding
-from phga_ray.kernels.modern.schedule import cut, insert, refresh
+from phga_ray.kernels.modern.schedule import cut
 from phga_ray.kernels.random import Random, shuffle, uniform
 from phga_ray.settings.modern import ModernSettings
+
+# The unit of work is one move or branch examined. These take about as long as so many.
+INSERTION_WORK, RANDOM_MOVE_WORK = 100, 3
 
 
 class Parameters(NamedTuple):
@@ -22,9 +26,15 @@ class Parameters(NamedTuple):
     most_ejected: int
     branches: int
     reach: int
-    random_moves: int
-    allowance: float
     squeeze_rate: float
+    random_moves: int
+    weights: Weights
+
+
+class Scratch(NamedTuple):
+    pool: Array  # A stack of the unplaced.
+    snapshot: Array
+    ejection: Ejection
 
 
 def eject(
@@ -33,74 +43,75 @@ def eject(
     settings: ModernSettings,
     failures: Array,
     work: int,
-    random: Random,
+    rng: Random,
 ) -> int:
     """Place the unplaced, until none is left or the work is done. Returns the work spent."""
-    parameters = Parameters(**vars(settings.ejection))
-    ejection = new_ejection(board, parameters.most_ejected)
-    pool, snapshot = np.empty(board.customers, np.int32), new_snapshot(board, with_tallies=True)
-    return _search(
-        board, pool, failures, ejection, snapshot, parameters, network.weights, work, random
+    own = settings.ejection
+    parameters = Parameters(
+        own.most_ejected,
+        own.branches,
+        own.reach,
+        own.squeeze_rate,
+        own.random_moves,
+        network.weights,
     )
+    pool, snapshot = np.empty(board.customers, np.int32), new_snapshot(board, with_tallies=True)
+    scratch = Scratch(pool, snapshot, new_ejection(board, own.most_ejected))
+    return _search(board, failures, scratch, parameters, work, rng)
+
+
+@helper
+def _fit_in(
+    board: Board, customer: int, snapshot: Array, parameters: Parameters, random: Random
+) -> int:
+    """Insert the customer, if need be at a fault that moves then repair. Returns the work spent."""
+    balance = 10 ** (2 * uniform(random) - 1)  # No one rate between time and load suits all.
+    weights = forbidding(
+        Weights(1.0, parameters.weights.warp * balance, parameters.weights.overload)
+    )
+    after = cheapest_position(board, customer, weights)
+    if fits(board, customer, after):
+        place(board, customer, after)
+    elif uniform(random) < parameters.squeeze_rate:
+        save(board, snapshot)
+        place(board, customer, after)
+        faults = Weights(0.0, weights.warp, weights.overload)
+        examined = repair(board, faults, parameters.reach, random)
+        if not is_feasible(board):
+            restore(board, snapshot)
+        return INSERTION_WORK + examined * parameters.reach * len(SHAPES)
+    return INSERTION_WORK
 
 
 @inline
-def _place(board: Board, customer: int, after: int) -> None:
-    insert(board, customer, after)
-    refresh(board, board.stops[customer].route)
+def _make_way(board: Board, customer: int, scratch: Scratch, waiting: int, random: Random) -> int:
+    """Carry out the ejection that was found, or put the customer back. Returns the pool's size."""
+    best, pool = scratch.ejection.best[0], scratch.pool
+    if best.after == NONE:
+        shuffle(random, pool[: waiting + 1])
+        return waiting + 1
+    for ejected in scratch.ejection.chosen[: best.ejected]:
+        cut(board, wide(ejected), wide(1))
+        pool[waiting], waiting = ejected, waiting + 1
+    place(board, customer, wide(best.after))
+    return waiting
 
 
 @kernel
 def _search(
-    board: Board,
-    pool: Array,
-    failures: Array,
-    ejection: Ejection,
-    snapshot: Array,
-    parameters: Parameters,
-    base: Weights,
-    work: int,
-    random: Random,
+    board: Board, failures: Array, scratch: Scratch, parameters: Parameters, work: int, rng: Random
 ) -> int:
-    waiting, spent = list_unplaced(board, pool), 0
-    shuffle(random, pool[:waiting])
+    waiting, spent = list_unplaced(board, scratch.pool), 0
+    shuffle(rng, scratch.pool[:waiting])
     while waiting and spent < work:
-        waiting, spent = waiting - 1, spent + 100
-        customer = pool[waiting]
-        balance = 10 ** (2 * uniform(random) - 1)
-        weights = forbidding(Weights(1.0, base.warp * balance, base.overload))
-        after = cheapest_position(board, customer, weights)
-        if fits(board, customer, after):
-            _place(board, customer, after)
-            continue
-        if uniform(random) < parameters.squeeze_rate:
-            save(board, snapshot)
-            _place(board, customer, after)
-            faults = Weights(0.0, weights.warp, weights.overload)
-            spent += 8 * parameters.reach * repair(board, faults, parameters.reach, random)
-            if is_feasible(board):
-                continue
-            restore(board, snapshot)
-        failures[customer] += 1
-        spent += find_ejection(
-            board,
-            customer,
-            parameters.most_ejected,
-            parameters.branches,
-            failures,
-            ejection,
-            random,
-        )
-        best = ejection.best[0]
-        if best.after == NONE:
-            waiting += 1
-            shuffle(random, pool[:waiting])
-        else:
-            for ejected in ejection.chosen[: best.ejected]:
-                cut(board, ejected, 1)
-                pool[waiting], waiting = ejected, waiting + 1
-            _place(board, customer, best.after)
-        allowance = parameters.allowance * board.totals[0].distance / len(board.stops)
-        wander(board, parameters.random_moves, allowance, parameters.reach, random)
-        spent += 3 * parameters.random_moves
+        waiting -= 1
+        customer = wide(scratch.pool[waiting])
+        spent += _fit_in(board, customer, scratch.snapshot, parameters, rng)
+        if board.stops[customer].route == NONE:
+            failures[customer] += 1
+            most, branches = parameters.most_ejected, parameters.branches
+            spent += find_ejection(board, customer, most, branches, failures, scratch.ejection, rng)
+            waiting = _make_way(board, customer, scratch, waiting, rng)
+            wander(board, parameters.random_moves, parameters.reach, rng)
+            spent += RANDOM_MOVE_WORK * parameters.random_moves
     return spent

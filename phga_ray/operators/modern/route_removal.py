@@ -28,6 +28,8 @@ class RemoveRoutes(NamedTuple):
             search = METHODS[self.method]
             spent += search(board, network, settings, failures, self.work - spent, random)
             attempt = Attempt(close(board), failures)
+            if attempt.solution.violation:  # By rounding, among huge numbers.
+                return Attempted(best, None, spent)
             if attempt.solution.feasible:
                 best = attempt.solution
                 if best.vehicles <= self.enough:

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import assume, given
 
-from phga_ray.kernels.modern import ejection, moves, scan, schedule
+from phga_ray.kernels.modern import ejection, moves, pricing, scan, schedule
 from phga_ray.kernels.modern.board import NONE
 from phga_ray.kernels.modern.loading import close, open_plan
 from phga_ray.kernels.modern.network import Weights, build_network
@@ -34,11 +34,12 @@ def callable_from_python(function):
     return numba.njit(error_model="numpy", _nrt=False)(lambda *values: function(*values))
 
 
-cost, cut, insert, cheapest, propose, cost_change, make, find_ejection = map(
+cost, cut, insert, cheapest, propose, cost_change, make, find_ejection, steer = map(
     callable_from_python,
     (
         *(schedule.cost, schedule.cut, schedule.insert, scan.cheapest_position),
         *(moves.propose, moves.cost_change, moves.make, ejection.find_ejection),
+        pricing.steer_prices,
     ),
 )
 
@@ -70,6 +71,13 @@ def test_time_warp_is_paid_once():
     # Arrives at 10, 4 late. From 6 it reaches the next at 16, in time.
     board = board_of(on_a_line(10, 20, due=[99, 6, 16]), [[1, 2]])
     assert cost(board, WEIGHTS) == pytest.approx(40 + 3 * 4)
+
+
+def test_only_the_faulty_route_gets_dearer():
+    board = board_of(on_a_line(10, -3, due=[99, 6, 99]), [[1], [2]])
+    steer(board, pricing.Steering(rise=2.0, fall=0.5, least=0.1, highest=9.0))
+    assert pricing.get_prices(board).tolist() == [[2, 0.5], [0.5, 0.5]]
+    assert cost(board, WEIGHTS) == pytest.approx(26 + 2 * 3 * 4)
 
 
 @given(instances(), seeds)

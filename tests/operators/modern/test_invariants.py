@@ -2,13 +2,14 @@
 
 import math
 
+import numpy as np
 import pytest
 from hypothesis import assume, given
 
 from phga_ray.evolution.job import build_start
 from phga_ray.model.reduction import Reduction
 from phga_ray.model.solution import pack
-from phga_ray.operators.modern.annealing import Anneal, Severity
+from phga_ray.operators.modern.annealing import Anneal
 from phga_ray.operators.modern.attempt import drop_route
 from phga_ray.operators.modern.construction import Construct
 from phga_ray.operators.modern.edge_assembly import Cross
@@ -72,17 +73,19 @@ def test_construction(instance, seed):
 @given(instances(), seeds)
 def test_annealing_keeps_the_customers_of_its_part(instance, seed):
     part = unscored(instance, random_routes(instance, seed)[::2])
-    task = Anneal(part, part.vehicles + seed % 2, (5.0, 0.1), Severity(0.1, 0.1), 200, seed)
-    result = run(instance, task)
-    assert result == run(instance, task)
-    for solution in filter(None, (result.start, result.best, result.latest, result.current)):
+    may_end_faulty, routes = seed % 3 == 0, part.vehicles + seed % 2
+    task = Anneal(part, routes, (5.0, 0.1), np.ones((part.vehicles, 2)), may_end_faulty, 200, seed)
+    start, best, state, prices, _ = run(instance, task)
+    assert (start, best, state) == run(instance, task)[:3]
+    for solution in filter(None, (start, best, state)):
         assert_true_scores(instance, solution)
         assert visited(solution) == visited(part)
-        assert solution.vehicles <= task.routes
-    for feasible in (each for each in (result.start, result.current) if each.feasible):
-        assert result.best.feasible
-        assert result.latest.feasible
-        assert result.best.distance <= feasible.distance * (1 + 1e-9)
+        assert solution.vehicles <= routes
+    assert len(prices) == state.vehicles
+    assert state.feasible or may_end_faulty or state == start
+    for feasible in (each for each in (start, state) if each.feasible):
+        assert best.feasible
+        assert best.distance <= feasible.distance * (1 + 1e-9)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -119,7 +122,7 @@ def test_partitioning_finds_a_plan_as_short_as_any_in_its_pool(instance, seed):
     assert plan.distance <= best.distance + 1e-6
 
 
-# Each parent has one side right: 2 × 4 for [3, 4] and 2 × 2 for [1, 2], against 2 × 2 + 2 × 4 twice.
+# Each parent has one side right: 2 × 4 for [3, 4] and 2 × 2 for [1, 2], against 6 + 8.
 SIDES = on_a_line(1, 2, 3, 4, -1, -2, -3, -4, demand=1, capacity=2)
 RIGHT_GOOD, LEFT_GOOD = [[1, 2], [3, 4], [5, 7], [6, 8]], [[1, 3], [2, 4], [5, 6], [7, 8]]
 
