@@ -91,7 +91,7 @@ def test_the_command_says_which_algorithm_runs_and_what_is_proven(phga):
     assert (code, first_line.startswith("algorithm=modern")) == (0, True)
     assert "algorithm=paper" in first_line
     assert "stops: the fleet is proven minimal" in printed
-    _, printed = phga(*words)
+    _, printed = phga(*words, "capacity=10000")
     details = json.loads(Path("out/example.json").read_text())
     assert details["fleet_lower_bound"] < details["vehicles"]
     assert f"the fleet cannot be below {details['fleet_lower_bound']}" in printed

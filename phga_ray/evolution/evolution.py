@@ -23,10 +23,14 @@ from phga_ray.settings.paper import PaperSettings
 class Populations(Protocol):
     """Pop₁, Pop₂ and R_min, under one algorithm's rules."""
 
-    best: Solution
-    generations: int
     initialised: bool
     needs_whole_generations: bool
+
+    @property
+    def best(self) -> Solution: ...
+
+    @property
+    def generations(self) -> int: ...
 
     def ask(self, vacancies: int, /) -> Sequence[Task]: ...
 

@@ -73,9 +73,8 @@ def _quickest(instance: Instance, direct: Floats) -> Floats:
         return np.asarray(np.minimum(direct, by_another))
     quickest = direct.copy()
     for way in range(1, instance.size):
-        np.minimum(
-            quickest, quickest[:, way, None] + instance.service[way] + quickest[way], quickest
-        )
+        by_way = quickest[:, way, None] + instance.service[way] + quickest[way]
+        np.minimum(quickest, by_way, out=quickest)
     return quickest
 
 
@@ -113,4 +112,4 @@ def time_bound(instance: Instance, windows: Windows) -> int:
         np.minimum(length, end - begin), np.minimum(first_end - begin, end - last_begin)
     )
     vehicles = np.maximum(inside, 0).sum(1, keepdims=True) / (end - begin)
-    return math.ceil(vehicles.max(initial=0) * (1 - 1e-9))
+    return math.ceil(float(vehicles.max(initial=0)) * (1 - 1e-9))

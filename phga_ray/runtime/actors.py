@@ -44,7 +44,8 @@ class Master:
         ray.get([worker.attach.remote(problem, job.settings) for worker in self._workers])
         self._idle = list(self._workers)
         self._calls: dict[Reference, Handle] = {}
-        self._evolution = Evolution(ray.get(problem), job, time.monotonic)
+        prepared: Any = ray.get(problem)
+        self._evolution = Evolution(prepared, job, time.monotonic)
         return self._evolution.progress()
 
     def advance(self, seconds: float) -> Progress:

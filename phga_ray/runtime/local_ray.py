@@ -67,6 +67,7 @@ def _private_environment(home: Path) -> dict[str, str]:
         "PHGA_CACHE_DIR": str(cache_in_use()),
         "RAY_AUTH_TOKEN": secrets.token_hex(),  # Or Ray makes one, and says so.
         "RAY_worker_niceness": "0",  # At the default, any other program starves the workers.
+        "PYTHONBREAKPOINT": "0",  # Ray sets it; listed here, it is put back.
         "RAY_USAGE_STATS_ENABLED": "0",
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
         "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",

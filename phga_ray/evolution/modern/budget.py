@@ -32,7 +32,7 @@ class Order(NamedTuple):
     kind: str
     task: Task
     work: int  # As expected. The offspring says what it was.
-    receive: Callable[[Any], None]
+    receive: Callable[[Any], object]
 
 
 class Budget:

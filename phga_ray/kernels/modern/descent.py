@@ -10,6 +10,9 @@ from phga_ray.kernels.random import Random, below
 # A gain this small, relative to the cost, may be rounding.
 ROUNDING = 1e-9
 
+# Far more than a descent or a repair needs. It ends a circle of moves that rounding lets through.
+MOST_ROUNDS = 1000
+
 
 @inline
 def _least_gain(board: Board, weights: Weights) -> float:
@@ -24,27 +27,30 @@ def _is_faulty(board: Board, route: int) -> bool:
 @helper
 def descend(board: Board, unsettled: Array, weights: Weights, reach: int) -> None:
     """Improve around the flagged slots until none is left."""
-    is_settled = False
-    while not is_settled:
+    for _ in range(MOST_ROUNDS):
         is_settled = True
         for customer in range(board.customers):
             if not unsettled[customer]:
                 continue
             unsettled[customer] = False
             near, limit = board.neighbours[customer, :reach], -_least_gain(board, weights)
-            move, _ = find_move(board, customer, near, range(len(SHAPES)), weights, limit)
+            move = find_move(board, customer, near, range(len(SHAPES)), weights, limit)[0]
             if move.home != NONE:
                 for slot in (move.home, move.given, move.away, move.taken):
                     unsettled[slot] = unsettled[board.stops[slot].next] = True
                 make(board, move)
                 is_settled = False
+        if is_settled:
+            break
 
 
 @helper
 def repair(board: Board, weights: Weights, reach: int, random: Random) -> int:
     """Make the best move of a faulty route while there is one. Returns the customers examined."""
     examined = 0
-    while not is_feasible(board):
+    for _ in range(MOST_ROUNDS):
+        if is_feasible(board):
+            break
         route = below(random, len(board.routes))
         while not _is_faulty(board, route):
             route = (route + 1) % len(board.routes)

@@ -12,6 +12,9 @@ from phga_ray.kernels.ranking import new_ranking
 from phga_ray.model.solution import Solution
 from phga_ray.operators.paper.context import Context
 
+# Far more than a descent needs. It ends a circle of moves whose penalties differ by rounding only.
+MOST_SWEEPS = 200
+
 
 def exchange_between_routes(context: Context, parent: Solution) -> Solution:
     """EE_M: a customer's partners are the routes whose centroids are nearest to their route's."""
@@ -56,7 +59,7 @@ def _descend(
     """`changed_in` has the sweep that last changed each route, so settled pairs are skipped."""
     shuffle(rng, customers)
     sweep, improved = 0, True
-    while improved:
+    while improved and sweep < MOST_SWEEPS:
         sweep, improved = sweep + 1, False
         for customer in customers:
             home = plan.visits[customer].route

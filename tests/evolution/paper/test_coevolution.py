@@ -37,14 +37,15 @@ def test_initialisation_follows_section_2_1():
 @pytest.mark.parametrize("overrides", [{}, {"dataset": "C1"}, {"penalty__lateness": 1e-6}])
 def test_the_populations_stay_one_route_apart(overrides):
     settings, promotions = paper(penalty__violation=0, **overrides), 0
-    instance = generate(40).replace(capacity=1000)
+    instance = generate(60).replace(capacity=1000)
     for populations, tasks in batches(instance, settings, 12):
-        if not populations.initialised:
+        is_promotion = tasks[0].chain == ("RSS_M",)
+        if not (populations.initialised or is_promotion):
             continue
         r_min, pop1, pop2 = populations.r_min, populations.pop1, populations.pop2
         assert [member.vehicles for member in pop1.members] == [r_min] * 25
         assert any(member.feasible for member in pop1.members)
-        if tasks[0].chain == ("RSS_M",):
+        if is_promotion:
             promotions += 1
             assert kinds(tasks) == {("RSS_M", r_min - 1): 25}
             assert set(pop1.members) - {populations.best} <= {task.parent for task in tasks}
