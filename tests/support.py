@@ -4,10 +4,12 @@ from functools import partial
 from itertools import combinations, pairwise, permutations
 from pathlib import Path
 
+import numba
 import numpy as np
 from hypothesis import strategies as st
 
 from phga_ray import Instance
+from phga_ray.kernels.modern.network import Weights
 from phga_ray.kernels.paper.plan import evaluate
 from phga_ray.kernels.paper.problem import build_problem
 from phga_ray.model.solution import Solution, pack
@@ -16,6 +18,7 @@ from phga_ray.settings.compose import compose
 
 ROOT = Path(__file__).parent.parent
 QUICK = ("algorithm=paper", "backend=threads", "max_generations=3", "output_dir=out")
+WEIGHTS = Weights(1.0, 3.0, 7.0)
 
 # A 3-4-5 rectangle. The windows force the order 1, 2, 3, which is its perimeter: 14.
 RECTANGLE = """rectangle
@@ -83,6 +86,29 @@ def slow_violation(instance, routes):
                 total += (100 if node else 1000) * (clock - instance.due[node]) + 100
             clock += instance.service[node]
     return total
+
+
+def slow_cost(instance, routes):
+    warp = overload = 0
+    for route in routes:
+        overload += max(instance.demand[route].sum() - instance.capacity, 0)
+        clock = instance.ready[0]
+        for origin, node in pairwise([0, *route, 0]):
+            clock = max(clock + instance.duration(origin, node), instance.ready[node])
+            warp += max(clock - instance.due[node], 0)
+            clock = min(clock, instance.due[node]) + instance.service[node]
+    return slow_distance(instance, routes) + WEIGHTS.warp * warp + WEIGHTS.overload * overload
+
+
+def with_customer(routes, customer):
+    for index, route in enumerate(routes):
+        for position in range(len(route) + 1):
+            changed = [*route[:position], customer, *route[position:]]
+            yield [*routes[:index], changed, *routes[index + 1 :]]
+
+
+def callable_from_python(function):
+    return numba.njit(error_model="numpy", _nrt=False)(lambda *values: function(*values))
 
 
 def fits(instance, routes):

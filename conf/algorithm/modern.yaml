@@ -5,13 +5,13 @@ algorithm: modern
 
 pop1:
   size: 100             # the most founders of an epoch
-  founder_steps: 30     # per customer, at 100 customers
+  founder_steps: 100    # per customer, at 100 customers
   founding_share: 0.5   # of the time left, for the last epoch's founders
-  melting_share: 0.3    # of the founding, for melting known plans
-  polish_steps: 40      # per customer
+  melting_share: 0.5    # of the founding, for melting known plans
+  polish_steps: 60      # per customer
   patience: 0.7         # an epoch ends after this share of its founding time without a record
-  group: 200            # the customers that a worker takes of a large plan,
-  group_routes: 8       # or this many routes if that is more
+  group: 400            # the customers that a worker takes of a large plan,
+  group_routes: 24      # or this many routes if that is more
 
 pop2:
   patience: 0.01        # seconds per customer without success, until it has half of the workers,
@@ -19,30 +19,42 @@ pop2:
 
 proximity:
   neighbours: 64
-  wait: 0.2             # what unavoidable waiting between two customers counts against driving
+  wait: 0.25             # what unavoidable waiting between two customers counts against driving
   lateness: 1.0
 
 ruin:
-  mean_removed: 10
-  longest_string: 10
-  split_rate: 0.5       # how often a string spares a stretch in its middle
-  split_growth: 0.9     # the chance that the stretch has one customer more
-  tail_rate: 0.3        # how often two routes swap ends first
+  mean_removed: 11
+  longest_string: 9
+  split_rate: 0.6       # how often a string spares a stretch in its middle,
+  most_spared: 16       # of up to so many customers
+  tail_rate: 0.5        # how often two routes swap ends first,
+  tail_tries: 8         # with the best of so many partners
+  reach: 6              # the stops on either side of a string where the removed may go,
+  whole_rate: 0.2       # and how often they may go anywhere on those routes instead
+  bystanders: 2         # routes that lose no string but may gain customers,
+  bystander_room: 0.5   # if they have room for this share of the first one's demand
 
 annealing:
-  hottest: 2.0
+  hottest: 2.5
   warm: 0.4             # where polishing begins
-  coldest: 0.03
-  blink: 0.01
-  leash: 20             # a slice that ends this many temperatures above its best goes back there
-  excursion: 10         # steps per customer without a feasible plan, before it returns to the last
+  coldest: 0.045
+  shape: 0.75           # below 1, it cools faster while it is hot
+  blink: 0.005
+  focus: 0.55           # how often the ruin is around a faulty route, if there is one
+  softness: 8           # a long run begins with so many times the overloaded routes,
+  soft_share: 0.65      # and has to be rid of them after this share of its time
+  leash: 0.15           # temperatures per customer above its best, before it goes back there
+  excursion: 30         # steps per customer with a fault, before they are undone
 
 prices:                 # of a fault, against the distance that the same time or load stands for
   first: 15
   least: 1
   highest: 10000
-  rise: 0.5             # the log of a faulty route's price grows by this in a step per customer
-  fall: 0.02            # a sound route's shrinks by this share of that
+  warp_rise: 0.6        # the log of a late route's price grows by this in a step per customer,
+  load_rise: 0.15       # and that of an overloaded one by this
+  # Prices sink just so fast that this many routes have the fault on average.
+  late_routes: 0.01     # times the stops of a route
+  overloaded_routes: 0.5
 
 ejection:
   weight: 1             # its claim on Pop2's time; 0 turns it off
@@ -60,7 +72,7 @@ absences:
   temperature: 0.2      # for steps that leave the same customers out
 
 crossover:
-  share: 0.35           # of an epoch's breeding; polishing has the rest
+  share: 0.25           # of an epoch's breeding; polishing has the rest
   children: 10
   block_rate: 0.7
   reach: 20

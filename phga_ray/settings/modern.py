@@ -41,11 +41,16 @@ class ProximitySettings:
 
 @dataclass
 class RuinSettings:
-    mean_removed: float = within(1, 10_000)
-    longest_string: float = within(1, 10_000)
+    mean_removed: float = within(1, 64)
+    longest_string: float = within(1, 32)
     split_rate: float = within(0, 1)
-    split_growth: float = within(0, 1)
+    most_spared: int = within(1, 32)
     tail_rate: float = within(0, 1)
+    tail_tries: int = within(0, 100)
+    reach: int = within(0, 64)
+    whole_rate: float = within(0, 1)
+    bystanders: int = within(0, 16)
+    bystander_room: float = within(0, MANY)
 
 
 @dataclass
@@ -56,6 +61,10 @@ class AnnealingSettings:
     blink: float = within(0, 1)
     leash: float = within(0, MANY)
     excursion: float = within(0, MANY)
+    focus: float = within(0, 1)
+    softness: float = within(1, MANY)
+    soft_share: float = within(TINY, 1)
+    shape: float = within(TINY, 10)
 
 
 @dataclass
@@ -63,8 +72,10 @@ class PriceSettings:
     first: float = within(0, MANY)
     least: float = within(TINY, MANY)
     highest: float = within(TINY, MANY)
-    rise: float = within(0, MANY)
-    fall: float = within(0, MANY)
+    warp_rise: float = within(0, MANY)
+    late_routes: float = within(0, MANY)
+    load_rise: float = within(0, MANY)
+    overloaded_routes: float = within(0, MANY)
 
 
 @dataclass

@@ -4,6 +4,7 @@ import math
 import sys
 from collections.abc import Callable
 from functools import partial
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,9 @@ MOST_SPARES = 2
 # The last slice may be this much longer than the others, so that no crumb is left.
 LAST_SLICE = 1.2
 
+# One that is still overloaded this far on gives up, so that there is time to do without it.
+LAST_RECOVERY = 0.88
+
 
 class Schedule(NamedTuple):
     """It ends after its steps, or at its deadline if that comes first."""
@@ -28,6 +32,7 @@ class Schedule(NamedTuple):
     price: float  # Of a fault, at first.
     steps: float
     deadline: float
+    softness: float = 1.0  # At first. It falls to 1, and then overload has to go.
 
 
 class Annealing:
@@ -38,11 +43,15 @@ class Annealing:
         self._world, self._schedule, self._on_end = world, schedule, on_end
         self._began, self._steps = world.budget.now, 0
         self._is_whole = group_size(world) == world.customers
-        self._free, self._lent = plan.packed_routes, dict[int, list[bytes]]()
-        self._prices = dict.fromkeys(self._free, (schedule.price, schedule.price))
-        self._spares, self._distance = world.r_min - plan.vehicles, plan.distance
+        self._routes, self._lent = world.r_min, dict[int, list[bytes]]()
+        self._begin_at(plan, [schedule.price, schedule.price])
         self._best: Solution | None = None
         self.is_handed_out = False
+
+    def _begin_at(self, plan: Solution, prices: list[float]) -> None:
+        self._free, self._faulty = plan.packed_routes, set[bytes]()
+        self._prices = dict.fromkeys(self._free, prices)
+        self._spares, self._distance = self._routes - plan.vehicles, plan.distance
 
     def order(self) -> Order | None:
         """None while the routes that it would need are with other workers."""
@@ -52,7 +61,8 @@ class Annealing:
         work, left = budget.work("annealing", budget.slice), self._schedule.steps - self._steps
         work = max(math.ceil(left), 1) if left < LAST_SLICE * work else work
         first, last = self._progress(0, 0), self._progress(work, budget.slice)
-        self._steps, self.is_handed_out = self._steps + work, last >= 1
+        is_hopeless = bool(self._faulty) and first > LAST_RECOVERY
+        self._steps, self.is_handed_out = self._steps + work, last >= 1 or is_hopeless
         spares = min(self._spares, MOST_SPARES)
         self._spares -= spares
         task = Anneal(
@@ -60,8 +70,7 @@ class Annealing:
             routes=len(routes) + spares,
             temperatures=(self._temperature(first), self._temperature(last)),
             prices=np.array([self._prices.pop(route) for route in routes]),
-            # The groups of a plan would seldom all be feasible at once.
-            may_end_faulty=self._is_whole,
+            softness=self._softness(first),
             work=work,
             seed=world.seed(),
         )
@@ -83,22 +92,39 @@ class Annealing:
         return min(max((self._steps + more_steps) / schedule.steps, by_time), 1)
 
     def _temperature(self, progress: float) -> float:
-        schedule, best = self._schedule, self._world.best
+        schedule, stops = self._schedule, self._world.customers + self._world.best.vehicles
+        progress **= self._world.settings.annealing.shape
         share: float = schedule.hottest * (schedule.coldest / schedule.hottest) ** progress
-        return max(share * best.distance / len(best.tour), sys.float_info.min)
+        mean_arc = min(self._distance, self._world.best.distance) / stops
+        return max(share * mean_arc, sys.float_info.min)
+
+    def _softness(self, progress: float) -> float:
+        left = max(1 - progress / self._world.settings.annealing.soft_share, 0)
+        return float(self._schedule.softness**left)
 
     def _receive(self, task: Anneal, result: Annealed) -> None:
-        del self._lent[task.seed]
+        self._faulty.difference_update(self._lent.pop(task.seed))
         rest = 0.0 if self._is_whole else self._distance - result.start.distance
-        if result.best is not None:
+        if result.best is not None and not self._faulty:
             self._consider(result.best, rest + result.best.distance)
         routes = result.state.packed_routes
         self._free += routes
+        self._faulty.update(compress(routes, result.is_faulty))
         self._prices.update(zip(routes, result.prices.tolist(), strict=True))
         self._spares += task.routes - len(routes)
         self._distance = rest + result.state.distance
+        if self._is_whole:
+            self._pull_back(task.temperatures[1])
         if self.is_handed_out and not self._lent and self._best is not None:
             self._on_end(self._best)
+
+    def _pull_back(self, temperature: float) -> None:
+        """Go back to the best plan if the state is further above it than the heat explains."""
+        world, best = self._world, self._best
+        leash = world.settings.annealing.leash * world.customers * temperature
+        if best is not None and self._distance > best.distance + leash:
+            prices = np.median(list(self._prices.values()), axis=0).tolist()
+            self._begin_at(best, prices)
 
     def _consider(self, group: Solution, distance: float) -> None:
         """A lent group stands in the plan as it was lent."""

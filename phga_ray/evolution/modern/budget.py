@@ -19,8 +19,8 @@ FEWEST_SLICES = 200
 NOMINAL_COSTS = {
     "construction": (1e-3, 2e-6),
     "ejection": (1.5e-8, 0),
-    "absences": (2e-7, 8e-10),
-    "annealing": (3.5e-6, 4e-9),
+    "absences": (1.3e-7, 1e-11),
+    "annealing": (1.6e-6, 1e-10),
     "crossover": (2e-4, 1e-5),
     "partitioning": (0.02, 2e-4),
 }

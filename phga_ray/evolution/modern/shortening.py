@@ -16,7 +16,7 @@ FEWEST_FOUNDERS, USUAL_FOUNDERS = 4, 12
 EPOCH_GROWTH = 3
 
 # A founder needs more steps per customer, the more customers there are, up to a point.
-FOUNDER_GROWTH, MOST_FOUNDER_STEPS = 4.5, 50_000
+FOUNDER_GROWTH, MOST_FOUNDER_STEPS = 3.7, 50_000
 
 FIRST_SHARE, QUENCH_SHARE = 0.015, 0.03
 QUENCH = 5  # How much colder it gets then.
@@ -73,11 +73,14 @@ class Shortening:
     def _long_schedule(self) -> Schedule:
         budget, settings = self._world.budget, self._world.settings
         hottest, coldest = settings.annealing.hottest, settings.annealing.coldest
-        steps, deadline = math.inf, budget.limit
+        steps, deadline, softness = math.inf, budget.limit, 1.0
         if self._stage is None:
             steps = budget.work("annealing", self._seconds)
         elif self._has_cooled:
-            hottest, coldest = coldest, coldest / QUENCH
+            has_given_up = budget.left > 2 * QUENCH_SHARE * budget.limit
+            hottest = settings.annealing.warm if has_given_up else coldest
+            coldest /= QUENCH
         else:
             self._has_cooled, deadline = True, budget.limit - QUENCH_SHARE * budget.left
-        return Schedule(hottest, coldest, settings.prices.first, steps, deadline)
+            softness = settings.annealing.softness
+        return Schedule(hottest, coldest, settings.prices.first, steps, deadline, softness)

@@ -1,4 +1,4 @@
-"""The routes that one task works on: all of a plan's, or a group of nearby ones.
+"""A plan as linked stops, for the operators that change it one move at a time.
 
 A stop is named by its slot. The customers come first, then a copy of the depot for each route. A
 route is a ring through its depot. All that changes lies in one block of memory, so that a snapshot
@@ -10,9 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phga_ray.kernels.jit import Array, helper, inline
-from phga_ray.kernels.modern.network import Network
-
-NONE = -1
+from phga_ray.kernels.modern.network import NONE, Network, matrices_of
 
 STOP = np.dtype(
     [
@@ -27,8 +25,7 @@ STOP = np.dtype(
     ],
     align=True,
 )
-# The prices multiply this route's faults in the totals. Only annealing sets them to other than 1.
-ROUTE = np.dtype([("size", "i8"), ("load", "f8"), ("warp_price", "f8"), ("load_price", "f8")])
+ROUTE = np.dtype([("size", "i8"), ("load", "f8")])
 # The counts decide feasibility, since running sums gather rounding errors.
 TOTALS = np.dtype(
     [("distance", "f8"), ("warp", "f8"), ("overload", "f8"), ("late", "i4"), ("overloaded", "i4")]
@@ -40,8 +37,7 @@ TALLY = np.dtype(
 
 # Rows of `lanes`: the arc that leaves each slot, in single precision, laid out for vector loads.
 X, Y, NEXT_X, NEXT_Y, NEXT, OWNER, DEPARTURE, DEADLINE, LEG, DRIVE, ROOM = range(11)
-WARP_PRICE, LOAD_PRICE, LANES = range(11, 14)
-LANE_WIDTH = 32
+LANES, LANE_WIDTH = 11, 32
 # Planes of `tables`, each indexed by a customer and then by the other end of the arc.
 LEG_TO, LEG_FROM, DRIVE_TO, DRIVE_FROM = range(4)
 CACHE_LINE = 64
@@ -50,12 +46,11 @@ CACHE_LINE = 64
 class Board(NamedTuple):
     customers: int
     capacity: float
-    originals: Array  # The network's node for each slot.
     nodes: Array
     distances: Array
     durations: Array
     tables: Array  # Empty when travel comes from the coordinates.
-    neighbours: Array  # A row may end early, with NONE.
+    neighbours: Array
     memory: Array
     lanes: Array
     stops: Array
@@ -64,21 +59,21 @@ class Board(NamedTuple):
     tallies: Array
 
 
-def new_board(network: Network, customers: Array, routes: int) -> Board:
-    """Room for these customers, who must be sorted. It holds no routes until some are loaded."""
-    originals = np.concatenate([customers, np.zeros(routes)]).astype(np.int32)
+def new_board(network: Network, routes: int) -> Board:
+    """It holds no routes until some are loaded."""
+    customers = len(network.nodes) - 1
+    originals = np.concatenate([np.arange(1, customers + 1), np.zeros(routes, np.int64)])
     slots = len(originals)
     width = -(-slots // LANE_WIDTH) * LANE_WIDTH
     memory, (lanes, *records) = _allocate(
         (np.dtype("f4"), LANES * width), (STOP, slots), (ROUTE, routes), (TOTALS, 1), (TALLY, slots)
     )
     return Board(
-        len(customers),
+        customers,
         network.capacity,
-        originals,
         network.nodes[originals],
         *_matrices(network, originals),
-        np.empty((len(customers), network.neighbours.shape[1]), np.int32),
+        network.neighbours[1:] - 1,
         memory,
         lanes.reshape(LANES, width),
         *records,
@@ -94,13 +89,11 @@ def _allocate(*parts: tuple[np.dtype[np.generic], int]) -> tuple[Array, list[Arr
 
 
 def _matrices(network: Network, originals: Array) -> tuple[Array, Array, Array]:
-    if not len(network.distances):
-        return np.empty((0, 0)), np.empty((0, 0)), np.empty((0, 0, 0), np.float32)
-    slots = len(originals)
-    distances = durations = network.distances.take(originals, 0).take(originals, 1)
-    planes = [distances.T, distances]
-    if not np.may_share_memory(network.distances, network.durations):
-        durations = network.durations.take(originals, 0).take(originals, 1)
+    distances, durations = matrices_of(network, originals)
+    if not len(distances):
+        return distances, durations, np.empty((0, 0, 0), np.float32)
+    slots, planes = len(originals), [distances.T, distances]
+    if durations is not distances:
         planes += [durations.T, durations]
     tables = np.zeros((len(planes), slots, slots + LANE_WIDTH), np.float32)
     for table, plane in zip(tables, planes, strict=True):

@@ -1,9 +1,9 @@
 """Local search with penalised time warp and load, over neighbour lists (Vidal et al. 2013)."""
 
 from phga_ray.kernels.jit import Array, helper, inline, wide
-from phga_ray.kernels.modern.board import NONE, Board, depot_of, is_feasible, is_placed
+from phga_ray.kernels.modern.board import Board, depot_of, is_feasible, is_placed
 from phga_ray.kernels.modern.moves import SHAPES, find_move, make, no_move
-from phga_ray.kernels.modern.network import ENDLESS, Weights
+from phga_ray.kernels.modern.network import ENDLESS, NONE, Weights
 from phga_ray.kernels.modern.schedule import cost, overload, route_warp
 from phga_ray.kernels.random import Random, below
 

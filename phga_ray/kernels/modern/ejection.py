@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from phga_ray.kernels.jit import Array, Record, helper, inline
-from phga_ray.kernels.modern.board import NONE, Board, depot_of
+from phga_ray.kernels.modern.board import Board, depot_of
+from phga_ray.kernels.modern.network import NONE
 from phga_ray.kernels.random import Random, below
 from phga_ray.kernels.travel import duration
 

@@ -6,7 +6,6 @@ from phga_ray.kernels.jit import Array, helper, kernel, wide
 from phga_ray.kernels.modern.board import (
     DEPARTURE,
     LEG,
-    NONE,
     Board,
     X,
     Y,
@@ -14,31 +13,19 @@ from phga_ray.kernels.modern.board import (
     is_placed,
     new_board,
 )
-from phga_ray.kernels.modern.network import ENDLESS, Network
+from phga_ray.kernels.modern.network import ENDLESS, NONE, Network
 from phga_ray.kernels.modern.schedule import assign, insert, link, refresh, unplace
 from phga_ray.model.solution import Solution
 
 
 def open_plan(network: Network, solution: Solution, routes: int) -> Board:
     """A board with every customer, of whom those not in `solution` are unplaced."""
-    return _open(network, np.arange(1, len(network.nodes)), solution, routes)
-
-
-def open_part(network: Network, solution: Solution, routes: int) -> Board:
-    """A board with only the customers of `solution`."""
-    return _open(network, np.sort(solution.tour)[solution.vehicles :], solution, routes)
-
-
-def _open(network: Network, customers: Array, solution: Solution, routes: int) -> Board:
-    board = new_board(network, customers, routes)
-    slots = np.full(len(network.nodes), NONE, np.int32)
-    slots[customers] = np.arange(len(customers))
-    _load(board, network.neighbours, slots, slots[solution.tour])
+    board = new_board(network, routes)
+    _load(board, solution.tour - 1)
     return board
 
 
 def close(board: Board) -> Solution:
-    """Unplaced customers are counted among the board's own."""
     tour = np.empty(len(board.stops), np.int32)
     tour = tour[: _store(board, tour)]
     vehicles = int(np.count_nonzero(board.routes["size"]))
@@ -63,24 +50,17 @@ def clear(board: Board) -> None:
 
 
 @kernel
-def _load(board: Board, neighbours: Array, slots: Array, tour: Array) -> None:
+def _load(board: Board, tour: Array) -> None:
+    """The tour is of slots, with NONE after each route."""
     for slot in range(board.lanes.shape[1]):
         board.lanes[LEG, slot] = -ENDLESS
     for slot, node in enumerate(board.nodes):
         board.lanes[X, slot], board.lanes[Y, slot] = node.x, node.y
-    for customer in range(board.customers):
-        row, count = board.neighbours[customer], 0
-        for neighbour in neighbours[board.originals[customer]]:
-            row[count] = slots[neighbour]
-            count += slots[neighbour] != NONE
-        for rank in range(count, len(row)):
-            row[rank] = NONE
     clear(board)
     index = 0
     for route in range(len(board.routes)):
         last = depot = depot_of(board, route)
         stop, node = board.stops[depot], board.nodes[depot]
-        board.routes[route].warp_price = board.routes[route].load_price = 1.0
         assign(board, depot, route)
         stop.departure = board.lanes[DEPARTURE, depot] = node.ready
         stop.latest = node.due
@@ -99,7 +79,7 @@ def _store(board: Board, tour: Array) -> int:
         slot = depot_of(board, route)
         for _ in range(board.routes[route].size + (board.routes[route].size > 0)):
             slot = board.stops[slot].next
-            tour[length] = board.originals[slot]
+            tour[length] = slot + 1 if slot < board.customers else 0
             length += 1
     return length
 

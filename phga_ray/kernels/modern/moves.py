@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from phga_ray.kernels.jit import Array, helper, inline, wide
-from phga_ray.kernels.modern.board import NONE, Board, depot_of
-from phga_ray.kernels.modern.network import Weights
+from phga_ray.kernels.modern.board import Board, depot_of
+from phga_ray.kernels.modern.network import NONE, Weights
 from phga_ray.kernels.modern.schedule import overload, route_warp, swap_stretches
 from phga_ray.kernels.travel import distance, duration
 
@@ -175,8 +175,6 @@ def find_move(
     """The cheapest move below `limit` with any of these neighbours, and its change in cost."""
     best = no_move()
     for neighbour in neighbours:
-        if neighbour == NONE:
-            break
         if board.stops[neighbour].route == NONE:
             continue
         for shape in shapes:

@@ -10,6 +10,8 @@ from phga_ray.settings.modern import ProximitySettings
 
 NODE = np.dtype([(name, "f8") for name in ("x", "y", "demand", "ready", "due", "service")])
 
+NONE = -1
+
 # Stands for infinity, which the single-precision scan must not meet.
 ENDLESS = 1e30
 
@@ -31,6 +33,7 @@ class Network(NamedTuple):
     durations: Array
     capacity: float
     neighbours: Array  # A row per node, of customers, the closest first.
+    turns: Array  # A row per node: its place, from 0 to 1, in each order of reinsertion.
     weights: Weights  # Turn time and load into distance, so that no constant depends on the units.
 
 
@@ -52,10 +55,35 @@ def build_network(instance: Instance, settings: ProximitySettings) -> Network:
     neighbours = _neighbours(instance, settings, speed)
     spacing = _typical(instance.distance(customers[:, None], neighbours[1:, :5]))
     weights = Weights(1.0, speed, spacing / _typical(instance.demand))
-    for array in (nodes, distances, durations, neighbours):
+    turns = _turns(instance)
+    for array in (nodes, distances, durations, neighbours, turns):
         array.flags.writeable = False
     capacity = min(instance.capacity + SLACK, ENDLESS)
-    return Network(nodes, distances, durations, capacity, neighbours, weights)
+    return Network(nodes, distances, durations, capacity, neighbours, turns, weights)
+
+
+def restrict(network: Network, nodes: Array) -> Network:
+    """Only these nodes, the depot first, numbered in this order. Other neighbours become 0."""
+    numbers = np.zeros(len(network.nodes), np.uint32)
+    numbers[nodes] = np.arange(len(nodes))
+    distances, durations = matrices_of(network, nodes)
+    return network._replace(
+        nodes=network.nodes.take(nodes),
+        distances=distances,
+        durations=durations,
+        neighbours=numbers.take(network.neighbours.take(nodes, 0)),
+        turns=network.turns.take(nodes, 0),
+    )
+
+
+def matrices_of(network: Network, nodes: Array) -> tuple[Array, Array]:
+    """Distances and durations among these nodes. They are one array if they were before."""
+    if not len(network.distances):
+        return np.empty((0, 0)), np.empty((0, 0))
+    distances = network.distances.take(nodes, 0).take(nodes, 1)
+    if np.may_share_memory(network.distances, network.durations):
+        return distances, distances
+    return distances, network.durations.take(nodes, 0).take(nodes, 1)
 
 
 def arc_lengths(network: Network, origins: Array, destinations: Array) -> Floats:
@@ -69,6 +97,21 @@ def arc_lengths(network: Network, origins: Array, destinations: Array) -> Floats
 def _typical(values: Floats) -> float:
     """The median of what is not zero, since a matrix may hold huge placeholders."""
     return float(np.median(values[values > 0])) if values.any() else 1.0
+
+
+def _turns(instance: Instance) -> Array:
+    """Each order has as many columns as its weight."""
+    remoteness = instance.distance(0, np.arange(instance.size))
+    orders = (
+        (2, np.zeros(instance.size)),
+        (1, -instance.demand),
+        (4, -remoteness),
+        (1, remoteness),
+        (4, instance.due - instance.ready),
+        (1, instance.ready),
+    )
+    places = [np.sort(key).searchsorted(key) for weight, key in orders for _ in range(weight)]
+    return (np.column_stack(places) / instance.size).astype(np.float32)
 
 
 def _neighbours(instance: Instance, settings: ProximitySettings, speed: float) -> Array:

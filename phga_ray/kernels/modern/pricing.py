@@ -9,38 +9,50 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phga_ray.kernels.jit import Array, helper, inline
-from phga_ray.kernels.modern.board import Board, depot_of, restore
-from phga_ray.kernels.modern.schedule import assign, overload
+from phga_ray.kernels.jit import Array, inline
+from phga_ray.kernels.modern.itineraries import Itineraries
 from phga_ray.settings.modern import PriceSettings
 
 STEPS_BETWEEN_STEERINGS = 32
 
 
 class Steering(NamedTuple):
-    rise: float  # What a price is multiplied by while its fault is there,
+    """How one kind of price moves."""
+
+    rise: float  # What it is multiplied by while its fault is there,
     fall: float  # and while it is not.
     least: float
     highest: float
 
 
-def new_steering(board: Board, settings: PriceSettings) -> Steering:
-    """The more customers there are, the more steps a route has to wait for its turn."""
-    rise = min(settings.rise * STEPS_BETWEEN_STEERINGS / board.customers, 1)
-    return Steering(
-        math.exp(rise), math.exp(-rise * settings.fall), settings.least, settings.highest
+class Steerings(NamedTuple):
+    warp: Steering
+    load: Steering
+
+
+def new_steerings(plan: Itineraries, settings: PriceSettings, softness: float) -> Steerings:
+    def steering(rise: float, faulty_routes: float) -> Steering:
+        # The more customers there are, the more steps a route has to wait for its turn.
+        up = min(rise * STEPS_BETWEEN_STEERINGS / len(plan.stops), 1)
+        down = up * min(faulty_routes / len(plan.routes), 1)
+        return Steering(math.exp(up), math.exp(-down), settings.least, settings.highest)
+
+    # Long routes gain from lateness on the way. Among many short ones it only stirs the plan up.
+    route_size = len(plan.stops) / len(plan.routes)
+    return Steerings(
+        steering(settings.warp_rise, settings.late_routes * route_size),
+        steering(settings.load_rise, settings.overloaded_routes * softness),
     )
 
 
-def get_prices(board: Board) -> Array:
-    return np.column_stack([board.routes["warp_price"], board.routes["load_price"]])
+def get_prices(plan: Itineraries) -> Array:
+    return np.column_stack([plan.routes["warp_price"], plan.routes["load_price"]])
 
 
-def set_prices(board: Board, prices: Array) -> None:
-    """They apply from the next steering. Routes without a row take the first rows again."""
-    board.routes["warp_price"], board.routes["load_price"] = np.resize(
-        prices, (len(board.routes), 2)
-    ).T
+def set_prices(plan: Itineraries, prices: Array) -> None:
+    """Routes without a row take the first rows again."""
+    rows = np.resize(prices, (len(plan.routes), 2))
+    plan.routes["warp_price"], plan.routes["load_price"] = rows.T
 
 
 @inline
@@ -49,27 +61,8 @@ def _steered(price: float, fault: float, steering: Steering) -> float:
     return min(max(price, steering.least), steering.highest)
 
 
-@helper
-def return_to(board: Board, snapshot: Array, prices: Array) -> None:
-    """Restore routes that have no fault, at today's prices. `prices` is scratch space."""
-    for index, route in enumerate(board.routes):
-        prices[index, 0], prices[index, 1] = route.warp_price, route.load_price
-    restore(board, snapshot)
-    for index, route in enumerate(board.routes):
-        route.warp_price, route.load_price = prices[index, 0], prices[index, 1]
-
-
-@helper
-def steer_prices(board: Board, steering: Steering) -> None:
-    totals = board.totals[0]
-    totals.warp = totals.overload = 0.0
-    for index, route in enumerate(board.routes):
-        slot, warp, excess = depot_of(board, index), 0.0, overload(board, route.load)
-        for _ in range(route.size + 1 if totals.late else 0):
-            slot, warp = board.stops[slot].next, warp + board.stops[slot].warp
-        route.warp_price = _steered(route.warp_price, warp, steering)
-        route.load_price = _steered(route.load_price, excess, steering)
-        totals.warp += route.warp_price * warp
-        totals.overload += route.load_price * excess
-    for slot, stop in enumerate(board.stops):
-        assign(board, slot, stop.route)
+@inline
+def steer_prices(plan: Itineraries, steerings: Steerings) -> None:
+    for route in plan.routes:
+        route.warp_price = _steered(route.warp_price, route.warp, steerings.warp)
+        route.load_price = _steered(route.load_price, route.overload, steerings.load)

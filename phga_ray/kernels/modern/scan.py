@@ -5,7 +5,7 @@ The scan works in single precision and only proposes. Feasibility is decided in 
 
 import numpy as np
 
-from phga_ray.kernels.jit import approximate, helper, inline
+from phga_ray.kernels.jit import approximate, helper, inline, wide
 from phga_ray.kernels.modern.board import (
     DEADLINE,
     DEPARTURE,
@@ -15,12 +15,10 @@ from phga_ray.kernels.modern.board import (
     LEG,
     LEG_FROM,
     LEG_TO,
-    LOAD_PRICE,
     NEXT,
     NEXT_X,
     NEXT_Y,
     ROOM,
-    WARP_PRICE,
     Board,
     X,
     Y,
@@ -73,11 +71,10 @@ def _scan(board: Board, customer: int, weights: Weights, travel: int) -> int:
         start = max(departure + drive_to, ready)
         warp = max(start - due, ZERO) + max(min(start, due) + service + drive_from - deadline, ZERO)
         warp -= max(departure + lanes[DRIVE, slot] - deadline, ZERO)
-        penalty = warp_weight * lanes[WARP_PRICE, slot] * warp
-        penalty += load_weight * lanes[LOAD_PRICE, slot] * max(demand - lanes[ROOM, slot], ZERO)
+        penalty = warp_weight * warp + load_weight * max(demand - lanes[ROOM, slot], ZERO)
         cost = leg_to + leg_from - lanes[LEG, slot] + min(penalty, HIGHEST_PENALTY)
         best = min(best, _sort_key(cost, slot, slot_mask))
-    return best & slot_mask
+    return wide(best & slot_mask)  # type: ignore[arg-type]
 
 
 @helper

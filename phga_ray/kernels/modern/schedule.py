@@ -12,20 +12,17 @@ from phga_ray.kernels.modern.board import (
     DEPARTURE,
     DRIVE,
     LEG,
-    LOAD_PRICE,
     NEXT,
     NEXT_X,
     NEXT_Y,
-    NONE,
     OWNER,
     ROOM,
-    WARP_PRICE,
     Board,
     X,
     Y,
     depot_of,
 )
-from phga_ray.kernels.modern.network import ENDLESS, Weights
+from phga_ray.kernels.modern.network import ENDLESS, NONE, Weights
 from phga_ray.kernels.travel import distance, duration
 
 # Differs from every real time, so that an update does not stop at a newly placed customer.
@@ -61,8 +58,6 @@ def link(board: Board, first: int, second: int) -> None:
 @inline
 def assign(board: Board, slot: int, route: int) -> None:
     board.stops[slot].route = board.lanes[OWNER, slot] = route
-    board.lanes[WARP_PRICE, slot] = board.routes[route].warp_price
-    board.lanes[LOAD_PRICE, slot] = board.routes[route].load_price
 
 
 @inline
@@ -80,8 +75,7 @@ def _set_warp(board: Board, slot: int, warp: float) -> None:
     stop, totals = board.stops[slot], board.totals[0]
     if warp != stop.warp:
         totals.late += (warp > 0) - (stop.warp > 0)
-        change = board.routes[stop.route].warp_price * (warp - stop.warp)
-        totals.warp = totals.warp + change if totals.late else 0.0
+        totals.warp = totals.warp + (warp - stop.warp) if totals.late else 0.0
         stop.warp = warp
 
 
@@ -92,8 +86,7 @@ def _set_load(board: Board, route: int, load: float) -> np.float32:
     before, after = overload(board, board.routes[route].load), overload(board, load)
     if before != after:
         totals.overloaded += (after > 0) - (before > 0)
-        change = board.routes[route].load_price * (after - before)
-        totals.overload = totals.overload + change if totals.overloaded else 0.0
+        totals.overload = totals.overload + (after - before) if totals.overloaded else 0.0
     board.routes[route].load = load
     return np.float32(max(board.capacity - load, 0.0))
 
@@ -169,7 +162,6 @@ def refresh(board: Board, route: int) -> None:
     size, load, warp, slot = 0, 0.0, 0.0, board.stops[depot].next
     while slot != depot:
         stop, tally = board.stops[slot], board.tallies[slot]
-        _set_warp(board, slot, 0.0)  # At the price of the route that it came from.
         assign(board, slot, route)
         _arrive(board, slot)
         size, load, warp = size + 1, load + board.nodes[slot].demand, warp + stop.warp

@@ -4,20 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phga_ray.kernels.jit import Array, helper, inline, wide
-from phga_ray.kernels.modern.board import NONE, Board, depot_of, is_placed
-from phga_ray.kernels.modern.network import Weights
-from phga_ray.kernels.modern.schedule import cut, swap_stretches
-from phga_ray.kernels.random import Random, below, uniform
-from phga_ray.kernels.ranking import keep_lowest, new_ranking
+from phga_ray.kernels.jit import Record, inline, unsigned, wide
+from phga_ray.kernels.modern.bench import LONGEST, Course, Cut, clear, is_full, lay
+from phga_ray.kernels.modern.itineraries import Itineraries
+from phga_ray.kernels.modern.network import NONE, Network
+from phga_ray.kernels.random import Random, below, from_range, uniform
 from phga_ray.kernels.travel import distance, duration
 
-# The orders of reinsertion, each as often as it is listed.
-ANY, HEAVY, FAR, CLOSE, NARROW, EARLY, LATE = range(7)
-ORDERS = np.array([ANY] * 4 + [HEAVY] * 2 + [FAR] * 2 + [CLOSE] + [NARROW] * 2 + [EARLY, LATE])
-
-# Each of so many neighbours is tried for an exchange of tails half of the time.
-TAIL_REACH = 16
+# So many neighbours may give the partner for a swap of tails, and so many a bystander.
+TAIL_NEIGHBOURS, BYSTANDER_NEIGHBOURS = 16, 32
 
 
 class Ruin(NamedTuple):
@@ -26,117 +21,125 @@ class Ruin(NamedTuple):
     mean_removed: float
     longest_string: float
     split_rate: float
-    split_growth: float
+    most_spared: int
     tail_rate: float
+    tail_tries: int
+    reach: int
+    whole_rate: float
+    bystanders: int
+    bystander_room: float
 
 
-class Removal(NamedTuple):
-    """Scratch space."""
-
-    customers: Array
-    routes: Array
-    queue: Array  # The customers, in the order of reinsertion.
-
-
-def new_removal(board: Board) -> Removal:
-    customers, routes = np.empty((2, len(board.stops)), np.int32)
-    return Removal(customers, routes, new_ranking(board.customers))
+class Place(NamedTuple):
+    route: int
+    position: int
 
 
 @inline
-def _string_through(board: Board, customer: int, length: int, random: Random) -> int:
-    """The first of `length` customers in a row that include this one."""
-    stops, first, last = board.stops, customer, customer
-    for _ in range(below(random, length)):
-        if stops[last].next >= board.customers:
-            break
-        last, length = stops[last].next, length - 1
-    for _ in range(length - 1):
-        if stops[first].prev >= board.customers:
-            break
-        first = stops[first].prev
-    return first
+def _place_of(plan: Itineraries, customer: int, offset: int) -> Place:
+    stop = plan.stops[customer]
+    return Place(wide(stop.route), stop.position + offset)
 
 
 @inline
-def _remove_string(
-    board: Board, customer: int, longest: float, ruin: Ruin, removed: Array, random: Random
-) -> int:
-    """A split string leaves a stretch in its middle standing. Returns the number removed."""
-    size = board.routes[board.stops[customer].route].size
-    length = min(int(1 + uniform(random) * min(size, longest)), size)
+def _course(plan: Itineraries, until: Place, after: Place) -> Course:
+    """A route up to one place, and then the stops after another, which may be the same."""
+    own, source = plan.routes[unsigned(until.route)], plan.routes[unsigned(after.route)]
+    shift = after.position - until.position
+    return Course(until.route, source.size - shift, until.position, own.row, source.row + shift)
+
+
+@inline
+def _no_cut(course: Course) -> Cut:
+    return Cut(course.junction + 1, course.junction + 1, 0, 0)
+
+
+@inline
+def _string(course: Course, longest: float, ruin: Ruin, random: Random) -> Cut:
+    """One through the junction. A split string leaves a stretch in its middle standing."""
+    size, position = course.size, max(course.junction, 1)
+    length = min(int(1 + uniform(random) * min(size, longest)), size, LONGEST // 2)
     front, spared = length, 0
-    if 1 < length < size and uniform(random) < ruin.split_rate:
-        front, spared = 1 + below(random, length - 1), 1
-        while length + spared < size and uniform(random) < ruin.split_growth:
-            spared += 1
-    slot, count = _string_through(board, customer, length + spared, random), 0
-    while count < length:
-        first, piece = slot, length - count if count else front
-        for _ in range(piece):
-            removed[count] = slot
-            slot, count = board.stops[slot].next, count + 1
-        cut(board, first, piece)
-        for _ in range(spared if count < length else 0):
-            slot = board.stops[slot].next
-    return length
+    if (length > 1) & (length < size) & (uniform(random) < ruin.split_rate):
+        front = from_range(random, 1, length - 1)
+        spared = from_range(random, 1, min(size - length, ruin.most_spared, LONGEST // 2))
+    span = length + spared
+    begin = from_range(random, max(position - span + 1, 1), min(position, size - span + 1))
+    return Cut(begin, begin + span, begin + front, begin + front + spared)
 
 
-@helper
-def remove_strings(board: Board, seed: int, ruin: Ruin, removal: Removal, random: Random) -> int:
-    """Take a string from each of the routes nearest to `seed`. Returns the number removed."""
-    longest = min(ruin.longest_string, board.customers / len(board.routes))
-    strings = int(1 + uniform(random) * max(4 * ruin.mean_removed / (1 + longest) - 1, 0.0))
-    count, done, removed, ruined = 0, 0, removal.customers, removal.routes
-    for rank in range(-1, board.neighbours.shape[1]):
-        customer = seed if rank < 0 else board.neighbours[seed, rank]
-        if customer == NONE or done == strings:
-            break
-        route = board.stops[customer].route
-        is_new = route != NONE
-        for earlier in ruined[:done]:
-            is_new &= earlier != route
-        if is_new:
-            ruined[done], done = route, done + 1
-            count += _remove_string(board, customer, longest, ruin, removed[count:], random)
-    return count
-
-
-@helper
-def cross_tails(board: Board, seed: int, weights: Weights, random: Random) -> None:
-    """Let the seed's route and a nearby one swap ends, which no reinsertion of strings can do."""
-    stops, chosen, least = board.stops, NONE, np.inf
-    here = stops[seed]
-    for other in board.neighbours[seed, :TAIL_REACH]:
-        if other == NONE:
-            break
-        if not is_placed(board, other) or stops[other].route == here.route or below(random, 2):
+@inline
+def _tail_partner(
+    network: Network, plan: Itineraries, seed: int, ruin: Ruin, random: Random
+) -> int:
+    """A neighbour on another route who could well follow the seed, or else the depot."""
+    here, chosen, least = plan.stops[seed], 0, np.inf
+    following = plan.visits[plan.routes[here.route].row + here.position + 1]
+    nearest = network.neighbours[seed, :TAIL_NEIGHBOURS]
+    for _ in range(min(ruin.tail_tries, len(nearest))):
+        other = nearest[below(random, len(nearest))]
+        there = plan.stops[other]
+        if there.route == NONE or there.route == here.route:
             continue
-        away, change = wide(stops[other].prev), 0.0
-        for first, second in ((seed, wide(other)), (away, wide(here.next))):
-            arrival = stops[first].departure + duration(board, first, second)
-            change += distance(board, first, second) - stops[first].leg
-            change += weights.warp * max(arrival - stops[second].latest, 0.0)
+        leading = plan.visits[plan.routes[there.route].row + there.position - 1]
+        change = -distance(network, leading, other)
+        for first, second in ((unsigned(seed), unsigned(other)), (leading, following)):
+            arrival = plan.stops[first].departure + duration(network, first, second)
+            change += distance(network, first, second)
+            change += network.weights.warp * max(arrival - plan.stops[second].latest, 0.0)
         if change < least:
-            chosen, least = away, change
-    if chosen != NONE:
-        given, taken = depot_of(board, here.route), depot_of(board, stops[chosen].route)
-        swap_stretches(board, seed, wide(stops[given].prev), chosen, wide(stops[taken].prev))
+            chosen, least = wide(other), change
+    return chosen
 
 
-@helper
-def sort_for_reinsertion(board: Board, removal: Removal, count: int, random: Random) -> None:
-    order = ORDERS[below(random, len(ORDERS))]
-    for listed, customer in enumerate(removal.customers[:count]):
-        node = board.nodes[customer]
-        if order == ANY:
-            key = uniform(random)
-        elif order == HEAVY:
-            key = -node.demand
-        elif order == NARROW:
-            key = node.due - node.ready
-        elif order in (EARLY, LATE):
-            key = node.ready if order == EARLY else -node.due
-        else:
-            key = distance(board, board.customers, customer) * (1 if order == CLOSE else -1)
-        keep_lowest(removal.queue, listed, count, key, customer)
+@inline
+def _is_laid(bench: Record, route: int) -> bool:
+    found = False
+    for number in range(bench.section_count):
+        found |= bench.sections[number].route == route
+    return found
+
+
+@inline
+def remove_strings(
+    network: Network, plan: Itineraries, bench: Record, seed: int, ruin: Ruin, random: Random
+) -> None:
+    """Lay the routes nearest to `seed` on the bench: some less a string each, then bystanders."""
+    clear(bench)
+    longest = min(ruin.longest_string, (len(plan.stops) - 1) / len(plan.routes))
+    strings = int(1 + uniform(random) * max(4 * ruin.mean_removed / (1 + longest) - 1, 0.0))
+    reach = LONGEST if uniform(random) < ruin.whole_rate else ruin.reach
+
+    # Two routes may swap their ends first, which no reinsertion of strings can do.
+    may_swap = plan.stops[seed].route != NONE and uniform(random) < ruin.tail_rate
+    partner = _tail_partner(network, plan, seed, ruin, random) if may_swap else 0
+    if partner:
+        home, away = _place_of(plan, seed, 0), _place_of(plan, partner, -1)
+        for course in (_course(plan, home, away), _course(plan, away, home)):
+            is_ruined = bench.section_count < strings and course.size > 0
+            cut = _string(course, longest, ruin, random) if is_ruined else _no_cut(course)
+            lay(network, plan, bench, course, cut, reach)
+        bench.has_moved = True
+
+    wanted = min(strings + ruin.bystanders, len(plan.routes))
+    least_room = ruin.bystander_room * network.nodes[seed].demand
+    for rank in range(-1, network.neighbours.shape[1]):
+        is_ruined = bench.section_count < strings
+        if bench.section_count >= wanted or not (is_ruined or rank < BYSTANDER_NEIGHBOURS):
+            break
+        near = seed if rank < 0 else wide(network.neighbours[seed, unsigned(rank)])
+        place = _place_of(plan, near, 0)
+        if place.route == NONE or _is_laid(bench, place.route):
+            continue
+        if (is_ruined or plan.routes[place.route].room >= least_room) and not is_full(bench):
+            course = _course(plan, place, place)
+            cut = _string(course, longest, ruin, random) if is_ruined else _no_cut(course)
+            lay(network, plan, bench, course, cut, reach)
+
+
+@inline
+def offer_route(network: Network, plan: Itineraries, bench: Record, route: int) -> None:
+    """Lay a route on the bench if it is empty, since no neighbour leads to it."""
+    if not (plan.routes[route].size or is_full(bench)):
+        course = _course(plan, Place(route, 0), Place(route, 0))
+        lay(network, plan, bench, course, _no_cut(course), 0)

@@ -9,24 +9,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phga_ray.kernels.jit import Array, inline, kernel, wide
-from phga_ray.kernels.modern.board import Board, is_feasible, is_placed, new_snapshot, restore, save
-from phga_ray.kernels.modern.loading import list_unplaced
-from phga_ray.kernels.modern.network import Network, Weights
-from phga_ray.kernels.modern.scan import insert_if_feasible
-from phga_ray.kernels.modern.strings import (
-    Removal,
-    Ruin,
-    cross_tails,
-    new_removal,
-    remove_strings,
-    sort_for_reinsertion,
-)
-from phga_ray.kernels.random import Random, below, uniform
+from phga_ray.kernels.jit import Array, Record, inline, kernel, wide
+from phga_ray.kernels.modern.bench import differs, new_bench, swap_in, take, write_out
+from phga_ray.kernels.modern.itineraries import Itineraries, as_solution, is_feasible, open_part
+from phga_ray.kernels.modern.network import NONE, Network
+from phga_ray.kernels.modern.reinsertion import cheapest_lane, insert, line_up, quote
+from phga_ray.kernels.modern.scan import FORBIDDING
+from phga_ray.kernels.modern.strings import Ruin, remove_strings
+from phga_ray.kernels.random import Random, below, from_range, uniform
+from phga_ray.operators.modern.attempt import Attempt
 from phga_ray.settings.modern import ModernSettings
 
 # The unit of work is one insertion tried. A ruin takes about as long as so many.
-RUIN_WORK = 3
+RUIN_WORK = 5
+
+# A step tries to place so many of the absent at most.
+MOST_TRIED = 16
 
 
 class Parameters(NamedTuple):
@@ -35,79 +33,108 @@ class Parameters(NamedTuple):
     ruin: Ruin
     focus: float
     temperature: float
-    weights: Weights
 
 
-class Scratch(NamedTuple):
-    absent: Array
-    removal: Removal
-    current: Array
+class Absent(NamedTuple):
+    customers: Array
+    left_out: Array  # By the present step.
+    absences: Array  # For each node.
 
 
 def recreate(
-    board: Board,
-    network: Network,
-    settings: ModernSettings,
-    absences: Array,
-    work: int,
-    rng: Random,
-) -> int:
-    """Place the unplaced, until none is left or the work is done. Returns the work spent."""
-    ruin, own = Ruin(**vars(settings.ruin)), settings.absences
-    parameters = Parameters(ruin, own.focus, own.temperature, network.weights)
-    absent, current = np.empty(board.customers, np.int32), new_snapshot(board, with_tallies=False)
-    return _search(
-        board, absences, Scratch(absent, new_removal(board), current), parameters, work, rng
-    )
+    network: Network, settings: ModernSettings, attempt: Attempt, work: int, random: Random
+) -> tuple[Attempt, int]:
+    """Place the unplaced, until none is left or the work is done. Also gives the work spent."""
+    solution, own = attempt.solution, settings.absences
+    unplaced = np.setdiff1d(np.arange(1, len(network.nodes)), solution.tour).tolist()
+    part, plan, originals = open_part(network, solution, solution.vehicles, unplaced)
+    plan.routes["load_price"] = plan.routes["warp_price"] = FORBIDDING
+    parameters = Parameters(Ruin(**vars(settings.ruin)), own.focus, own.temperature)
+    customers, left_out = np.empty((2, len(originals)), np.intp)
+    absent = Absent(customers, left_out, attempt.failures[originals - 1])
+    spent = _search(part, plan, new_bench(), absent, parameters, work, random)
+    failures = attempt.failures.copy()
+    failures[originals[1:] - 1] = absent.absences[1:]
+    return Attempt(as_solution(plan, originals), failures), spent
 
 
 @inline
-def _ruin(
-    board: Board, absent: Array, removal: Removal, parameters: Parameters, rng: Random
-) -> int:
-    """Queue the absent with some strings. Returns their number."""
-    seed = below(rng, board.customers)
-    if uniform(rng) < parameters.focus:
-        seed = wide(absent[below(rng, len(absent))])
-    elif uniform(rng) < parameters.ruin.tail_rate and is_placed(board, seed):
-        cross_tails(board, seed, parameters.weights, rng)
-    count = remove_strings(board, seed, parameters.ruin, removal, rng)
-    for customer in absent:
-        removal.customers[count], count = customer, count + 1
-    sort_for_reinsertion(board, removal, count, rng)
-    return count
+def _draw(waiting: Array, random: Random) -> int:
+    """Move those whom a step tries to place to the list's end. Returns where they begin."""
+    tried = min(len(waiting), MOST_TRIED)
+    for last in range(len(waiting) - 1, len(waiting) - 1 - tried, -1):
+        other = below(random, last + 1)
+        waiting[last], waiting[other] = waiting[other], waiting[last]
+    return len(waiting) - tried
+
+
+@inline
+def _place_waiting(
+    network: Network, plan: Itineraries, bench: Record, absent: Absent, tried: int, burden: int
+) -> tuple[int, int, int]:
+    """Returns the insertions tried, the number left out, and by how much their burden is less.
+
+    Gives up once they are no fewer than before and their burden is more.
+    """
+    left = 0
+    for index in range(bench.waiting):
+        customer = bench.queue[index]
+        at = quote(network, bench, customer, cheapest_lane(network, bench, customer))
+        if at.penalty == 0:
+            insert(network, plan, bench, customer, at)
+            continue
+        absent.left_out[left], left = customer, left + 1
+        burden -= absent.absences[customer]
+        if left >= tried and burden < 0:
+            return index + 1, left, burden
+    return bench.waiting, left, burden
+
+
+@inline
+def _is_short_enough(plan: Itineraries, bench: Record, heat: float, random: Random) -> bool:
+    temperature = heat * plan.totals.distance / len(plan.stops)
+    return differs(plan, bench) and bench.distance < -temperature * math.log(1 - uniform(random))
 
 
 @kernel
 def _search(
-    board: Board, absences: Array, scratch: Scratch, parameters: Parameters, work: int, rng: Random
+    network: Network,
+    plan: Itineraries,
+    bench: Record,
+    absent: Absent,
+    parameters: Parameters,
+    work: int,
+    random: Random,
 ) -> int:
-    absent, removal, current = scratch
-    count, spent = list_unplaced(board, absent), 0
-    save(board, current)
+    count = spent = 0
+    for customer in range(1, len(plan.stops)):
+        if plan.stops[customer].route == NONE:
+            absent.customers[count], count = customer, count + 1
     while count and spent < work:
-        before, burden = board.totals[0].distance, 0
-        for customer in absent[:count]:
-            absences[customer] += 1
-            burden += absences[customer]
-        waiting = _ruin(board, absent[:count], removal, parameters, rng)
-        left, is_kept, spent = 0, is_feasible(board), spent + RUIN_WORK
-        for entry in removal.queue[:waiting]:
-            if not is_kept:
-                break
-            spent += 1
-            if not insert_if_feasible(board, entry.item, parameters.weights):
-                removal.customers[left], left = entry.item, left + 1
-                burden -= absences[entry.item]
-                is_kept = left < count or burden >= 0
-        if is_kept and left >= count and burden == 0:
-            temperature = parameters.temperature * before / len(board.stops)
-            is_kept = board.totals[0].distance < before - temperature * math.log(1 - uniform(rng))
-        if is_kept:
-            save(board, current)
-            count = left
-            for index in range(count):
-                absent[index] = removal.customers[index]
-        else:
-            restore(board, current)
+        tried = absent.customers[_draw(absent.customers[:count], random) : count]
+        seed = from_range(random, 1, len(plan.stops) - 1)
+        seed = wide(tried[0]) if uniform(random) < parameters.focus else seed
+        remove_strings(network, plan, bench, seed, parameters.ruin, random)
+        burden, spent = 0, spent + RUIN_WORK
+        for customer in tried:
+            take(bench, customer)
+            absent.absences[customer] += 1
+            burden += absent.absences[customer]
+        if bench.penalty > 0 or not bench.arcs:
+            continue
+        line_up(network, bench, random)
+        insertions, left, relief = _place_waiting(network, plan, bench, absent, len(tried), burden)
+        spent += insertions
+        is_better = left < len(tried) or relief > 0
+        if is_better or (
+            not relief and _is_short_enough(plan, bench, parameters.temperature, random)
+        ):
+            write_out(plan, bench)
+            swap_in(network, plan, bench)
+            if not is_feasible(plan):
+                swap_in(network, plan, bench)
+                continue
+            count -= len(tried)
+            for customer in absent.left_out[:left]:
+                absent.customers[count], count = customer, count + 1
     return spent

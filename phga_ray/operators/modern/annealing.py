@@ -9,39 +9,30 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phga_ray.kernels.jit import Array, inline, kernel
-from phga_ray.kernels.modern.board import (
-    LEG,
-    NONE,
-    Board,
-    copy,
+from phga_ray.kernels.jit import Array, Record, inline, kernel, wide
+from phga_ray.kernels.modern.bench import ROUNDING, differs, new_bench, swap_in, write_out
+from phga_ray.kernels.modern.itineraries import (
+    Itineraries,
+    as_solution,
+    is_faulty,
     is_feasible,
-    new_snapshot,
-    restore,
-    save,
+    new_tour,
+    open_part,
+    read_tour,
+    write_tour,
 )
-from phga_ray.kernels.modern.loading import close, open_part
-from phga_ray.kernels.modern.network import ENDLESS, Network, Weights
+from phga_ray.kernels.modern.network import Network
 from phga_ray.kernels.modern.pricing import (
     STEPS_BETWEEN_STEERINGS,
-    Steering,
+    Steerings,
     get_prices,
-    new_steering,
-    return_to,
+    new_steerings,
     set_prices,
     steer_prices,
 )
-from phga_ray.kernels.modern.scan import cheapest_position
-from phga_ray.kernels.modern.schedule import cost, insert
-from phga_ray.kernels.modern.strings import (
-    Removal,
-    Ruin,
-    cross_tails,
-    new_removal,
-    remove_strings,
-    sort_for_reinsertion,
-)
-from phga_ray.kernels.random import Random, below, seeded, uniform
+from phga_ray.kernels.modern.reinsertion import cheapest_lane, insert, line_up, quote, runner_up
+from phga_ray.kernels.modern.strings import Ruin, offer_route, remove_strings
+from phga_ray.kernels.random import Random, below, from_range, seeded, uniform
 from phga_ray.model.solution import Solution
 from phga_ray.settings.modern import ModernSettings
 
@@ -50,7 +41,8 @@ class Annealed(NamedTuple):
     start: Solution  # The parent, with its scores.
     best: Solution | None  # Of the feasible ones.
     state: Solution  # Where to go on from.
-    prices: Array  # For its routes.
+    prices: Array  # For each of its routes,
+    is_faulty: Array  # and whether it is late or overloaded.
     work: int
 
 
@@ -58,16 +50,16 @@ class Cooling(NamedTuple):
     steps: int
     first_temperature: float
     last_temperature: float
+    is_soft: bool
     blink: float
+    focus: float
     longest_excursion: int
 
 
 class Scratch(NamedTuple):
-    current: Array
-    best: Array  # The parent, until a plan is feasible.
-    latest: Array  # The last feasible plan, while the current one is not.
-    removal: Removal
-    prices: Array
+    bench: Record
+    best: Array  # The shortest feasible tour.
+    settled: Array  # The last tour that the search may go on from; at first the parent's.
 
 
 class Anneal(NamedTuple):
@@ -77,109 +69,130 @@ class Anneal(NamedTuple):
     routes: int  # Those beyond the parent's are spares.
     temperatures: tuple[float, float]
     prices: Array  # A row for each of the parent's routes: of time warp, and of overload.
-    may_end_faulty: bool  # If not, it falls back to the last feasible state.
+    softness: float  # How much faster the price of overload sinks. Above 1, overload may last.
     work: int  # Steps.
     seed: int
 
     def run(self, network: Network, settings: ModernSettings) -> Annealed:
-        board, own = open_part(network, self.parent, self.routes), settings.annealing
-        start, scratch = close(board), _new_scratch(board)
-        set_prices(board, self.prices)
-        excursion = int(own.excursion * board.customers)
-        cooling = Cooling(self.work, *self.temperatures, own.blink, excursion)
-        ruin, steering = Ruin(**vars(settings.ruin)), new_steering(board, settings.prices)
-        random = seeded(self.seed)
-        was_feasible = _anneal(board, scratch, ruin, cooling, steering, network.weights, random)
-        prices = get_prices(board)
+        part, plan, originals = open_part(network, self.parent, self.routes)
+        set_prices(plan, self.prices)
+        start, own = as_solution(plan, originals), settings.annealing
+        excursion, is_soft = int(own.excursion * len(originals)), self.softness > 1
+        cooling = Cooling(self.work, *self.temperatures, is_soft, own.blink, own.focus, excursion)
+        steerings = new_steerings(plan, settings.prices, self.softness)
+        scratch = Scratch(new_bench(), new_tour(plan), new_tour(plan))
+        ruin, random = Ruin(**vars(settings.ruin)), seeded(self.seed)
 
-        def reopened(snapshot: Array) -> tuple[Solution, Array]:
-            board.memory[: len(snapshot)] = snapshot
-            return close(board), prices[board.routes["size"] > 0]
-
-        state, best = reopened(scratch.current), reopened(scratch.best)
-        if not (state[0].feasible or self.may_end_faulty):
-            state = reopened(scratch.latest) if was_feasible else best
-        # Getting rid of a dear fault can cost far more distance than the temperature would allow.
-        leash = own.leash * cooling.last_temperature
-        if was_feasible and state[0].distance > best[0].distance + leash:
-            state = best
-        return Annealed(start, best[0] if was_feasible else None, *state, self.work)
-
-
-def _new_scratch(board: Board) -> Scratch:
-    current, best, latest = (new_snapshot(board, with_tallies=False) for _ in range(3))
-    return Scratch(current, best, latest, new_removal(board), get_prices(board))
+        best = None
+        if _anneal(part, plan, scratch, ruin, cooling, steerings, random):
+            read_tour(part, plan, scratch.best)
+            best = as_solution(plan, originals)
+        read_tour(part, plan, scratch.settled)
+        is_used = plan.routes["size"] > 0
+        faults = (plan.routes["overload"] + plan.routes["warp"])[is_used]
+        state, prices = as_solution(plan, originals), get_prices(plan)[is_used]
+        return Annealed(start, best, state, prices, faults > 0, self.work)
 
 
 @inline
-def _position(board: Board, customer: int, weights: Weights, blink: float, random: Random) -> int:
-    """Only a blink at the cheapest position changes anything, so no other is drawn for."""
-    after = cheapest_position(board, customer, weights)
-    if uniform(random) >= blink:
-        return after
-    leg, board.lanes[LEG, after] = board.lanes[LEG, after], -ENDLESS
-    runner_up = cheapest_position(board, customer, weights)
-    board.lanes[LEG, after] = leg
-    exists = runner_up < len(board.stops) and board.stops[runner_up].route != NONE
-    return runner_up if exists else after
+def _is_settled(plan: Itineraries, may_be_overloaded: bool) -> bool:
+    """Lateness never lasts: a tight fleet seldom finds its way back from it."""
+    return not plan.totals.late and (may_be_overloaded or not plan.totals.overloaded)
 
 
 @inline
-def _step(
-    board: Board,
-    scratch: Scratch,
-    ruin: Ruin,
-    weights: Weights,
+def _survey(plan: Itineraries, random: Random) -> tuple[int, int]:
+    """An empty route, and a faulty one drawn at random. Where there is none, the first."""
+    empty = troubled = faulty = 0
+    for index, route in enumerate(plan.routes):
+        empty = empty if route.size else index
+        if is_faulty(route):
+            faulty += 1
+            troubled = troubled if below(random, faulty) else index
+    return empty, troubled
+
+
+@inline
+def _seed(plan: Itineraries, troubled: int, focus: float, random: Random) -> int:
+    route = plan.routes[troubled]
+    if is_faulty(route) and route.size and uniform(random) < focus:
+        return wide(plan.visits[route.row + from_range(random, 1, route.size)])
+    return from_range(random, 1, len(plan.stops) - 1)
+
+
+@inline
+def _recreate(
+    network: Network,
+    plan: Itineraries,
+    bench: Record,
     blink: float,
     threshold: float,
     random: Random,
 ) -> bool:
-    """Ruin and recreate. Gives up as soon as the cost has passed the threshold."""
-    seed = below(random, board.customers)
-    if uniform(random) < ruin.tail_rate:
-        cross_tails(board, seed, weights, random)
-    count = remove_strings(board, seed, ruin, scratch.removal, random)
-    sort_for_reinsertion(board, scratch.removal, count, random)
-    for entry in scratch.removal.queue[:count]:
-        insert(board, entry.item, _position(board, entry.item, weights, blink, random))
-        if cost(board, weights) >= threshold:
+    """Returns whether the plan has changed. Gives up once the added cost passes the threshold."""
+    line_up(network, bench, random)
+    for index in range(bench.waiting):
+        customer = bench.queue[index]
+        lane = cheapest_lane(network, bench, customer)
+        # Only a blink at the cheapest position changes anything, so no other is drawn for.
+        if uniform(random) < blink:
+            lane = runner_up(network, bench, customer, lane)
+        at = quote(network, bench, customer, lane)
+        if bench.distance + bench.penalty + at.distance + at.penalty >= threshold:
             return False
-    return True
+        insert(network, plan, bench, customer, at)
+    if not differs(plan, bench):
+        return False
+    write_out(plan, bench)
+    if swap_in(network, plan, bench) < threshold:
+        return True
+    swap_in(network, plan, bench)
+    return False
 
 
 @kernel
 def _anneal(
-    board: Board,
+    network: Network,
+    plan: Itineraries,
     scratch: Scratch,
     ruin: Ruin,
     cooling: Cooling,
-    steering: Steering,
-    weights: Weights,
+    steerings: Steerings,
     random: Random,
 ) -> bool:
     """Returns whether any plan on the way was feasible."""
-    totals, temperature = board.totals[0], cooling.first_temperature
+    bench, temperature = scratch.bench, cooling.first_temperature
     factor = (cooling.last_temperature / temperature) ** (1 / cooling.steps)
-    shortest = totals.distance if is_feasible(board) else np.inf
-    save(board, scratch.best)
-    last_feasible = 0
+    shortest = plan.totals.distance if is_feasible(plan) else np.inf
+    write_tour(plan, scratch.best)
+    write_tour(plan, scratch.settled)
+    last_settled = empty = troubled = 0
     for step in range(cooling.steps):
+        may_be_overloaded = cooling.is_soft or shortest == np.inf
+        was_settled = _is_settled(plan, may_be_overloaded)
+        if not was_settled and step - last_settled > cooling.longest_excursion:
+            read_tour(network, plan, scratch.settled)
+            was_settled = True
+        last_settled = step if was_settled else last_settled
         if step % STEPS_BETWEEN_STEERINGS == 0:
-            if step - last_feasible > cooling.longest_excursion and shortest < np.inf:
-                return_to(board, scratch.latest, scratch.prices)
-            steer_prices(board, steering)
-            save(board, scratch.current)
-        threshold = cost(board, weights) - temperature * math.log(1 - uniform(random))
-        was_feasible = is_feasible(board)
-        last_feasible = step if was_feasible else last_feasible
-        if _step(board, scratch, ruin, weights, cooling.blink, threshold, random):
-            if was_feasible and not is_feasible(board):
-                copy(scratch.current, scratch.latest)
-            save(board, scratch.current)
-            if is_feasible(board) and totals.distance < shortest * (1 - 1e-12):
-                shortest = totals.distance
-                save(board, scratch.best)
-        else:
-            restore(board, scratch.current)
+            steer_prices(plan, steerings)
+            empty, troubled = _survey(plan, random)
+
+        seed = _seed(plan, troubled, cooling.focus, random)
+        remove_strings(network, plan, bench, seed, ruin, random)
+        offer_route(network, plan, bench, empty)
         temperature *= factor
+        threshold = -temperature * math.log(1 - uniform(random))
+        if not _recreate(network, plan, bench, cooling.blink, threshold, random):
+            continue
+
+        if was_settled and not _is_settled(plan, may_be_overloaded):
+            swap_in(network, plan, bench)  # Rare enough that the step may be undone and redone.
+            write_tour(plan, scratch.settled)
+            swap_in(network, plan, bench)
+        elif is_feasible(plan) and plan.totals.distance < shortest * (1 - ROUNDING):
+            shortest = plan.totals.distance
+            write_tour(plan, scratch.best)
+    if _is_settled(plan, cooling.is_soft or shortest == np.inf):
+        write_tour(plan, scratch.settled)
     return shortest < np.inf

@@ -10,7 +10,6 @@ import numpy as np
 
 from phga_ray.kernels.jit import Array, helper, kernel
 from phga_ray.kernels.modern.board import (
-    NONE,
     Board,
     depot_of,
     is_feasible,
@@ -21,7 +20,7 @@ from phga_ray.kernels.modern.board import (
 )
 from phga_ray.kernels.modern.descent import ROUNDING, descend, repair
 from phga_ray.kernels.modern.loading import clear, close, open_plan, place
-from phga_ray.kernels.modern.network import Network, Weights
+from phga_ray.kernels.modern.network import NONE, Network, Weights
 from phga_ray.kernels.modern.scan import cheapest_position
 from phga_ray.kernels.modern.schedule import link, refresh
 from phga_ray.kernels.random import Random, below, seeded, shuffle, uniform

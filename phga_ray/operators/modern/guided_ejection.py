@@ -5,15 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from phga_ray.kernels.jit import Array, helper, inline, kernel, wide
-from phga_ray.kernels.modern.board import NONE, Board, is_feasible, new_snapshot, restore, save
+from phga_ray.kernels.modern.board import Board, is_feasible, new_snapshot, restore, save
 from phga_ray.kernels.modern.descent import repair, wander
 from phga_ray.kernels.modern.ejection import Ejection, find_ejection, new_ejection
-from phga_ray.kernels.modern.loading import list_unplaced, place
+from phga_ray.kernels.modern.loading import close, list_unplaced, open_plan, place
 from phga_ray.kernels.modern.moves import SHAPES
-from phga_ray.kernels.modern.network import Network, Weights
+from phga_ray.kernels.modern.network import NONE, Network, Weights
 from phga_ray.kernels.modern.scan import cheapest_position, fits, forbidding
 from phga_ray.kernels.modern.schedule import cut
 from phga_ray.kernels.random import Random, shuffle, uniform
+from phga_ray.operators.modern.attempt import Attempt
 from phga_ray.settings.modern import ModernSettings
 
 # The unit of work is one move or branch examined. These take about as long as so many.
@@ -38,14 +39,10 @@ class Scratch(NamedTuple):
 
 
 def eject(
-    board: Board,
-    network: Network,
-    settings: ModernSettings,
-    failures: Array,
-    work: int,
-    rng: Random,
-) -> int:
-    """Place the unplaced, until none is left or the work is done. Returns the work spent."""
+    network: Network, settings: ModernSettings, attempt: Attempt, work: int, random: Random
+) -> tuple[Attempt, int]:
+    """Place the unplaced, until none is left or the work is done. Also gives the work spent."""
+    board = open_plan(network, attempt.solution, attempt.solution.vehicles)
     own = settings.ejection
     parameters = Parameters(
         own.most_ejected,
@@ -57,7 +54,9 @@ def eject(
     )
     pool, snapshot = np.empty(board.customers, np.int32), new_snapshot(board, with_tallies=True)
     scratch = Scratch(pool, snapshot, new_ejection(board, own.most_ejected))
-    return _search(board, failures, scratch, parameters, work, rng)
+    failures = attempt.failures.copy()
+    spent = _search(board, failures, scratch, parameters, work, random)
+    return Attempt(close(board), failures), spent
 
 
 @helper

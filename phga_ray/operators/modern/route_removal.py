@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-from phga_ray.kernels.modern.loading import close, open_plan
 from phga_ray.kernels.modern.network import Network
 from phga_ray.kernels.random import seeded
 from phga_ray.operators.modern.absences import recreate
@@ -23,11 +22,9 @@ class RemoveRoutes(NamedTuple):
     def run(self, network: Network, settings: ModernSettings) -> Attempted:
         attempt, best, spent, random = self.attempt, None, 0, seeded(self.seed)
         while spent < self.work:
-            board = open_plan(network, attempt.solution, attempt.solution.vehicles)
-            failures = attempt.failures.copy()
             search = METHODS[self.method]
-            spent += search(board, network, settings, failures, self.work - spent, random)
-            attempt = Attempt(close(board), failures)
+            attempt, work = search(network, settings, attempt, self.work - spent, random)
+            spent += work
             if attempt.solution.violation:  # By rounding, among huge numbers.
                 return Attempted(best, None, spent)
             if attempt.solution.feasible:

@@ -1,19 +1,19 @@
 """Incremental values against a recomputation, on asymmetric and non-metric matrices too."""
 
-from itertools import combinations, pairwise
+from itertools import combinations
 
-import numba
 import numpy as np
 import pytest
 from hypothesis import assume, given
 
-from phga_ray.kernels.modern import ejection, moves, pricing, scan, schedule
-from phga_ray.kernels.modern.board import NONE
+from phga_ray.kernels.modern import ejection, moves, scan, schedule
 from phga_ray.kernels.modern.loading import close, open_plan
-from phga_ray.kernels.modern.network import Weights, build_network
+from phga_ray.kernels.modern.network import NONE, build_network
 from phga_ray.kernels.random import seeded
 
 from support import (
+    WEIGHTS,
+    callable_from_python,
     feasible_routes,
     fits,
     instances,
@@ -21,25 +21,20 @@ from support import (
     on_a_line,
     random_routes,
     seeds,
-    slow_distance,
+    slow_cost,
     slow_violation,
     unscored,
+    with_customer,
 )
 
-WEIGHTS = Weights(1.0, 3.0, 7.0)
 PROXIMITY = modern().proximity
 
 
-def callable_from_python(function):
-    return numba.njit(error_model="numpy", _nrt=False)(lambda *values: function(*values))
-
-
-cost, cut, insert, cheapest, propose, cost_change, make, find_ejection, steer = map(
+cost, cut, insert, cheapest, propose, cost_change, make, find_ejection = map(
     callable_from_python,
     (
         *(schedule.cost, schedule.cut, schedule.insert, scan.cheapest_position),
         *(moves.propose, moves.cost_change, moves.make, ejection.find_ejection),
-        pricing.steer_prices,
     ),
 )
 
@@ -48,36 +43,10 @@ def board_of(instance, routes):
     return open_plan(build_network(instance, PROXIMITY), unscored(instance, routes), len(routes))
 
 
-def slow_cost(instance, routes):
-    warp = overload = 0
-    for route in routes:
-        overload += max(instance.demand[route].sum() - instance.capacity, 0)
-        clock = instance.ready[0]
-        for origin, node in pairwise([0, *route, 0]):
-            clock = max(clock + instance.duration(origin, node), instance.ready[node])
-            warp += max(clock - instance.due[node], 0)
-            clock = min(clock, instance.due[node]) + instance.service[node]
-    return slow_distance(instance, routes) + WEIGHTS.warp * warp + WEIGHTS.overload * overload
-
-
-def with_customer(routes, customer):
-    for index, route in enumerate(routes):
-        for position in range(len(route) + 1):
-            changed = [*route[:position], customer, *route[position:]]
-            yield [*routes[:index], changed, *routes[index + 1 :]]
-
-
 def test_time_warp_is_paid_once():
     # Arrives at 10, 4 late. From 6 it reaches the next at 16, in time.
     board = board_of(on_a_line(10, 20, due=[99, 6, 16]), [[1, 2]])
     assert cost(board, WEIGHTS) == pytest.approx(40 + 3 * 4)
-
-
-def test_only_the_faulty_route_gets_dearer():
-    board = board_of(on_a_line(10, -3, due=[99, 6, 99]), [[1], [2]])
-    steer(board, pricing.Steering(rise=2.0, fall=0.5, least=0.1, highest=9.0))
-    assert pricing.get_prices(board).tolist() == [[2, 0.5], [0.5, 0.5]]
-    assert cost(board, WEIGHTS) == pytest.approx(26 + 2 * 3 * 4)
 
 
 @given(instances(), seeds)
