@@ -12,6 +12,9 @@ from phga_ray.settings.modern import MethodSettings
 # A vehicle saved after this share of the time would leave none to shorten the routes.
 LAST_CALL = 0.9
 
+# The rest of the time is Pop₁'s from the start, so that an early stop gives short routes too.
+MOST_SHARE = 0.8
+
 
 @dataclass
 class Method:
@@ -34,15 +37,15 @@ class FleetSearch:
 
     @property
     def is_due(self) -> bool:
-        """Its share of the workers is 1 / (1 + x²), after x times its patience without success."""
+        """Its share of the workers falls as 1 / (1 + x²), after x patiences without success."""
         world, budget = self._world, self._world.budget
         if world.best.vehicles <= world.start.enough:
             return False
         if world.best.vehicles > world.start.cap:
             return True
         owed = self._spent * (1 + (self._spent / self._patience) ** 2 / 3)  # The integral of that.
-        passed = budget.spent() - self._spent_before + 2 * budget.slice
-        return owed <= passed and budget.now < LAST_CALL * budget.limit
+        passed = budget.spent() - self._spent_before + budget.slice
+        return owed <= MOST_SHARE * passed and budget.now < LAST_CALL * budget.limit
 
     def order(self) -> Order:
         """The method that leaves fewer customers over gets more of the time."""

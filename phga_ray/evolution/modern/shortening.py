@@ -18,7 +18,7 @@ EPOCH_GROWTH = 3
 # A founder needs more steps per customer, the more customers there are, up to a point.
 FOUNDER_GROWTH, MOST_FOUNDER_STEPS = 3.7, 50_000
 
-FIRST_SHARE, QUENCH_SHARE = 0.015, 0.03
+FIRST_SHARE, QUENCH_SHARE = 0.05, 0.03
 QUENCH = 5  # How much colder it gets then.
 
 
