@@ -50,9 +50,16 @@ def test_under_distance_the_routes_are_free_up_to_the_cap(values, vehicles, dist
 def test_a_large_plan_is_shared_out_in_groups_and_comes_back_whole(objective, workers):
     instance = generate(500).replace(vehicles=45)
     values = {"objective": objective, "workers": workers, "oversubscribe": True}
+    values |= {"algorithm": "modern", "pop1.group": 120, "pop1.group_routes": 4}
     result = phga_ray.solve(instance, max_generations=36 // workers, **values)
     assert result.feasible
     assert result.distance == pytest.approx(result.history[-1].distance)
+
+
+def test_one_route_that_is_longer_than_the_bench():
+    places = np.random.default_rng(0).permutation(1500) + 1
+    result = phga_ray.solve(on_a_line(*places), max_generations=4, workers=1)
+    assert (result.vehicles, result.distance) == (1, pytest.approx(3000))
 
 
 def test_no_constant_depends_on_the_units():

@@ -20,6 +20,9 @@ MOST_SPARES = 2
 # The last slice may be this much longer than the others, so that no crumb is left.
 LAST_SLICE = 1.2
 
+# With fewer steps per customer, an annealing might not get rid of its overload in time.
+FEWEST_SOFT_STEPS = 1000
+
 # One that is still overloaded this far on gives up, so that there is time to do without it.
 LAST_RECOVERY = 0.88
 
@@ -33,6 +36,11 @@ class Schedule(NamedTuple):
     steps: float
     deadline: float
     softness: float = 1.0  # At first. It falls to 1, and then overload has to go.
+
+
+def softness_for(world: World, steps: float) -> float:
+    is_long = steps >= FEWEST_SOFT_STEPS * world.customers
+    return world.settings.annealing.softness if is_long else 1.0
 
 
 class Annealing:

@@ -3,7 +3,7 @@
 import math
 from typing import Protocol
 
-from phga_ray.evolution.modern.annealing import Annealings, Schedule
+from phga_ray.evolution.modern.annealing import Annealings, Schedule, softness_for
 from phga_ray.evolution.modern.archive import Archive
 from phga_ray.evolution.modern.budget import Order
 from phga_ray.evolution.modern.epoch import Epoch
@@ -82,5 +82,5 @@ class Shortening:
             coldest /= QUENCH
         else:
             self._has_cooled, deadline = True, budget.limit - QUENCH_SHARE * budget.left
-            softness = settings.annealing.softness
+            softness = softness_for(self._world, budget.work("annealing", budget.left))
         return Schedule(hottest, coldest, settings.prices.first, steps, deadline, softness)

@@ -5,10 +5,12 @@ from collections import Counter
 import numpy as np
 import pytest
 
+import phga_ray
 from phga_ray.kernels.paper.plan import close_plan, open_plan
 from phga_ray.kernels.paper.problem import build_problem
 from phga_ray.kernels.random import seeded
 from phga_ray.kernels.ranking import new_ranking
+from phga_ray.model.generated import generate
 from phga_ray.operators.paper import crossover
 from phga_ray.operators.paper.context import Context
 from phga_ray.operators.paper.route_count import add_nearest_neighbour_routes, restore_route_count
@@ -119,3 +121,10 @@ def test_ib_x_halves_the_fullest_route_when_there_are_too_few():
     instance = on_a_line(1, 2, 3, 4, 5)
     child = restore_route_count(context_of(instance, 3), scored(instance, [[1, 2, 3, 4], [5]]))
     assert sorted(child.routes) == [[1, 2], [3, 4], [5]]
+
+
+def test_the_search_ends_when_lateness_is_almost_free():
+    # Gains below the rounding of the distance once made EE_M swap the same edges for ever.
+    values = {"algorithm": "paper", "penalty.violation": 0, "penalty.lateness": 1e-6}
+    result = phga_ray.solve(generate(50), capacity=1000, max_generations=12, workers=1, **values)
+    assert (result.feasible, result.generations) == (True, 12)
