@@ -6,6 +6,7 @@ from random import Random
 import numpy as np
 
 from phga_ray.evolution.job import Job, build_start
+from phga_ray.evolution.modern import grouping
 from phga_ray.evolution.modern.annealing import Annealing, Schedule
 from phga_ray.evolution.modern.budget import Budget
 from phga_ray.evolution.modern.world import World
@@ -42,7 +43,8 @@ def paired(order, split=2):
     return [customers[:split], customers[split:]]
 
 
-def test_no_plan_is_reported_while_another_group_is_overloaded():
+def test_no_plan_is_reported_while_another_group_is_overloaded(monkeypatch):
+    monkeypatch.setattr(grouping, "group_size", lambda _: 6)  # One side, with its depots.
     master = Master(pop1__group=4, pop1__group_routes=1)
     first, second = master.annealing.order(), master.annealing.order()
     answer(first, paired(first, split=3))
