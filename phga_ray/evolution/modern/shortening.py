@@ -12,7 +12,7 @@ from phga_ray.evolution.modern.long_run import LongRun
 from phga_ray.evolution.modern.world import World
 
 # With time for fewer founders than this, one long annealing does better than a population.
-FEWEST_FOUNDERS, USUAL_FOUNDERS = 4, 12
+FEWEST_FOUNDERS, USUAL_FOUNDERS = 8, 12
 EPOCH_GROWTH = 3
 
 # A founder needs more steps per customer, the more customers there are, up to a point.
