@@ -9,7 +9,7 @@ from statistics import fmean, stdev
 from typing import Any, NamedTuple
 
 import phga_ray
-from phga_ray.benchmarks.catalog import members
+from phga_ray.benchmarks.catalog import catalog
 
 WITHOUT: dict[str, dict[str, Any]] = {
     "nothing": {},
@@ -35,13 +35,12 @@ SUBSETS = {
     "small": Subset(2, ("R104", "R110", "R112", "RC106", "R203", "R207", "R211", "RC203")),
     "large": Subset(4, ("C1_4_2", "R1_4_2", "RC1_4_2", "RC2_4_2", "C2_6_2", "C1_10_2")),
 }
-BEST_KNOWN = {b.name: b for size in ("solomon", "gh400", "gh600", "gh1000") for b in members(size)}
 
 
 def excess(name: str, seconds: float, seed: int, variant: str) -> tuple[int, float]:
     """Vehicles, and percent of distance, above the best known."""
     values = {"time_limit": seconds, "workers": 2, "seed": seed, **WITHOUT[variant]}
-    result, known = phga_ray.solve(phga_ray.read(name), **values), BEST_KNOWN[name]
+    result, known = phga_ray.solve(phga_ray.read(name), **values), catalog()[name]
     return result.vehicles - known.vehicles, 100 * (result.distance / known.distance - 1)
 
 

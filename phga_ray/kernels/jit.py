@@ -28,6 +28,14 @@ Record = Any
 # The price is that compiled code cannot allocate: callers bring the scratch arrays.
 OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
+CACHE_LINE = 64
+
+
+def aligned_zeros(size: int) -> Array:
+    """So many bytes from the start of a cache line, where vector loads are quickest."""
+    padded = np.zeros(size + CACHE_LINE, np.uint8)
+    return padded[-padded.ctypes.data % CACHE_LINE :][:size]
+
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code on disk."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phga_ray.kernels.jit import Record, helper, inline, unsigned
+from phga_ray.kernels.jit import Record, aligned_zeros, helper, inline, unsigned
 from phga_ray.kernels.modern.itineraries import SPARE_ROWS, Itineraries, penalty, refresh
 from phga_ray.kernels.modern.network import ENDLESS, NONE, Network
 from phga_ray.kernels.travel import distance, duration
@@ -17,7 +17,6 @@ from phga_ray.kernels.vectors import WIDTH, store
 # A cut and the stops on either side of it are at most this long each.
 LONGEST = 64
 MOST_ARCS, MOST_REMOVED = 69 * WIDTH, 128  # Not a power of two, which would crowd the cache.
-CACHE_LINE = 64
 
 # Limits are wider by this factor here, lest rounding refuse a vehicle that is exactly full.
 LENIENCY = 1 + 1e-6
@@ -75,8 +74,7 @@ class Cut(NamedTuple):
 
 
 def new_bench() -> Record:
-    padded = np.zeros(BENCH.itemsize + CACHE_LINE, np.uint8)
-    return padded[-padded.ctypes.data % CACHE_LINE :][: BENCH.itemsize].view(BENCH)[0]
+    return aligned_zeros(BENCH.itemsize).view(BENCH)[0]
 
 
 @inline

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phga_ray.kernels.jit import Array, helper, inline
+from phga_ray.kernels.jit import Array, aligned_zeros, helper, inline
 from phga_ray.kernels.modern.network import NONE, Network, matrices_of
 
 STOP = np.dtype(
@@ -40,7 +40,6 @@ X, Y, NEXT_X, NEXT_Y, NEXT, OWNER, DEPARTURE, DEADLINE, LEG, DRIVE, ROOM = range
 LANES, LANE_WIDTH = 11, 32
 # Planes of `tables`, each indexed by a customer and then by the other end of the arc.
 LEG_TO, LEG_FROM, DRIVE_TO, DRIVE_FROM = range(4)
-CACHE_LINE = 64
 
 
 class Board(NamedTuple):
@@ -82,8 +81,7 @@ def new_board(network: Network, routes: int) -> Board:
 
 def _allocate(*parts: tuple[np.dtype[np.generic], int]) -> tuple[Array, list[Array]]:
     ends = np.cumsum([kind.itemsize * count for kind, count in parts]).tolist()
-    padded = np.zeros(ends[-1] + CACHE_LINE, np.uint8)
-    block = padded[-padded.ctypes.data % CACHE_LINE :][: ends[-1]]
+    block = aligned_zeros(ends[-1])
     spans = zip([0, *ends], ends, parts, strict=False)
     return block.view(np.uint64), [block[begin:end].view(kind) for begin, end, (kind, _) in spans]
 

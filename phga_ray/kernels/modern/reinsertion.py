@@ -8,6 +8,7 @@ from phga_ray.kernels.jit import Array, Record, inline, unsigned
 from phga_ray.kernels.modern.bench import LENIENCY, MOST_ARCS, MOST_REMOVED, draw_arc, seal
 from phga_ray.kernels.modern.itineraries import Itineraries
 from phga_ray.kernels.modern.network import ENDLESS, Network
+from phga_ray.kernels.modern.scan import HIGHEST_PENALTY
 from phga_ray.kernels.random import Random, below, uniform
 from phga_ray.kernels.travel import distance
 from phga_ray.kernels.vectors import (
@@ -30,9 +31,6 @@ DISORDER = 0.1
 
 # With the place in the list appended, a sorting key is still exact in single precision.
 KEY_LEVELS = 2**15
-
-# A lane without an arc always costs more.
-HIGHEST_PENALTY = ENDLESS / 100
 
 
 class Quote(NamedTuple):
