@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import phga_ray
 from phga_ray.benchmarks.catalog import catalog
+from phga_ray.evolution.modern.budget import SLICE
 
 WITHOUT: dict[str, dict[str, Any]] = {
     "nothing": {},
@@ -17,6 +18,7 @@ WITHOUT: dict[str, dict[str, Any]] = {
     "absences": {"absences.weight": 0},
     "faults": {"prices.least": 10_000},
     "tail-swaps": {"ruin.tail_rate": 0},
+    "scouts": {"race.scouting_share": 0},
     "crossover": {"crossover.share": 0},
     "partitioning": {"partitioning.share": 0},
 }
@@ -26,6 +28,9 @@ class Subset(NamedTuple):
     seconds: float
     instances: str
     parts: str  # Those that are meant for such instances.
+    # Without a clock, two variants are the same run until a part first acts: a late one then
+    # stands out from the luck of the outline.
+    is_timed: bool = True
 
 
 # The hardest of Solomon's, and of Gehring and Homberger's none that the comparison holds back.
@@ -34,14 +39,20 @@ SUBSETS = {
     "clustered": Subset(10, "C1_8_2 C2_8_2 C1_10_2 C2_10_2", "ejection"),
     "population": Subset(10, "R112 R211 C1_2_2 R1_2_2 RC1_2_2 RC2_2_2", "crossover partitioning"),
     "annealing": Subset(8, "C1_4_2 R1_4_2 R2_4_2 RC1_4_2", "faults tail-swaps"),
+    "outline": Subset(30, "R1_4_2 C1_4_2 RC2_4_2", "scouts"),
+    "race": Subset(15, "R1_4_2 RC1_4_2 R2_4_2 RC2_4_2", "partitioning", is_timed=False),
     "long-population": Subset(20, "R1_2_2 RC1_2_2 RC2_2_2", "crossover partitioning"),
     "short-routes": Subset(20, "R1_2_2 RC1_2_2 R1_2_8 RC1_2_8", "crossover partitioning"),
 }
 
 
-def excess(name: str, seconds: float, seed: int, variant: str) -> tuple[int, float]:
+def excess(name: str, subset: Subset, seed: int, variant: str) -> tuple[int, float]:
     """Vehicles, and percent of distance, above the best known."""
-    values = {"time_limit": seconds, "workers": 2, "seed": seed, **WITHOUT[variant]}
+    values = {"workers": 2, "seed": seed, **WITHOUT[variant]}
+    if subset.is_timed:
+        values["time_limit"] = subset.seconds
+    else:
+        values["max_generations"] = round(subset.seconds / SLICE)
     result, known = phga_ray.solve(phga_ray.read(name), **values), catalog()[name]
     return result.vehicles - known.vehicles, 100 * (result.distance / known.distance - 1)
 
@@ -66,11 +77,12 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=3)
     options = parser.parse_args()
 
-    seconds, instances, parts = SUBSETS[options.subset]
-    variants = "nothing", *(options.without or parts.split())
+    subset = SUBSETS[options.subset]
+    variants = "nothing", *(options.without or subset.parts.split())
     runs: dict[str, list[tuple[int, float]]] = {variant: [] for variant in variants}
-    for seed, name, variant in product(range(1, options.seeds + 1), instances.split(), runs):
-        runs[variant].append(latest := excess(name, seconds, seed, variant))
+    seeds = range(1, options.seeds + 1)
+    for seed, name, variant in product(seeds, subset.instances.split(), runs):
+        runs[variant].append(latest := excess(name, subset, seed, variant))
         print(f"{name}, seed {seed}, without {variant}: {latest[0]}, {latest[1]:.2f}%", flush=True)
 
     print("\n| Without | Vehicles over | Added gap, with its standard error |\n|---|---|---|")

@@ -12,6 +12,12 @@ pop1:
   group: 400            # the customers that a worker takes of a large plan,
   group_routes: 24      # or this many routes if that is more
 
+race:                   # when there is no time for a population
+  scouting_share: 0.15  # of the time, for short annealings of unrelated plans:
+  scouts: 8             # so many,
+  scout_steps: 400      # if each gets at least these steps per customer
+  entrants: 4           # the best of them, which go on
+
 pop2:
   patience: 0.01        # seconds per customer without success, until it has half of the workers,
   most_patience: 0.08   # but at most this share of the limit

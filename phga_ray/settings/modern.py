@@ -26,6 +26,14 @@ class ShorteningSettings:
 
 
 @dataclass
+class RaceSettings:
+    scouting_share: float = within(0, 0.5)
+    scouts: int = within(1, 10_000)
+    scout_steps: float = within(1, MANY)
+    entrants: int = within(1, 10_000)
+
+
+@dataclass
 class FleetSettings:
     patience: float = within(TINY, MANY)
     most_patience: float = within(TINY, MANY)
@@ -125,6 +133,7 @@ class ModernSettings:
     """All that the evolution and its workers are told: no name, path or best-known value."""
 
     pop1: ShorteningSettings
+    race: RaceSettings
     pop2: FleetSettings
     proximity: ProximitySettings
     ruin: RuinSettings

@@ -11,7 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from phga_ray.evolution.modern.budget import Order
-from phga_ray.evolution.modern.grouping import abreast, ample_size, group_size, nearby_routes
+from phga_ray.evolution.modern.grouping import (
+    abreast,
+    ample_size,
+    group_size,
+    is_whole,
+    nearby_routes,
+)
+from phga_ray.evolution.modern.route_pool import RoutePool
 from phga_ray.evolution.modern.world import World
 from phga_ray.model.solution import Solution
 from phga_ray.operators.modern.annealing import Anneal, Annealed
@@ -20,6 +27,9 @@ MOST_SPARES = 2
 
 # The last slice may be this much longer than the others, so that no crumb is left.
 LAST_SLICE = 1.2
+
+# A hot state is noisy, so annealings are compared by a running mean over about so many slices.
+LEVEL_SLICES = 4
 
 
 class Schedule(NamedTuple):
@@ -39,12 +49,14 @@ class Annealing:
         """`on_end` gets the shortest feasible plan on the way, if there was one."""
         self._world, self._schedule, self._on_end = world, schedule, on_end
         self._began, self._steps = world.budget.now, 0
-        self._is_whole = group_size(world) == world.customers
+        self.is_whole = is_whole(world)
         self._routes, self._lent = world.r_min, dict[int, list[bytes]]()
         self._begin_at(plan, [schedule.price, schedule.price])
         self._best: Solution | None = None
         self.is_handed_out = False
         self.heat = schedule.hottest  # When it last set the record.
+        self.level = plan.distance
+        self.pool: RoutePool | None = None  # Is told of each state, if there is one.
 
     def _begin_at(self, plan: Solution, prices: list[float]) -> None:
         self._free = plan.packed_routes
@@ -85,7 +97,7 @@ class Annealing:
 
     def _lend(self) -> list[bytes]:
         free = self._free
-        if self._is_whole or not free:
+        if self.is_whole or not free:
             self._free = []
             return free
         chosen = nearby_routes(self._world, free, must_lend=not self._lent)
@@ -109,7 +121,7 @@ class Annealing:
     def _receive(self, task: Anneal, result: Annealed) -> None:
         for route in self._lent.pop(task.seed):
             del self._prices[route]
-        rest = 0.0 if self._is_whole else self.distance - result.start.distance
+        rest = 0.0 if self.is_whole else self.distance - result.start.distance
         if result.best is not None:
             self._consider(result.best, rest + result.best.distance)
         routes = result.state.packed_routes
@@ -117,8 +129,12 @@ class Annealing:
         self._prices.update(zip(routes, result.prices.tolist(), strict=True))
         self._spares += task.routes - len(routes)
         self.distance = rest + result.state.distance
-        if self._is_whole:
+        if self.is_whole:
             self._pull_back(task.temperatures[1])
+        self.level += (self.distance - self.level) / LEVEL_SLICES
+        if self.pool is not None and result.best is not None:
+            self.pool.add(result.best)
+            self.pool.add(result.state)
         if self.is_handed_out and not self._lent and self._best is not None:
             self._on_end(self._best)
 
@@ -164,4 +180,9 @@ class Annealings:
 
     def order(self) -> Order | None:
         self._running = [each for each in self._running if not each.is_handed_out]
-        return next(filter(None, (each.order() for each in self._running)), None)
+        for place, annealing in enumerate(self._running):
+            if order := annealing.order():
+                if annealing.is_whole:  # These take turns, while groups fill one plan first.
+                    self._running.append(self._running.pop(place))
+                return order
+        return None

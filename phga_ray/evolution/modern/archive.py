@@ -7,7 +7,7 @@ from phga_ray.evolution.modern.route_pool import RoutePool
 from phga_ray.evolution.modern.world import World
 from phga_ray.model.solution import Solution
 from phga_ray.operators.modern.edge_assembly import Cross, Crossed
-from phga_ray.operators.modern.partitioning import Partition
+from phga_ray.operators.modern.partitioning import Partition, Partitioned
 
 MOST_CHAMPIONS = 8
 
@@ -24,12 +24,15 @@ class Archive:
         self.pool = RoutePool(world.settings.partitioning.pool)
         self.champions: list[Solution] = []
         self._uncrossed: list[tuple[Solution, Solution]] = []
-        self._has_new_routes = False
+        self._has_new_routes = self._is_partitioning = False
 
     def admit(self, members: list[Solution]) -> None:
         for member in members:
             self.pool.add(member)
         self.crown(min(members, key=lambda member: member.distance))
+        self.call_for_partitioning()
+
+    def call_for_partitioning(self) -> None:
         self._has_new_routes = True
 
     def crown(self, plan: Solution) -> None:
@@ -49,22 +52,28 @@ class Archive:
         budget = self._world.budget
         count = budget.work("crossover", budget.slice)
         pairs, self._uncrossed = self._uncrossed[:count], self._uncrossed[count:]
-        return Order("crossover", Cross(pairs, self._world.seed()), len(pairs), self._receive)
+        return Order(
+            "crossover", Cross(pairs, self._world.seed()), len(pairs), self._receive_children
+        )
 
     def _partition(self) -> Order | None:
         world, budget = self._world, self._world.budget
         allowed = world.settings.partitioning.share * budget.spent() - budget.spent("partitioning")
-        if not self._has_new_routes or allowed <= 0:
+        if not self._has_new_routes or self._is_partitioning or allowed <= 0:
             return None
-        self._has_new_routes = False
+        self._has_new_routes, self._is_partitioning = False, True
         self.pool.add(world.best)
         seconds = math.inf
         if budget.is_timed:
             seconds = min(allowed + budget.slice, budget.left, MOST_PARTITIONING_SECONDS)
         task = Partition(self.pool.columns(), world.r_min, world.best.distance, seconds)
-        return Order("partitioning", task, 1, lambda result: self._consider(result.plan))
+        return Order("partitioning", task, 1, self._receive_partition)
 
-    def _receive(self, result: Crossed) -> None:
+    def _receive_partition(self, result: Partitioned) -> None:
+        self._is_partitioning = False
+        self._consider(result.plan)
+
+    def _receive_children(self, result: Crossed) -> None:
         for child in result.children:
             self._consider(child)
 

@@ -25,6 +25,10 @@ def group_size(world: World) -> float:
     return min(ample_size(world), max(LENT_SHARE * world.customers / world.budget.workers, least))
 
 
+def is_whole(world: World) -> bool:
+    return group_size(world) == world.customers
+
+
 def abreast(world: World) -> int:
     """The workers that one annealing can occupy."""
     size = group_size(world)

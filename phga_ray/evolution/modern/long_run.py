@@ -5,19 +5,19 @@ from phga_ray.evolution.modern.archive import Archive
 from phga_ray.evolution.modern.budget import Order
 from phga_ray.evolution.modern.world import World
 
-# Many workers run several annealings. So many times, twins of the better half replace the rest.
-CULLS = 16
+LAPS = 16
 
 
 class LongRun:
+    """Many workers run several annealings. After a lap, the better half's twins oust the rest."""
+
     def __init__(
         self, world: World, annealings: Annealings, archive: Archive, schedule: Schedule
     ) -> None:
         self._world, self._annealings, self._archive = world, annealings, archive
         self._schedule = schedule
         self._own: list[Annealing] = []
-        self._interval = (schedule.deadline - world.budget.now) / CULLS
-        self._next_cull = world.budget.now + self._interval
+        self._began, self._laps = world.budget.now, 0
 
     @property
     def is_over(self) -> bool:
@@ -28,22 +28,30 @@ class LongRun:
         """How hot to begin again after a break, which only the best plan survives."""
         return min((annealing.heat for annealing in self._own), default=self._schedule.hottest)
 
-    def cull(self) -> None:
-        """`order` fills the places that this frees."""
-        budget = self._world.budget
-        if not budget.has_many_workers or budget.now < self._next_cull or self.is_over:
-            return
-        self._next_cull = budget.now + self._interval
-        ranked = sorted(self._own, key=lambda annealing: annealing.distance)
-        kept = max(len(ranked) // 2, 1)
-        self._own = ranked[:kept]
-        self._annealings.drop(ranked[kept:])
+    def count_laps(self) -> None:
+        lap = (self._schedule.deadline - self._began) / LAPS
+        if self._world.budget.now > self._began + (self._laps + 1) * lap and not self.is_over:
+            self._laps += 1
+            self._end_lap()
 
     def order(self) -> Order:
         """Asked only for a worker whom the annealings under way cannot occupy."""
+        self._own.append(self._another())
+        return self._annealings.begin(self._own[-1])
+
+    def _another(self) -> Annealing:
         world = self._world
         if self._own and world.budget.has_many_workers:
-            self._own.append(world.random.choice(self._own).twin())
-        else:
-            self._own.append(Annealing(world, world.best, self._schedule, self._archive.crown))
-        return self._annealings.begin(self._own[-1])
+            return world.random.choice(self._own).twin()
+        return Annealing(world, world.best, self._schedule, self._archive.crown)
+
+    def _end_lap(self) -> None:
+        if self._world.budget.has_many_workers:
+            self._cull()
+
+    def _cull(self) -> None:
+        """`order` fills the places that this frees."""
+        ranked = sorted(self._own, key=lambda annealing: annealing.level)
+        kept = max(len(ranked) // 2, 1)
+        self._own = ranked[:kept]
+        self._annealings.drop(ranked[kept:])

@@ -8,10 +8,12 @@ from phga_ray.evolution.modern.archive import Archive
 from phga_ray.evolution.modern.budget import Order
 from phga_ray.evolution.modern.epoch import Epoch
 from phga_ray.evolution.modern.founding import Founding
-from phga_ray.evolution.modern.grouping import abreast
+from phga_ray.evolution.modern.grouping import abreast, is_whole
 from phga_ray.evolution.modern.long_run import LongRun
+from phga_ray.evolution.modern.race import Race, Scouting
 from phga_ray.evolution.modern.world import World
 from phga_ray.evolution.progress import Memory
+from phga_ray.model.solution import Solution
 
 # With time for fewer founders than this, one long annealing does better than a population.
 FEWEST_FOUNDERS, USUAL_FOUNDERS = 8, 12
@@ -19,6 +21,9 @@ EPOCH_GROWTH = 3
 
 # A founder needs more steps per customer, the more customers there are, up to a point.
 FOUNDER_GROWTH, MOST_FOUNDER_STEPS = 3.7, 50_000
+
+# The quick stage is cut short at this share of the time, if its steps are slower than expected.
+LONGEST_FIRST_SHARE = 0.1
 
 FIRST_SHARE, QUENCH_SHARE = 0.05, 0.03
 QUENCH = 5  # How much colder it gets then.
@@ -60,12 +65,11 @@ class Shortening:
             self._seconds = self._founding.seconds
             self._stage = Epoch(world, self._annealings, self._archive, self._founding)
         elif "cooling" in numbers:
-            schedule = self._cooling(*numbers["cooling"])
-            self._stage = LongRun(world, self._annealings, self._archive, schedule)
+            self._stage = self._cooling(numbers["cooling"][0], [world.best])
 
     def order(self) -> Order:
         if isinstance(self._stage, LongRun):
-            self._stage.cull()
+            self._stage.count_laps()
         if order := self._archive.order() or self._annealings.order():
             return order
         if self._stage is None or self._stage.is_over:
@@ -74,7 +78,7 @@ class Shortening:
             elif self._world.budget.has_many_workers and self._is_after_quick_run:
                 self._annealings.clear()  # Its other twins would keep their workers.
             self._stage = self._next_stage()
-        return self._stage.order()
+        return self._annealings.order() or self._stage.order()
 
     @property
     def _is_after_quick_run(self) -> bool:
@@ -87,7 +91,7 @@ class Shortening:
         each = budget.seconds("annealing", steps)
         self._seconds = self._founding_seconds(each)
         if self._seconds < FEWEST_FOUNDERS * each:
-            return LongRun(world, self._annealings, self._archive, self._long_schedule())
+            return self._stage_without_population()
         steps = max(steps, budget.work("annealing", self._seconds / settings.size))
         self._founding.fund(self._seconds, steps)
         return Epoch(world, self._annealings, self._archive, self._founding)
@@ -104,20 +108,44 @@ class Shortening:
         )
         return seconds if seconds <= most / 2 else most
 
-    def _long_schedule(self) -> Schedule:
-        budget, settings = self._world.budget, self._world.settings
-        own, price = settings.annealing, settings.prices.first
+    def _stage_without_population(self) -> Stage:
+        world, own = self._world, self._world.settings.annealing
         if self._stage is None:
-            width = max(abreast(self._world), 2)
-            steps = budget.work("annealing", self._seconds * min(width / budget.workers, 1))
-            return Schedule(own.hottest, own.coldest, price, steps, budget.limit)
-        if not self._has_cooled:
-            return self._cooling(own.hottest)
-        return Schedule(own.coldest, own.coldest / QUENCH, price, math.inf, budget.limit)
+            return self._quick_run()
+        if self._has_cooled:
+            return self._run(own.coldest, own.coldest / QUENCH, math.inf, world.budget.limit)
+        if isinstance(self._stage, Scouting):
+            return self._cooling(own.hottest, self._stage.entrants)
+        scouting = self._scouting() if self._is_after_quick_run else None
+        return scouting or self._cooling(own.hottest, [world.best])
 
-    def _cooling(self, hottest: float) -> Schedule:
+    def _quick_run(self) -> LongRun:
+        budget, own = self._world.budget, self._world.settings.annealing
+        width = max(abreast(self._world), 2)
+        steps = budget.work("annealing", self._seconds * min(width / budget.workers, 1))
+        deadline = budget.now + LONGEST_FIRST_SHARE * budget.left
+        return self._run(own.hottest, own.coldest, steps, deadline)
+
+    def _scouting(self) -> Scouting | None:
+        """None for a plan in groups, or if the scouts would be too short to tell anything."""
+        world, budget, settings = self._world, self._world.budget, self._world.settings.race
+        seconds = settings.scouting_share * budget.left * budget.workers
+        steps = budget.work("annealing", seconds / max(settings.scouts, budget.workers))
+        if not is_whole(world) or steps < settings.scout_steps * world.customers:
+            return None
+        self._founding.fund(seconds, steps)
+        return Scouting(world, self._founding)
+
+    def _cooling(self, hottest: float, entrants: list[Solution]) -> LongRun:
         """The annealing that takes all the time but the quench's."""
-        budget, settings = self._world.budget, self._world.settings
+        world, budget, settings = self._world, self._world.budget, self._world.settings
         self._has_cooled, deadline = True, budget.limit - QUENCH_SHARE * budget.left
         coldest = min(settings.annealing.coldest, hottest)
-        return Schedule(hottest, coldest, settings.prices.first, math.inf, deadline)
+        if not is_whole(world):
+            return self._run(hottest, coldest, math.inf, deadline)
+        schedule = Schedule(hottest, coldest, settings.prices.first, math.inf, deadline)
+        return Race(world, self._annealings, self._archive, schedule, entrants)
+
+    def _run(self, hottest: float, coldest: float, steps: float, deadline: float) -> LongRun:
+        schedule = Schedule(hottest, coldest, self._world.settings.prices.first, steps, deadline)
+        return LongRun(self._world, self._annealings, self._archive, schedule)
