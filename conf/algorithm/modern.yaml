@@ -77,7 +77,7 @@ crossover:
   children: 10
   block_rate: 0.7
   reach: 20
-  price: 0.3            # of a fault in a child's local search: between this and ten times this
+  price: 3              # of a fault in a child's local search: between this and ten times this
 
 partitioning:
   share: 0.05           # of the time, at most

@@ -42,8 +42,11 @@ class LongRun:
     def _another(self) -> Annealing:
         world = self._world
         if self._own and world.budget.has_many_workers:
-            return world.random.choice(self._own).twin()
+            return self._twin()
         return Annealing(world, world.best, self._schedule, self._archive.crown)
+
+    def _twin(self) -> Annealing:
+        return self._world.random.choice(self._own).twin()
 
     def _end_lap(self) -> None:
         if self._world.budget.has_many_workers:

@@ -49,7 +49,8 @@ class Race(LongRun):
         entrants: list[Solution],
     ) -> None:
         super().__init__(world, annealings, archive, schedule)
-        self._field, self._is_partitioned = len(entrants), world.customers <= MOST_PARTITIONED
+        self._field = len(entrants)
+        self._pool = archive.pool if world.customers <= MOST_PARTITIONED else None
         for plan in entrants:
             self._enter(Annealing(world, plan, schedule, self._finish))
 
@@ -58,7 +59,7 @@ class Race(LongRun):
         self._annealings.add(annealing)
 
     def _another(self) -> Annealing:
-        return self._world.random.choice(self._own).twin()
+        return self._twin()
 
     def _end_lap(self) -> None:
         if self._laps <= CULLED_LAPS or self._world.budget.has_many_workers:
@@ -66,13 +67,16 @@ class Race(LongRun):
         if self._laps <= CROWDED_LAPS:
             for annealing in self._own[: max(self._field - len(self._own), 0)]:
                 self._enter(annealing.twin())
-        if self._laps >= FIRST_POOLED_LAP and self._is_partitioned:
+        if self._laps >= FIRST_POOLED_LAP:
             for annealing in self._own:
-                annealing.pool = self._archive.pool
-        if self._laps in PARTITIONED_LAPS and self._is_partitioned:
-            self._archive.call_for_partitioning()
+                annealing.pool = self._pool
+        if self._laps in PARTITIONED_LAPS:
+            self._partition()
 
     def _finish(self, plan: Solution) -> None:
         self._archive.crown(plan)
-        if self._is_partitioned:
+        self._partition()
+
+    def _partition(self) -> None:
+        if self._pool is not None:
             self._archive.call_for_partitioning()

@@ -113,7 +113,7 @@ class Shortening:
         if self._stage is None:
             return self._quick_run()
         if self._has_cooled:
-            return self._run(own.coldest, own.coldest / QUENCH, math.inf, world.budget.limit)
+            return self._run(self._schedule(own.coldest, own.coldest / QUENCH, world.budget.limit))
         if isinstance(self._stage, Scouting):
             return self._cooling(own.hottest, self._stage.entrants)
         scouting = self._scouting() if self._is_after_quick_run else None
@@ -124,7 +124,7 @@ class Shortening:
         width = max(abreast(self._world), 2)
         steps = budget.work("annealing", self._seconds * min(width / budget.workers, 1))
         deadline = budget.now + LONGEST_FIRST_SHARE * budget.left
-        return self._run(own.hottest, own.coldest, steps, deadline)
+        return self._run(self._schedule(own.hottest, own.coldest, deadline, steps))
 
     def _scouting(self) -> Scouting | None:
         """None for a plan in groups, or if the scouts would be too short to tell anything."""
@@ -140,12 +140,15 @@ class Shortening:
         """The annealing that takes all the time but the quench's."""
         world, budget, settings = self._world, self._world.budget, self._world.settings
         self._has_cooled, deadline = True, budget.limit - QUENCH_SHARE * budget.left
-        coldest = min(settings.annealing.coldest, hottest)
+        schedule = self._schedule(hottest, min(settings.annealing.coldest, hottest), deadline)
         if not is_whole(world):
-            return self._run(hottest, coldest, math.inf, deadline)
-        schedule = Schedule(hottest, coldest, settings.prices.first, math.inf, deadline)
+            return self._run(schedule)
         return Race(world, self._annealings, self._archive, schedule, entrants)
 
-    def _run(self, hottest: float, coldest: float, steps: float, deadline: float) -> LongRun:
-        schedule = Schedule(hottest, coldest, self._world.settings.prices.first, steps, deadline)
+    def _schedule(
+        self, hottest: float, coldest: float, deadline: float, steps: float = math.inf
+    ) -> Schedule:
+        return Schedule(hottest, coldest, self._world.settings.prices.first, steps, deadline)
+
+    def _run(self, schedule: Schedule) -> LongRun:
         return LongRun(self._world, self._annealings, self._archive, schedule)

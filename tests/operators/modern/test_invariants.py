@@ -28,6 +28,7 @@ from support import (
     slow_violation,
     unscored,
 )
+from two_sides import LEFT_GOOD, RIGHT_GOOD, SIDES
 
 SETTINGS = modern()
 
@@ -122,21 +123,18 @@ def test_partitioning_finds_a_plan_as_short_as_any_in_its_pool(instance, seed):
     assert plan.distance <= best.distance + 1e-6
 
 
-# Each parent has one side right: 2 × 4 for [3, 4] and 2 × 2 for [1, 2], against 6 + 8.
-SIDES = on_a_line(1, 2, 3, 4, -1, -2, -3, -4, demand=1, capacity=2)
-RIGHT_GOOD, LEFT_GOOD = [[1, 2], [3, 4], [5, 7], [6, 8]], [[1, 3], [2, 4], [5, 6], [7, 8]]
-
-
 def test_crossover_and_partitioning_join_the_good_halves():
     parents = unscored(SIDES, RIGHT_GOOD), unscored(SIDES, LEFT_GOOD)
+    # The depot is far, so a child would merge two routes if overload were cheap.
     [child] = run(SIDES, Cross([parents], 1)).children
-    plan = run(SIDES, Partition(pack(RIGHT_GOOD + LEFT_GOOD), 4, 26, math.inf)).plan
-    assert (parents[0].distance, child.distance, plan.distance) == (26, 24, 24)
+    plan = run(SIDES, Partition(pack(RIGHT_GOOD + LEFT_GOOD), 4, 426, math.inf)).plan
+    assert (parents[0].distance, child.distance, plan.distance) == (426, 424, 424)
 
 
 def test_partitioning_keeps_to_the_fleet():
     # Distances are squared, so the arc between the two sides costs 4.
-    instance = SIDES.replace(distances=SIDES.distance_matrix() ** 2).subset([0, 1, 5])
+    line = on_a_line(1, -1)
+    instance = line.replace(distances=line.distance_matrix() ** 2)
     pool = pack([[1], [2], [1, 2]])
     plans = [run(instance, Partition(pool, fleet, 9, math.inf)).plan for fleet in (1, 2)]
     assert [plan.distance for plan in plans] == [1 + 4 + 1, 2 + 2]
