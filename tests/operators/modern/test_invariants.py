@@ -123,12 +123,20 @@ def test_partitioning_finds_a_plan_as_short_as_any_in_its_pool(instance, seed):
     assert plan.distance <= best.distance + 1e-6
 
 
-def test_crossover_and_partitioning_join_the_good_halves():
+@pytest.mark.parametrize("seed", range(12))
+def test_crossover_and_partitioning_join_the_good_halves(seed):
+    near = on_a_line(1, 2, 3, 4, -1, -2, -3, -4, demand=1, capacity=2)
+    parents = unscored(near, RIGHT_GOOD), unscored(near, LEFT_GOOD)
+    [child] = run(near, Cross([parents], seed)).children
+    plan = run(near, Partition(pack(RIGHT_GOOD + LEFT_GOOD), 4, 26, math.inf)).plan
+    assert (parents[0].distance, child.distance, plan.distance) == (26, 24, 24)
+
+
+def test_crossover_can_withstand_a_far_depot():
+    # A child merges two routes unless it draws a high price for overload, as one in four does.
     parents = unscored(SIDES, RIGHT_GOOD), unscored(SIDES, LEFT_GOOD)
-    # The depot is far, so a child would merge two routes if overload were cheap.
-    [child] = run(SIDES, Cross([parents], 1)).children
-    plan = run(SIDES, Partition(pack(RIGHT_GOOD + LEFT_GOOD), 4, 426, math.inf)).plan
-    assert (parents[0].distance, child.distance, plan.distance) == (426, 424, 424)
+    children = run(SIDES, Cross([parents] * 100, 0)).children
+    assert sum(child.distance == 424 for child in children if child) >= 10
 
 
 def test_partitioning_keeps_to_the_fleet():
