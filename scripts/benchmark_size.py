@@ -16,7 +16,7 @@ from typing import NamedTuple
 import psutil
 from comparison.cities import KINDS, as_table, city
 
-from phga_ray.operators.work import warm_up
+from phga_ray.runtime.warm_up import warm_up
 from phga_ray.settings.compose import compose
 
 SMALL, LARGE, SECONDS = 1000, 10_000, 15

@@ -28,8 +28,9 @@ from phga_ray.operators.modern.attempt import drop_route
 from phga_ray.operators.modern.edge_assembly import Cross
 from phga_ray.operators.modern.route_removal import RemoveRoutes
 from phga_ray.operators.paper.tasks import OPERATORS, Breed
-from phga_ray.operators.work import Outcome, Task, perform, prepare, warm_up
+from phga_ray.operators.work import Outcome, Task, perform, prepare
 from phga_ray.runtime.solver import Solver
+from phga_ray.runtime.warm_up import warm_up
 from phga_ray.settings.compose import compose
 from phga_ray.settings.paper import PaperSettings
 from phga_ray.settings.run import ALGORITHMS

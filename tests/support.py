@@ -1,6 +1,7 @@
 """Small instances, and slow, obvious versions of what the kernels compute."""
 
 import csv
+from collections import Counter
 from functools import partial
 from itertools import pairwise, product
 from pathlib import Path
@@ -283,3 +284,8 @@ def facts(instance):
 
 def windows(instance):
     return list(zip(instance.ready.tolist(), instance.due.tolist(), strict=True))
+
+
+def kernel_versions(cache):
+    """How many signatures the kernels in a cache folder have."""
+    return set(Counter(file.name.split("-")[0] for file in cache.rglob("*.nbc")).values())

@@ -101,7 +101,7 @@ def cache_in_use() -> Path:
 
 
 @contextmanager
-def _rare_collections() -> Iterator[None]:
+def rare_collections() -> Iterator[None]:
     """The compiler makes millions of objects that live on, and the collector would revisit them."""
     usual = gc.get_threshold()
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
@@ -113,7 +113,7 @@ def _rare_collections() -> Iterator[None]:
 
 @contextmanager
 def compilation(on_start: Callable[[], None]) -> Iterator[None]:
-    """Let one process compile at a time, and call `on_start` once if the cache does not serve."""
+    """Let one run compile at a time, and call `on_start` once if the cache does not serve."""
     unannounced = [on_start]
 
     class Listener(event.Listener):  # type: ignore[misc]
@@ -127,6 +127,6 @@ def compilation(on_start: Callable[[], None]) -> Iterator[None]:
     with (
         FileLock(kernel_folder() / "lock"),
         event.install_listener("numba:compile", Listener()),
-        _rare_collections(),
+        rare_collections(),
     ):
         yield

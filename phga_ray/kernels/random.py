@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from phga_ray.kernels.jit import Array, helper, inline, kernel
+from phga_ray.kernels.jit import Array, helper, inline
 
 Random = Array
 
@@ -36,7 +36,7 @@ def from_range(random: Random, low: int, high: int) -> int:
     return low + below(random, high - low + 1)
 
 
-@kernel
+@helper
 def biased_index(length: int, rand: float, determinism: float) -> int:
     """Equation 9: INTEGER(L · rand^D), which favours the front of a sorted list."""
     return min(int(length * rand**determinism), length - 1)

@@ -5,7 +5,6 @@ import time
 from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
 
-from phga_ray.kernels.jit import compilation
 from phga_ray.kernels.modern.network import Network, build_network
 from phga_ray.kernels.paper.problem import Problem, build_problem
 from phga_ray.model.instance import Instance
@@ -43,15 +42,13 @@ def prepare(instance: Instance, settings: SearchSettings) -> Prepared:
     return build_network(instance, settings.proximity)
 
 
-def warm_up(settings: SearchSettings, on_compile: Callable[[], None] = lambda: None) -> None:
-    """Compile one algorithm's operators. `on_compile` is called once, unless the cache serves."""
-    with compilation(on_compile):
-        if isinstance(settings, PaperSettings):
-            paper.call_each_operator(settings)
-        elif isinstance(settings, TriageSearch):
-            modern.call_triage(settings)
-        else:
-            modern.call_each_operator(settings)
+def first_calls(settings: SearchSettings) -> list[Callable[[], object]]:
+    """Small tasks that reach all of one algorithm's kernels, in whatever order they are called."""
+    if isinstance(settings, PaperSettings):
+        return paper.operator_calls(settings)
+    if isinstance(settings, TriageSearch):
+        return modern.triage_calls(settings)
+    return modern.operator_calls(settings)
 
 
 def perform(

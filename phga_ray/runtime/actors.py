@@ -9,11 +9,12 @@ import ray
 from phga_ray.evolution.evolution import Evolution
 from phga_ray.evolution.job import Job
 from phga_ray.evolution.progress import Progress
-from phga_ray.operators.work import Outcome, Prepared, Task, perform, warm_up
+from phga_ray.operators.work import Outcome, Prepared, Task, perform
 from phga_ray.runtime.backend import SECONDS_BETWEEN_REPORTS, drive
 from phga_ray.runtime.crew import Crew
 from phga_ray.runtime.hiring import Hiring, Reference, Staffing
 from phga_ray.runtime.version import require_version
+from phga_ray.runtime.warm_up import warm_up
 from phga_ray.settings.run import SearchSettings
 
 

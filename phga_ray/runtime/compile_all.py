@@ -1,6 +1,6 @@
 """Compiles every kernel ahead of time, so that a new node can take tasks at once."""
 
-from phga_ray.operators.work import warm_up
+from phga_ray.runtime.warm_up import warm_up
 from phga_ray.settings.compose import compose, for_triage
 from phga_ray.settings.run import ALGORITHMS
 

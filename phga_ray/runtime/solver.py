@@ -11,10 +11,11 @@ from phga_ray.evolution.progress import Progress
 from phga_ray.model.instance import Instance
 from phga_ray.model.result import Interrupted, Result
 from phga_ray.model.solution import Routes
-from phga_ray.operators.work import prepare, warm_up
+from phga_ray.operators.work import prepare
 from phga_ray.runtime.backend import Backend, available_cpus
 from phga_ray.runtime.search import Runner, Search
 from phga_ray.runtime.threads import ThreadBackend
+from phga_ray.runtime.warm_up import warm_up
 from phga_ray.settings.run import RunSettings, Settings
 
 # Ray takes a second to import, which a run on threads need not pay: hence the late imports.

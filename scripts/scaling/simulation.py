@@ -14,8 +14,9 @@ from phga_ray.evolution.evolution import Evolution
 from phga_ray.evolution.job import Job, build_start
 from phga_ray.evolution.progress import Progress
 from phga_ray.model.reduction import Reduction
-from phga_ray.operators.work import Outcome, Prepared, Task, perform, prepare, warm_up
+from phga_ray.operators.work import Outcome, Prepared, Task, perform, prepare
 from phga_ray.runtime.backend import Pace, deal, drive
+from phga_ray.runtime.warm_up import warm_up
 from phga_ray.settings.run import Settings
 
 

@@ -17,7 +17,7 @@ from phga_ray.formats.plans import read_plan
 from phga_ray.model.generated import generate
 
 from processes import COMMAND, is_running, started, wait_until
-from support import QUICK, ROOT, as_table, write
+from support import QUICK, ROOT, as_table, kernel_versions, write
 
 
 @pytest.mark.parametrize(
@@ -123,6 +123,7 @@ def test_an_installed_wheel_compiles_once_and_runs_the_papers_experiment(tmp_pat
 
     printed = run(*COMMAND, "dataset=R1", "workers=18", "max_generations=5", env=installed)
     assert printed.count("Compiling") == 1
+    assert kernel_versions(tmp_path / "cache") == {1}
     assert "11.92 / 1221.10" in printed
     assert len(list(tmp_path.glob("outputs/*/*/R1??.sol"))) == 12
     again = run("site/bin/phga", "algorithm=paper", "max_generations=1", env=installed)

@@ -11,11 +11,12 @@ import ray
 import phga_ray
 from phga_ray.errors import SearchError
 from phga_ray.model.generated import generate
-from phga_ray.operators.work import prepare, warm_up
+from phga_ray.operators.work import prepare
 from phga_ray.runtime import crew, ray_backend, solver
 from phga_ray.runtime.actors import OperatorWorker
 from phga_ray.runtime.hiring import Hiring, Staffing
 from phga_ray.runtime.local_ray import local_ray
+from phga_ray.runtime.warm_up import warm_up
 from phga_ray.settings.compose import compose
 
 from processes import actors, is_running, wait_until

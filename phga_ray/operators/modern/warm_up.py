@@ -1,30 +1,40 @@
 """A call of each modern operator, which compiles it or loads it from the cache."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from phga_ray.kernels.modern.network import build_network
 from phga_ray.model.generated import generate
-from phga_ray.model.solution import Solution
+from phga_ray.model.solution import Solution, pack
 from phga_ray.operators.modern.annealing import Anneal
 from phga_ray.operators.modern.attempt import drop_route
 from phga_ray.operators.modern.construction import Construct
 from phga_ray.operators.modern.edge_assembly import Cross
-from phga_ray.operators.modern.route_removal import METHODS, RemoveRoutes
+from phga_ray.operators.modern.route_removal import RemoveRoutes
 from phga_ray.operators.modern.triage import Choose
 from phga_ray.settings.modern import ModernSettings
 
-
-def call_each_operator(settings: ModernSettings) -> None:
-    instance = generate(customers=8).replace(capacity=40)
-    network = build_network(instance, settings.proximity)
-    plan = Construct(Solution(b"", 0, 0.0, 0.0, instance.customers), 0).run(network, settings).plan
-    Anneal(plan, plan.vehicles, (1.0, 1.0), np.ones((1, 2)), 1, 0).run(network, settings)
-    Cross([(plan, plan)], 0).run(network, settings)
-    for method in METHODS:
-        RemoveRoutes(method, drop_route(plan, 0), plan.vehicles, 1, 0).run(network, settings)
+NOBODY_SERVED = Solution(b"", 0, 0.0, 0.0, 8)
 
 
-def call_triage(settings: ModernSettings) -> None:
+def operator_calls(settings: ModernSettings) -> list[Callable[[], object]]:
+    """Operators that share kernels stand together, so that two processes repeat little."""
+    network = build_network(generate(customers=8).replace(capacity=40), settings.proximity)
+    plan = Solution(pack([[customer] for customer in range(1, 9)]), 8, 1.0, 0.0, 0)
+    attempt = drop_route(plan, 0)
+    tasks = (
+        Construct(NOBODY_SERVED, 0),
+        RemoveRoutes("ejection", attempt, plan.vehicles, 1, 0),
+        Cross([(plan, plan)], 0),
+        RemoveRoutes("absences", attempt, plan.vehicles, 1, 0),
+        Anneal(plan, plan.vehicles, (1.0, 1.0), np.ones((1, 2)), 1, 0),
+    )
+    return [partial(task.run, network, settings) for task in tasks]
+
+
+def triage_calls(settings: ModernSettings) -> list[Callable[[], object]]:
     """Apart from the others, since few runs need it."""
     network = build_network(generate(customers=8), settings.proximity)
-    Choose(Solution(b"", 0, 0.0, 0.0, 8), 1, 1.0, 1, 0).run(network, settings)
+    return [partial(Choose(NOBODY_SERVED, 1, 1.0, 1, 0).run, network, settings)]

@@ -60,4 +60,4 @@ def test_equation_8():
     [(0.5, 15.0, 0), (0.9, 15.0, 2), (0.99, 15.0, 8), (0.55, 1.0, 5), (1.0, 15.0, 9)],
 )
 def test_equation_9(rand, determinism, index):
-    assert biased_index(10, rand, determinism) == index
+    assert biased_index.py_func(10, rand, determinism) == index

@@ -1,0 +1,59 @@
+"""Compiles one algorithm's operators or loads them from the cache.
+
+Numba compiles on one core. So an assistant process starts from the other end of the operators and
+leaves its work in the cache. Nobody waits for it: without it, compiling only takes longer.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+
+from phga_ray.kernels.jit import cache_in_use, compilation, rare_collections
+from phga_ray.operators.work import first_calls
+from phga_ray.runtime.backend import available_cpus
+from phga_ray.settings.modern import TriageSearch
+from phga_ray.settings.run import SearchSettings
+
+
+def warm_up(settings: SearchSettings, on_compile: Callable[[], None] = lambda: None) -> None:
+    """`on_compile` is called once, unless the cache serves."""
+    assistants = ExitStack()
+
+    def on_start() -> None:
+        on_compile()
+        if available_cpus() > 1 and not isinstance(settings, TriageSearch):  # A single task.
+            with suppress(OSError):
+                assistant = assistants.enter_context(start_assistant(settings))
+                assistants.callback(assistant.kill)
+
+    with compilation(on_start), assistants:
+        for call in first_calls(settings):
+            call()
+
+
+def start_assistant(settings: SearchSettings) -> subprocess.Popen[bytes]:
+    paths = {"PHGA_CACHE_DIR": str(cache_in_use()), "PYTHONPATH": os.pathsep.join(sys.path)}
+    with tempfile.TemporaryFile() as brief:
+        pickle.dump(settings, brief)
+        brief.seek(0)
+        return subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__],
+            env=os.environ | paths,
+            stdin=brief,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+        )
+
+
+def assist(settings: SearchSettings) -> None:
+    with rare_collections():
+        for call in reversed(first_calls(settings)):
+            call()
+
+
+if __name__ == "__main__":
+    assist(pickle.load(sys.stdin.buffer))
