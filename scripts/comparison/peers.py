@@ -3,6 +3,8 @@
 import math
 import time
 from collections.abc import Callable
+from functools import partial
+from timeit import timeit
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +19,10 @@ SCALE = 10_000
 PYVRP_FLEET_SHARE = 0.4
 # Above this, each new start of PyVRP takes seconds, so one core prices the vehicles instead.
 PYVRP_QUICK_SIZE = 2000
-COMMIV_ITERATIONS = 10**9
+# Each phase of commiv's `fleet_min` cools anew. The last has about this share of the time.
+COMMIV_LAST_SHARE = 0.3
+COMMIV_ENDLESS_STEPS = 10**9
+PILOT_STEPS_PER_SECOND = 3000  # Of the limit.
 
 
 class Integers(NamedTuple):
@@ -129,20 +134,30 @@ def _one_route_fewer(problem: Integers, routes: Routes) -> Routes:
 
 
 def run_commiv(trial: Trial) -> None:
-    """It reports only its last plan. Without `iters` it would stop before its time is up."""
+    """It cools over `iters`, whatever its clock says, so a pilot fits them to the time.
+
+    Staying hot finds some smaller fleets, so one core does that. It reports only its last plan.
+    """
     import commiv
 
     p = trial.problem
-    trial.start_clock()
+    problem = p.travel, p.demand, p.capacity, p.ready, p.due, p.service
+    solve = partial(commiv.solve_vrptw, *problem, seed=trial.seed)
+    if trial.fleet_first and trial.seed % 2 == 0:
+        steps = COMMIV_ENDLESS_STEPS
+    else:
+        share = COMMIV_LAST_SHARE if trial.fleet_first else 1
+        steps = math.ceil(share * _steps_within(trial.seconds, lambda count: solve(iters=count)))
     options = {"fleet_min": True} if trial.fleet_first else {"max_vehicles": p.vehicles}
-    solution = commiv.solve_vrptw(
-        *(p.travel, p.demand, p.capacity, p.ready, p.due, p.service),
-        seed=trial.seed,
-        iters=COMMIV_ITERATIONS,
-        wall_ms=math.ceil(trial.seconds * 1000),
-        **options,
-    )
-    trial.report(solution.routes)
+    trial.start_clock()
+    trial.report(solve(iters=steps, wall_ms=math.ceil(trial.seconds * 1000), **options).routes)
+
+
+def _steps_within(seconds: float, solve: Callable[[int], object]) -> float:
+    """By a short run, less the time that its construction takes."""
+    steps = math.ceil(PILOT_STEPS_PER_SECOND * seconds)
+    construction, whole = (timeit(partial(solve, count), number=1) for count in (1, steps))
+    return seconds * steps / max(whole - construction, whole / 10)
 
 
 def run_ortools(trial: Trial) -> None:
