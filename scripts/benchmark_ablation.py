@@ -37,8 +37,10 @@ class Subset(NamedTuple):
 SUBSETS = {
     "tight": Subset(2, "R104 R110 R112 RC106 R203 R207 R211 RC203", "absences"),
     "clustered": Subset(10, "C1_8_2 C2_8_2 C1_10_2 C2_10_2", "ejection"),
+    "brief-clustered": Subset(5, "C1_8_2 C2_8_2 C1_10_2 C2_10_2", "ejection"),
     "population": Subset(10, "R112 R211 C1_2_2 R1_2_2 RC1_2_2 RC2_2_2", "crossover partitioning"),
     "annealing": Subset(8, "C1_4_2 R1_4_2 R2_4_2 RC1_4_2", "faults tail-swaps"),
+    "long-routes": Subset(8, "C2_4_2 R2_4_2 RC2_4_2", "tail-swaps"),
     "outline": Subset(30, "R1_4_2 C1_4_2 RC2_4_2", "scouts"),
     "race": Subset(15, "R1_4_2 RC1_4_2 R2_4_2 RC2_4_2", "partitioning", is_timed=False),
     "long-population": Subset(20, "R1_2_2 RC1_2_2 RC2_2_2", "crossover partitioning"),
