@@ -33,11 +33,12 @@ class Subset(NamedTuple):
     is_timed: bool = True
 
 
+LARGE_CLUSTERED = "C1_8_2 C2_8_2 C1_10_2 C2_10_2"
 # The hardest of Solomon's, and of Gehring and Homberger's none that the comparison holds back.
 SUBSETS = {
     "tight": Subset(2, "R104 R110 R112 RC106 R203 R207 R211 RC203", "absences"),
-    "clustered": Subset(10, "C1_8_2 C2_8_2 C1_10_2 C2_10_2", "ejection"),
-    "brief-clustered": Subset(5, "C1_8_2 C2_8_2 C1_10_2 C2_10_2", "ejection"),
+    "clustered": Subset(10, LARGE_CLUSTERED, "ejection"),
+    "brief-clustered": Subset(5, LARGE_CLUSTERED, "ejection"),
     "population": Subset(10, "R112 R211 C1_2_2 R1_2_2 RC1_2_2 RC2_2_2", "crossover partitioning"),
     "annealing": Subset(8, "C1_4_2 R1_4_2 R2_4_2 RC1_4_2", "faults tail-swaps"),
     "long-routes": Subset(8, "C2_4_2 R2_4_2 RC2_4_2", "tail-swaps"),
