@@ -44,6 +44,10 @@ def is_running(process):
         return False
 
 
+def is_janitor(process):
+    return is_running(process) and "janitor.py" in " ".join(process.cmdline())
+
+
 def actors(kind, parent=None):
     """The processes of that class of actor, below this process or another."""
     found = []

@@ -11,12 +11,13 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import ray
-from ray._private import node, parameter, ray_constants, services
 
 from phga_ray.errors import InputError
+from phga_ray.runtime.janitor import swept_folder
+from phga_ray.runtime.ray_internals import without_uv_environment
 from phga_ray.runtime.restoring import changed, handlers_kept
 
-SECONDS_FOR_SURVEY = 20
+SECONDS_FOR_PROBE = 20
 
 
 @contextmanager
@@ -24,13 +25,16 @@ def joined(address: str) -> Iterator[None]:
     """Leaves the cluster running."""
     if ray.is_initialized():
         present = ray.get_runtime_context().gcs_address
-        if address != "auto" and _survey(address)["address"] != present:
+        if (
+            address not in ("auto", os.getenv("RAY_ADDRESS"))
+            and _probe(address)["address"] != present
+        ):
             raise InputError(f"address={address}: this program is connected to {present} already")
         yield
         return
-    cluster = _survey(address)
+    cluster = _probe(address)
     with ExitStack() as stack:
-        stack.enter_context(changed(vars(ray_constants), RAY_ENABLE_UV_RUN_RUNTIME_ENV=False))
+        stack.enter_context(without_uv_environment())
         with handlers_kept(), changed(os.environ, PYTHONBREAKPOINT="0"):
             if not cluster["is_node"]:
                 stack.enter_context(_as_guest(cluster["address"]))
@@ -39,13 +43,13 @@ def joined(address: str) -> Iterator[None]:
         yield
 
 
-def _survey(address: str) -> dict[str, Any]:
+def _probe(address: str) -> dict[str, Any]:
     parts = re.fullmatch(r"[^/\s]+:(\d{1,5})", address, re.ASCII)
     if address != "auto" and not (parts and int(parts[1]) < 2**16):
         raise InputError(f"address must be auto, or host:port as in head:6379, not {address!r}")
-    command = [sys.executable, "-m", "phga_ray.runtime.survey", address]
+    command = [sys.executable, "-m", "phga_ray.runtime.probe", address]
     try:
-        done = subprocess.run(command, capture_output=True, check=True, timeout=SECONDS_FOR_SURVEY)
+        done = subprocess.run(command, capture_output=True, check=True, timeout=SECONDS_FOR_PROBE)
         found: dict[str, Any] = json.loads(done.stdout.splitlines()[-1])
     except subprocess.SubprocessError:
         found = {"fault": "no Ray cluster answers there; its head's port is usually 6379"}
@@ -57,12 +61,18 @@ def _survey(address: str) -> dict[str, Any]:
 @contextmanager
 def _as_guest(address: str) -> Iterator[None]:
     """A command can only run on a node, so this machine becomes one, which offers no CPU."""
-    own_address = services.get_node_ip_address(address)
-    options = parameter.RayParams(
-        gcs_address=address, node_ip_address=own_address, num_cpus=0, num_gpus=0
-    )
-    guest = node.Node(options, head=False, shutdown_at_exit=False, spawn_reaper=True)
-    try:
+    with swept_folder() as folder:
+        options = (
+            f"--address={address}",
+            f"--temp-dir={folder.path}",
+            "--num-cpus=0",
+            "--num-gpus=0",
+        )
+        command = sys.executable, "-m", "ray.scripts.scripts", "start", *options
+        with (log := folder.path / "start.log").open("wb") as file:
+            # In a session of its own, the node is not ended by the Ctrl-C that we must survive.
+            start = subprocess.run(command, stdout=file, stderr=file, start_new_session=True)
+        if start.returncode:
+            cause = log.read_text("utf-8", "replace").strip().rpartition("\n")[2]
+            raise InputError(f"address={address}: this machine cannot join it: {cause}")
         yield
-    finally:
-        guest.kill_all_processes(check_alive=False, allow_graceful=True, wait=True)

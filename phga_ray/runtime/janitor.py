@@ -9,15 +9,29 @@ import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
+
+# Ray puts sockets in its folder, and a socket's path has at most 103 bytes.
+LONGEST_TEMP_PATH = 16
+
+
+class SweptFolder(NamedTuple):
+    path: Path
+    clear: Callable[[], object]  # Kills the processes that log into it, and removes it.
 
 
 @contextmanager
-def janitor_for(folder: str) -> Iterator[None]:
-    process = subprocess.Popen(
+def swept_folder() -> Iterator[SweptFolder]:
+    """A temporary folder for Ray, which is cleared away at the end, if not before."""
+    parent = None if len(tempfile.gettempdir()) <= LONGEST_TEMP_PATH else "/tmp"
+    folder = tempfile.mkdtemp(prefix="phga-", dir=parent)
+    janitor = subprocess.Popen(
         [sys.executable, "-I", "-S", __file__, folder],
         stdin=subprocess.PIPE,
         stdout=subprocess.DEVNULL,
@@ -25,9 +39,9 @@ def janitor_for(folder: str) -> Iterator[None]:
         start_new_session=True,  # Out of reach of a signal to the whole group.
     )
     try:
-        yield
+        yield SweptFolder(Path(folder), partial(_clear_away, Path(folder)))
     finally:
-        process.communicate(b"\n")  # A forked child may hold the pipe open.
+        janitor.communicate(b"\n")  # A forked child may hold the pipe open.
 
 
 def _logging_into(folder: Path) -> set[int]:
@@ -39,7 +53,7 @@ def _logging_into(folder: Path) -> set[int]:
             # Once it has started, its title takes the place of its arguments.
             files = (process / "fd").iterdir() if words.startswith("ray::") else ()
             has_log_open = any(file.resolve().is_relative_to(folder.resolve()) for file in files)
-            if has_log_open or f"={folder}/session_" in words:
+            if has_log_open or any(f"={folder}/{part}session_" in words for part in ("", "ray/")):
                 found.add(int(process.name))
     return found
 

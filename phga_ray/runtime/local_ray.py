@@ -4,24 +4,19 @@ import logging
 import os
 import secrets
 import site
-import sys
-import tempfile
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from unittest.mock import DEFAULT, patch
 
 import ray
-from ray._private import ray_constants, worker
-from ray._private.node import Node
-from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
 
 from phga_ray.kernels.jit import cache_in_use
-from phga_ray.runtime.janitor import janitor_for
+from phga_ray.runtime.janitor import swept_folder
+from phga_ray.runtime.ray_internals import on_loopback_only, token_read_anew, without_uv_environment
 from phga_ray.runtime.restoring import changed, handlers_kept, sigterm_blocked
 
-# Ray puts sockets in its folder, and a socket's path has at most 103 bytes.
-LONGEST_TEMP_PATH = 20
+SECONDS_TO_DISCONNECT = 0.3
 
 
 @contextmanager
@@ -31,24 +26,10 @@ def local_ray(cpus: int) -> Iterator[bool]:
         yield False
         return
     processes = cpus + 1  # Ray starts one in advance for each CPU, and the Master needs one too.
-    parent = None if len(tempfile.gettempdir()) <= LONGEST_TEMP_PATH else "/tmp"
-    with (
-        tempfile.TemporaryDirectory(None, "phga-", parent, ignore_cleanup_errors=True) as folder,
-        janitor_for(folder),
-        # Ray read these from the environment when it was imported.
-        changed(vars(ray_constants), ENABLE_RAY_CLUSTER=False, RAY_ENABLE_UV_RUN_RUNTIME_ENV=False),
-    ):
-        # Ray remembers one token per process, and ours must not outlive this runtime.
-        tokens = AuthenticationTokenLoader.instance()
-        tokens.reset_cache()
+    with swept_folder() as folder, on_loopback_only(), without_uv_environment(), token_read_anew():
         try:
-            environment = _private_environment(Path(folder)) | _quick_start(processes)
-            with (
-                changed(os.environ, **environment),
-                sigterm_blocked(),
-                handlers_kept(),
-                _without_services(),
-            ):
+            environment = _private_environment(folder.path) | _quick_start(processes)
+            with changed(os.environ, **environment), sigterm_blocked(), handlers_kept():
                 ray.init(
                     address="local",
                     num_cpus=processes,
@@ -56,27 +37,28 @@ def local_ray(cpus: int) -> Iterator[bool]:
                     include_dashboard=False,
                     log_to_driver=False,
                     logging_level=logging.ERROR,
-                    _temp_dir=folder,
                 )
             yield True
         finally:
-            _shut_down()
-            tokens.reset_cache()
+            _shut_down(folder.clear)
 
 
-def _without_services() -> AbstractContextManager[object]:
-    """The autoscaler, the dashboard and the log monitor each take a second, and 50 MB."""
-    return patch.multiple(
-        Node, start_monitor=DEFAULT, start_api_server=DEFAULT, start_log_monitor=DEFAULT
-    )
+def _shut_down(kill_all: Callable[[], object]) -> None:
+    """Ray disconnects, and then gives each of its processes seconds to end. That is cut short."""
+    has_returned = threading.Event()
 
+    def hurry() -> None:
+        while ray.is_initialized() and not has_returned.wait(0.02):
+            pass
+        if not has_returned.wait(SECONDS_TO_DISCONNECT):
+            kill_all()
 
-def _shut_down() -> None:
-    """Asked politely, Ray's processes take up to ten seconds. The janitor ends any that remain."""
-    if (node := worker._global_node) is not None and sys.platform == "linux":
-        kill = node.kill_all_processes
-        node.kill_all_processes = lambda **_: kill(check_alive=False, wait=True)
-    ray.shutdown()
+    (helper := threading.Thread(target=hurry)).start()
+    try:
+        ray.shutdown(wait_for_processes=True)
+    finally:
+        has_returned.set()
+        helper.join()
 
 
 def _quick_start(processes: int) -> dict[str, str]:
@@ -94,6 +76,7 @@ def _private_environment(home: Path) -> dict[str, str]:
     (home / "ray_bootstrap_config.yaml").write_text("{}")
     return {
         "HOME": str(home),
+        "RAY_TMPDIR": str(home),
         "PYTHONUSERBASE": site.getuserbase(),  # These two would otherwise move with HOME.
         "PHGA_CACHE_DIR": str(cache_in_use()),
         "RAY_AUTH_TOKEN": secrets.token_hex(),  # Or Ray makes one, and says so.

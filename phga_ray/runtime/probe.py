@@ -8,15 +8,14 @@ import socket
 import sys
 from typing import Any
 
-from ray._common.usage.usage_lib import get_cluster_metadata
-from ray._private import services, utils
-from ray._raylet import GcsClient  # type: ignore[attr-defined]
 from ray.exceptions import AuthenticationError
+
+from phga_ray.runtime.ray_internals import cluster_facts
 
 SECONDS_TO_CONNECT = 5
 
 
-def survey(address: str) -> dict[str, Any]:
+def probe(address: str) -> dict[str, Any]:
     """The address in full and whether this machine is a node, or else the `fault`."""
     try:
         return _look(address)
@@ -35,20 +34,12 @@ def _look(address: str) -> dict[str, Any]:
     if address != "auto":
         host, _, port = address.rpartition(":")
         socket.create_connection((host.strip("[]"), int(port)), SECONDS_TO_CONNECT).close()
-    address = services.canonicalize_bootstrap_address_or_die(address)
-    client = GcsClient(address=address)
-    metadata = get_cluster_metadata(client) or {}
-    theirs = metadata.get("ray_version"), metadata.get("python_version")
-    try:
-        utils.check_version_info(metadata, address)
-    except RuntimeError:
-        versions = (*theirs, *utils.compute_version_info())
+    facts = cluster_facts(address)
+    if facts.mismatch:
         fault = "the cluster has Ray {} on Python {}, but this command has Ray {} on Python {}"
-        return {"fault": fault.format(*versions) + "; the versions must match"}
-    nodes = client.get_all_node_info().values()
-    alive = {node.node_id.hex() for node in nodes if node.state == node.ALIVE}
-    return {"address": address, "is_node": not alive.isdisjoint(services.find_node_ids())}
+        return {"fault": fault.format(*facts.mismatch) + "; the versions must match"}
+    return {"address": facts.address, "is_node": facts.is_node}
 
 
 if __name__ == "__main__":
-    print("\n" + json.dumps(survey(sys.argv[1])), flush=True)
+    print("\n" + json.dumps(probe(sys.argv[1])), flush=True)
