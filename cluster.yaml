@@ -21,7 +21,9 @@ available_node_types:
     resources: {CPU: 0}  # its cores are for the Master and the command
     node_config:
       InstanceType: c7a.xlarge
-      ImageId: &image resolve:ssm:/aws/service/canonical/ubuntu/server/24.04/stable/current/amd64/hvm/ebs-gp3/ami-id
+      # Ubuntu 24.04 in us-west-2; docs/clusters.md says how to find another region's, or a newer.
+      # Not resolve:ssm:…, since the head launches the workers and its role may not read SSM.
+      ImageId: &image ami-0cf2b4e024cdb6960
       BlockDeviceMappings: &disk
         - {DeviceName: /dev/sda1, Ebs: {VolumeSize: 20}}
   worker:
@@ -35,7 +37,8 @@ available_node_types:
 
 initialization_commands:
   - cloud-init status --wait || true
-  - sudo apt-get update -qq && sudo apt-get install -y -qq python3-venv
+  # A new machine installs its own updates, and holds the lock meanwhile.
+  - sudo apt-get update -qq && sudo apt-get install -y -qq -o DPkg::Lock::Timeout=600 python3-venv
 head_setup_commands:
   - ~/phga-ray/.venv/bin/pip install --quiet boto3  # for the autoscaler
 
