@@ -1,9 +1,12 @@
 defaults:
   - _self_
   - algorithm: modern
+  - dataset: null
+  - override hydra/job_logging: none
 
 instance: null         # a file, or a benchmark's name; the built-in instance if null
 dataset: null          # a benchmark set, or a folder of files
+instances: null        # or a list of files and names, for a data set of your own
 objective: fleet       # the fewest vehicles, then the least distance; or distance alone
 initial: null          # an earlier plan to start from: its JSON, schedule or .sol file
 
@@ -47,12 +50,15 @@ columns:               # a heading, or none
 time_limit: null       # seconds of search per instance; the algorithm's default if null
 max_generations: null  # given alone, no clock applies and the run is reproducible
 seed: 1
+trace: false           # record each generation in <name>.trace.csv
 
 backend: ray           # the library's default is threads
 workers: null          # the CPUs available if null
 oversubscribe: false   # allow more workers than CPUs
-address: null          # a running Ray cluster to join: host:port, or auto on one of its nodes
+address: null          # a running Ray cluster to join: host:port, or auto on one of its nodes.
+                       # $RAY_ADDRESS if null; local for a Ray of its own
 
 data_dir: null         # $PHGA_DATA_DIR if null, else the user's cache folder
+operators_dir: null    # where your own operators' files are; the working folder if null
 output_dir: null       # a dated folder under outputs/ if null
 resume: null           # the output folder of a command to go on with

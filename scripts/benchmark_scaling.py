@@ -28,10 +28,10 @@ from phga_ray.settings.compose import compose
 from phga_ray.settings.run import Settings
 
 LEAST_BUSY_SHARE, LEAST_WORK_RATIO, FEWEST_FED = 0.9, 1.8, 100
-LEAST_SPEED_UP, AT_WORKERS = 12, 18
+LEAST_SPEED_UPS, AT_WORKERS = {"modern": 12, "paper": 5, "asynchronous": 10}, 18
 
 CORES, SEEDS, WORKERS = 2, (1, 2), (1, 2, 4, 8, 18, 64)
-REAL_SEEDS, REAL_SECONDS = (1, 2, 3, 4, 5, 6), 10
+REAL_SEEDS, REAL_SECONDS, REAL_GENERATIONS = (1, 2, 3, 4, 5, 6), 10, 10
 SECONDS, SERIAL_SECONDS, GENERATIONS = 5, (2.5, 10, 20, 40, 80), 100
 INSTANCES = {"modern": ("R1_10_8", "RC1_10_8", "RC2_10_8"), "paper": ("R101", "RC105", "R210")}
 
@@ -41,8 +41,10 @@ FEEDS = {"modern": "R1_10_8", "paper": "R104"}
 
 def settings_of(trial: Trial) -> Settings:
     algorithm, _, seed, workers, limit = trial
-    key = "max_generations" if algorithm == "paper" else "time_limit"
-    return compose({"algorithm": algorithm, "seed": seed, "workers": workers, key: limit})
+    values = {"seed": seed, "workers": workers}
+    if algorithm == "modern":
+        return compose(values | {"time_limit": limit})
+    return compose(values | {"asynchronous": algorithm == "asynchronous", "max_generations": limit})
 
 
 def simulated(trial: Trial, overhead: Overhead) -> Progress:
@@ -101,16 +103,21 @@ def measure_modern(name: str, missed: list[str]) -> Overhead:
     return overhead
 
 
-def measure(missed: list[str]) -> dict[str, Overhead]:
-    overheads = {name: measure_modern(name, missed) for name in sorted(FEEDS.values())}
-    for runs in real("paper", "R101", GENERATIONS):
-        compare(runs, overheads[FEEDS["paper"]])
-    return {algorithm: overheads[name] for algorithm, name in FEEDS.items()}
+def measure(algorithms: list[str], missed: list[str]) -> dict[str, Overhead]:
+    overheads = (
+        {"modern": measure_modern(FEEDS["modern"], missed)} if "modern" in algorithms else {}
+    )
+    if "paper" in algorithms:
+        overheads["paper"] = overheads["asynchronous"] = measure_modern(FEEDS["paper"], missed)
+        for runs in real("paper", "R101", REAL_GENERATIONS):
+            compare(runs, overheads["paper"])
+    return overheads
 
 
 def trials() -> Iterator[Trial]:
-    for name, seed, workers in product(INSTANCES["paper"], SEEDS, WORKERS):
-        yield Trial("paper", name, seed, workers, GENERATIONS)
+    for name, seed in product(INSTANCES["paper"], SEEDS):
+        yield from (Trial("paper", name, seed, workers, GENERATIONS) for workers in WORKERS)
+        yield from (Trial("asynchronous", name, seed, n, GENERATIONS) for n in WORKERS if n >= 8)
     series = [*product(WORKERS, [SECONDS]), *product([1], SERIAL_SECONDS)]
     for seed, name, (workers, seconds) in product(SEEDS, INSTANCES["modern"], series):
         yield Trial("modern", name, seed, workers, seconds)
@@ -124,7 +131,7 @@ def row_of(overheads: dict[str, Overhead], trial: Trial) -> Row:
 
 def simulate_all(overheads: dict[str, Overhead], path: Path) -> None:
     done = {row.trial for row in speed_up.read_rows(path)}
-    due = [trial for trial in trials() if trial not in done]
+    due = [trial for trial in trials() if trial not in done and trial.algorithm in overheads]
     path.parent.mkdir(parents=True, exist_ok=True)
     with ProcessPoolExecutor(CORES, get_context("spawn")) as pool:
         for row in pool.map(partial(row_of, overheads), due):
@@ -135,20 +142,26 @@ def simulate_all(overheads: dict[str, Overhead], path: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only-real", action="store_true", help="leave out the long simulation")
+    parser.add_argument("--algorithms", nargs="+", choices=FEEDS, default=list(FEEDS))
     parser.add_argument("--rows", type=Path, default=Path("outputs/scaling.jsonl"))
     parser.add_argument("--plot", type=Path, help="a PNG or SVG file to draw")
     options, missed = parser.parse_args(), list[str]()
 
-    overheads = measure(missed)
+    overheads = measure(options.algorithms, missed)
     print(overheads, flush=True)
     if not options.only_real:
         simulate_all(overheads, options.rows)
         rows = speed_up.read_rows(options.rows)
-        panels = {algorithm: speed_up.curves(rows, algorithm) for algorithm in INSTANCES}
+        measured = [
+            name for name in LEAST_SPEED_UPS if any(r.trial.algorithm == name for r in rows)
+        ]
+        panels = {algorithm: speed_up.curves(rows, algorithm) for algorithm in measured}
         for algorithm, each in panels.items():
             print(f"\n{algorithm}, simulated\n", *speed_up.table(each), sep="\n")
-        if panels["modern"]["Mean"][AT_WORKERS] < LEAST_SPEED_UP:
-            missed.append(f"speed-up at {AT_WORKERS} workers")
+            if algorithm in overheads and each["Mean"][AT_WORKERS] < LEAST_SPEED_UPS[algorithm]:
+                missed.append(f"the speed-up of {algorithm} at {AT_WORKERS} workers")
+            if algorithm != "modern":
+                print(speed_up.quality(rows, algorithm, AT_WORKERS))
         if options.plot:
             speed_up.plot(panels, options.plot)
     sys.exit(f"Missed: {', '.join(missed)}" if missed else 0)

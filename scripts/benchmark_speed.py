@@ -59,16 +59,17 @@ def operator_rates(name: str, seconds: float = 1.0) -> dict[str, float]:
     assert isinstance(settings, PaperSettings) and isinstance(problem, Problem)
     populations = Coevolution(settings, start, seed=1)
     while populations.generations < 10:
-        tasks = populations.ask(1)
+        tasks = populations.ask(1, 1)
         populations.tell([(task, Outcome(task.run(problem, settings), 0)) for task in tasks])
 
     members = populations.pop2.members or populations.pop1.members
     rates = {}
     for operator in OPERATORS:
         parents = cycle([start.skeleton] if operator == "random_insertion" else members)
+        routes = members[0].vehicles * (operator not in ("random_insertion", "RSS_M"))
         began, count = time.perf_counter(), 0
         while time.perf_counter() < began + seconds:
-            task = Breed((operator,), next(parents), next(parents), members[0].vehicles, count)
+            task = Breed((operator,), next(parents), next(parents), routes, count)
             task.run(problem, settings)
             count += 1
         rates[operator] = count / (time.perf_counter() - began)

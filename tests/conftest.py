@@ -16,6 +16,7 @@ settings.load_profile("seeded")
 
 if "PHGA_DATA_DIR" in os.environ:
     os.environ["PHGA_DATA_DIR"] = str(Path(os.environ["PHGA_DATA_DIR"]).resolve())
+os.environ.pop("RAY_ADDRESS", None)
 # No test may reach the real source: nothing listens on this port.
 os.environ["PHGA_DOWNLOAD_URL"] = "http://127.0.0.1:9"
 os.environ["no_proxy"] = "127.0.0.1"

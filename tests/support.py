@@ -54,7 +54,7 @@ def search_settings(**overrides):
     return compose({key.replace("__", "."): value for key, value in overrides.items()}).search
 
 
-paper = partial(search_settings, algorithm="paper")
+paper = partial(search_settings, algorithm="paper", lnsb_m__nodes=3000)
 modern = partial(search_settings, algorithm="modern")
 
 
@@ -71,7 +71,8 @@ def apply(name, instance, routes, *, mate=None, count=None, seed=0, **overrides)
     settings = paper(**overrides)
     problem = build_problem(instance, settings.penalty)
     parents = evaluate(problem, routes), evaluate(problem, mate or routes)
-    return Breed((name,), *parents, count or len(routes), seed).run(problem, settings)
+    imposed = 0 if name == "random_insertion" else count or len(routes) - (name == "RSS_M")
+    return Breed((name,), *parents, imposed, seed).run(problem, settings).solution
 
 
 def slow_distance(instance, routes):
@@ -289,3 +290,16 @@ def windows(instance):
 def kernel_versions(cache):
     """How many signatures the kernels in a cache folder have."""
     return set(Counter(file.name.split("-")[0] for file in cache.rglob("*.nbc")).values())
+
+
+def write_own_operator(folder):
+    """A mutation in two files, as a researcher has it beside their data. Returns its path."""
+    (folder / "own_moves.py").write_text(
+        "def rotated(route, k):\n    return route[k:] + route[:k]\n"
+    )
+    (folder / "own_mutation.py").write_text(
+        "import own_moves\n"
+        "def rotate(routes, instance, rng):\n"
+        "    return [own_moves.rotated(routes[0], rng.integers(len(routes[0]))), *routes[1:]]\n"
+    )
+    return "own_mutation.rotate"

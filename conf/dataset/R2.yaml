@@ -2,6 +2,11 @@
 # Solomon's R2: random customers, long routes.
 # Section 3.1, "for all data sets except C1 and C2". Each offspring is made by the operator, then
 # by one chain drawn from the mix.
+defaults:
+  - override /algorithm: paper
+
+dataset: R2
+
 pop1:
   overlap: 1  # n_1
   operator: LNSB_M

@@ -2,23 +2,26 @@
 
 import atexit
 import gc
+import multiprocessing
 import os
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
-from importlib.metadata import version
 from pathlib import Path
 from typing import NoReturn
 
 from omegaconf import OmegaConf
 
+from phga_ray.cli.application import TaskFunction, composed_jobs, run_hydra
 from phga_ray.cli.arguments import Arguments, parse_arguments
 from phga_ray.cli.checking import check_plan
 from phga_ray.cli.exits import Exit
+from phga_ray.cli.resuming import resumed_commands
 from phga_ray.cli.signals import Signals
-from phga_ray.cli.solving import solve_all
+from phga_ray.cli.solving import Solving, solve_alone
 from phga_ray.cli.terminal import Terminal
 from phga_ray.errors import InputError
+from phga_ray.model.result import package_version
 from phga_ray.settings.compose import compose
 
 
@@ -27,13 +30,8 @@ def main(words: Sequence[str] | None = None) -> int:
     with Signals() as signals:
         try:
             outcome = _run(parse_arguments(sys.argv[1:] if words is None else words), terminal)
-        except InputError as error:
-            terminal.warn(f"error: {error}")
-        except OSError as error:
-            source = error.filename or "the system says"
-            terminal.warn(f"error: {source}: {error.strerror or error}")
-        except MemoryError:
-            terminal.warn("error: the input needs more memory than this machine has free")
+        except (InputError, OSError, MemoryError) as error:
+            terminal.complain(error)
         except KeyboardInterrupt:
             outcome = Exit.INTERRUPTED
         if outcome != Exit.INTERRUPTED:
@@ -46,6 +44,8 @@ def run_and_exit() -> NoReturn:
     """For a process of our own. Python would wait for threads' tasks, and take time to tidy up."""
     gc.set_threshold(100_000)  # At the default, collecting is half the time of reading a table.
     outcome = main()
+    if multiprocessing.active_children():  # A launcher's, which only the usual way out dismisses.
+        sys.exit(outcome)
     atexit._run_exitfuncs()
     with suppress(OSError):
         sys.stdout.flush()
@@ -57,12 +57,27 @@ def _run(arguments: Arguments, terminal: Terminal) -> Exit:
         case "help":
             terminal.page(Path(__file__).with_name("help.txt").read_text("utf-8"))
         case "version":
-            terminal.say(f"phga-ray {version('phga-ray')}")
+            terminal.say(f"phga-ray {package_version()}")
         case "settings":
-            for job in arguments.jobs:
-                terminal.page(OmegaConf.to_yaml(compose(job.values).as_dict()))
+            for job in composed_jobs(arguments.words):
+                terminal.page(OmegaConf.to_yaml(compose(job.checked_values).as_dict()))
         case "check":
-            return check_plan(arguments.jobs[0].values, terminal)
+            return check_plan(composed_jobs(arguments.words)[0].checked_values, terminal)
         case _:
-            return solve_all(arguments, terminal)
+            return _solve(arguments, terminal)
     return Exit.OK
+
+
+def _solve(arguments: Arguments, terminal: Terminal) -> Exit:
+    with Solving(terminal) as solving:
+        try:
+            if arguments.command == "solve":
+                run_hydra(arguments.words, TaskFunction(solving, solve_alone))
+            else:
+                for jobs, path in resumed_commands(composed_jobs(arguments.words)):
+                    solving.announce(jobs, jobs[0].root if jobs[0].folder else None, path)
+                    for job in jobs:
+                        solving.solve(job)
+        except KeyboardInterrupt:
+            return solving.conclude(Exit.INTERRUPTED)
+        return solving.conclude(Exit.OK)

@@ -17,7 +17,7 @@ from phga_ray.model.solution import Routes
 from phga_ray.runtime.search import Checkpoint
 from phga_ray.settings.compose import compose
 from phga_ray.settings.inputs import RuleSettings, given
-from phga_ray.settings.run import Settings
+from phga_ray.settings.run import RunSettings, Settings
 
 EXAMPLE_SECONDS = 10
 
@@ -53,7 +53,7 @@ def _runs(values: dict[str, Any]) -> list[Run]:
     if run.instance is not None:
         require_benchmark_set(run.dataset)
         return [_read(find_instance(run.instance, run.data_dir), settings)]
-    if run.dataset is None:
+    if run.dataset is None and run.instances is None:
         for key in given(settings.reading):
             raise InputError(f"{key} says how to read a file, but there is no instance=")
         if run.time_limit is None and run.max_generations is None:
@@ -62,10 +62,10 @@ def _runs(values: dict[str, Any]) -> list[Run]:
 
     runs: dict[str, Run] = {}
     matrices = [path.resolve() for path in settings.rules.matrix_files]
-    for source in find_dataset(run.dataset, run.data_dir):
+    for source in _sources(run):
         if source.path.resolve() in matrices:
             continue
-        if run.dataset.lower() == "solomon" and source.benchmark:
+        if str(run.dataset).lower() == "solomon" and source.benchmark:
             settings = compose(values | {"dataset": source.benchmark.dataset})
         if twin := runs.get(stem := source.path.stem.casefold()):
             raise InputError(f"{twin.path} and {source.path} would share their results' names")
@@ -73,6 +73,13 @@ def _runs(values: dict[str, Any]) -> list[Run]:
     if not runs:
         raise InputError(f"{run.dataset} holds matrices, but no instance file")
     return list(runs.values())
+
+
+def _sources(run: RunSettings) -> list[Source]:
+    if run.instances is None:
+        return find_dataset(str(run.dataset), run.data_dir)
+    require_benchmark_set(run.dataset)
+    return [find_instance(name, run.data_dir) for name in run.instances]
 
 
 def _read(source: Source, settings: Settings) -> Run:

@@ -1,98 +1,157 @@
-"""The main command: solve every job, saving each result as it comes."""
+"""The main command: solve job after job on one set of workers, saving each result as it comes."""
 
+from collections.abc import Sequence
+from contextlib import ExitStack
+from itertools import groupby
 from pathlib import Path
+from typing import Self
 
-from phga_ray.cli.arguments import Arguments
 from phga_ray.cli.exits import Exit, gravest
-from phga_ray.cli.job import solve_job
-from phga_ray.cli.resuming import as_command, require_same_instances, resumed_commands
+from phga_ray.cli.jobs import Job, JobResult, failed
+from phga_ray.cli.lanes import solve_runs
+from phga_ray.cli.resuming import as_command, require_same_instances
 from phga_ray.cli.runs import Run, list_runs
 from phga_ray.cli.terminal import Terminal
 from phga_ray.errors import InputError
 from phga_ray.report.checkpoints import read_checkpoint
 from phga_ray.report.commands import claimed
-from phga_ray.report.files import OutputFolder
-from phga_ray.report.sweep import Totals, sweep_table, totals
+from phga_ray.report.convergence import CONVERGENCE, convergence_plot
+from phga_ray.report.files import OutputFolder, resume_setting
+from phga_ray.report.sweep import Totals, score, sweep_table, totals
+from phga_ray.report.writing import write_atomically
 from phga_ray.runtime.solver import Solver
 
 COMPILING = "Compiling the operators. This takes about half a minute, once on each machine."
 
 
-def solve_all(arguments: Arguments, terminal: Terminal) -> Exit:
-    with Solver(on_compile=lambda: terminal.say(COMPILING)) as solver:
-        if not arguments.jobs[0].values.get("resume"):
-            return _solve_command(arguments, None, solver, terminal)
-        outcome = Exit.OK
-        for command, path in resumed_commands(arguments):
-            if outcome != Exit.INTERRUPTED:
-                outcome = gravest(outcome, _solve_command(command, path, solver, terminal))
+class Solving:
+    def __init__(self, terminal: Terminal) -> None:
+        self._terminal, self._claims = terminal, ExitStack()
+        self._solver = Solver(on_compile=lambda: terminal.say(COMPILING))
+        self._read: dict[Path, tuple[Job, list[Run]]] = {}  # Those announced, and not yet begun.
+        self._results: dict[Path, JobResult] = {}
+        self._sweep_folder: Path | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with self._claims, self._solver:
+            pass
+
+    def announce(
+        self, jobs: Sequence[Job], sweep_folder: Path | None, resumed: Path | None = None
+    ) -> None:
+        """Read them all first, so that a fault in the last file does not wait for hours."""
+        self._claims.close()
+        is_first, self._sweep_folder = not self._results, sweep_folder or self._sweep_folder
+        faults = self._read_all(jobs)
+        if len(faults) == len(jobs) and is_first:
+            raise faults[0][1]
+        for job, fault in faults:
+            self._terminal.warn(f"error: job {job.folder} ({job.swept}) is skipped: {fault}")
+        for root, group in groupby(sorted(jobs, key=lambda job: job.root), lambda job: job.root):
+            self._claim(OutputFolder(root), list(group), resumed)
+        for job in jobs:
+            self.collect(failed(job, Exit.OK if self._read[job.place][1] else Exit.BAD_INPUT))
+
+    def solve(self, job: Job) -> JobResult:
+        """Raises nothing but Ctrl-C, so that a job that fails loses no other."""
+        try:
+            result = self._solve(job)
+        except (InputError, OSError, MemoryError) as error:
+            self._terminal.complain(error)
+            result = failed(job, Exit.BAD_INPUT)
+        self.collect(result)
+        if result.exit == Exit.INTERRUPTED:
+            raise KeyboardInterrupt
+        return result
+
+    def collect(self, result: JobResult) -> None:
+        self._results[result.job.place] = result
+
+    def conclude(self, outcome: Exit) -> Exit:
+        """The closing table and plot, and where the results are."""
+        results = list(self._results.values())
+        outcome = gravest(outcome, *(result.exit for result in results))
+        if self._sweep_folder and results:
+            self._compare(results, self._sweep_folder)
+        names = [name for result in results for name in result.names]
+        if names:
+            roots = dict.fromkeys(str(result.job.root) for result in results if result.names)
+            report = f"; open {names[0]}.html" * (len(names) == 1 and not self._sweep_folder)
+            self._terminal.say(f"Results are in {', '.join(roots)}{report}")
+        if outcome in (Exit.INTERRUPTED, Exit.FAILED):
+            saved = "The best plan so far is saved. " * bool(names)
+            for root in dict.fromkeys(result.job.root for result in results if not result.totals):
+                self._terminal.warn(f"{saved}To go on, run: phga {resume_setting(root)}")
         return outcome
 
-
-def _solve_command(
-    arguments: Arguments, resumed: Path | None, solver: Solver, terminal: Terminal
-) -> Exit:
-    jobs = _read_jobs(arguments, terminal)
-    every = [run for runs in jobs for run in runs]
-    output = OutputFolder(every[0].settings.run.output_dir)
-    output.protect((path for run in every for path in run.files), (r.instance.name for r in every))
-    command = as_command(arguments, [[run.instance.name for run in runs] for runs in jobs])
-    if resumed:
-        require_same_instances(resumed, command)
-        jobs = [[_with_checkpoint(run, output) for run in runs] for runs in jobs]
-    with claimed(output, command, resumed):
-        outcome, has_results = _solve_jobs(arguments, jobs, solver, output, terminal)
-    if has_results:
-        report = f"; open {every[0].instance.name}.html" * (len(every) == 1)
-        terminal.say(f"Results are in {output.path}{report}")
-    if outcome in (Exit.INTERRUPTED, Exit.FAILED):
-        saved = "The best plan so far is saved. " * has_results
-        terminal.warn(f"{saved}To go on, run: phga {output.resume_setting}")
-    return outcome
-
-
-def _read_jobs(arguments: Arguments, terminal: Terminal) -> list[list[Run]]:
-    """All of them first, so that a fault in the last file does not wait for hours."""
-    jobs, errors = list[list[Run]](), dict[int, InputError]()
-    for number, job in enumerate(arguments.jobs):
-        folder = str(number) * arguments.is_sweep
-        try:
-            jobs.append(
-                [run._replace(job=folder, swept=job.swept) for run in list_runs(job.values)]
+    def _read_all(self, jobs: Sequence[Job]) -> list[tuple[Job, InputError]]:
+        if len({job.place for job in jobs}) < len(jobs):
+            raise InputError(
+                "two jobs would share a folder; let hydra.sweep.subdir tell them apart"
             )
-        except InputError as error:
-            jobs.append([])
-            errors[number] = error
-    if not any(jobs):
-        raise errors[0]
-    for number, fault in errors.items():
-        terminal.warn(f"error: job {number} ({arguments.jobs[number].swept}) is skipped: {fault}")
-    return jobs
+        self._read, faults = {}, []
+        for job in jobs:
+            try:
+                self._read[job.place] = job, _runs_of(job)
+            except InputError as error:
+                self._read[job.place] = job, []
+                faults.append((job, error))
+        return faults
+
+    def _claim(self, output: OutputFolder, jobs: list[Job], resumed: Path | None) -> None:
+        read = [self._read[job.place][1] for job in jobs]
+        every = [run for runs in read for run in runs]
+        output.protect(
+            (path for run in every for path in run.files), (r.instance.name for r in every)
+        )
+        command = as_command(jobs, [[run.instance.name for run in runs] for runs in read])
+        if resumed:
+            require_same_instances(resumed, command)
+            for runs in read:
+                runs[:] = [_with_checkpoint(run, output) for run in runs]
+        self._claims.enter_context(claimed(output, command, resumed))
+
+    def _solve(self, job: Job) -> JobResult:
+        if not job.folder and job.place not in self._read:
+            self.announce([job], None)
+        announced, runs = self._read.pop(job.place, (None, []))
+        if announced is None or announced.values != job.values:
+            runs = _runs_of(job)
+        if not runs:
+            return failed(job, Exit.BAD_INPUT)
+        outcome, records = solve_runs(runs, self._solver, OutputFolder(job.root), self._terminal)
+        result = failed(job, outcome)
+        if len(records) == len(runs) and not any(record.interrupted for record in records):
+            result = JobResult(score(records))
+            result.job, result.exit, result.totals = job, outcome, totals(records)
+        result.names = [record.instance.name for record in records]
+        return result
+
+    def _compare(self, results: list[JobResult], folder: Path) -> None:
+        combinations: dict[str, list[Totals | None]] = {}
+        for result in results:
+            combinations.setdefault(result.job.combination, []).append(result.totals)
+        self._terminal.show(sweep_table(combinations))
+        if any(result.totals for result in results):
+            write_atomically(folder / CONVERGENCE, convergence_plot(combinations))
+            self._terminal.say(f"The convergence plot is {folder / CONVERGENCE}")
+
+
+def solve_alone(job: Job) -> JobResult:
+    """In a process of a launcher's, with workers of its own."""
+    with Solving(Terminal()) as solving:
+        return solving.solve(job)
+
+
+def _runs_of(job: Job) -> list[Run]:
+    if job.checked_values.get("resume"):
+        raise InputError("resume= belongs on the command line, not in a file")
+    return [run._replace(job=job.folder, swept=job.swept) for run in list_runs(job.values)]
 
 
 def _with_checkpoint(run: Run, output: OutputFolder) -> Run:
     path = output.checkpoint(run.job, run.instance.name)
     return run._replace(checkpoint=read_checkpoint(path, run.instance, run.settings.run))
-
-
-def _solve_jobs(
-    arguments: Arguments,
-    jobs: list[list[Run]],
-    solver: Solver,
-    output: OutputFolder,
-    terminal: Terminal,
-) -> tuple[Exit, bool]:
-    """Also returns whether there is any result."""
-    outcome, has_results = Exit.OK if all(jobs) else Exit.BAD_INPUT, False
-    combinations: dict[str, list[Totals | None]] = {}
-    for job, runs in zip(arguments.jobs, jobs, strict=True):
-        finished = []
-        if runs and outcome != Exit.INTERRUPTED:
-            ending, records = solve_job(runs, solver, output, terminal)
-            outcome, has_results = gravest(outcome, ending), has_results or bool(records)
-            finished = [record for record in records if not record.interrupted]
-        is_whole = finished and len(finished) == len(runs)
-        combinations.setdefault(job.combination, []).append(totals(finished) if is_whole else None)
-    if arguments.is_sweep:
-        terminal.show(sweep_table(combinations))
-    return outcome, has_results

@@ -28,7 +28,7 @@ class Supervision:
         self._introduce()
         workers = lane.share(solver.workers(settings.run))
         self._search = Search(run.instance, settings, workers, run.initial, run.checkpoint)
-        self._steps = self._search.steps(solver.runner(settings.run, lane))
+        self._steps = self._search.steps(solver.runner(settings, lane))
         self._fingerprint = fingerprint_of(run.instance)
         self._was_finished = self._search.is_finished
         self._next_checkpoint, self._can_write = 0.0, True

@@ -34,6 +34,14 @@ class Terminal:
         self._clear()
         self._errors.print(Text(printable(line)), soft_wrap=True)
 
+    def complain(self, error: Exception) -> None:
+        if isinstance(error, MemoryError):
+            self.warn("error: the input needs more memory than this machine has free")
+        elif isinstance(error, OSError):
+            self.warn(f"error: {error.filename or 'the system says'}: {error.strerror or error}")
+        else:
+            self.warn(f"error: {error}")
+
     def page(self, text: str) -> None:
         for line in text.splitlines():
             self.say(line)

@@ -13,11 +13,13 @@ from typing import Any, Protocol
 from phga_ray.evolution.job import Job
 from phga_ray.evolution.modern.coevolution import ModernCoevolution
 from phga_ray.evolution.modern.triage import Triage
+from phga_ray.evolution.paper.asynchronous import AsynchronousCoevolution
 from phga_ray.evolution.paper.coevolution import Coevolution
 from phga_ray.evolution.progress import Memory, Progress
+from phga_ray.evolution.trace import Census, Trace
 from phga_ray.kernels.modern.network import Network
 from phga_ray.model.result import Improvement
-from phga_ray.model.solution import Solution
+from phga_ray.model.solution import OperatorCall, Solution
 from phga_ray.operators.work import Outcome, Prepared, Task
 from phga_ray.settings.modern import TriageSearch
 from phga_ray.settings.paper import PaperSettings
@@ -40,9 +42,11 @@ class Populations(Protocol):
 
     def memory(self) -> Memory: ...
 
+    def census(self) -> Census: ...
+
     def ask(self, vacancies: int, workers: int, /) -> Sequence[Task]: ...
 
-    def tell(self, answers: Sequence[tuple[Any, Outcome]], /) -> None: ...
+    def tell(self, answers: Sequence[tuple[Any, Outcome]], /) -> Sequence[OperatorCall]: ...
 
 
 class Evolution:
@@ -56,6 +60,7 @@ class Evolution:
         self._offspring, self._busy_seconds = origin.offspring, origin.busy_seconds
         self._history = list(origin.history)
         self._workers, self._cut_short = job.workers, False
+        self._trace = Trace()
 
     @property
     def seconds(self) -> float:
@@ -96,8 +101,11 @@ class Evolution:
         self._cut_short |= len(born) < len(answers)
         self._offspring += len(born)
         self._busy_seconds += sum(outcome.seconds for _, outcome in born)
-        self._populations.tell(born)
+        stage = self._stage
+        calls = self._populations.tell(born)
         self._record_best()
+        if self._job.is_traced:
+            self._record_generation(calls, has_ended=self._stage != stage)
 
     def progress(self) -> Progress:
         return Progress(
@@ -110,7 +118,13 @@ class Evolution:
             history=list(self._history),
             finished=self.finished,
             memory=self._populations.memory(),
+            trace=self._trace.take(),
         )
+
+    @property
+    def _stage(self) -> int:
+        """The last whole generation, of which the initialisation is number 0."""
+        return self._populations.generations if self._populations.initialised else -1
 
     @property
     def _is_over(self) -> bool:
@@ -125,6 +139,12 @@ class Evolution:
             or (populations.initialised and populations.generations >= limit)
         )
 
+    def _record_generation(self, calls: Sequence[OperatorCall], has_ended: bool) -> None:
+        self._trace.count(calls)
+        if has_ended:
+            best, census = self._populations.best, self._populations.census()
+            self._trace.end_generation(self._stage, self.seconds, best, census)
+
     def _record_best(self) -> None:
         best, history = self._populations.best, self._history
         if history[-1][2:] == (best.vehicles, best.distance):
@@ -138,7 +158,8 @@ class Evolution:
 
 def _populations(problem: Prepared, job: Job, clock: Callable[[], float]) -> Populations:
     if isinstance(job.settings, PaperSettings):
-        return Coevolution(job.settings, job.start, job.seed, job.earlier)
+        kind = AsynchronousCoevolution if job.settings.asynchronous else Coevolution
+        return kind(job.settings, job.start, job.seed, job.earlier)
     assert isinstance(problem, Network)
     if isinstance(job.settings, TriageSearch):
         return Triage(len(problem.nodes) - 1, job.settings.triage, job, clock)

@@ -32,6 +32,7 @@ class Job(NamedTuple):
     fleet: float = math.inf  # A search that needs more vehicles than this
     patience: float = math.inf  # gives up after so many seconds.
     earlier: Progress | None = None  # Where it was broken off.
+    is_traced: bool = False
 
     @property
     def origin(self) -> Progress:

@@ -1,8 +1,9 @@
 """Where a search stands. It is all that is needed to show it, and to go on after a break."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from phga_ray.model.result import Improvement
+from phga_ray.model.result import Improvement, TraceRow
 from phga_ray.model.solution import Solution
 
 
@@ -26,15 +27,22 @@ class Progress(NamedTuple):
     history: list[Improvement]
     finished: bool
     memory: Memory
+    trace: Sequence[TraceRow] = ()  # The generations since the last report.
 
     def after(self, earlier: "Progress") -> "Progress":
         """Counted on from where another search ended."""
         seconds, generations = earlier.seconds, earlier.generations
+        shifts = {"seconds": seconds, "generation": generations}
         shifted = [
             step._replace(seconds=seconds + step.seconds, generation=generations + step.generation)
             for step in self.history
         ]
+        trace = [
+            row | {key: (row[key] or 0) + shift for key, shift in shifts.items()}
+            for row in self.trace
+        ]
         return self._replace(
+            trace=trace,
             generations=generations + self.generations,
             offspring=earlier.offspring + self.offspring,
             seconds=seconds + self.seconds,

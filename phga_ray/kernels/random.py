@@ -15,6 +15,12 @@ def seeded(seed: int) -> Random:
     return np.array([seed], np.uint64)
 
 
+def uniform_bits(random: Random) -> int:
+    """A seed for a generator in plain Python."""
+    random += INCREMENT
+    return int(random[0])
+
+
 @inline
 def uniform(random: Random) -> float:
     """A number in [0, 1)."""
@@ -34,6 +40,11 @@ def below(random: Random, count: int) -> int:
 def from_range(random: Random, low: int, high: int) -> int:
     """A whole number from `low` to `high`, both included."""
     return low + below(random, high - low + 1)
+
+
+@inline
+def from_interval(random: Random, low: float, high: float) -> float:
+    return low + uniform(random) * (high - low)
 
 
 @helper

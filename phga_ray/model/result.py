@@ -1,9 +1,12 @@
 """What a run gives back."""
 
 from dataclasses import dataclass, field
+from importlib.metadata import version
 from typing import Any, NamedTuple
 
 from phga_ray.model.solution import Routes
+
+TraceRow = dict[str, float | None]  # One generation, by the headings in docs/experiments.md.
 
 
 class Improvement(NamedTuple):
@@ -11,6 +14,10 @@ class Improvement(NamedTuple):
     generation: int
     vehicles: int
     distance: float
+
+
+def package_version() -> str:
+    return version("phga-ray")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +38,8 @@ class Result:
     search_seconds: float = field(repr=False)
     history: list[Improvement] = field(repr=False)
     settings: dict[str, Any] = field(repr=False)
+    trace: list[TraceRow] = field(default_factory=list, repr=False)  # With `trace=True`.
+    version: str = field(default_factory=package_version, repr=False)
 
 
 class Interrupted(KeyboardInterrupt):

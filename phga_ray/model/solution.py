@@ -40,6 +40,12 @@ class Solution(NamedTuple):
         return self.violation == 0 and self.unplaced == 0
 
 
+class OperatorCall(NamedTuple):
+    operator: str
+    seconds: float
+    is_success: bool
+
+
 def by_service(solution: Solution) -> tuple[int, float]:
     """Ranks the plans of a fleet that is too small."""
     return solution.unplaced, solution.distance

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, Protocol
 
 from phga_ray.kernels.modern.network import Network, build_network
@@ -10,12 +10,14 @@ from phga_ray.kernels.paper.problem import Problem, build_problem
 from phga_ray.model.instance import Instance
 from phga_ray.operators.modern import warm_up as modern
 from phga_ray.operators.paper import warm_up as paper
+from phga_ray.operators.paper.outside import ExtendedProblem
 from phga_ray.settings.modern import TriageSearch
+from phga_ray.settings.mutations import Mutation
 from phga_ray.settings.paper import PaperSettings
 from phga_ray.settings.run import SearchSettings
 
 # An instance in the form that one algorithm's kernels read.
-Prepared = Problem | Network
+Prepared = Problem | ExtendedProblem | Network
 
 
 class Task(Protocol):
@@ -36,10 +38,16 @@ class Batch(NamedTuple):
         return [perform(problem, settings, task, math.inf) for task in self.tasks]
 
 
-def prepare(instance: Instance, settings: SearchSettings) -> Prepared:
-    if isinstance(settings, PaperSettings):
-        return build_problem(instance, settings.penalty)
-    return build_network(instance, settings.proximity)
+def prepare(
+    instance: Instance, settings: SearchSettings, mutations: Mapping[str, Mutation] | None = None
+) -> Prepared:
+    if not isinstance(settings, PaperSettings):
+        return build_network(instance, settings.proximity)
+    problem = build_problem(instance, settings.penalty)
+    if not mutations:
+        return problem
+    nameless = instance.replace(name="instance", ids=None, legend=None)
+    return ExtendedProblem(problem, nameless, mutations)
 
 
 def first_calls(settings: SearchSettings) -> list[Callable[[], object]]:

@@ -30,6 +30,7 @@ def write_checkpoint(
         "customers": checkpoint.customers,
         "startup_seconds": checkpoint.startup_seconds,
         "stages": [_plain_progress(stage) for stage in stages],
+        "trace": checkpoint.trace,
     }
     path.parent.mkdir(parents=True, exist_ok=True)
     write_sealed(path, content)
@@ -44,8 +45,10 @@ def read_checkpoint(path: Path, instance: Instance, run: RunSettings) -> Checkpo
             raise InputError(f"{path} is of another instance, or of other rules; {REMEDY}")
         for key in (key for key in AIMS if content[key] != getattr(run, key)):
             raise InputError(f"{path} was made under {key}={content[key]}; {REMEDY}")
-        stages = (_progress(stage, content["customers"]) for stage in content["stages"])
-        return Checkpoint(content["customers"], content["startup_seconds"], *stages)
+        customers, startup_seconds = content["customers"], content["startup_seconds"]
+        stages = [_progress(stage, customers) for stage in content["stages"]]
+        whole, triage = stages[0], stages[1] if stages[1:] else None
+        return Checkpoint(customers, startup_seconds, whole, triage, content.get("trace", ()))
     except (LookupError, TypeError, OverflowError):
         raise InputError(f"{path} is damaged; {REMEDY}") from None
 
@@ -70,7 +73,9 @@ def _plain_progress(progress: Progress) -> dict[str, Any]:
         plans, numbers = {}, {}
     groups = {name: [_plain_solution(plan) for plan in group] for name, group in plans.items()}
     memory = {"plans": groups, "numbers": numbers}
-    return progress._asdict() | {"best": _plain_solution(progress.best), "memory": memory}
+    plain = progress._asdict() | {"best": _plain_solution(progress.best), "memory": memory}
+    del plain["trace"]  # The checkpoint has all of its rows.
+    return plain
 
 
 def _progress(plain: dict[str, Any], customers: int) -> Progress:

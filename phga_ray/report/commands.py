@@ -22,10 +22,15 @@ class Command(NamedTuple):
     is_sweep: bool
     instances: list[list[str]]  # The names in each job.
 
+    @property
+    def folders(self) -> list[str]:
+        """Each job's own, which is its number unless the file says otherwise."""
+        numbered = enumerate(self.jobs)
+        return [job.get("folder", str(number) * self.is_sweep) for number, job in numbered]
+
     def places(self) -> set[tuple[str, str]]:
         """The job folder and the name of each result."""
-        folders = (str(number) * self.is_sweep for number in range(len(self.jobs)))
-        jobs = zip(folders, self.instances, strict=True)
+        jobs = zip(self.folders, self.instances, strict=True)
         return {(folder, name) for folder, names in jobs for name in names}
 
 
@@ -41,7 +46,7 @@ def read_command(path: Path) -> Command:
 @contextmanager
 def claimed(output: OutputFolder, command: Command, resumed: Path | None) -> Iterator[None]:
     """A new command takes the place of earlier ones that had any of the same results."""
-    name = f"command-{datetime.now():%Y%m%d-%H%M%S}-{secrets.token_hex(3)}.json"
+    name = f"command-{datetime.now():%Y%m%d-%H%M%S-%f}-{secrets.token_hex(3)}.json"
     path = resumed or output.path / output.CHECKPOINTS / name
     with _lock(path, output.path):
         with output.lock:

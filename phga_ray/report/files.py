@@ -15,8 +15,8 @@ from typing import Any
 from filelock import FileLock
 
 from phga_ray.errors import InputError
-from phga_ray.folders import user_path
 from phga_ray.formats.plans import format_plan
+from phga_ray.model.result import TraceRow
 from phga_ray.report.assumptions import assumptions
 from phga_ray.report.geojson import as_geojson
 from phga_ray.report.page import as_page
@@ -33,7 +33,7 @@ SUMMARY_COLUMNS = (
     *("best_known_vehicles", "best_known_distance", "gap_percent", "algorithm", "seed", "workers"),
     *("generations", "offspring", "search_seconds", "startup_seconds", "job", "swept"),
 )
-SUFFIXES = (".sol", ".json", ".schedule.csv", ".schedule.xlsx", ".html", ".geojson")
+SUFFIXES = (".sol", ".json", ".schedule.csv", ".schedule.xlsx", ".html", ".geojson", ".trace.csv")
 
 
 class OutputFolder:
@@ -41,24 +41,17 @@ class OutputFolder:
 
     CHECKPOINTS = "checkpoints"
 
-    def __init__(self, output_dir: str | None) -> None:
+    def __init__(self, path: Path) -> None:
+        self.path = path
         try:
-            self.path = _dated_folder() if output_dir is None else user_path(output_dir)
             self.path.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=self.path).close()
             self._earlier_rows()
             (self.path / self.CHECKPOINTS).mkdir(exist_ok=True)
         except OSError as error:
-            raise InputError(
-                f"cannot write to {output_dir or 'outputs'}: {error.strerror}; "
-                "choose another folder with output_dir="
-            ) from None
+            raise unwritable(error, path) from None
         # For the files that two commands in one folder would both change.
         self.lock = FileLock(self.path / self.CHECKPOINTS / "folder.lock")
-
-    @property
-    def resume_setting(self) -> str:
-        return f"resume={shlex.quote(str(self.path))}"
 
     def checkpoint(self, job: str, name: str) -> Path:
         return self.path / self.CHECKPOINTS / job / f"{name}.checkpoint"
@@ -72,7 +65,7 @@ class OutputFolder:
 
     def save_plan(self, record: Record) -> None:
         folder, name, result = self.path / record.job, record.instance.name, record.result
-        folder.mkdir(exist_ok=True)
+        folder.mkdir(parents=True, exist_ok=True)
         write_atomically(folder / f"{name}.sol", format_plan(result.routes, result.distance))
         write_atomically(folder / f"{name}.json", _json_text(_details(record)))
 
@@ -83,6 +76,8 @@ class OutputFolder:
         with self.lock:
             for each in {self.path, folder}:
                 self._add_to_summary(each, record)
+        if record.result.trace:
+            write_atomically(folder / f"{name}.trace.csv", _trace_text(record.result.trace))
         write_atomically(folder / f"{name}.schedule.csv", as_csv(record))
         write_atomically(folder / f"{name}.schedule.xlsx", as_workbook(record))
         write_atomically(folder / f"{name}.html", as_page(record))
@@ -113,15 +108,27 @@ class OutputFolder:
         return list(reader)
 
 
-def _dated_folder() -> Path:
+def unwritable(error: OSError, folder: Path | None = None) -> InputError:
+    return InputError(
+        f"cannot write to {folder or error.filename or 'the output folder'}: {error.strerror}; "
+        "choose another folder with output_dir="
+    )
+
+
+def resume_setting(folder: Path) -> str:
+    return f"resume={shlex.quote(str(folder))}"
+
+
+def dated_folder() -> Path:
     stem = Path("outputs", datetime.now().strftime("%Y-%m-%d/%H-%M-%S"))
-    stem.parent.mkdir(parents=True, exist_ok=True)
     for attempt in itertools.count(1):
         folder = stem if attempt == 1 else stem.with_name(f"{stem.name}-{attempt}")
         try:
-            folder.mkdir()
-        except FileExistsError:  # Another run began in the same second.
-            continue
+            folder.mkdir(parents=True)
+        except FileExistsError:
+            if folder.exists():  # Another run began in the same second.
+                continue
+            raise
         break
     return folder
 
@@ -130,6 +137,7 @@ def _details(record: Record) -> dict[str, Any]:
     instance, result = record.instance, record.result
     return {
         "format_version": FORMAT_VERSION,
+        "version": result.version,
         "instance": instance.name,
         "vehicles": result.vehicles,
         "distance": result.distance,
@@ -160,6 +168,13 @@ def _json_text(details: dict[str, Any]) -> str:
         for key, value in details.items()
     )
     return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _trace_text(rows: list[TraceRow]) -> str:
+    writer = csv.DictWriter(text := io.StringIO(), rows[0], lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue()
 
 
 def _summary_row(record: Record) -> dict[str, Any]:

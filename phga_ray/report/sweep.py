@@ -1,12 +1,15 @@
-"""The table that ends a sweep: a row for each combination, over its seeds."""
+"""How a sweep compares its jobs: by a score, and in a table with a row for each combination."""
 
 from collections.abc import Sequence
 from statistics import fmean, stdev
 from typing import NamedTuple
 
+import numpy as np
 from rich.table import Table
 from rich.text import Text
 
+from phga_ray.model.instance import Instance
+from phga_ray.model.result import Improvement
 from phga_ray.report.record import Record
 from phga_ray.report.tables import new_table
 from phga_ray.report.text import printable
@@ -19,6 +22,11 @@ class Totals(NamedTuple):
     vehicles: int
     distance: float
     counts_the_fleet: bool
+    # For the convergence plot: each instance's improvements, and where the longest search ended.
+    histories: Sequence[list[Improvement]] = ()
+    seconds: float = 0.0
+    generation: int = 0
+    is_timed: bool = True
 
     def rank(self) -> tuple[float, ...]:
         is_complete = self.counts_the_fleet and not self.left_out
@@ -32,7 +40,31 @@ def totals(records: Sequence[Record]) -> Totals:
         sum(result.vehicles for result in results),
         sum(result.distance for result in results),
         results[0].settings["objective"] == "fleet",
+        [result.history for result in results],
+        max(result.search_seconds for result in results),
+        max(result.generations for result in results),
+        results[0].settings["time_limit"] is not None,
     )
+
+
+def score(records: Sequence[Record]) -> float:
+    """One number in the order of `Totals.rank`, for a sweeper to minimise."""
+    instances = [record.instance for record in records]
+    vehicle = _power_of_ten_above(sum(map(_round_trips, instances)))
+    stop = vehicle * _power_of_ten_above(sum(instance.customers for instance in instances))
+    left_out, vehicles, distance = totals(records).rank()
+    return stop * left_out + vehicle * vehicles + distance
+
+
+def _round_trips(instance: Instance) -> float:
+    """No plan is longer than one with a route for each customer, if no detour is a short cut."""
+    nodes = np.arange(instance.size)
+    trips = instance.distance(0, nodes) + instance.distance(nodes, 0)
+    return float(trips[np.isfinite(trips)].sum())
+
+
+def _power_of_ten_above(number: float) -> float:
+    return float(10 ** len(str(int(number))))
 
 
 def sweep_table(combinations: dict[str, list[Totals | None]]) -> Table:

@@ -1,9 +1,10 @@
 """What the back ends have in common."""
 
 import math
-import os
 from collections.abc import Iterable, Iterator
 from typing import Protocol
+
+import joblib
 
 from phga_ray.evolution.evolution import Evolution
 from phga_ray.evolution.job import Job
@@ -66,11 +67,12 @@ class Pace:
 
     def hands(self, tasks: int, workers: int) -> int:
         """The calls are made one after the other: k hands take k calls and 1/k of the work."""
+        if self._seconds >= workers * SECONDS_FOR_A_CALL / 2:  # All are sent before one is done.
+            return workers
         best = math.sqrt(max(tasks, 1) * self._seconds / SECONDS_FOR_A_CALL)
         return round(min(workers, max(best, 2)))
 
 
 def available_cpus() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """Within this process's affinity, and within its container's limit."""
+    return int(joblib.cpu_count())

@@ -104,6 +104,8 @@ class Crew:
             return
         if error := call.exception():
             require_start(error)
+            if isinstance(cause := getattr(error, "cause", None), SearchError):
+                raise cause  # From a user's operator, which would only fail again.
             has_raised = isinstance(error, RayTaskError)
             self._lose(member, cause_of(error) if has_raised else "the worker died")
         else:

@@ -2,15 +2,16 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from phga_ray.errors import InputError
 from phga_ray.evolution.job import Job, build_start, triage_start
 from phga_ray.evolution.progress import Progress
+from phga_ray.evolution.trace import with_all_columns
 from phga_ray.model.instance import Instance
 from phga_ray.model.reduction import Reduction
-from phga_ray.model.result import Result
+from phga_ray.model.result import Result, TraceRow
 from phga_ray.model.solution import Routes
 from phga_ray.settings.compose import for_triage
 from phga_ray.settings.run import Settings
@@ -27,6 +28,7 @@ class Checkpoint(NamedTuple):
     startup_seconds: float
     whole: Progress
     triage: Progress | None = None
+    trace: Sequence[TraceRow] = ()
 
 
 class Search:
@@ -47,7 +49,8 @@ class Search:
         fleet, start = instance.vehicles or math.inf, build_start(reduction, run.objective)
         patience = seconds * (PATIENCE if reduction.fleet_bound <= fleet else HOPELESS_PATIENCE)
         limits = seconds, run.max_generations, workers, fleet, patience
-        self._job = Job(settings.search, start, run.seed, *limits)
+        self._job = Job(settings.search, start, run.seed, *limits, is_traced=run.trace)
+        self._trace = list(checkpoint.trace if checkpoint else ())
 
     @property
     def is_finished(self) -> bool:
@@ -60,7 +63,7 @@ class Search:
     @property
     def progress(self) -> Progress:
         assert self.checkpoint
-        *_, whole, triage = self.checkpoint
+        whole, triage = self.checkpoint.whole, self.checkpoint.triage
         return whole if triage is None else triage.after(whole)
 
     def steps(self, run: Runner) -> Iterator[Progress | None]:
@@ -69,14 +72,17 @@ class Search:
         if earlier is None or not earlier.whole.finished:
             for whole in run(instance, job._replace(earlier=earlier.whole if earlier else None)):
                 if whole is not None:
-                    self.checkpoint = Checkpoint(instance.customers, self._startup_seconds, whole)
+                    self._trace += whole.trace
+                    facts = instance.customers, self._startup_seconds
+                    self.checkpoint = Checkpoint(*facts, whole, trace=self._trace)
                 yield whole
         if self.is_finished:
             return
         assert self.checkpoint
         for triage in run(instance, self._triage_job(self.checkpoint)):
             if triage is not None:
-                self.checkpoint = self.checkpoint._replace(triage=triage)
+                self.checkpoint = self.checkpoint._replace(triage=triage, trace=self._trace)
+                self._trace += self.progress.trace
             yield triage and self.progress
 
     @property
@@ -116,4 +122,5 @@ class Search:
             search_seconds=progress.seconds,
             history=progress.history,
             settings=self._settings.as_dict() | {"workers": job.workers, "time_limit": time_limit},
+            trace=with_all_columns(self._trace),
         )

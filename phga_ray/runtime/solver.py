@@ -57,7 +57,7 @@ class Solver:
         """`Interrupted` and `SearchError` hold a result, if the search had begun."""
         search = Search(instance, settings, self.workers(settings.run), initial)
         try:
-            for progress in filter(None, search.steps(self.runner(settings.run, Lane()))):
+            for progress in filter(None, search.steps(self.runner(settings, Lane()))):
                 on_progress(progress)
         except KeyboardInterrupt:
             if search.checkpoint is None:
@@ -84,12 +84,13 @@ class Solver:
             return max(cpus, 1)
         return run.workers if run.oversubscribe or run.address else min(run.workers, cpus)
 
-    def runner(self, run: RunSettings, lane: Lane) -> Runner:
-        return partial(self._run, run, lane)
+    def runner(self, settings: Settings, lane: Lane) -> Runner:
+        return partial(self._run, settings, lane)
 
     def _run(
-        self, run: RunSettings, lane: Lane, instance: Instance, job: Job
+        self, settings: Settings, lane: Lane, instance: Instance, job: Job
     ) -> Iterator[Progress | None]:
+        run = settings.run
         if run.address is None:
             warm_up(job.settings, self._on_compile)
         layout = run.backend, run.address, run.workers, run.oversubscribe, lane.of
@@ -98,7 +99,7 @@ class Solver:
         self._layout = layout
         if lane not in self._backends:
             self._backends[lane] = self._start_backend(run, lane)
-        return self._backends[lane].search(prepare(instance, job.settings), job)
+        return self._backends[lane].search(prepare(instance, job.settings, settings.mutations), job)
 
     def _start_backend(self, run: RunSettings, lane: Lane) -> Backend:
         workers = self.workers(run)

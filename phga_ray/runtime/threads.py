@@ -35,5 +35,7 @@ class ThreadBackend:
     def collect(self, seconds: float) -> dict[int, Outcome | None]:
         done, _ = wait(self._tickets, seconds, FIRST_COMPLETED)
         for error in filter(None, (call.exception() for call in done)):
+            if isinstance(error, SearchError):
+                raise error
             raise SearchError(f"a task failed: {error!r}") from error
         return {self._tickets.pop(call): call.result() for call in done}

@@ -2,51 +2,46 @@
 
 import copy
 import os
-from collections.abc import Iterator, Mapping
-from dataclasses import fields, is_dataclass
-from functools import cache
-from pathlib import Path
+from collections.abc import Mapping
+from dataclasses import fields
 from typing import Any, TypeVar, cast
 
-import numpy as np
-from hydra._internal.config_loader_impl import ConfigLoaderImpl
-from hydra._internal.utils import create_config_search_path
-from hydra.types import RunMode
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from phga_ray.errors import InputError, suggestion
-from phga_ray.settings.inputs import Columns, ReadingSettings, RuleSettings
-from phga_ray.settings.modern import ModernSettings, TriageSearch
+from phga_ray.errors import InputError
+from phga_ray.folders import user_path
+from phga_ray.settings.defaults import (
+    NAME_KEYS,
+    PATH_KEYS,
+    dataset_file,
+    defaults,
+    flatten,
+    sole_algorithm,
+    unknown_setting,
+)
+from phga_ray.settings.inputs import ReadingSettings, RuleSettings
+from phga_ray.settings.modern import TriageSearch
+from phga_ray.settings.mutations import Mutation, find_mutation
 from phga_ray.settings.paper import PaperSettings
 from phga_ray.settings.rules import one_of
 from phga_ray.settings.run import ALGORITHMS, RunSettings, SearchSettings, Settings
 
 Schema = TypeVar("Schema")
 
-PATH_KEYS = (
-    *("instance", "dataset", "data_dir", "distances", "durations", "initial"),
-    *("output_dir", "resume"),
-)
-NAME_KEYS = (
-    *("address", "sheet", "depot", "depot_hours"),
-    *(f"columns.{each.name}" for each in fields(Columns)),
-)
-
-# A wheel has the folder inside the package; a checkout has it beside.
-PACKAGE = Path(__file__).parent.parent
-CONF = PACKAGE / "conf" if (PACKAGE / "conf").is_dir() else PACKAGE.parent / "conf"
-
 
 def compose(overrides: Mapping[str, Any]) -> Settings:
     """Keys may be dotted, or nested in mappings. A whole `mix` replaces the data set's."""
-    values = dict(_flatten(overrides))
+    values = dict(flatten(overrides))
     # These are text as typed: OmegaConf would expand a `${…}` in a file's name.
     texts = {key: _text(key, values.pop(key)) for key in (*PATH_KEYS, *NAME_KEYS) if key in values}
     algorithm = values.pop("algorithm", None) or _default_algorithm(texts.get("dataset"), values)
     one_of("algorithm", str(algorithm), ALGORITHMS)
-    dataset = _dataset_file(texts.get("dataset")) if algorithm == "paper" else None
-    tree = copy.deepcopy(_defaults(algorithm, dataset))
+    dataset = dataset_file(texts.get("dataset")) if algorithm == "paper" else None
+    tree = copy.deepcopy(defaults(algorithm, dataset))
+    instances = _names(values.pop("instances", None))
+    mutations = _mutations(values, texts.get("operators_dir")) if algorithm == "paper" else {}
+    _make_room_in_mixes(tree, values)
     for key, value in values.items():
         _assign(tree, key, value)
     run, reading, rules = (
@@ -58,10 +53,14 @@ def compose(overrides: Mapping[str, Any]) -> Settings:
         group, _, name = key.rpartition(".")
         owners = [reading.columns] if group else [run, reading, rules]
         setattr(next(owner for owner in owners if hasattr(owner, name)), name, text)
+    run.instances, run.address = instances, _address(run)
     search: SearchSettings = _typed(ALGORITHMS[algorithm], tree)
     for part in (run, reading, rules, search):
         part.validate()
-    return Settings(run, reading, rules, search)
+    if isinstance(search, PaperSettings):
+        for population in (search.pop1, search.pop2):
+            population.mix = {chain: share for chain, share in population.mix.items() if share}
+    return Settings(run, reading, rules, search, mutations)
 
 
 def for_triage(search: SearchSettings) -> TriageSearch:
@@ -73,43 +72,45 @@ def _default_algorithm(dataset: str | None, values: Mapping[str, Any]) -> str:
     """The paper's for Solomon's data sets, and when one of its own constants is set."""
     if values.get("objective") == "distance":
         return "modern"
-    is_solomon = _dataset_file(dataset) is not None or str(dataset).lower() == "solomon"
-    is_papers = any(_has(PaperSettings, key) and not _has(ModernSettings, key) for key in values)
-    return "paper" if is_solomon or is_papers else "modern"
+    is_papers = dataset_file(dataset) is not None or "paper" in map(sole_algorithm, values)
+    return "paper" if is_papers else "modern"
 
 
-def _has(schema: Any, key: str) -> bool:
-    first, _, rest = key.partition(".")
-    kinds = {field.name: field.type for field in fields(schema)}
-    return first in kinds and (
-        not rest or not is_dataclass(kinds[first]) or _has(kinds[first], rest)
-    )
+def _address(run: RunSettings) -> str | None:
+    """`ray job submit` and KubeRay name their cluster in RAY_ADDRESS. A URL there is not for us."""
+    address = run.address
+    if address is None and run.backend == "ray" and "://" not in os.getenv("RAY_ADDRESS", ""):
+        address = os.getenv("RAY_ADDRESS") or None
+    return None if address == "local" else address
 
 
-def _dataset_file(dataset: str | None) -> str | None:
-    names = (path.stem for path in (CONF / "dataset").glob("*.yaml"))
-    return next((name for name in names if name.upper() == str(dataset).upper()), None)
+def _mutations(values: dict[str, Any], folder: str | None) -> dict[str, Mutation]:
+    """Leaves their paths in `values`, since the library may be given the functions themselves."""
+    mutations = {}
+    for key in (key for key in values if key.startswith("operators.")):
+        name = key.removeprefix("operators.")
+        mutations[name] = find_mutation(name, values[key], user_path(folder or "."))
+        values[key] = mutations[name].path
+    return mutations
 
 
-@cache
-def _defaults(algorithm: str, dataset: str | None) -> dict[str, Any]:
-    # `hydra.compose` needs Hydra's one global instance, which a caller's own app may hold.
-    loader = ConfigLoaderImpl(create_config_search_path(f"file://{CONF}"))
-    choices = [f"algorithm={algorithm}", *([f"dataset={dataset}"] if dataset else [])]
-    config = loader.load_configuration("config", choices, RunMode.RUN, from_shell=False)
-    tree = cast(dict[str, Any], OmegaConf.to_container(config))
-    del tree["hydra"]
-    return tree
+def _make_room_in_mixes(tree: dict[str, Any], values: Mapping[str, Any]) -> None:
+    """If only new chains are given shares, the others shrink in proportion."""
+    for population in ("pop1", "pop2"):
+        mix, prefix = tree[population].get("mix", {}), f"{population}.mix."
+        given = {k.removeprefix(prefix): v for k, v in values.items() if k.startswith(prefix)}
+        are_new = not any(mix.get(chain.replace("-", "+")) for chain in given)
+        are_numbers = all(isinstance(share, int | float) for share in given.values())
+        rest = min(max(1 - sum(given.values()), 0), 1) if are_new and are_numbers else 1
+        mix.update({chain: share * rest for chain, share in mix.items()})
 
 
-def _flatten(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for key, value in values.items():
-        if isinstance(value, Mapping) and value and str(key).rpartition(".")[2] != "mix":
-            yield from _flatten(value, f"{prefix}{key}.")
-        elif isinstance(value, Mapping):
-            yield f"{prefix}{key}", dict(_flatten(value))
-        else:
-            yield f"{prefix}{key}", value.item() if isinstance(value, np.generic) else value
+def _names(instances: Any) -> list[str] | None:
+    if instances is None:
+        return None
+    if not isinstance(instances, list | tuple) or not instances or None in instances:
+        raise InputError("instances must be a list of files or names, such as [R101,R102]")
+    return [str(_text("each of instances", name)) for name in instances]
 
 
 def _text(key: str, value: Any) -> str | None:
@@ -127,14 +128,13 @@ def _assign(tree: dict[str, Any], key: str, value: Any) -> None:
     section: Any = tree
     for name in sections:
         section = section.get(name) if isinstance(section, dict) else None
-    is_share = sections[-1:] == ["mix"]
-    if not isinstance(section, dict) or not (last in section or is_share):
-        if others := [name for name, schema in ALGORITHMS.items() if _has(schema, key)]:
-            raise InputError(f"{key} is a setting of algorithm={others[0]} only")
-        known = [name for other in ALGORITHMS for name, _ in _flatten(_defaults(other, None))]
-        hint = suggestion(key, known) or " docs/settings.md and --cfg list them all."
-        raise InputError(f"{key} is not a setting.{hint}")
-    if isinstance(section.get(last), dict) and not (last == "mix" and isinstance(value, dict)):
+    if sections[-1:] == ["mix"]:
+        last = last.replace("-", "+")  # Hydra's keys cannot hold a +.
+    is_open = sections[-1:] in (["mix"], ["operators"])
+    if not isinstance(section, dict) or not (last in section or is_open):
+        raise unknown_setting(key)
+    is_whole_group = isinstance(value, dict) and last in ("mix", "operators")
+    if isinstance(section.get(last), dict) and not is_whole_group:
         example = f"{key}.{next(iter(section[last]), 'EE_M')}"
         raise InputError(f"{key} is a group of settings; give one of them, such as {example}")
     is_whole = isinstance(value, float) and value.is_integer()

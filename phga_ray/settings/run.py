@@ -1,13 +1,15 @@
 """The settings of a run, whichever algorithm it uses. Their defaults are in conf/config.yaml."""
 
 import math
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from phga_ray.errors import InputError
 from phga_ray.settings.inputs import ReadingSettings, RuleSettings
 from phga_ray.settings.modern import ModernSettings
-from phga_ray.settings.paper import PaperSettings
+from phga_ray.settings.mutations import Mutation
+from phga_ray.settings.paper import PaperSettings, chain_of
 from phga_ray.settings.rules import at_least, between, one_of, positive
 
 SearchSettings = PaperSettings | ModernSettings
@@ -27,6 +29,7 @@ class RunSettings:
     algorithm: str
     instance: str | None
     dataset: str | None
+    instances: list[str] | None
     objective: str
     initial: str | None
     time_limit: float | None
@@ -39,6 +42,8 @@ class RunSettings:
     data_dir: str | None
     output_dir: str | None
     resume: str | None
+    operators_dir: str | None
+    trace: bool
 
     def validate(self) -> None:
         one_of("objective", self.objective, OBJECTIVES)
@@ -64,6 +69,7 @@ class Settings:
     reading: ReadingSettings
     rules: RuleSettings
     search: SearchSettings
+    mutations: Mapping[str, Mutation] = field(default_factory=dict)
 
     def seconds(self, customers: int) -> float:
         """The time limit that applies, which is infinite if only generations are counted."""
@@ -81,6 +87,16 @@ class Settings:
         if isinstance(self.search, PaperSettings):
             return max(self.search.pop1.overlap + self.search.pop2.overlap, 1)
         return USEFUL_MODERN_WORKERS
+
+    @property
+    def unused_operators(self) -> list[str]:
+        """Those of the user's own that no population names."""
+        if not isinstance(self.search, PaperSettings):
+            return []
+        chains = (
+            c for pop in (self.search.pop1, self.search.pop2) for c in (pop.operator, *pop.mix)
+        )
+        return sorted(set(self.mutations).difference(*map(chain_of, chains)))
 
     def as_dict(self) -> dict[str, Any]:
         """By the keys that users type."""

@@ -12,6 +12,7 @@ import xlsxwriter
 
 from fuzzing import samples
 from phga_ray import InputError, Instance
+from phga_ray.cli.application import composed_jobs
 from phga_ray.cli.arguments import parse_arguments
 from phga_ray.formats import read_instance
 from phga_ray.formats.earlier_plans import read_earlier_plan
@@ -74,8 +75,11 @@ def as_numpy() -> bytes:
 def command(data: bytes) -> None:
     if b"\0" in data:
         raise InputError("no shell can pass that")
-    for job in parse_arguments(data.decode(errors="surrogateescape").split(" ")).jobs[:1]:
-        compose(job.values)
+    words = parse_arguments(data.decode(errors="surrogateescape").split(" ")).words
+    if not any(
+        word.startswith("-") or "operators" in word for word in words
+    ):  # No sweep or import.
+        compose(composed_jobs(words)[0].checked_values)
 
 
 TARGETS = {

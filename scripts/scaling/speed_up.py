@@ -18,7 +18,7 @@ Curve = dict[int, float]  # The speed-up, by the number of workers.
 
 
 class Trial(NamedTuple):
-    algorithm: str
+    algorithm: str  # Or "asynchronous", for the paper's with that setting.
     instance: str
     seed: int
     workers: int
@@ -42,16 +42,20 @@ def curves(rows: list[Row], algorithm: str) -> dict[str, Curve]:
     """For each instance, and their geometric mean."""
     runs: dict[str, dict[tuple[int, float], list[Row]]] = defaultdict(lambda: defaultdict(list))
     for row in rows:
-        if row.trial.algorithm == algorithm:
+        is_baseline = algorithm == "asynchronous" and (row.trial.algorithm, row.trial.workers) == (
+            "paper",
+            1,
+        )
+        if row.trial.algorithm == algorithm or is_baseline:
             runs[row.trial.instance][row.trial.workers, row.trial.limit].append(row)
-    curve = _by_generations if algorithm == "paper" else _by_quality
+    curve = _by_quality if algorithm == "modern" else _by_generations
     each = {name: curve(dict(sorted(own.items()))) for name, own in runs.items()}
     counts = next(iter(each.values()))
     return each | {"Mean": {n: geometric_mean(own[n] for own in each.values()) for n in counts}}
 
 
 def _by_generations(runs: dict[tuple[int, float], list[Row]]) -> Curve:
-    """The paper's algorithm gives the same routes on any number of workers."""
+    """The paper's routes are the same on any number of workers. For the others, see `quality`."""
     seconds = {workers: sum(row.seconds for row in rows) for (workers, _), rows in runs.items()}
     return {workers: seconds[1] / own for workers, own in seconds.items()}
 
@@ -70,6 +74,12 @@ def _by_quality(runs: dict[tuple[int, float], list[Row]]) -> Curve:
         for (workers, limit), rows in runs.items()
         if workers > 1
     }
+
+
+def quality(rows: list[Row], algorithm: str, workers: int) -> str:
+    own = [row for row in rows if (row.trial.algorithm, row.trial.workers) == (algorithm, workers)]
+    means = fmean(row.vehicles for row in own), fmean(row.distance for row in own)
+    return "The mean plan on {} workers: {:.2f} / {:.1f}".format(workers, *means)
 
 
 def table(each: dict[str, Curve]) -> list[str]:
@@ -91,7 +101,7 @@ def plot(panels: dict[str, dict[str, Curve]], path: Path) -> None:
         for label, curve in each.items():
             style = {"color": "black", "marker": "o"} if label == "Mean" else {"linewidth": 1}
             axes.plot(counts, list(curve.values()), label=label, **style)
-        if name == "paper":
+        if name != "modern":
             axes.plot(*PUBLISHED, "r*", markersize=12, label="Published")
         axes.set(title=f"{name}, simulated", xlabel="workers", ylabel="speed-up")
         axes.set(xscale="log", yscale="log")

@@ -1,4 +1,5 @@
 import json
+from importlib.metadata import version
 from pathlib import Path
 
 import pytest
@@ -21,6 +22,7 @@ def test_the_files_of_a_run(phga):
         "stops.html",
         "summary.csv",
         "checkpoints",
+        ".hydra",
     }
     assert vrplib.read_solution("out/stops.sol") == {"routes": [[1, 2, 3]], "cost": 14}
     details = json.loads(Path("out/stops.json").read_text())
@@ -28,6 +30,7 @@ def test_the_files_of_a_run(phga):
     expected |= {"routes": [[1, 2, 3]], "unassigned": [], "fleet_lower_bound": 1, "generations": 3}
     assert {key: details[key] for key in expected} == expected
     assert details["settings"]["pop2"]["overlap"] == 17
+    assert details["version"] == version("phga-ray")
     assert details["history"][-1]["distance"] == 14
     assert [(row["instance"], row["vehicles"]) for row in summary()] == [("stops", "1")]
 

@@ -16,7 +16,7 @@ import phga_ray
 from phga_ray.formats.plans import read_plan
 from phga_ray.model.generated import generate
 
-from processes import COMMAND, is_running, started, wait_until
+from processes import COMMAND, is_janitor, is_running, started, wait_until
 from support import QUICK, ROOT, as_table, kernel_versions, write
 
 
@@ -41,6 +41,7 @@ def test_sigkill_leaves_a_plan_and_no_process_and_resume_ends_as_if_undisturbed(
     Path("week").mkdir()
     write("week/a.txt"), write("week/b.csv", as_table(generate(60)))
     words = "dataset=week", "algorithm=paper", "max_generations=150", "capacity=200"
+    words += ("lnsb_m.nodes=2000",)
     with started(*words, "output_dir=out") as process:
         wait_until(lambda: generations_in("out/checkpoints/b.checkpoint"))
         children = psutil.Process(process.pid).children(recursive=True)
@@ -57,10 +58,6 @@ def test_sigkill_leaves_a_plan_and_no_process_and_resume_ends_as_if_undisturbed(
     assert "b: going on after" in printed
     phga(*words, "backend=threads", "output_dir=undisturbed")
     assert Path("out/b.sol").read_text() == Path("undisturbed/b.sol").read_text()
-
-
-def is_janitor(process):
-    return is_running(process) and "janitor.py" in " ".join(process.cmdline())
 
 
 def generations_in(path):
@@ -84,7 +81,7 @@ def test_two_commands_at_once_share_a_folder_but_not_a_result(phga):
 @pytest.mark.skipif(os.geteuid() != 0, reason="mounting a small disk takes root")
 def test_a_full_disk_does_not_lose_the_plan():
     Path("out").mkdir()
-    script = 'mount -t tmpfs -o size=8k tmpfs out && exec "$@"'
+    script = 'mount -t tmpfs -o size=20k tmpfs out && exec "$@"'
     words = "backend=threads", "time_limit=1", "output_dir=out"
     command = ["unshare", "--mount", "sh", "-c", script, "sh", *COMMAND, *words]
     done = subprocess.run(command, capture_output=True, text=True)
@@ -118,13 +115,15 @@ def test_an_installed_wheel_compiles_once_and_runs_the_papers_experiment(tmp_pat
     # A new cache folder, so that this is a machine's first run.
     paths = {"PYTHONPATH": str(tmp_path / "site"), "PHGA_CACHE_DIR": str(tmp_path / "cache")}
     installed = os.environ | paths
-    where = "from phga_ray.settings.compose import CONF; print(CONF)"
+    where = "from phga_ray.settings.defaults import CONF; print(CONF)"
     assert run(sys.executable, "-c", where, env=installed).startswith(str(tmp_path))
 
     printed = run(*COMMAND, "dataset=R1", "workers=18", "max_generations=5", env=installed)
     assert printed.count("Compiling") == 1
     assert kernel_versions(tmp_path / "cache") == {1}
     assert "11.92 / 1221.10" in printed
+    [overrides] = tmp_path.glob("outputs/*/*/.hydra/overrides.yaml")
+    assert overrides.read_text() == "- dataset=R1\n- workers=18\n- max_generations=5\n"
     assert len(list(tmp_path.glob("outputs/*/*/R1??.sol"))) == 12
     again = run("site/bin/phga", "algorithm=paper", "max_generations=1", env=installed)
     assert "Compiling" not in again

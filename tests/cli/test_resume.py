@@ -49,6 +49,15 @@ def test_a_run_goes_on_from_another_folder(phga, broken_off, monkeypatch, tmp_pa
     assert (after["vehicles"], after["distance"]) <= (before["vehicles"], before["distance"])
 
 
+@pytest.mark.parametrize("asynchronous", [False, True])
+def test_the_trace_goes_on_too(phga, broken_off, asynchronous):
+    write("a.csv", as_table(generate(40)))
+    broken_off("instance=a.csv", "capacity=200", "trace=true", f"asynchronous={asynchronous}")
+    assert phga("resume=out")[0] == 0
+    rows = Path("out/a.trace.csv").read_text().splitlines()[1:14]
+    assert [int(row.partition(",")[0]) for row in rows] == list(range(13))
+
+
 def test_triage_goes_on_too(phga, broken_off):
     write("a.csv", as_table(generate(40)))
     words = "instance=a.csv", "capacity=200", "vehicles=1", "max_generations=4"
@@ -102,10 +111,10 @@ def forge():
 def test_a_checkpoint_that_does_not_fit_is_refused_by_name(phga, broken_off, spoil, words, message):
     broken_off(f"instance={write('a.txt')}")
     spoil()
-    files = {path: path.read_bytes() for path in Path("out").rglob("*.*")}
+    files = {path: path.read_bytes() for path in Path("out").rglob("?*.*")}
     code, printed = phga("resume=out", *words)
     assert (code, f"{CHECKPOINT} {message}" in printed) == (2, True), printed
-    assert files == {path: path.read_bytes() for path in Path("out").rglob("*.*")}
+    assert files == {path: path.read_bytes() for path in Path("out").rglob("?*.*")}
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,10 @@
 import json
 from pathlib import Path
 
+import numpy as np
+
+from phga_ray.model.result import Improvement
+from phga_ray.report.convergence import curve
 from phga_ray.report.sweep import Totals, sweep_table
 
 from support import QUICK, summary, write
@@ -19,6 +23,21 @@ def test_each_job_has_its_folder_and_each_combination_its_row(phga):
     assert summary()[5]["swept"] == "instance=b.txt seed=1 pop2.overlap=17"
     assert json.loads(Path("out/6/b.json").read_text())["settings"]["pop2"]["overlap"] == 9
     assert row(printed, "instance=b.txt pop2.overlap=9") == "2 1 / 14.00 1.00 / 14.00 0.00 / 0.00"
+
+
+def test_a_sweep_ends_with_a_plot_in_which_names_stay_text(phga):
+    write("$\\x$.txt"), write("b.txt")
+    code, printed = phga("-m", "instance=$\\x$.txt,b.txt", "seed=1,2", *QUICK)
+    assert (code, "The convergence plot is out/convergence.png" in printed) == (0, True)
+    assert Path("out/convergence.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_curve_sums_the_best_plans_of_a_jobs_instances():
+    one = [Improvement(0, 0, 9, 100.0), Improvement(2, 5, 8, 70.0)]
+    other = [Improvement(0, 0, 4, 10.0), Improvement(3, 1, 4, 8.0)]
+    moments = np.arange(4.0)
+    assert curve([one, other], "seconds", "distance", moments).tolist() == [110, 110, 80, 78]
+    assert curve([one, other], "generation", "distance", moments).tolist() == [110, 108, 108, 108]
 
 
 def test_a_job_that_cannot_be_read_loses_no_other(phga):

@@ -58,7 +58,7 @@ def test_a_batch_cut_short_still_counts():
     first, *rest = evolution.ask().items()
     [outcome] = (born := run(dict([first]))).values()
     evolution.tell(born | run(dict(rest), deadline=0))
-    assert (evolution.finished, evolution.progress().best) == (True, outcome.offspring)
+    assert (evolution.finished, evolution.progress().best) == (True, outcome.offspring.solution)
 
 
 @pytest.mark.parametrize("settings", [paper, modern])

@@ -115,4 +115,4 @@ def test_a_long_run_of_one_character_is_refused_without_backtracking(text):
 
 def test_a_number_too_long_for_python_is_refused(phga):
     code, printed = phga("seed=" + "1" * 5000)
-    assert (code, "cannot read seed=" in printed) == (2, True)
+    assert (code, "5000 digits" in printed) == (2, True)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import socket
 import sys
@@ -20,7 +21,7 @@ from phga_ray.model.generated import generate
 from phga_ray.runtime import cluster
 
 from processes import COMMAND, PIPED, actors, wait_until
-from support import ROOT, as_table
+from support import ROOT, as_table, write_own_operator
 
 RAY = Path(sys.executable).with_name("ray")
 TOKEN = {"RAY_AUTH_TOKEN": "for-these-tests", "RAY_AUTH_MODE": "token"}
@@ -37,6 +38,12 @@ def test_the_launchers_files_are_valid_and_start_alike(name):
     assert config["auth_mode"] == "token"
     shared = list(cloud)[list(cloud).index("file_mounts") :]
     assert [config[key] for key in shared] == [cloud[key] for key in shared]
+
+
+def test_the_head_needs_no_right_beyond_ec2_to_launch_a_worker():
+    for kind in launcher_file("cluster.yaml")["available_node_types"].values():
+        assert re.fullmatch(r"ami-[0-9a-f]{17}", kind["node_config"]["ImageId"])  # No SSM.
+        assert "IamInstanceProfile" not in kind["node_config"]  # No iam:PassRole.
 
 
 def test_the_cloud_has_18_workers_that_are_released_and_opens_only_ssh():
@@ -62,7 +69,7 @@ def test_a_wrong_address_is_refused(phga, address, message):
 
 
 def test_a_port_that_is_not_rays_is_refused(phga, monkeypatch):
-    monkeypatch.setattr(cluster, "SECONDS_FOR_SURVEY", 3)
+    monkeypatch.setattr(cluster, "SECONDS_FOR_PROBE", 3)
     with socket.create_server(("127.0.0.1", 0)) as mute:
         code, printed = phga(f"address=127.0.0.1:{mute.getsockname()[1]}")
     assert (code, "no Ray cluster answers" in printed) == (2, True)
@@ -126,6 +133,17 @@ class TestOnHosts:
         assert json.loads((laptop.home / "out/stops.json").read_text())["feasible"]
         wait_until(lambda: "raylet" not in laptop.run("ps", "-e"))
 
+    def test_an_operator_runs_on_nodes_that_lack_its_file(self, nodes, tmp_path):
+        path = write_own_operator(nodes.head.home)
+        values = {"operators.MY_M": path, "pop1.mix.MY_M": 1, "max_generations": 5, "trace": True}
+        code, printed = ending(nodes.phga(nodes.head, *(f"{k}={v}" for k, v in values.items())))
+        assert code == 0, printed
+        assert not list(nodes.steady.home.rglob("own_*.py"))
+        routes = json.loads((nodes.head.home / "out/example.json").read_text())["routes"]
+        here = phga_ray.solve(generate(), operators_dir=nodes.head.home, **values)
+        assert (routes, here.trace[-1]["MY_M_calls"] > 0) == (here.routes, True)
+        shutil.rmtree(nodes.head.home / "out")
+
     def test_a_wrong_token_is_refused(self, nodes):
         code, printed = ending(nodes.phga(nodes.head, RAY_AUTH_TOKEN="another"))
         assert (code, "refuses this machine's token" in printed) == (2, True), printed
@@ -158,7 +176,7 @@ class TestOnHosts:
         wait_until(lambda: not actors("OperatorWorker"))
 
         shutil.rmtree(nodes.head.home / "out")
-        values = {"algorithm": "paper", "max_generations": 120, "workers": 2}
+        values = {"algorithm": "paper", "max_generations": 120, "workers": 2, "lnsb_m.nodes": 4000}
         with nodes.phga(nodes.head, *(f"{key}={value}" for key, value in values.items())) as run:
             wait_until(workers)
             assert [len(actors("OperatorWorker", node.pid)) for node in (nodes.steady, late)] == [
@@ -171,3 +189,24 @@ class TestOnHosts:
         assert code == 0, printed
         routes = json.loads((nodes.head.home / "out/example.json").read_text())["routes"]
         assert routes == phga_ray.solve(generate(), **values).routes
+
+
+@pytest.mark.skipif(os.geteuid() != 0, reason="test hosts take root")
+def test_a_submitted_job_uses_its_cluster(tmp_path):
+    # The cluster has three CPUs, which a private runtime on this machine would not ask it for.
+    with Hosts(tmp_path / "hosts") as hosts:
+        host = hosts.add(1)
+        environment = TOKEN | {"PHGA_CACHE_DIR": str(cache_folder())}
+        (host.home / "ray_bootstrap_config.yaml").write_text("{}")  # Or Ray looks for a cloud.
+        options = "--head", "--disable-usage-stats", "--object-store-memory=200000000"
+        host.run(RAY, "start", *options, "--num-cpus=3", env=environment)
+        (host.home / "study").mkdir()
+        path = write_own_operator(host.home / "study")
+        submit = RAY, "job", "submit", "--address=http://127.0.0.1:8265", "--working-dir=study"
+        words = f"+operators.MY_M={path}", "pop1.mix.MY_M=1", "max_generations=3"
+        printed = host.run(
+            *submit, "--", *COMMAND, *words, f"output_dir={HOME}/out", env=environment
+        )
+    assert "3 workers on ray" in printed, printed
+    details = json.loads((host.home / "out/example.json").read_text())
+    assert (details["feasible"], details["settings"]["address"]) == (True, f"{host.address}:6379")

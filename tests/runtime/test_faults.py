@@ -64,6 +64,7 @@ def disturbed(kind, harm, **values):
 )
 def test_a_loss_does_not_change_the_routes(algorithm, kind, harm):
     values = {"algorithm": algorithm, "max_generations": 40 if algorithm == "modern" else 80}
+    values |= {"lnsb_m.nodes": 4000} if algorithm == "paper" else {}
     result, undisturbed = disturbed(kind, harm, **values), phga_ray.solve(INSTANCE, **values, **TWO)
     assert (result.routes, result.offspring) == (undisturbed.routes, undisturbed.offspring)
 
@@ -87,8 +88,8 @@ def test_a_frozen_master_is_replaced_and_its_clock_goes_on(monkeypatch):
 
 @pytest.fixture
 def tasks_fail_at_capacity_10(monkeypatch):
-    def spoilt(instance, settings):
-        problem = prepare(instance, settings)
+    def spoilt(instance, *rest):
+        problem = prepare(instance, *rest)
         return problem._replace(capacity="none") if instance.capacity == 10 else problem
 
     monkeypatch.setattr(solver, "prepare", spoilt)

@@ -63,6 +63,11 @@ class Annealing:
         self._prices = dict.fromkeys(self._free, prices)
         self._spares, self.distance = self._routes - plan.vehicles, plan.distance
 
+    @property
+    def state(self) -> Solution:
+        routes = list(chain(self._free, *self._lent.values()))
+        return Solution(b"".join(routes), len(routes), self.distance, 0.0, 0)
+
     def twin(self) -> "Annealing":
         """One that goes on from the same state. A lent group stands in it as it was lent."""
         twin = copy.copy(self)
@@ -161,6 +166,9 @@ class Annealings:
 
     def __init__(self) -> None:
         self._running: list[Annealing] = []
+
+    def states(self) -> list[Solution]:
+        return [annealing.state for annealing in self._running]
 
     def add(self, annealing: Annealing) -> None:
         self._running.append(annealing)

@@ -8,8 +8,9 @@ from phga_ray.evolution.modern.fleet import FleetSearch
 from phga_ray.evolution.modern.shortening import Shortening
 from phga_ray.evolution.modern.world import World
 from phga_ray.evolution.progress import NOTHING, Memory
+from phga_ray.evolution.trace import Census
 from phga_ray.kernels.modern.network import Network
-from phga_ray.model.solution import Solution
+from phga_ray.model.solution import OperatorCall, Solution
 from phga_ray.operators.modern.construction import Construct
 from phga_ray.operators.work import Batch, Outcome
 from phga_ray.settings.modern import ModernSettings
@@ -43,21 +44,30 @@ class ModernCoevolution:
         plans, numbers = self.pop1.memory()
         return Memory(plans, numbers | self.pop2.memory().numbers | self._budget.totals())
 
+    def census(self) -> Census:
+        pop1 = [(plan, plan.distance) for plan in self.pop1.members()]
+        pop2 = [(plan, plan.unplaced) for plan in self.pop2.members()]
+        return Census(self._world.r_min, pop1, pop2)
+
     def ask(self, vacancies: int, workers: int) -> list[Batch]:
         self._budget.employ(workers)
         return [self._batch() for _ in range(vacancies - (workers - self._budget.workers))]
 
-    def tell(self, answers: Sequence[tuple[Batch, Outcome]]) -> None:
+    def tell(self, answers: Sequence[tuple[Batch, Outcome]]) -> list[OperatorCall]:
+        calls = []
         for batch, outcomes in answers:
             orders = zip(self._booked.pop(id(batch)), outcomes.offspring, strict=True)
             for (order, booked), (offspring, seconds) in orders:
                 self._budget.settle(order.kind, booked, offspring.work, seconds)
+                best = self.best
                 order.receive(offspring)
+                calls.append(OperatorCall(order.kind, seconds, self.best is not best))
             if self.initialised:
                 self._budget.count_slice()
         self.initialised = True
         if self._world.r_min < self._r_min:
             self._promote()
+        return calls
 
     def _promote(self, memory: Memory = NOTHING) -> None:
         """Begin both populations anew from the best plan. Late answers go to the old ones."""

@@ -6,6 +6,7 @@ from functools import partial
 from phga_ray.evolution.modern.budget import Order
 from phga_ray.evolution.modern.world import World
 from phga_ray.evolution.progress import Memory
+from phga_ray.model.solution import Solution
 from phga_ray.operators.modern.attempt import Attempt, Attempted, drop_route
 from phga_ray.operators.modern.route_removal import RemoveRoutes
 from phga_ray.settings.modern import MethodSettings
@@ -26,6 +27,7 @@ class Method:
     idle: list[tuple[Attempt, float]] = field(default_factory=list)  # With their seconds so far.
     unplaced: float = 0.0  # A running mean over its attempts.
     charged: float = 0.0
+    latest: Solution | None = None  # Where its last attempt stood.
 
 
 class FleetSearch:
@@ -36,6 +38,9 @@ class FleetSearch:
 
     def memory(self) -> Memory:
         return Memory({}, {"pop2": [self._spent, self._spent_before]})
+
+    def members(self) -> list[Solution]:
+        return [method.latest for method in self._methods if method.latest]
 
     @property
     def _patience(self) -> float:
@@ -72,6 +77,7 @@ class FleetSearch:
         self._world.notice(result.best)
         if result.attempt is None:
             return
+        method.latest = result.attempt.solution
         method.unplaced += (result.attempt.solution.unplaced - method.unplaced) / 4
         # Most successes come early in an attempt, so an old one makes way for a new.
         if age < method.settings.lifetime * self._patience:

@@ -55,6 +55,11 @@ class Shortening:
             numbers["cooling"] = [stage.heat]
         return Memory(plans, numbers)
 
+    def members(self) -> list[Solution]:
+        """An epoch's population, or else the states of the annealings under way."""
+        members = self._stage.members if isinstance(self._stage, Epoch) else []
+        return members or self._annealings.states() or [self._world.best]
+
     def _recall(self, memory: Memory) -> None:
         world, (plans, numbers) = self._world, memory
         for champion in plans.get("champions", ()):

@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 from phga_ray.evolution.job import Job
 from phga_ray.evolution.modern.budget import Budget
 from phga_ray.evolution.progress import NOTHING, Memory
-from phga_ray.model.solution import Solution, by_service
+from phga_ray.evolution.trace import Census
+from phga_ray.model.solution import OperatorCall, Solution, by_service
 from phga_ray.operators.modern.triage import Choose
 from phga_ray.operators.work import Outcome
 from phga_ray.settings.modern import TriageSettings
@@ -32,6 +33,9 @@ class Triage:
     def memory(self) -> Memory:
         return NOTHING
 
+    def census(self) -> Census:
+        return Census(self._routes, [(plan, plan.distance) for plan in self._idle], [])
+
     def ask(self, vacancies: int, workers: int) -> list[Choose]:
         budget, settings = self._budget, self._settings
         budget.workers = workers
@@ -42,11 +46,15 @@ class Triage:
         seeds = (self._random.getrandbits(62) for _ in parents)
         return [Choose(parent, self._routes, temperature, steps, next(seeds)) for parent in parents]
 
-    def tell(self, answers: Sequence[tuple[Choose, Outcome]]) -> None:
+    def tell(self, answers: Sequence[tuple[Choose, Outcome]]) -> list[OperatorCall]:
+        calls = []
         for task, (chosen, seconds) in answers:
             self._budget.settle("annealing", 0, task.work * STEP_WORK, seconds)
             self._budget.count_slice()
+            best = self.best
             if not chosen.best.violation:  # By rounding, among huge numbers.
                 self.best = min(self.best, chosen.best, key=by_service)
                 self._idle.append(chosen.state)
+            calls.append(OperatorCall("prize_collecting", seconds, self.best is not best))
         self.initialised = True
+        return calls

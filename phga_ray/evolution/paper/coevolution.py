@@ -1,16 +1,20 @@
 """Section 2.1 of the paper: Pop₁ shortens plans of R_min routes, Pop₂ looks for one route fewer."""
 
+from collections import defaultdict
 from collections.abc import Generator, Iterable, Sequence
+from contextlib import suppress
 from random import Random
 from statistics import fmean
+from typing import Any
 
 from phga_ray.evolution.job import Start
 from phga_ray.evolution.paper.evaluation import Evaluation, distance_fitness, violation_fitness
 from phga_ray.evolution.paper.population import Population
 from phga_ray.evolution.progress import NOTHING, Memory, Progress
-from phga_ray.model.solution import Solution
+from phga_ray.evolution.trace import Census
+from phga_ray.model.solution import OperatorCall, Solution
 from phga_ray.operators.paper.tasks import Breed
-from phga_ray.operators.work import Outcome
+from phga_ray.operators.work import Outcome, Task
 from phga_ray.settings.paper import PaperSettings
 
 # Yields a batch of tasks, and is sent an offspring for each.
@@ -34,36 +38,49 @@ class Coevolution:
         self._evaluation = Evaluation(start.demand_bound, start.fallback.distance)
         self._memory = earlier.memory if earlier else NOTHING
         self._steps = self._evolve()
-        self._tasks_due = next(self._steps)
+        self._tasks_due: list[Breed] = []
+        self._advance(None)
 
     def memory(self) -> Memory:
         """As of just before the batch under way, so that going on from it makes the same batch."""
         return self._memory
 
-    def ask(self, *_: int) -> list[Breed]:
+    def census(self) -> Census:
+        return Census(self.r_min, self.pop1.with_fitness(), self.pop2.with_fitness())
+
+    def ask(self, vacancies: int, workers: int) -> Sequence[Task]:
         """A whole batch, however many workers there are."""
         return self._tasks_due
 
-    def tell(self, answers: Sequence[tuple[Breed, Outcome]]) -> None:
-        offspring = [outcome.offspring for _, outcome in answers]
+    def tell(self, answers: Sequence[tuple[Any, Outcome]]) -> list[OperatorCall]:
+        offspring = [outcome.offspring.solution for _, outcome in answers]
         self._notice(offspring)
         if len(offspring) == len(self._tasks_due):  # Or else time has run out.
-            self._tasks_due = self._steps.send(offspring)
-        while not self._tasks_due:  # No answer would ever come to an empty batch.
-            self._tasks_due = self._steps.send([])
+            self._advance(offspring)
+        return [call for _, outcome in answers for call in outcome.offspring.calls]
+
+    def _advance(self, offspring: list[Solution] | None) -> None:
+        with suppress(StopIteration):
+            self._tasks_due = self._steps.send(offspring)  # type: ignore[arg-type]
+            while not self._tasks_due:  # No answer would ever come to an empty batch.
+                self._tasks_due = self._steps.send([])
 
     def _evolve(self) -> Steps:
+        yield from self._begin()
+        while True:
+            self._memorise()
+            tasks = self._generation()
+            self._admit(zip(tasks, (yield tasks), strict=True))
+            yield from self._promote()
+            self.generations += 1
+
+    def _begin(self) -> Steps:
         if self._memory == NOTHING:
             yield from self._initialise()
             yield from self._promote()
             self.initialised = True
         else:
             yield from self._recall()
-        while True:
-            self._memorise()
-            yield from self._breed()
-            yield from self._promote()
-            self.generations += 1
 
     def _memorise(self) -> None:
         self._memory = Memory(
@@ -106,39 +123,53 @@ class Coevolution:
             population.admit((yield self._tasks("EE_M", parents)), self._evaluation)
 
         self.r_min = self.best.vehicles
-        pop1.members = [self.best, *(yield self._tasks("RI", [self.best] * (size1 - 1)))]
+        pop1.members = [
+            self.best,
+            *(yield self._tasks("RI", [self.best] * (size1 - 1), self.r_min)),
+        ]
         pop2.members = []
         if self._pop2_has_a_goal:
             pop2.members = yield self._tasks("RI", [self.best] * size2, self.r_min - 1)
 
-    def _breed(self) -> Steps:
-        """One generation of both populations, with RC_M on the best, all in one batch."""
+    def _generation(self) -> list[Breed]:
+        """The offspring of both populations, and RC_M on the best."""
         n1, n2 = self.pop1.settings.overlap, self.pop2.settings.overlap
         if not self.pop2.members:
             n1, n2 = n1 + n2, 0
-        best = self.best
-        *offspring, reordered = yield [
+        return [
             *self._matings(self.pop1, n1, self.r_min),
             *self._matings(self.pop2, n2, self.r_min - 1),
-            *self._tasks("RC_M", [best]),
+            *self._tasks("RC_M", [self.best]),
         ]
-        if reordered.distance < best.distance:
-            self.pop1.members = [reordered if m == best else m for m in self.pop1.members]
-        self.pop1.admit(offspring[:n1], self._evaluation)
-        self.pop2.admit(offspring[n1:], self._evaluation)
+
+    def _admit(self, born: Iterable[tuple[Breed, Solution]]) -> None:
+        """Each offspring joins the population that now has its task's route count, if any."""
+        offspring = defaultdict[int, list[Solution]](list)
+        for task, child in born:
+            if task.routes:
+                offspring[task.routes].append(child)
+            elif child.distance < task.parent.distance:  # RC_M's plan takes its parent's place.
+                self.pop1.members = [child if m == task.parent else m for m in self.pop1.members]
+        for population, routes in ((self.pop1, self.r_min), (self.pop2, self.r_min - 1)):
+            if offspring[routes]:
+                population.admit(offspring[routes], self._evaluation)
         self._keep_best_in_pop1()
 
     def _promote(self) -> Steps:
-        """While Pop₂ holds a feasible solution it becomes Pop₁, and RSS_M makes the next Pop₂."""
         while self.best.vehicles < self.r_min:
             if self.initialised:
                 self._memorise()
-            self.r_min = self.best.vehicles
-            promoted, self.pop1.members, self.pop2.members = self.pop2.members, [], []
-            self.pop1.admit(promoted, self._evaluation)
-            self._keep_best_in_pop1()
-            if self._pop2_has_a_goal:
-                self.pop2.members = yield self._tasks("RSS_M", promoted, self.r_min - 1)
+            self.pop2.members = yield self._hand_over()
+
+    def _hand_over(self) -> list[Breed]:
+        """Pop₂ becomes Pop₁. Returns the tasks in which RSS_M makes the next Pop₂."""
+        self.r_min = self.best.vehicles
+        promoted, self.pop1.members, self.pop2.members = self.pop2.members or [self.best], [], []
+        # An operator may have emptied a further route, and then the others have one too many.
+        fitting = [member for member in promoted if member.vehicles <= self.r_min]
+        self.pop1.admit(fitting or [self.best], self._evaluation)
+        self._keep_best_in_pop1()
+        return self._tasks("RSS_M", promoted, self.r_min - 1) if self._pop2_has_a_goal else []
 
     def _keep_best_in_pop1(self) -> None:
         """With small penalties, equation 1 may rank late solutions above every feasible one."""
@@ -155,10 +186,7 @@ class Coevolution:
         ]
 
     def _tasks(self, operator: str, parents: list[Solution], routes: int = 0) -> list[Breed]:
-        return [
-            Breed((operator,), parent, parent, routes or parent.vehicles, self._seed())
-            for parent in parents
-        ]
+        return [Breed((operator,), parent, parent, routes, self._seed()) for parent in parents]
 
     def _seed(self) -> int:
         return self._random.getrandbits(63)

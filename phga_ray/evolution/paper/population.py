@@ -15,6 +15,9 @@ class Population:
         self.members: list[Solution] = []
         self._fitness = fitness
 
+    def with_fitness(self) -> list[tuple[Solution, float]]:
+        return [(member, self._fitness(member)) for member in self.members]
+
     def select(self, random: Random, count: int) -> list[Solution]:
         """Spin the roulette wheel `count` times."""
         costs = [self._fitness(member) for member in self.members]

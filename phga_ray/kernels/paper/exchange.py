@@ -7,7 +7,7 @@ An empty stretch is the gap before `first`.
 import numpy as np
 
 from phga_ray.kernels.jit import helper, inline
-from phga_ray.kernels.paper.plan import ROUNDING, Plan, Score, better, link, refresh
+from phga_ray.kernels.paper.plan import Plan, Score, better, link, refresh
 from phga_ray.kernels.paper.problem import Problem
 from phga_ray.kernels.paper.shifts import overtime_after
 from phga_ray.kernels.paper.trip import finish, follow, leave, serve, skim
@@ -81,7 +81,7 @@ def _lateness_after(
 def is_allowed(
     problem: Problem, plan: Plan, customer: int, first: int, end: int, load: float
 ) -> bool:
-    """Whether capacities, `max_stops` and the route count survive, given the stretch's `load`."""
+    """Whether capacities and `max_stops` are kept, given the stretch's `load`."""
     visit, target = plan.visits[customer], plan.visits[first]
     if visit.route == target.route:
         # Changing places with a neighbour is the same as a move to a gap further on.
@@ -91,8 +91,7 @@ def is_allowed(
     if max(home.load - shift, away.load + shift) > problem.capacity:
         return False
     gained = plan.visits[end].position - target.position - 1
-    has_seats = max(home.size + gained, away.size - gained) <= problem.limits.stops
-    return has_seats and home.size + gained > 0
+    return max(home.size + gained, away.size - gained) <= problem.limits.stops
 
 
 @helper
@@ -115,15 +114,14 @@ def exchange(problem: Problem, plan: Plan, customer: int, first: int, end: int) 
 def improve_first(problem: Problem, plan: Plan, customer: int, route: int) -> bool:
     """Make the first exchange between `customer` and `route` that improves the plan, if any."""
     now = touched_score(plan, plan.visits[customer].route, route)
-    limit = now.violation * (1 + ROUNDING)
     first, tail = plan.routes[route].head, plan.routes[route].tail
     while first != tail:
         first = plan.visits[first].next
         end, load = first, 0.0
         for _ in range(LONGEST_STRETCH + 1):
             change = distance_change(problem, plan, customer, first, end)
-            promising = change < 0 or now.violation > 0
-            if promising and is_allowed(problem, plan, customer, first, end, load):
+            limit = now.violation - change
+            if limit > 0 and is_allowed(problem, plan, customer, first, end, load):
                 penalty = penalty_after(problem, plan, customer, first, end, limit)
                 if better(Score(0, penalty, now.distance + change), now):
                     exchange(problem, plan, customer, first, end)

@@ -9,9 +9,12 @@ from phga_ray.kernels.paper.plan import Plan
 from phga_ray.kernels.paper.problem import Problem
 from phga_ray.kernels.paper.shifts import overtime_with
 from phga_ray.kernels.paper.trip import finish, leave, serve
-from phga_ray.kernels.random import Random, uniform
+from phga_ray.kernels.random import Random, from_interval
 from phga_ray.kernels.travel import distance, duration
 from phga_ray.model.instance import SLACK
+
+# On a longer route, a first pass over the bounds saves more than it costs. The result is the same.
+LONGEST_PLAIN_SCAN = 15
 
 # How one customer fits into one route.
 FIT = np.dtype(
@@ -26,11 +29,26 @@ FIT = np.dtype(
 
 
 class Criterion(NamedTuple):
-    """c₁ = (1 − α₂) · c₁₁ + α₂ · c₁₂, where c₁₁ = d(i, u) + d(u, j) − μ · d(i, j)."""
+    """c₁ = α₁ · c₁₁ + α₂ · c₁₂, where c₁₁ = d(i, u) + d(u, j) − μ · d(i, j)."""
 
+    detour_weight: float  # α₁
     delay_weight: float  # α₂; c₁₂ is the delay to the service at j.
     arc_weight: float  # μ
     relaxed: bool  # Lateness is allowed, at the price of equation 5.
+
+
+class I1Ranges(NamedTuple):
+    """The settings under `i1`, in a form that compiled code can read."""
+
+    min_delay_weight: float
+    max_delay_weight: float
+    min_arc_weight: float
+    max_arc_weight: float
+    min_depot_weight: float
+    max_depot_weight: float
+
+
+BY_DETOUR = Criterion(1.0, 0.0, 1.0, False)
 
 
 def new_fits(*shape: int) -> Array:
@@ -38,14 +56,15 @@ def new_fits(*shape: int) -> Array:
 
 
 @helper
-def random_criterion(random: Random) -> Criterion:
-    # Squared, because a little weight on delay guides better than a lot.
-    return Criterion(uniform(random) ** 2, 0.5 + uniform(random), False)
+def random_criterion(ranges: I1Ranges, random: Random) -> Criterion:
+    delay_weight = from_interval(random, ranges.min_delay_weight, ranges.max_delay_weight)
+    arc_weight = from_interval(random, ranges.min_arc_weight, ranges.max_arc_weight)
+    return Criterion(1 - delay_weight, delay_weight, arc_weight, False)
 
 
 @inline
 def relax(criterion: Criterion) -> Criterion:
-    return Criterion(criterion.delay_weight, criterion.arc_weight, True)
+    return Criterion(criterion.detour_weight, criterion.delay_weight, criterion.arc_weight, True)
 
 
 @inline
@@ -70,7 +89,7 @@ def position_cost(
         return np.inf, np.inf
     via = distance(problem, before.node, customer) + distance(problem, customer, behind.node)
     delay = max(arrival, problem.nodes[behind.node].ready) - behind.start
-    cost = (1 - criterion.delay_weight) * (via - criterion.arc_weight * before.onward)
+    cost = criterion.detour_weight * (via - criterion.arc_weight * before.onward)
     cost += criterion.delay_weight * delay
     if criterion.relaxed:
         penalty = plan.routes[before.route].penalty - overtime
@@ -79,21 +98,50 @@ def position_cost(
     return cost, via - before.onward
 
 
+@helper
+def _estimate_least_cost(
+    problem: Problem, plan: Plan, customer: int, route: int, criterion: Criterion
+) -> float:
+    """The cost of the position with the lowest bound, at which most others can be given up.
+
+    Lateness carries forward, so a position that is priced exactly takes a walk along the route.
+    """
+    least, best_after = np.inf, plan.routes[route].head
+    after, tail = plan.routes[route].head, plan.routes[route].tail
+    while after != tail:
+        bound, _ = position_cost(problem, plan, customer, after, criterion, -np.inf)
+        if bound < least:
+            least, best_after = bound, after
+        after = plan.visits[after].next
+    return position_cost(problem, plan, customer, best_after, criterion, np.inf)[0]
+
+
 @inline
 def fit_into_route(
-    problem: Problem, plan: Plan, customer: int, route: int, criterion: Criterion, fit: Record
+    problem: Problem,
+    plan: Plan,
+    customer: int,
+    route: int,
+    criterion: Criterion,
+    most_detour: float,
+    fit: Record,
 ) -> None:
+    """Positions that add more distance than `most_detour` do not count."""
     cheapest, shortest, positions, best_after = np.inf, np.inf, 0, 0
     if has_room(problem, plan, customer, route):
-        closing = np.inf if criterion.relaxed else problem.nodes[customer].due + SLACK
+        closing, limit = problem.nodes[customer].due + SLACK, np.inf
+        if criterion.relaxed:
+            closing = np.inf
+            if plan.routes[route].size > LONGEST_PLAIN_SCAN:
+                limit = _estimate_least_cost(problem, plan, customer, route, criterion) + SLACK
         after, tail = plan.routes[route].head, plan.routes[route].tail
         while after != tail and plan.visits[after].departure <= closing:
-            cost, detour = position_cost(problem, plan, customer, after, criterion, cheapest)
-            if cost < np.inf:
+            cost, detour = position_cost(problem, plan, customer, after, criterion, limit)
+            if detour < most_detour:
                 positions += 1
                 shortest = min(shortest, detour)
                 if cost < cheapest:
-                    cheapest, best_after = cost, after
+                    cheapest, best_after, limit = cost, after, min(cost, limit)
             after = plan.visits[after].next
     fit.cost = cheapest
     fit.detour = shortest
@@ -107,4 +155,4 @@ def fit_all(
 ) -> None:
     """Write how each of `customers` fits into one route."""
     for row in range(len(customers)):
-        fit_into_route(problem, plan, customers[row], route, criterion, fits[row])
+        fit_into_route(problem, plan, customers[row], route, criterion, np.inf, fits[row])

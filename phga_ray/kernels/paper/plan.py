@@ -294,17 +294,17 @@ def score(plan: Plan) -> Score:
 
 @inline
 def better(first: Score, second: Score) -> bool:
-    """The order of equation 1 at a fixed route count, in which lateness outweighs distance."""
+    """By the sum of distance and penalty, as in equation 6. Any place beats being unplaced."""
     if first.unplaced != second.unplaced:
         return first.unplaced < second.unplaced
-    if first.violation < second.violation * (1 - ROUNDING):
-        return True
-    if first.violation > second.violation * (1 + ROUNDING):
-        return False
-    return first.distance < second.distance * (1 - ROUNDING)
+    return first.distance + first.violation < (second.distance + second.violation) * (1 - ROUNDING)
 
 
 @inline
-def same_fault(first: Score, second: Score) -> bool:
-    """Whether both are late, and by the same penalty."""
-    return abs(first.violation - second.violation) < ROUNDING * second.violation
+def is_alike(first: Score, second: Score) -> bool:
+    """Whether both are late by the same penalty, or else have the same length."""
+    if first.unplaced != second.unplaced:
+        return False
+    if first.violation or second.violation:
+        return abs(first.violation - second.violation) < ROUNDING * second.violation
+    return abs(first.distance - second.distance) <= ROUNDING * second.distance

@@ -25,6 +25,7 @@ class Problem(NamedTuple):
     metric: Metric
     capacity: float
     violation_cost: float  # β of equation 3; each node has its α as `late_cost`.
+    least_late_cost: float
     diameter: float  # No distance is longer.
     limits: RouteLimits
 
@@ -50,7 +51,8 @@ def build_problem(instance: Instance, penalty: PenaltySettings) -> Problem:
     # Ray's object store hands out read-only arrays; so one signature serves both back ends.
     for array in (nodes, distances, durations):
         array.flags.writeable = False
-    numbers = instance.capacity + SLACK, float(penalty.violation), float(diameter)
+    costs = float(penalty.violation), float(nodes["late_cost"].min())
+    numbers = instance.capacity + SLACK, *costs, float(diameter)
     return Problem(nodes, distances, durations, metric, *numbers, route_limits(instance))
 
 

@@ -5,18 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from phga_ray.kernels.jit import Array, helper, inline, kernel
+from phga_ray.kernels.paper.centroids import centroid
 from phga_ray.kernels.paper.insertion import Criterion, fit_all, new_fits, relax
 from phga_ray.kernels.paper.plan import Plan, insert, list_unplaced
 from phga_ray.kernels.paper.problem import Problem
 from phga_ray.kernels.ranking import keep_lowest, new_ranking
-from phga_ray.kernels.travel import distance
 
 # What is known of a waiting customer's route neighbourhood.
 CHOICE = np.dtype(
     [
         ("regret", "f8"),
         ("reach", "f8"),  # A route further away than this is not a neighbour.
-        ("options", "i8"),  # Routes in the neighbourhood.
+        ("cost", "f8"),  # c(r*); infinite if no route can take the customer.
         ("route", "i8"),  # r*
     ],
     align=True,
@@ -29,7 +29,7 @@ class RegretTable(NamedTuple):
     customers: Array
     choices: Array
     fits: Array
-    gaps: Array  # From the customer to the route's nearest stop.
+    gaps: Array  # From the customer to the route's centroid, squared; infinite for a spare route.
     neighbours: Array
     costs: Array
 
@@ -55,18 +55,15 @@ def regret(costs: Array) -> float:
     return total - len(costs) * cheapest
 
 
-@helper
-def _gap(problem: Problem, plan: Plan, customer: int, route: int) -> float:
-    gap, slot = np.inf, plan.visits[plan.routes[route].head].next
-    while slot != plan.routes[route].tail:
-        gap = min(gap, distance(problem, slot, customer))
-        slot = plan.visits[slot].next
-    return gap
+@inline
+def _gap(problem: Problem, customer: int, centre: complex) -> float:
+    node = problem.nodes[customer]
+    return (node.x - centre.real) ** 2 + (node.y - centre.imag) ** 2
 
 
 @helper
 def _weigh(table: RegretTable, row: int) -> None:
-    """RN(i) holds the nearest routes that can take the customer."""
+    """RN(i) holds the routes with the nearest centroids, of those that can take the customer."""
     count, limit = 0, len(table.neighbours)
     for route in range(len(table.fits)):
         if table.fits[route, row].positions and table.gaps[route, row] < np.inf:
@@ -77,19 +74,19 @@ def _weigh(table: RegretTable, row: int) -> None:
         table.costs[index] = table.fits[route, row].cost
         if table.costs[index] < cheapest:
             cheapest, choice.route = table.costs[index], route
-    choice.options = count
+    choice.cost = cheapest
     choice.regret = regret(table.costs[:count])
     choice.reach = table.neighbours[count - 1].key if count == limit else np.inf
 
 
 @inline
 def _most_urgent(choices: Array) -> int:
-    """The row with the greatest regret. A route missing from RN(i) counts as infinitely dear."""
+    """The row with the greatest regret. Of equals, the one that is cheapest to insert."""
     best = -1
     for row in range(len(choices)):
         choice, leader = choices[row], choices[best]
-        ahead = (choice.options, -choice.regret) < (leader.options, -leader.regret)
-        if choice.options and (best < 0 or ahead):
+        ahead = (-choice.regret, choice.cost) < (-leader.regret, leader.cost)
+        if choice.cost < np.inf and (best < 0 or ahead):
             best = row
     return best
 
@@ -108,8 +105,10 @@ def _insert_all(problem: Problem, plan: Plan, table: RegretTable, criterion: Cri
     count = list_unplaced(plan, table.customers)
     for route in range(len(plan.routes)):
         fit_all(problem, plan, table.customers[:count], route, criterion, table.fits[route])
+        centre, is_spare = centroid(problem, plan, route), plan.routes[route].size == 0
         for row in range(count):
-            table.gaps[route, row] = _gap(problem, plan, table.customers[row], route)
+            gap = _gap(problem, table.customers[row], centre)
+            table.gaps[route, row] = np.inf if is_spare else gap
     for row in range(count):
         _weigh(table, row)
     while True:
@@ -121,10 +120,11 @@ def _insert_all(problem: Problem, plan: Plan, table: RegretTable, criterion: Cri
         count -= 1
         _move_row(table, count, chosen)
         fit_all(problem, plan, table.customers[:count], route, criterion, table.fits[route])
+        centre = centroid(problem, plan, route)
         for row in range(count):
-            gap = min(table.gaps[route, row], distance(problem, customer, table.customers[row]))
+            before, gap = table.gaps[route, row], _gap(problem, table.customers[row], centre)
             table.gaps[route, row] = gap
-            if gap <= table.choices[row].reach:
+            if min(before, gap) <= table.choices[row].reach:
                 _weigh(table, row)
 
 

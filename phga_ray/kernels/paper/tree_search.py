@@ -21,6 +21,9 @@ from phga_ray.kernels.paper.problem import Problem
 from phga_ray.kernels.random import Random, biased_index, uniform
 from phga_ray.kernels.ranking import RANKED, item_at_rank, keep_lowest, new_ranking, put
 
+# A position takes so many times as long to price when lateness is allowed.
+RELAXED_EFFORT = 4
+
 LEVEL = np.dtype([("discrepancies", "i8"), ("branches", "i8"), ("taken", "i8")], align=True)
 
 
@@ -43,6 +46,7 @@ class Limits(NamedTuple):
     discrepancies: int
     determinism: float
     nodes: int
+    node_positions: int  # A node counts once more for every so many positions that it prices.
 
 
 def new_tree(plan: Plan, rows: int, discrepancies: int) -> Tree:
@@ -96,6 +100,15 @@ def _survey(plan: Plan, tree: Tree, depth: int, count: int) -> tuple[Score, int]
 
 
 @inline
+def _most_detour(plan: Plan, to_beat: Score) -> float:
+    """Shaw's propagation: a position is ruled out if it alone would lose against the best."""
+    if to_beat.unplaced:
+        return np.inf
+    now = score(plan)
+    return to_beat.distance + to_beat.violation - now.distance - now.violation
+
+
+@inline
 def _choose(tree: Tree, depth: int, movable: int, determinism: float, random: Random) -> None:
     rank_customers(tree.costs[:movable], tree.positions, tree.order)
     rank = biased_index(movable, uniform(random), determinism)
@@ -105,42 +118,53 @@ def _choose(tree: Tree, depth: int, movable: int, determinism: float, random: Ra
 
 @inline
 def _list_branches(
-    problem: Problem, plan: Plan, tree: Tree, depth: int, criterion: Criterion
+    problem: Problem, plan: Plan, tree: Tree, depth: int, criterion: Criterion, most_detour: float
 ) -> int:
     row, branches = tree.rows[depth], tree.branches[depth]
-    count, limit = 0, tree.levels[depth].discrepancies + 1
+    customer, count, limit = tree.customers[row], 0, tree.levels[depth].discrepancies + 1
     for route in range(len(plan.routes)):
         fit = tree.fits[route, row]
         dearest = branches[count - 1].key if count == limit else np.inf
-        if fit.cost >= dearest:
+        if fit.cost >= dearest or fit.detour >= most_detour:
             continue
         if limit == 1 or fit.positions == 1:
             count = keep_lowest(branches, count, limit, fit.cost, fit.after)
             continue
         after = plan.routes[route].head
         while after != plan.routes[route].tail:
-            cost, _ = position_cost(problem, plan, tree.customers[row], after, criterion, dearest)
-            if cost < dearest:
+            cost, detour = position_cost(problem, plan, customer, after, criterion, dearest)
+            if cost < dearest and detour < most_detour:
                 count = keep_lowest(branches, count, limit, cost, after)
+                dearest = branches[count - 1].key if count == limit else np.inf
             after = plan.visits[after].next
     return count
 
 
 @inline
 def _descend(
-    problem: Problem, plan: Plan, tree: Tree, depth: int, count: int, criterion: Criterion
-) -> None:
+    problem: Problem,
+    plan: Plan,
+    tree: Tree,
+    depth: int,
+    count: int,
+    criterion: Criterion,
+    to_beat: Score,
+) -> int:
+    """Take the next branch. Returns the positions priced."""
     level = tree.levels[depth]
     after = tree.branches[depth, level.taken].item
     route = plan.visits[after].route
     insert(problem, plan, tree.customers[tree.rows[depth]], after)
+    most_detour, priced = _most_detour(plan, to_beat), 0
     for row in tree.rows[depth + 1 : count]:
         fit = tree.fits[route, row]
         tree.saved_fits[depth, row] = fit
         if fit.positions:
-            fit_into_route(problem, plan, tree.customers[row], route, criterion, fit)
+            fit_into_route(problem, plan, tree.customers[row], route, criterion, most_detour, fit)
+            priced += plan.routes[route].size
     tree.levels[depth + 1].discrepancies = level.discrepancies - level.taken
     level.taken += 1
+    return priced
 
 
 @inline
@@ -162,7 +186,7 @@ def search_tree(
     limits: Limits,
     to_beat: Score,
     random: Random,
-) -> tuple[bool, int]:
+) -> tuple[bool, float]:
     """Look for an insertion of the first `count` of `tree.customers` that beats `to_beat`.
 
     Returns whether one was found, and the nodes visited. The best goes to `tree.best`, and the
@@ -173,7 +197,9 @@ def search_tree(
     for row in range(count):
         tree.rows[row] = row
     tree.levels[0].discrepancies = limits.discrepancies
-    depth, nodes, found, is_new = 0, 0, False, True
+    effort = (RELAXED_EFFORT if criterion.relaxed else 1) / limits.node_positions
+    depth, nodes, found, is_new = 0, effort * count * len(problem.nodes), False, True
+    most_nodes = nodes + limits.nodes
     while depth >= 0:
         level = tree.levels[depth]
         if is_new:
@@ -183,14 +209,15 @@ def search_tree(
             if better(bound, to_beat):
                 if movable:
                     _choose(tree, depth, movable, limits.determinism, random)
-                    level.branches = _list_branches(problem, plan, tree, depth, criterion)
+                    most = _most_detour(plan, to_beat)
+                    level.branches = _list_branches(problem, plan, tree, depth, criterion, most)
                 else:
                     to_beat, found = bound, True
                     store(plan, tree.best)
         else:
             _backtrack(problem, plan, tree, depth, count)
-        is_new = level.taken < level.branches and (is_new or nodes < limits.nodes)
+        is_new = level.taken < level.branches and (is_new or nodes < most_nodes)
         if is_new:
-            _descend(problem, plan, tree, depth, count, criterion)
+            nodes += effort * _descend(problem, plan, tree, depth, count, criterion, to_beat)
         depth += 1 if is_new else -1
     return found, nodes

@@ -76,17 +76,19 @@ def finish(problem: Problem, plan: Plan, trip: Trip, slot: int, limit: float) ->
     Constant time while all are on time. Lateness carries forward, so it has to be followed until
     waiting has absorbed the change, or a bound has passed the limit.
     """
-    while trip.penalty <= limit:
+    while True:
         visit = plan.visits[slot]
         arrival = trip.clock + duration(problem, trip.node, visit.node)
         if visit.penalty_ahead == 0 and arrival <= visit.latest:
-            break
+            return trip.penalty
         shift = _shift(problem, trip, visit)
-        least = trip.penalty + visit.penalty_ahead + _least_change(visit, shift)
+        change = _least_change(visit, shift)
+        if arrival > visit.latest:  # Someone ahead is late, or later, by at least the excess.
+            change = max(change, problem.least_late_cost * (arrival - visit.latest))
+        least = trip.penalty + visit.penalty_ahead + change
         if shift == 0 or least > limit:
             return least
         trip = serve(problem, plan, trip, slot)
         if visit.node == 0:
-            break
+            return trip.penalty
         slot = visit.next
-    return trip.penalty

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from phga_ray.kernels.paper.insertion import I1Ranges
 from phga_ray.kernels.paper.problem import Problem
 from phga_ray.kernels.random import Random
 from phga_ray.model.solution import Solution
@@ -15,6 +16,10 @@ class Context(NamedTuple):
     random: Random
     mate: Solution  # The second parent.
     routes: int  # The route count that the population imposes.
+
+    @property
+    def i1_ranges(self) -> I1Ranges:
+        return I1Ranges(**vars(self.settings.i1))
 
 
 Operator = Callable[[Context, Solution], Solution]

@@ -32,7 +32,7 @@ class Donor(NamedTuple):
 def cross(context: Context, parent: Solution) -> Solution:
     """Build a child with the parents in each role, and return the better."""
     children = _child(context, parent, context.mate), _child(context, context.mate, parent)
-    return min(children, key=lambda child: (child.unplaced, child.violation, child.distance))
+    return min(children, key=lambda child: (child.unplaced, child.distance + child.violation))
 
 
 def _child(context: Context, first: Solution, second: Solution) -> Solution:
@@ -42,7 +42,7 @@ def _child(context: Context, first: Solution, second: Solution) -> Solution:
         problem,
         plan,
         Donor(other, new_centroids(other), new_ranking(min(settings.neighbours, second.vehicles))),
-        new_candidates(problem, settings.candidates),
+        new_candidates(problem, settings.candidates, context.i1_ranges),
         new_ranking(len(problem.nodes)),
         np.zeros(first.vehicles, np.bool_),
         min(settings.routes, first.vehicles),

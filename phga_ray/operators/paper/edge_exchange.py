@@ -1,4 +1,4 @@
-"""EE_M and IEE_M: take the first improving λ-interchange until none is left."""
+"""EE_M and IEE_M: one pass over the λ-interchanges, taking each that improves the plan."""
 
 import numpy as np
 
@@ -12,9 +12,6 @@ from phga_ray.kernels.ranking import new_ranking
 from phga_ray.model.solution import Solution
 from phga_ray.operators.paper.context import Context
 
-# Far more than a descent needs. It ends a circle of moves whose penalties differ by rounding only.
-MOST_SWEEPS = 200
-
 
 def exchange_between_routes(context: Context, parent: Solution) -> Solution:
     """EE_M: a customer's partners are the routes whose centroids are nearest to their route's."""
@@ -23,19 +20,18 @@ def exchange_between_routes(context: Context, parent: Solution) -> Solution:
     neighbours = min(context.settings.ee_m.neighbours, parent.vehicles - 1)
     partners = np.empty((parent.vehicles, neighbours), np.int64)
     _pair_routes(problem, plan, new_centroids(plan), new_ranking(neighbours + 1), partners)
-    return _descend_with(context, plan, partners)
+    return _exchange_with(context, plan, partners)
 
 
 def exchange_within_routes(context: Context, parent: Solution) -> Solution:
     """IEE_M: each route is its own only partner."""
     partners = np.arange(parent.vehicles, dtype=np.int64).reshape(-1, 1)
-    return _descend_with(context, open_plan(context.problem, parent), partners)
+    return _exchange_with(context, open_plan(context.problem, parent), partners)
 
 
-def _descend_with(context: Context, plan: Plan, partners: Array) -> Solution:
+def _exchange_with(context: Context, plan: Plan, partners: Array) -> Solution:
     customers = np.arange(1, len(context.problem.nodes), dtype=np.int32)
-    changed_in = np.zeros(len(plan.routes), np.int64)
-    _descend(context.problem, plan, partners, customers, changed_in, context.random)
+    _sweep(context.problem, plan, partners, customers, context.random)
     return close_plan(plan)
 
 
@@ -53,21 +49,13 @@ def _pair_routes(
 
 
 @kernel
-def _descend(
-    problem: Problem, plan: Plan, partners: Array, customers: Array, changed_in: Array, rng: Random
-) -> None:
-    """`changed_in` has the sweep that last changed each route, so settled pairs are skipped."""
-    shuffle(rng, customers)
-    sweep, improved = 0, True
-    while improved and sweep < MOST_SWEEPS:
-        sweep, improved = sweep + 1, False
-        for customer in customers:
-            home = plan.visits[customer].route
-            if home == UNPLACED:
-                continue
-            for away in partners[home]:
-                unsettled = max(changed_in[home], changed_in[away]) >= sweep - 1
-                if unsettled and improve_first(problem, plan, customer, away):
-                    changed_in[home] = changed_in[away] = sweep
-                    improved = True
-                    break
+def _sweep(problem: Problem, plan: Plan, partners: Array, customers: Array, random: Random) -> None:
+    """Each customer makes the first exchange that improves. A route that is emptied is gone."""
+    shuffle(random, customers)
+    for customer in customers:
+        home = plan.visits[customer].route
+        if home == UNPLACED:
+            continue
+        for away in partners[home]:
+            if plan.routes[away].size and improve_first(problem, plan, customer, away):
+                break

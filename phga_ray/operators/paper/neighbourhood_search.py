@@ -11,15 +11,17 @@ from phga_ray.kernels.paper.plan import (
     Plan,
     Score,
     close_plan,
+    is_alike,
     is_late,
     list_unplaced,
     load,
     new_tour,
     open_plan,
+    refresh,
     remove,
-    same_fault,
     score,
     store,
+    unlink,
 )
 from phga_ray.kernels.paper.problem import Problem
 from phga_ray.kernels.paper.tree_search import Limits, Tree, new_tree, search_tree
@@ -29,11 +31,8 @@ from phga_ray.kernels.travel import distance
 from phga_ray.model.solution import Solution
 from phga_ray.operators.paper.context import Context
 
-# The most late or unplaced customers in one tree. Others wait for a later round.
-MOST_UNVISITED = 48
-
-# On routes longer than this one round on a late parent already outlasts the budget.
-SHORT_ROUTE = 10
+# Removing a customer takes about as long as so many nodes.
+REMOVAL_NODES = 2
 
 
 class Parameters(NamedTuple):
@@ -41,40 +40,45 @@ class Parameters(NamedTuple):
 
     min_removed: int
     max_removed: int
+    max_late: int
     min_discrepancies: int
     max_discrepancies: int
     determinism: float
-    max_delay_weight: float
+    max_delay_weight: float  # Not a number, for the paper's cost.
     route_affinity: float
     focus: float
     tree_nodes: int
     nodes: int
+    node_positions: int
 
 
 def search_neighbourhoods(context: Context, parent: Solution) -> Solution:
     """Remove and reinsert until the budget of nodes is spent, going on from each improvement."""
-    problem, parameters = context.problem, Parameters(**vars(context.settings.lnsb_m))
-    stops = len(problem.nodes) / parent.vehicles
-    if parent.feasible and stops > SHORT_ROUTE:
-        # As in the paper, every offspring of a generation should take about as long.
-        parameters = parameters._replace(nodes=int(parameters.nodes * stops / SHORT_ROUTE))
+    problem, settings = context.problem, context.settings.lnsb_m
+    parameters = Parameters(**vars(settings))
+    if settings.max_delay_weight is None:
+        parameters = parameters._replace(max_delay_weight=np.nan)
     plan = open_plan(problem, parent)
-    tree = new_tree(plan, MOST_UNVISITED + parameters.max_removed, parameters.max_discrepancies)
+    rows = min(len(problem.nodes), parameters.max_late + parameters.max_removed)
+    tree = new_tree(plan, rows, parameters.max_discrepancies)
     related = new_ranking(len(problem.nodes))
     _search(problem, plan, tree, related, new_tour(plan), parameters, context.random)
     return close_plan(plan)
 
 
-@helper
-def _remove_late(problem: Problem, plan: Plan, room: int) -> None:
-    """Go from the front of each route: once a late customer is out, the next may be on time."""
-    for route in plan.routes:
-        slot = plan.visits[route.head].next
-        while route.penalty > 0 and route.size > 1 and room > 0 and slot != route.tail:
-            if is_late(problem, plan, slot):
-                remove(problem, plan, slot)
-                room, slot = room - 1, route.head
-            slot = plan.visits[slot].next
+@kernel
+def remove_late(problem: Problem, plan: Plan, room: int) -> None:
+    """Remove the late. A late return takes a route's last customers until it is on time."""
+    for index in range(len(plan.routes)):
+        route = plan.routes[index]
+        while route.penalty > 0 and route.size and room > 0:
+            slot = plan.visits[route.head].next
+            while slot != route.tail and room > 0:
+                if is_late(problem, plan, slot):
+                    unlink(plan, slot)
+                    room -= 1
+                slot = plan.visits[slot].next
+            refresh(problem, plan, index)
 
 
 @helper
@@ -99,7 +103,7 @@ def _remove_related(
         listed, home = 0, plan.visits[slot].route
         for customer in range(1, len(problem.nodes)):
             route = plan.visits[customer].route
-            if route != UNPLACED and plan.routes[route].size > 1:
+            if route != UNPLACED:
                 remoteness = distance(problem, anchor, customer)
                 put(related, listed, remoteness + (route != home) * other_route_cost, customer)
                 listed += 1
@@ -113,21 +117,36 @@ def _remove_related(
 
 @helper
 def _ruin(
-    problem: Problem, plan: Plan, tree: Tree, related: Array, parameters: Parameters, random: Random
+    problem: Problem,
+    plan: Plan,
+    tree: Tree,
+    related: Array,
+    best: Score,
+    parameters: Parameters,
+    random: Random,
 ) -> tuple[int, Score]:
     """Fill `tree.customers`. Returns their count, and what a punctual reinsertion has to beat."""
-    _remove_late(problem, plan, MOST_UNVISITED - score(plan).unplaced)
-    to_beat = score(plan)
-    unvisited = list_unplaced(plan, tree.customers[:MOST_UNVISITED])
+    remove_late(problem, plan, parameters.max_late - score(plan).unplaced)
+    unvisited = list_unplaced(plan, tree.customers[: parameters.max_late])
     anchor = from_range(random, 1, len(problem.nodes) - 1)
+    to_beat = best
     if unvisited:
-        to_beat = Score(to_beat.unplaced, np.inf, np.inf)
+        to_beat = Score(score(plan).unplaced, np.inf, np.inf)
         if uniform(random) < parameters.focus:
             anchor = tree.customers[below(random, unvisited)]
     wanted = from_range(random, parameters.min_removed, parameters.max_removed)
     removed = tree.customers[unvisited : unvisited + wanted]
     count = _remove_related(problem, plan, removed, related, anchor, parameters, random)
     return unvisited + count, to_beat
+
+
+@helper
+def insertion_criterion(max_delay_weight: float, random: Random) -> Criterion:
+    """c₁₁ + c₁₂, unless a setting asks for less delay."""
+    if np.isnan(max_delay_weight):
+        return Criterion(1.0, 1.0, 1.0, False)
+    delay_weight = max_delay_weight * uniform(random) ** 2
+    return Criterion(1 - delay_weight, delay_weight, 1.0, False)
 
 
 @kernel
@@ -140,29 +159,30 @@ def _search(
     parameters: Parameters,
     random: Random,
 ) -> None:
-    parent = best = score(plan)
-    if parent.violation > 0:
-        # Pop₂ would soon be stuck if a late parent could be its own offspring.
-        best = Score(parent.unplaced, np.inf, np.inf)
+    """The parent is not the plan to beat, or a population would soon be stuck with its copies."""
+    parent, has_left = score(plan), False
+    best = Score(parent.unplaced, np.inf, np.inf)
     store(plan, current)
-    nodes = 0
+    nodes = 0.0
     while nodes < parameters.nodes:
-        count, to_beat = _ruin(problem, plan, tree, related, parameters, random)
-        criterion = Criterion(parameters.max_delay_weight * uniform(random) ** 2, 1.0, False)
+        count, to_beat = _ruin(problem, plan, tree, related, best, parameters, random)
+        criterion = insertion_criterion(parameters.max_delay_weight, random)
         d = from_range(random, parameters.min_discrepancies, parameters.max_discrepancies)
-        limits = Limits(d, parameters.determinism, parameters.tree_nodes)
+        # From a feasible parent, a whole tree would mostly find the way back. One dive leaves it.
+        size = parameters.tree_nodes if has_left or parent.violation > 0 else 0
+        limits = Limits(d, parameters.determinism, size, parameters.node_positions)
         found, spent = search_tree(problem, plan, tree, count, criterion, limits, to_beat, random)
-        nodes += spent + count
+        nodes += spent + REMOVAL_NODES * count
         if found:
             load(problem, plan, tree.best)
             count = list_unplaced(plan, tree.customers)
             found, spent = search_tree(
                 problem, plan, tree, count, relax(criterion), limits, best, random
             )
-            nodes += spent * len(plan.routes)  # With lateness allowed, every route is in play.
+            nodes += spent
         if found:
             load(problem, plan, tree.best)
             store(plan, current)
-            if not same_fault(score(plan), parent):
-                best = score(plan)
+            if not is_alike(score(plan), parent):
+                best, has_left = score(plan), True
         load(problem, plan, current)

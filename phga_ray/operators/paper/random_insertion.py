@@ -3,7 +3,7 @@
 import numpy as np
 
 from phga_ray.kernels.jit import Array, helper, kernel
-from phga_ray.kernels.paper.insertion import Criterion, has_room, position_cost
+from phga_ray.kernels.paper.insertion import BY_DETOUR, has_room, position_cost
 from phga_ray.kernels.paper.plan import Plan, close_plan, insert, list_unplaced, open_plan
 from phga_ray.kernels.paper.problem import Problem
 from phga_ray.kernels.random import Random, below, shuffle
@@ -20,10 +20,9 @@ def insert_at_random(context: Context, start: Solution) -> Solution:
 
 @helper
 def _try_insertion(problem: Problem, plan: Plan, customer: int, route: int, random: Random) -> None:
-    any_on_time = Criterion(0.0, 1.0, False)
     seen, chosen, after = 0, 0, plan.routes[route].head
     while after != plan.routes[route].tail:
-        if position_cost(problem, plan, customer, after, any_on_time, np.inf)[0] < np.inf:
+        if position_cost(problem, plan, customer, after, BY_DETOUR, np.inf)[0] < np.inf:
             seen += 1
             if below(random, seen) == 0:
                 chosen = after

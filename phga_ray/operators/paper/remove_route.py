@@ -1,7 +1,7 @@
 """RSS_M: one route fewer, by reinserting the customers of the shortest."""
 
 from phga_ray.kernels.jit import Array, kernel
-from phga_ray.kernels.paper.insertion import random_criterion
+from phga_ray.kernels.paper.insertion import I1Ranges, random_criterion
 from phga_ray.kernels.paper.plan import (
     Plan,
     better,
@@ -27,7 +27,8 @@ def remove_shortest_route(context: Context, parent: Solution) -> Solution:
     sizes = plan.routes["size"]
     table = new_regret_table(plan, sizes.min() + parent.unplaced, settings.regret.neighbours)
     tours = new_tour(plan), new_tour(plan)
-    _reinsert(problem, plan, sizes.argmin(), table, *tours, settings.rss_m.trials, context.random)
+    trials, ranges = settings.rss_m.trials, context.i1_ranges
+    _reinsert(problem, plan, sizes.argmin(), table, *tours, trials, ranges, context.random)
     return close_plan(plan)
 
 
@@ -40,6 +41,7 @@ def _reinsert(
     start: Array,
     best: Array,
     trials: int,
+    ranges: I1Ranges,
     random: Random,
 ) -> None:
     set_route(problem, plan, route, start[:0])
@@ -47,7 +49,7 @@ def _reinsert(
     best_score = score(plan)
     for trial in range(trials):
         load(problem, plan, start)
-        insert_by_regret(problem, plan, table, random_criterion(random))
+        insert_by_regret(problem, plan, table, random_criterion(ranges, random))
         if trial == 0 or better(score(plan), best_score):
             best_score = score(plan)
             store(plan, best)

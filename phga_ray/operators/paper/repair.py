@@ -5,6 +5,7 @@ import numpy as np
 from phga_ray.kernels.jit import Array, helper, kernel
 from phga_ray.kernels.paper.exchange import (
     LONGEST_STRETCH,
+    distance_change,
     exchange,
     is_allowed,
     penalty_after,
@@ -26,7 +27,7 @@ def exchange_late_customers(context: Context, parent: Solution) -> Solution:
 
 @helper
 def _exchange_best(problem: Problem, plan: Plan, customer: int) -> None:
-    """Make the exchange that lowers the lateness penalty most."""
+    """Make the exchange that lowers the sum of distance and penalty most."""
     home = plan.visits[customer].route
     best_change, best_first, best_end = 0.0, 0, 0
     for first in range(1, len(problem.nodes)):
@@ -41,8 +42,8 @@ def _exchange_best(problem: Problem, plan: Plan, customer: int) -> None:
             load += problem.nodes[end].demand
             end = plan.visits[end].next
             if is_allowed(problem, plan, customer, first, end, load):
-                limit = penalty + best_change
-                change = penalty_after(problem, plan, customer, first, end, limit) - penalty
+                change = distance_change(problem, plan, customer, first, end) - penalty
+                change += penalty_after(problem, plan, customer, first, end, best_change - change)
                 if change < best_change:
                     best_change, best_first, best_end = change, first, end
     if best_first:

@@ -1,9 +1,11 @@
 """The last steps of IB_X: new routes for customers left over, then the imposed route count."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from phga_ray.kernels.jit import Array, helper, kernel
-from phga_ray.kernels.paper.insertion import Criterion, has_room, position_cost
+from phga_ray.kernels.paper.insertion import BY_DETOUR, has_room, position_cost
 from phga_ray.kernels.paper.plan import Plan, close_plan, evaluate, insert, list_unplaced, open_plan
 from phga_ray.kernels.paper.problem import Problem
 from phga_ray.kernels.random import Random, uniform
@@ -11,6 +13,14 @@ from phga_ray.kernels.travel import distance, duration
 from phga_ray.model.solution import Solution
 from phga_ray.operators.paper.context import Context
 from phga_ray.operators.paper.remove_route import remove_shortest_route
+
+
+class Weights(NamedTuple):
+    """Solomon's δ₁, δ₂ and δ₃."""
+
+    distance: float
+    time: float
+    urgency: float
 
 
 def add_nearest_neighbour_routes(context: Context, child: Solution) -> Solution:
@@ -37,21 +47,26 @@ def restore_route_count(context: Context, child: Solution) -> Solution:
 
 
 @helper
-def _nearest(problem: Problem, plan: Plan, route: int, waiting: Array, random: Random) -> int:
+def _random_weights(random: Random) -> Weights:
+    """Two cuts part the unit interval, so that all weights with a sum of 1 are equally likely."""
+    one, other = uniform(random), uniform(random)
+    return Weights(min(one, other), abs(one - other), 1 - max(one, other))
+
+
+@helper
+def _nearest(problem: Problem, plan: Plan, route: int, waiting: Array, weights: Weights) -> int:
     """The closest customer, in distance, time and urgency, who can end the route; 0 if none."""
     last = plan.visits[plan.routes[route].tail].prev
     here, clock = plan.visits[last].node, plan.visits[last].departure
-    time_weight, urgency_weight = uniform(random), uniform(random) / 2
-    any_on_time = Criterion(0.0, 1.0, False)
     nearest, least = 0, np.inf
     for customer in waiting:
-        cost, _ = position_cost(problem, plan, customer, last, any_on_time, np.inf)
+        cost, _ = position_cost(problem, plan, customer, last, BY_DETOUR, np.inf)
         if cost < np.inf and has_room(problem, plan, customer, route):
             node, arrival = problem.nodes[customer], clock + duration(problem, here, customer)
-            closeness = distance(problem, here, customer)
-            closeness += time_weight * (max(arrival, node.ready) - clock)
+            closeness = weights.distance * distance(problem, here, customer)
+            closeness += weights.time * (max(arrival, node.ready) - clock)
             if node.due < np.inf:
-                closeness += urgency_weight * (node.due - arrival)
+                closeness += weights.urgency * (node.due - arrival)
             if closeness < least:
                 nearest, least = customer, closeness
     return nearest
@@ -61,12 +76,12 @@ def _nearest(problem: Problem, plan: Plan, route: int, waiting: Array, random: R
 def _append_nearest(
     problem: Problem, plan: Plan, first_spare: int, waiting: Array, random: Random
 ) -> None:
-    route = first_spare
+    route, weights = first_spare, _random_weights(random)
     while True:
         count = list_unplaced(plan, waiting)
         if count == 0:
             return
-        customer = _nearest(problem, plan, route, waiting[:count], random)
+        customer = _nearest(problem, plan, route, waiting[:count], weights)
         if customer == 0 and plan.routes[route].size:
             route += 1
             continue

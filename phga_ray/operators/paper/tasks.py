@@ -1,19 +1,24 @@
 """The paper's one kind of task: a chain of operators, applied to a parent."""
 
+import time
+from functools import partial
 from typing import NamedTuple
 
+from phga_ray.kernels.paper.plan import ROUNDING
 from phga_ray.kernels.paper.problem import Problem
 from phga_ray.kernels.random import seeded
-from phga_ray.model.solution import Solution
+from phga_ray.model.solution import OperatorCall, Solution
 from phga_ray.operators.paper.context import Context, Operator
 from phga_ray.operators.paper.crossover import cross
 from phga_ray.operators.paper.edge_exchange import exchange_between_routes, exchange_within_routes
 from phga_ray.operators.paper.neighbourhood_search import search_neighbourhoods
+from phga_ray.operators.paper.outside import ExtendedProblem
 from phga_ray.operators.paper.random_insertion import insert_at_random
 from phga_ray.operators.paper.reinitialise import reinitialise
 from phga_ray.operators.paper.remove_route import remove_shortest_route
 from phga_ray.operators.paper.reorder import reorder_customers
 from phga_ray.operators.paper.repair import exchange_late_customers
+from phga_ray.operators.paper.route_count import restore_route_count
 from phga_ray.settings.paper import PaperSettings
 
 OPERATORS: dict[str, Operator] = {
@@ -29,16 +34,38 @@ OPERATORS: dict[str, Operator] = {
 }
 
 
+class Bred(NamedTuple):
+    solution: Solution
+    calls: list[OperatorCall]
+
+
 class Breed(NamedTuple):
     chain: tuple[str, ...]
     parent: Solution
     mate: Solution
-    routes: int
+    routes: int  # The count that the population imposes; 0 during the initialisation.
     seed: int
 
-    def run(self, problem: Problem, settings: PaperSettings) -> Solution:
+    def run(self, prepared: Problem | ExtendedProblem, settings: PaperSettings) -> Bred:
+        problem, operators = prepared, OPERATORS
+        if isinstance(problem, ExtendedProblem):
+            operators = OPERATORS | {n: partial(problem.mutate, n) for n in problem.mutations}
+            problem = problem.problem
         context = Context(problem, settings, seeded(self.seed), self.mate, self.routes)
-        solution = self.parent
+        solution, calls = self.parent, []
         for name in self.chain:
-            solution = OPERATORS[name](context, solution)
-        return solution
+            began, before = time.perf_counter(), solution
+            solution = operators[name](context, solution)
+            # An emptied route is a vehicle saved, unless the plan is late.
+            if self.routes and (solution.vehicles > self.routes or not solution.feasible):
+                solution = restore_route_count(context, solution)
+            seconds = time.perf_counter() - began
+            calls.append(OperatorCall(name, seconds, _improves(solution, before)))
+        return Bred(solution, calls)
+
+
+def _improves(child: Solution, parent: Solution) -> bool:
+    if child.feasible and child.vehicles < parent.vehicles:
+        return True
+    cost, before = child.distance + child.violation, parent.distance + parent.violation
+    return (child.unplaced, cost) < (parent.unplaced, before * (1 - ROUNDING))

@@ -3,12 +3,16 @@
 import numpy as np
 import pytest
 
+from phga_ray.kernels.paper.insertion import position_cost
+from phga_ray.kernels.paper.plan import open_plan
+from phga_ray.kernels.paper.problem import build_problem
 from phga_ray.kernels.paper.regret import regret
 from phga_ray.kernels.paper.tree_search import rank_customers
-from phga_ray.kernels.random import biased_index
+from phga_ray.kernels.random import biased_index, seeded
 from phga_ray.kernels.ranking import new_ranking
+from phga_ray.operators.paper.neighbourhood_search import insertion_criterion
 
-from support import apply, on_a_line, scored
+from support import apply, callable_from_python, on_a_line, paper, scored
 
 
 def test_equation_3_carries_lateness_forward():
@@ -33,6 +37,34 @@ def test_equation_4_gives_the_last_place_to_the_customer_who_would_miss_it_more(
     for seed in range(5):
         child = apply("RSS_M", instance, [[1, 2], [3, 4, 5], [6, 7, 8]], seed=seed, rss_m__trials=1)
         assert sorted(map(sorted, child.routes)) == [[1, 3, 4, 5], [2, 6, 7, 8]]
+
+
+def test_equation_4_puts_regret_before_the_number_of_routes():
+    # Only the route at 10 has room for customer 1, who so has no regret. Customer 2 would pay 18
+    # more at −10, goes first, and takes that room.
+    demand = [0, 2, 1, 1, 1, 1, 1, 1, 2]
+    instance = on_a_line(1, 9, 10, 10, 10, -10, -10, -10, demand=demand, capacity=5)
+    child = apply("RSS_M", instance, [[1, 2], [3, 4, 5], [6, 7, 8]], i1__max_delay_weight=0)
+    assert (sorted(map(sorted, child.routes)), child.unplaced) == ([[2, 3, 4, 5], [6, 7, 8]], 1)
+
+
+def test_a_route_neighbourhood_goes_by_centroids():
+    # The first route has the nearest stop, but its centroid is at 50, and the second's at 20.
+    instance = on_a_line(10, 11, 89, 19, 21)
+    child = apply("RSS_M", instance, [[1], [2, 3], [4, 5]], regret__neighbours=1)
+    assert sorted(map(sorted, child.routes)) == [[1, 4, 5], [2, 3]]
+
+
+def test_lnsb_m_inserts_by_the_plain_sum_of_detour_and_delay():
+    # Before customer 2, customer 1 adds 4 + 14 − 10 = 8 to the way, and with its service a delay
+    # of 8 + 3.
+    instance, settings = on_a_line(-4, 10, service=3), paper()
+    problem = build_problem(instance, settings.penalty)
+    plan = open_plan(problem, scored(instance, [[2]]))
+    criterion = callable_from_python(insertion_criterion)(np.nan, seeded(0))
+    cost = callable_from_python(position_cost)
+    assert cost(problem, plan, 1, plan.routes["head"][0], criterion, np.inf) == (8 + 11, 8)
+    assert settings.lnsb_m.max_delay_weight is None
 
 
 def test_equation_5_counts_the_late_as_well_as_the_lateness():

@@ -53,7 +53,7 @@ def try_exchange(problem, plan, customer, first, end, stretch_load):
 
 @compiled
 def search_tree(problem, plan, tree, count, limits, random):
-    criterion, anything = insertion.Criterion(0.0, 1.0, False), Score(99, np.inf, np.inf)
+    criterion, anything = insertion.Criterion(1.0, 0.0, 1.0, False), Score(99, np.inf, np.inf)
     return tree_search.search_tree(problem, plan, tree, count, criterion, limits, anything, random)
 
 
@@ -74,14 +74,32 @@ def test_insertions(instance, seed):
             detour = slow_distance(instance, [longer]) - slow_distance(instance, [route])
             before, later = slow_violation(instance, [route]), slow_violation(instance, [longer])
             relaxed = position_cost(
-                built, plan, customer, after, insertion.Criterion(0.0, 1.0, True)
+                built, plan, customer, after, insertion.Criterion(1.0, 0.0, 1.0, True)
             )
             assert relaxed == close((detour + later - before, detour))
             strict = position_cost(
-                built, plan, customer, after, insertion.Criterion(0.0, 1.0, False)
+                built, plan, customer, after, insertion.Criterion(1.0, 0.0, 1.0, False)
             )
             if before == 0:
                 assert strict[0] == close(np.inf if later else detour)
+
+
+@compiled
+def cheapest(problem, plan, customers, criterion, fits):
+    insertion.fit_all(problem, plan, customers, 0, criterion, fits)
+
+
+@given(seeds)
+def test_the_cheapest_position_on_a_long_late_route(seed):
+    instance = random_instance(seed, 2 * insertion.LONGEST_PLAIN_SCAN, "coordinates")
+    instance = instance.replace(capacity=np.inf, max_stops=None)
+    customer, *route = np.random.default_rng(seed).permutation(range(1, instance.size)).tolist()
+    built, plan = opened(instance, [route])
+    fit, criterion = insertion.new_fits(1), insertion.Criterion(1.0, 0.0, 1.0, True)
+    cheapest(built, plan, np.array([customer], np.int32), criterion, fit)
+    plans = [[route], *([[*route[:k], customer, *route[k:]]] for k in range(len(route) + 1))]
+    before, *costs = (slow_distance(instance, p) + slow_violation(instance, p) for p in plans)
+    assert fit["cost"][0] == pytest.approx(min(costs) - before, abs=1e-4)
 
 
 @given(instances(most_customers=9), seeds)
@@ -99,7 +117,7 @@ def test_exchanges(instance, seed):
             predicted = try_exchange(built, plan, customer, *ends, instance.demand[stretch].sum())
             if predicted is not None:
                 after = close_plan(plan).routes
-                assert len(after) == len(routes)
+                assert len(after) in (len(routes), len(routes) - 1)
                 assert fits(instance, after)
                 assert before.distance + predicted[0] == close(slow_distance(instance, after))
                 assert before.violation + predicted[1] == close(slow_violation(instance, after))
@@ -109,7 +127,7 @@ def best_insertion(instance, routes, waiting, discrepancies):
     built, plan = opened(instance, routes)
     tree = tree_search.new_tree(plan, len(waiting), discrepancies)
     tree.customers[:] = waiting
-    limits = tree_search.Limits(discrepancies, 1e9, 10**9)
+    limits = tree_search.Limits(discrepancies, 1e9, 10**9, 10**9)
     _, nodes = search_tree(built, plan, tree, len(waiting), limits, seeded(0))
     assert close_plan(plan).routes == routes
     load(built, plan, tree.best)
@@ -131,7 +149,7 @@ def test_the_tree_is_exact_given_enough_discrepancies_and_one_dive_given_none():
         exact, _ = best_insertion(instance, [[1], [2]], [3, 4, 5, 6], 30)
         greedy, nodes = best_insertion(instance, [[1], [2]], [3, 4, 5, 6], 0)
         assert (exact.unplaced, exact.distance) == (0, close(optimum))
-        assert nodes <= 5
+        assert nodes < 6
         greedy_was_worse += greedy.unplaced or greedy.distance > optimum + 1e-6
     assert greedy_was_worse
 

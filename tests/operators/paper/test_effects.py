@@ -8,11 +8,13 @@ import pytest
 import phga_ray
 from phga_ray.kernels.paper.plan import close_plan, open_plan
 from phga_ray.kernels.paper.problem import build_problem
+from phga_ray.kernels.paper.sequential import choose_seed
 from phga_ray.kernels.random import seeded
 from phga_ray.kernels.ranking import new_ranking
 from phga_ray.model.generated import generate
 from phga_ray.operators.paper import crossover
 from phga_ray.operators.paper.context import Context
+from phga_ray.operators.paper.neighbourhood_search import remove_late
 from phga_ray.operators.paper.route_count import add_nearest_neighbour_routes, restore_route_count
 
 from support import apply, on_a_line, paper, scored
@@ -36,6 +38,49 @@ def test_ee_m_exchanges_one_for_two():
     # Both vans are full, so only customer 2 for customers 4 and 5 keeps the loads.
     instance = on_a_line(10, -10, -11, 11, 12, demand=[0, 3, 2, 3, 1, 1], capacity=5)
     assert apply("EE_M", instance, [[1, 2], [3, 4, 5]]).distance == 24 + 22
+
+
+def test_ee_m_can_empty_a_route():
+    assert apply("EE_M", on_a_line(1, 2, 3), [[1, 3], [2]]).vehicles == 1
+
+
+@pytest.mark.parametrize("name", ["EE_M", "IEE_M"])
+def test_an_exchange_operator_makes_one_pass_and_not_a_descent(name):
+    instance = generate(60).replace(ready=0, due=np.inf, capacity=np.inf)
+    once = apply(name, instance, [list(range(1, 31)), list(range(31, 61))])
+    assert apply(name, instance, once.routes).distance < once.distance
+
+
+@pytest.mark.parametrize(("cost", "distance"), [(1, 42), (100, 46)])
+def test_operators_weigh_lateness_against_distance(cost, distance):
+    # Along the line, customer 2 is reached 1 late, at a penalty of twice the cost. Going there
+    # first and back for customer 1 is on time, but the way out to customer 3 grows by 4.
+    instance = on_a_line(8, 10, 21, due=[99, 17, 14, 99], service=[0, 5, 0, 0])
+    weights = {"penalty__lateness": cost, "penalty__violation": cost}
+    assert apply("IEE_M", instance, [[2, 1, 3]], **weights).distance == distance
+
+
+def test_lnsb_m_removes_all_who_are_late():
+    # Only customer 1 holds up the others, who are all late by a little.
+    instance = on_a_line(*range(1, 61), due=[999, 0.5, *range(2, 61)], service=[0, 1, *[0] * 59])
+    context = context_of(instance)
+    plan = open_plan(context.problem, scored(instance, [list(range(1, 61))]))
+    remove_late(context.problem, plan, context.settings.lnsb_m.max_late)
+    assert close_plan(plan).unplaced == 60
+
+
+def test_lnsb_m_can_leave_a_local_optimum():
+    instance = generate(40)
+    best = phga_ray.solve(instance, max_generations=20)
+    children = [apply("LNSB_M", instance, best.routes, seed=seed) for seed in range(20)]
+    assert all(child.feasible for child in children)
+    assert any(child.distance > best.distance + 1e-6 for child in children)
+
+
+@pytest.mark.parametrize(("by_deadline", "seed"), [(False, 1), (True, 2)])
+def test_i1_starts_from_the_farthest_customer_or_the_first_to_close(by_deadline, seed):
+    problem = context_of(on_a_line(2, -9, 4, due=[99, 50, 60, 40])).problem
+    assert choose_seed(problem, np.array([1, 2, 3], np.int32), by_deadline) == seed
 
 
 @pytest.mark.parametrize(("name", "distance"), [("IEE_M", 8), ("RC_M", 8), ("EE_M", 12)])

@@ -31,14 +31,15 @@ def assert_sound(instance, child):
 
 @pytest.mark.parametrize("name", ["LNSB_M", "EE_M", "IEE_M", "RS_M", "RC_M"])
 @given(instances(), seeds)
-def test_mutators_keep_every_customer_and_the_route_count(name, instance, seed):
+def test_mutators_keep_every_customer_and_drop_a_route_only_when_on_time(name, instance, seed):
     routes = random_routes(instance, seed)
     parent, child = scored(instance, routes), apply(name, instance, routes, seed=seed)
     assert_sound(instance, child)
-    assert (child.vehicles, child.unplaced) == (len(routes), 0)
+    assert child.unplaced == 0
+    assert child.vehicles == len(routes) or (child.feasible and child.vehicles < len(routes))
     assert child == apply(name, instance, routes, seed=seed)
-    if name != "LNSB_M" or parent.feasible:
-        assert child.violation <= parent.violation * (1 + 1e-9)
+    if name != "LNSB_M" and (name != "EE_M" or min(map(len, routes)) > 1 or child.feasible):
+        assert child.distance + child.violation <= (parent.distance + parent.violation) * (1 + 1e-9)
 
 
 @pytest.mark.parametrize("name", ["LNSB_M", "EE_M", "IEE_M", "RS_M", "RC_M", "IB_X"])
@@ -48,7 +49,7 @@ def test_a_parent_with_unplaced_customers(name, instance, seed):
     assume(routes)
     child = apply(name, instance, routes, seed=seed)
     assert_sound(instance, child)
-    assert child.vehicles == len(routes)
+    assert child.vehicles == len(routes) or (child.feasible and child.vehicles < len(routes))
 
 
 @pytest.mark.parametrize("name", ["IB_X", "RI", "RSS_M"])

@@ -1,4 +1,4 @@
-"""One job: its runs, side by side where there are workers enough, and then its tables."""
+"""A job's runs, side by side where there are workers enough, and then its tables."""
 
 from collections import deque
 
@@ -19,7 +19,7 @@ INTRODUCTIONS = {
 }
 
 
-def solve_job(
+def solve_runs(
     runs: list[Run], solver: Solver, output: OutputFolder, terminal: Terminal
 ) -> tuple[Exit, list[Record]]:
     waiting, running, ended = deque(runs), dict[Lane, Supervision](), list[Supervision]()
@@ -57,6 +57,8 @@ def _lanes(runs: list[Run], solver: Solver, terminal: Terminal) -> list[Lane]:
     _introduce(run, workers, solver.cpus(run), terminal)
     if runs[0].job:
         terminal.say(f"Job {runs[0].job}: {runs[0].swept}")
+    for name in settings.unused_operators:
+        terminal.warn(f"warning: no mix has {name}, so it never runs; add pop1.mix.{name}=0.2")
     useful = max(each.settings.useful_workers for each in runs)
     count = max(min(workers // useful, len(runs)), 1) if run.backend == "ray" else 1
     if count > 1:

@@ -1,0 +1,81 @@
+"""The settings that exist, and their values in conf/."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import fields, is_dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any, cast
+
+import numpy as np
+from omegaconf import OmegaConf
+
+from phga_ray.errors import InputError, suggestion
+from phga_ray.settings.inputs import Columns
+from phga_ray.settings.run import ALGORITHMS
+
+PATH_KEYS = (
+    *("instance", "dataset", "data_dir", "distances", "durations", "initial"),
+    *("output_dir", "resume", "operators_dir"),
+)
+NAME_KEYS = (
+    *("address", "sheet", "depot", "depot_hours"),
+    *(f"columns.{each.name}" for each in fields(Columns)),
+)
+
+# A wheel has the folder inside the package; a checkout has it beside.
+PACKAGE = Path(__file__).parent.parent
+CONF = PACKAGE / "conf" if (PACKAGE / "conf").is_dir() else PACKAGE.parent / "conf"
+
+
+@cache
+def defaults(algorithm: str, dataset: str | None = None) -> dict[str, Any]:
+    """Merged without Hydra, since a caller's own application may hold its one global instance."""
+    names = "config", f"algorithm/{algorithm}", *[f"dataset/{dataset}"] * bool(dataset)
+    merged = OmegaConf.merge(*(OmegaConf.load(CONF / f"{name}.yaml") for name in names))
+    tree = cast(dict[str, Any], OmegaConf.to_container(merged))
+    del tree["defaults"]
+    return tree | {"dataset": None}
+
+
+def dataset_file(dataset: object) -> str | None:
+    """Its name in conf/dataset/, which has Solomon's sets: those of the paper."""
+    names = (path.stem for path in (CONF / "dataset").glob("*.yaml"))
+    return next((name for name in names if name.upper() == str(dataset).upper()), None)
+
+
+def flatten(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """By dotted keys. A `mix` stays whole."""
+    for key, value in values.items():
+        if isinstance(value, Mapping) and value and str(key).rpartition(".")[2] != "mix":
+            yield from flatten(value, f"{prefix}{key}.")
+        elif isinstance(value, Mapping):
+            yield f"{prefix}{key}", dict(flatten(value))
+        else:
+            yield f"{prefix}{key}", value.item() if isinstance(value, np.generic) else value
+
+
+def sole_algorithm(key: str) -> str | None:
+    """The algorithm that has this setting, if just one has."""
+    owners = [name for name, schema in ALGORITHMS.items() if _has(schema, key)]
+    return owners[0] if len(owners) == 1 else None
+
+
+def _has(schema: Any, key: str) -> bool:
+    first, _, rest = key.partition(".")
+    kinds = {field.name: field.type for field in fields(schema)}
+    return first in kinds and (
+        not rest or not is_dataclass(kinds[first]) or _has(kinds[first], rest)
+    )
+
+
+def known_keys() -> list[str]:
+    return [key for algorithm in ALGORITHMS for key, _ in flatten(defaults(algorithm))]
+
+
+def unknown_setting(key: str) -> InputError:
+    if algorithm := sole_algorithm(key):
+        return InputError(f"{key} is a setting of algorithm={algorithm} only")
+    hint = suggestion(key, known_keys()) or " docs/settings.md and --cfg list them all."
+    if key.startswith(("dataset.", "experiment.", "algorithm.")):
+        hint = " Begin its file with the line: # @package _global_"
+    return InputError(f"{key} is not a setting.{hint}")

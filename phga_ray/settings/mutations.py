@@ -1,0 +1,81 @@
+"""Finding a user's mutation by its dotted path, and sending it to nodes that lack its file."""
+
+import pickle
+import pkgutil
+import site
+import sys
+import sysconfig
+from collections.abc import Callable
+from contextlib import ExitStack
+from functools import cached_property
+from importlib import invalidate_caches
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import cloudpickle
+
+from phga_ray.errors import InputError
+
+Function = Callable[..., Any]
+
+
+class Mutation:
+    """Unpickled only by the worker that calls it, so that a fault in it has a name."""
+
+    def __init__(self, path: str, source: Function | bytes) -> None:
+        self.path, self._source = path, source
+
+    @cached_property
+    def function(self) -> Function:
+        source = self._source
+        return pickle.loads(source) if isinstance(source, bytes) else source
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        try:
+            return Mutation, (self.path, _with_its_modules(self.function))
+        except Exception as error:
+            raise InputError(
+                f"{self.path} cannot be sent to Ray's workers ({error}); try backend=threads"
+            ) from None
+
+
+def find_mutation(name: str, given: object, folder: Path) -> Mutation:
+    """`given` is a function or its dotted path, whose module may be a file in `folder`."""
+    if callable(given):
+        return Mutation(f"{given.__module__}.{getattr(given, '__name__', name)}", given)
+    sys.path.insert(0, entry := str(folder.absolute()))
+    invalidate_caches()
+    try:
+        function = pkgutil.resolve_name(str(given))
+    except Exception as error:
+        raise InputError(
+            f"operators.{name}={given} cannot be imported: {error!r}; "
+            "write module.function, for an installed module or a file in the working folder"
+        ) from None
+    finally:
+        sys.path.remove(entry)
+    if not callable(function):
+        raise InputError(f"operators.{name}={given} is a {type(function).__name__}, not a function")
+    return Mutation(str(given), function)
+
+
+def _with_its_modules(function: Function) -> bytes:
+    """The code that it uses travels with it, unless that is installed."""
+    registered = cloudpickle.list_registry_pickle_by_value()
+    with ExitStack() as stack:
+        for name, module in list(sys.modules.items()):
+            if name not in registered and _is_users_own(name, module):
+                cloudpickle.register_pickle_by_value(module)
+                stack.callback(cloudpickle.unregister_pickle_by_value, module)
+        return bytes(cloudpickle.dumps(function))
+
+
+def _is_users_own(name: str, module: object) -> bool:
+    if not isinstance(module, ModuleType) or module.__name__ != name:
+        return False
+    file = vars(module).get("__file__")
+    if not isinstance(file, str) or not file.endswith(".py") or name.split(".")[0] == "phga_ray":
+        return False
+    installed = sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()
+    return not file.startswith(installed)
