@@ -50,6 +50,8 @@ def solve(instance: Instance, **settings: Any) -> Result:
     for key in ("output_dir", "resume"):
         if getattr(composed.run, key) is not None:
             raise InputError(f"{key} is for the command line; the library writes no files")
+    if composed.run.instances is not None:
+        raise InputError("instances is for the command line; call solve() for each")
     for key in given(composed.reading):
         raise InputError(f"{key} says how to read a file; give it to read()")
     require_benchmark_set(composed.run.dataset)

@@ -1,13 +1,14 @@
 """The paper's Tables 1 and 2 under `algorithm=paper`, each figure the best of three runs.
 
 Table 1 takes runs of 20 s, and of 120 s for an instance that misses the best-known fleet. Table 2
-takes runs of 120 s. No seed is tried after one has reached the best-known plan, since it could only
-tie. Rows are saved as they come, and a second call goes on where the first stopped. Exits 1 if
-Table 1 misses the paper's total.
+takes runs of 120 s. No further seed is tried once a run has the best-known plan, or has what it was
+given 120 s for. Rows are saved as they come, and a second call goes on where the first stopped.
+Exits 1 if Table 1 misses the paper's total.
 """
 
 import argparse
 import json
+import math
 import sys
 from pathlib import Path
 from statistics import fmean
@@ -47,12 +48,12 @@ class Runs:
         lines = path.read_text("utf-8").splitlines() if path.exists() else []
         self._rows = {row[:3]: row for row in (Row(**json.loads(line)) for line in lines)}
 
-    def best_of_three(self, name: str, seconds: int) -> Plan:
+    def best_of_three(self, name: str, seconds: int, enough: Plan = (0, 0.0)) -> Plan:
         known, plans = catalog()[name], []
         for seed in SEEDS:
             row = self._rows.get((name, seconds, seed)) or self._run(name, seconds, seed)
             plans.append((row.vehicles, row.distance))
-            if min(plans) <= (known.vehicles, known.distance):
+            if min(plans) <= max(enough, (known.vehicles, known.distance)):
                 break
         return min(plans)
 
@@ -73,7 +74,8 @@ def table_1(runs: Runs) -> bool:
     plans = {each.name: runs.best_of_three(each.name, SHORT) for each in members("solomon")}
     missed = [name for name, (vehicles, _) in plans.items() if vehicles > catalog()[name].vehicles]
     for name in missed:
-        plans[name] = min(plans[name], runs.best_of_three(name, LONG))
+        right_fleet = catalog()[name].vehicles, math.inf
+        plans[name] = min(plans[name], runs.best_of_three(name, LONG, right_fleet))
     print("| Data set | Ours | The paper's |\n|---|---|---|")
     for dataset in SOLOMON_SETS:
         means = map(fmean, zip(*(plans[each.name] for each in members(dataset)), strict=True))
@@ -90,7 +92,11 @@ def table_2(runs: Runs) -> None:
     print("| Instance | Ours | The paper's | Best known |\n|---|---|---|---|")
     for name, published in TABLE_2.items():
         known = catalog()[name]
-        plans = runs.best_of_three(name, LONG), published, (known.vehicles, known.distance)
+        plans = (
+            runs.best_of_three(name, LONG, published),
+            published,
+            (known.vehicles, known.distance),
+        )
         print(f"| {name} | {' | '.join(f'{v} / {d:.2f}' for v, d in plans)} |", flush=True)
 
 

@@ -7,7 +7,7 @@ is missed. It needs `pip install '.[peers]'`.
 import argparse
 import json
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from itertools import product
@@ -51,14 +51,16 @@ def simulated(trial: Trial, overhead: Overhead) -> Progress:
     return simulate(phga_ray.read(trial.instance), settings_of(trial), overhead)
 
 
-def real(algorithm: str, name: str, limit: float) -> list[dict[Trial, Measured]]:
-    """On one worker and on two. They take turns, since the machine's speed drifts."""
-    runs: dict[int, dict[Trial, Measured]] = {2: {}, 1: {}}
+def real(
+    algorithm: str, name: str, limit: float, counts: Sequence[int] = (1, 2)
+) -> list[dict[Trial, Measured]]:
+    """On each count of workers. They take turns, since the machine's speed drifts."""
+    runs: dict[int, dict[Trial, Measured]] = {count: {} for count in counts}
     with Solver() as solver:
-        for seed, workers in product(REAL_SEEDS, runs):
+        for seed, workers in product(REAL_SEEDS, reversed(counts)):
             trial = Trial(algorithm, name, seed, workers, limit)
             runs[workers][trial] = on_ray(solver, phga_ray.read(name), settings_of(trial))
-    return [runs[1], runs[2]]
+    return list(runs.values())
 
 
 def overhead_of(serial: dict[Trial, Measured]) -> Overhead:
@@ -104,20 +106,24 @@ def measure_modern(name: str, missed: list[str]) -> Overhead:
 
 
 def measure(algorithms: list[str], missed: list[str]) -> dict[str, Overhead]:
-    overheads = (
-        {"modern": measure_modern(FEEDS["modern"], missed)} if "modern" in algorithms else {}
-    )
+    overheads = {}
+    if "modern" in algorithms:
+        overheads = {name: measure_modern(name, missed) for name in sorted(FEEDS.values())}
     if "paper" in algorithms:
-        overheads["paper"] = overheads["asynchronous"] = measure_modern(FEEDS["paper"], missed)
+        if (feed := FEEDS["paper"]) not in overheads:
+            overheads[feed] = overhead_of(*real("modern", feed, REAL_SECONDS, [1]))
         for runs in real("paper", "R101", REAL_GENERATIONS):
-            compare(runs, overheads["paper"])
-    return overheads
+            compare(runs, overheads[feed])
+    chosen = {algorithm: overheads[FEEDS[algorithm]] for algorithm in algorithms}
+    return chosen | ({"asynchronous": chosen["paper"]} if "paper" in chosen else {})
 
 
 def trials() -> Iterator[Trial]:
     for name, seed in product(INSTANCES["paper"], SEEDS):
         yield from (Trial("paper", name, seed, workers, GENERATIONS) for workers in WORKERS)
-        yield from (Trial("asynchronous", name, seed, n, GENERATIONS) for n in WORKERS if n >= 8)
+        yield from (
+            Trial("asynchronous", name, seed, n, GENERATIONS) for n in WORKERS if n >= AT_WORKERS
+        )
     series = [*product(WORKERS, [SECONDS]), *product([1], SERIAL_SECONDS)]
     for seed, name, (workers, seconds) in product(SEEDS, INSTANCES["modern"], series):
         yield Trial("modern", name, seed, workers, seconds)

@@ -78,7 +78,9 @@ def test_nothing_is_printed_or_written_and_a_callers_hydra_is_left_alone(capfd, 
     assert sorted(path.name for path in Path().iterdir()) == ["stops.txt", "theirs.yaml"]
 
 
-@pytest.mark.parametrize("wrong", [{"timelimit": 1}, {"dataset": "R9"}, {"output_dir": "out"}])
+@pytest.mark.parametrize(
+    "wrong", [{"timelimit": 1}, {"dataset": "R9"}, {"output_dir": "out"}, {"instances": ["R101"]}]
+)
 def test_wrong_keywords(wrong):
     with pytest.raises(InputError, match=next(iter(wrong))):
         phga_ray.solve(generate(), **wrong)

@@ -67,7 +67,7 @@ def parse_arguments(words: Sequence[str]) -> Arguments:
     if "check" in commands and is_sweep:
         raise InputError("check takes one instance and one plan, so -m does not apply")
     overrides = _Overrides(options, is_sweep).translated(settings)
-    if any(word.lstrip("+").startswith("resume=") and "=null" not in word for word in overrides):
+    if any(re.match(r"\+*resume=(?!null$)", word) for word in overrides):
         commands.append("resume")
     flags = [name if value is None else f"{name}={value}" for name, value in options.items()]
     command = "help" if "help" in commands else next(iter(commands), "solve")

@@ -25,7 +25,8 @@ def _anchored(values: dict[str, Any]) -> dict[str, Any]:
         values = {"operators_dir": "."} | values
     if isinstance(names := values.get("instances"), list):
         values = values | {"instances": [_anchored({"instance": n})["instance"] for n in names]}
-    paths = {key: user_path(values[key]) for key in PATH_KEYS if isinstance(values.get(key), str)}
+    texts = {key: values[key] for key in PATH_KEYS if isinstance(values.get(key), str)}
+    paths = {key: user_path(text) for key, text in texts.items() if text}
     if "dataset" in paths and members(values["dataset"]):
         del paths["dataset"]
     if "instance" in paths and paths["instance"].is_dir():
