@@ -68,7 +68,7 @@ class TaskFunction:
 def _as_if_launched(config: DictConfig) -> None:
     """So that `${hydra:…}` resolves as it will in the job."""
     HydraConfig.instance().set_config(config)
-    with read_write(config.hydra.runtime) as runtime:
+    with read_write(runtime := config.hydra.runtime):
         runtime.output_dir = str(Path(config.hydra.sweep.dir, config.hydra.sweep.subdir).absolute())
     HydraConfig.instance().set_config(config)
 
