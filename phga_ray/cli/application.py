@@ -14,14 +14,14 @@ from hydra.core.hydra_config import HydraConfig
 from hydra.core.utils import JobReturn
 from omegaconf import DictConfig, read_write
 
+from phga_ray.cli.arguments import is_completion
+from phga_ray.cli.exits import Exit
 from phga_ray.cli.hydra_errors import short_messages
 from phga_ray.cli.hydra_setup import PRESET, set_up
 from phga_ray.cli.jobs import Job, JobResult, job_of, swept_keys
 from phga_ray.report.text import one_line
 from phga_ray.runtime.restoring import changed
-from phga_ray.settings.defaults import (
-    CONF,
-)
+from phga_ray.settings.defaults import CONF
 
 
 class Listener(Protocol):
@@ -74,8 +74,7 @@ def _as_if_launched(config: DictConfig) -> None:
 
 
 def run_hydra(words: Sequence[str], task: Callable[[DictConfig], object]) -> None:
-    is_completion = not {"-sc", "--shell-completion"}.isdisjoint(words)
-    preset = [] if is_completion else [PRESET]
+    preset = [] if is_completion(words) else [PRESET]
     with (
         changed(vars(sys), argv=["phga", *preset, *words]),
         changed(os.environ, HYDRA_FULL_ERROR="1"),  # Or Hydra prints an error, and exits 1.
@@ -100,7 +99,7 @@ class _Composer:
 
     def solve(self, job: Job) -> JobResult:
         self.jobs.append(job)
-        return JobResult(0.0)
+        return JobResult.of(job, Exit.OK)
 
     def collect(self, result: JobResult) -> None:
         pass

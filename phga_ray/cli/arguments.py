@@ -56,7 +56,7 @@ class Arguments(NamedTuple):
 
 
 def parse_arguments(words: Sequence[str]) -> Arguments:
-    if not {"-sc", "--shell-completion"}.isdisjoint(words):
+    if is_completion(words):
         return Arguments("solve", list(words))
     commands, options, settings = _sorted_out(words)
     is_sweep = "--multirun" in options or "hydra.mode=MULTIRUN" in settings
@@ -72,6 +72,10 @@ def parse_arguments(words: Sequence[str]) -> Arguments:
     flags = [name if value is None else f"{name}={value}" for name, value in options.items()]
     command = "help" if "help" in commands else next(iter(commands), "solve")
     return Arguments(command, [*overrides, *flags])
+
+
+def is_completion(words: Sequence[str]) -> bool:
+    return not {"-sc", "--shell-completion"}.isdisjoint(words)
 
 
 def _sorted_out(words: Sequence[str]) -> tuple[list[str], dict[str, str | None], list[str]]:

@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 from urllib.parse import unquote
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
@@ -45,15 +45,15 @@ class JobResult(float):
     """The score, with what the command needs to know of a job that ran in another process."""
 
     job: Job
-    exit: Exit = Exit.OK
+    exit: Exit
     totals: Totals | None = None  # If all of its runs have finished.
     names: Sequence[str] = ()  # The instances that have results.
 
-
-def failed(job: Job, outcome: Exit) -> JobResult:
-    result = JobResult(math.inf)
-    result.job, result.exit = job, outcome
-    return result
+    @classmethod
+    def of(cls, job: Job, outcome: Exit, score: float = math.inf) -> Self:
+        result = cls(score)
+        result.job, result.exit = job, outcome
+        return result
 
 
 def swept_keys(sweep: DictConfig) -> list[str]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Self
 
 from phga_ray.cli.exits import Exit, gravest
-from phga_ray.cli.jobs import Job, JobResult, failed
+from phga_ray.cli.jobs import Job, JobResult
 from phga_ray.cli.lanes import solve_runs
 from phga_ray.cli.resuming import as_command, require_same_instances
 from phga_ray.cli.runs import Run, list_runs
@@ -53,7 +53,7 @@ class Solving:
         for root, group in groupby(sorted(jobs, key=lambda job: job.root), lambda job: job.root):
             self._claim(OutputFolder(root), list(group), resumed)
         for job in jobs:
-            self.collect(failed(job, Exit.OK if self._read[job.place][1] else Exit.BAD_INPUT))
+            self.collect(JobResult.of(job, Exit.OK if self._read[job.place][1] else Exit.BAD_INPUT))
 
     def solve(self, job: Job) -> JobResult:
         """Raises nothing but Ctrl-C, so that a job that fails loses no other."""
@@ -61,7 +61,7 @@ class Solving:
             result = self._solve(job)
         except (InputError, OSError, MemoryError) as error:
             self._terminal.complain(error)
-            result = failed(job, Exit.BAD_INPUT)
+            result = JobResult.of(job, Exit.BAD_INPUT)
         self.collect(result)
         if result.exit == Exit.INTERRUPTED:
             raise KeyboardInterrupt
@@ -121,12 +121,12 @@ class Solving:
         if announced is None or announced.values != job.values:
             runs = _runs_of(job)
         if not runs:
-            return failed(job, Exit.BAD_INPUT)
+            return JobResult.of(job, Exit.BAD_INPUT)
         outcome, records = solve_runs(runs, self._solver, OutputFolder(job.root), self._terminal)
-        result = failed(job, outcome)
+        result = JobResult.of(job, outcome)
         if len(records) == len(runs) and not any(record.interrupted for record in records):
-            result = JobResult(score(records))
-            result.job, result.exit, result.totals = job, outcome, totals(records)
+            result = JobResult.of(job, outcome, score(records))
+            result.totals = totals(records)
         result.names = [record.instance.name for record in records]
         return result
 
