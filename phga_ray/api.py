@@ -11,10 +11,10 @@ from phga_ray.folders import user_path
 from phga_ray.formats import read_instance
 from phga_ray.formats.earlier_plans import read_earlier_plan
 from phga_ray.formats.overrides import require_capacity, with_rules
-from phga_ray.model.earlier import Stops, numbered
 from phga_ray.model.instance import Instance
 from phga_ray.model.result import Result
 from phga_ray.model.solution import Routes
+from phga_ray.preparation.earlier import Stops, numbered
 from phga_ray.runtime.solver import Solver
 from phga_ray.settings.compose import compose
 from phga_ray.settings.inputs import ReadingSettings, RuleSettings, given

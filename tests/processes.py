@@ -44,8 +44,8 @@ def is_running(process):
         return False
 
 
-def is_janitor(process):
-    return is_running(process) and "janitor.py" in " ".join(process.cmdline())
+def is_reaper(process):
+    return is_running(process) and "reaper.py" in " ".join(process.cmdline())
 
 
 def actors(kind, parent=None):

@@ -12,7 +12,7 @@ import openpyxl
 from hypothesis import strategies as st
 
 from phga_ray import Instance, read
-from phga_ray.kernels.modern.network import Weights
+from phga_ray.kernels.modern.problem import Weights
 from phga_ray.kernels.paper.plan import evaluate
 from phga_ray.kernels.paper.problem import build_problem
 from phga_ray.model.solution import Solution, pack

@@ -12,8 +12,8 @@ import phga_ray
 from phga_ray import InputError, Instance
 from phga_ray.formats.earlier_plans import read_earlier_plan
 from phga_ray.formats.plans import read_plan
-from phga_ray.model.earlier import mended
-from phga_ray.model.screening import screen
+from phga_ray.preparation.earlier import mended
+from phga_ray.preparation.screening import screen
 
 from support import (
     QUICK,

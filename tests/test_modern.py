@@ -10,7 +10,7 @@ from hypothesis import assume, given, settings
 import phga_ray
 from phga_ray import Instance
 from phga_ray.model.generated import generate
-from phga_ray.model.reduction import Reduction
+from phga_ray.preparation.reduction import Reduction
 
 from support import enumerated_plans, instances, on_a_line, write
 

@@ -8,10 +8,10 @@ import numpy as np
 from phga_ray.evolution.job import Job, build_start
 from phga_ray.evolution.modern.annealing import Annealing, Schedule
 from phga_ray.evolution.modern.budget import Budget
-from phga_ray.evolution.modern.world import World
-from phga_ray.model.reduction import Reduction
+from phga_ray.evolution.modern.state import SearchState
 from phga_ray.operators.modern.annealing import Annealed
 from phga_ray.operators.work import prepare
+from phga_ray.preparation.reduction import Reduction
 
 from support import modern, on_a_line, unscored
 
@@ -28,8 +28,8 @@ class Master:
         settings, self.now = modern(**overrides), 0.0
         start = build_start(Reduction(SIDES))._replace(fallback=unscored(SIDES, CROSSED))
         budget = Budget(Job(settings, start, 0, seconds=100), 8, lambda: self.now)
-        self.world = World(prepare(SIDES, settings), settings, start, budget, Random(0))
-        self.annealing = Annealing(self.world, self.world.best, COLD, lambda _: None)
+        self.search = SearchState(prepare(SIDES, settings), settings, start, budget, Random(0))
+        self.annealing = Annealing(self.search, self.search.best, COLD, lambda _: None)
 
 
 def answer(order, routes):

@@ -8,8 +8,8 @@ from phga_ray.benchmarks.catalog import members
 from phga_ray.cli.jobs import Job
 from phga_ray.errors import InputError
 from phga_ray.folders import user_path
-from phga_ray.report.commands import Command, command_files, read_command
 from phga_ray.settings.defaults import PATH_KEYS
+from phga_ray.storage.commands import Command, command_files, read_command
 
 
 def as_command(jobs: Sequence[Job], instances: list[list[str]]) -> Command:

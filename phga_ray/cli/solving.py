@@ -8,18 +8,18 @@ from typing import Self
 
 from phga_ray.cli.exits import Exit, gravest
 from phga_ray.cli.jobs import Job, JobResult
-from phga_ray.cli.lanes import solve_runs
 from phga_ray.cli.resuming import as_command, require_same_instances
 from phga_ray.cli.runs import Run, list_runs
+from phga_ray.cli.side_by_side import solve_runs
 from phga_ray.cli.terminal import Terminal
 from phga_ray.errors import InputError
-from phga_ray.report.checkpoints import read_checkpoint
-from phga_ray.report.commands import claimed
 from phga_ray.report.convergence import CONVERGENCE, convergence_plot
 from phga_ray.report.files import OutputFolder, resume_setting
 from phga_ray.report.sweep import Totals, score, sweep_table, totals
-from phga_ray.report.writing import write_atomically
 from phga_ray.runtime.solver import Solver
+from phga_ray.storage.checkpoints import read_checkpoint
+from phga_ray.storage.commands import claimed
+from phga_ray.storage.writing import write_atomically
 
 COMPILING = "Compiling the operators. This takes about half a minute, once on each machine."
 

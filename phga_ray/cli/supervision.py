@@ -9,11 +9,11 @@ from phga_ray.cli.terminal import Terminal, counted, describe
 from phga_ray.errors import SearchError
 from phga_ray.evolution.progress import Progress
 from phga_ray.formats.plans import format_plan
-from phga_ray.report.checkpoints import fingerprint_of, write_checkpoint
 from phga_ray.report.files import OutputFolder
 from phga_ray.report.record import Record
 from phga_ray.runtime.search import Search
-from phga_ray.runtime.solver import Lane, Solver
+from phga_ray.runtime.solver import Slot, Solver
+from phga_ray.storage.checkpoints import fingerprint_of, write_checkpoint
 
 SECONDS_BETWEEN_CHECKPOINTS = 2.0
 SECONDS_UNTIL_NOTICE = 15.0
@@ -21,14 +21,14 @@ SECONDS_UNTIL_NOTICE = 15.0
 
 class Supervision:
     def __init__(
-        self, run: Run, lane: Lane, solver: Solver, output: OutputFolder, terminal: Terminal
+        self, run: Run, slot: Slot, solver: Solver, output: OutputFolder, terminal: Terminal
     ) -> None:
         self._run, self._output, self._terminal = run, output, terminal
         self._name, settings = run.instance.name, run.settings
         self._introduce()
-        workers = lane.share(solver.workers(settings.run))
+        workers = slot.share(solver.workers(settings.run))
         self._search = Search(run.instance, settings, workers, run.initial, run.checkpoint)
-        self._steps = self._search.steps(solver.runner(settings, lane))
+        self._steps = self._search.steps(solver.runner(settings, slot))
         self._fingerprint = fingerprint_of(run.instance)
         self._was_finished = self._search.is_finished
         self._next_checkpoint, self._can_write = 0.0, True

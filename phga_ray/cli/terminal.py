@@ -48,9 +48,9 @@ class Terminal:
 
     def explain(self, instance: Instance) -> None:
         """How its file was understood."""
-        for note in (*instance.legend.notes, *assumptions(instance)):
+        for note in (*instance.metadata.notes, *assumptions(instance)):
             self.say(f"{instance.name}: {note}")
-        for warning in instance.legend.warnings:
+        for warning in instance.metadata.warnings:
             self.warn(f"{instance.name}: warning: {warning}")
 
     def show(self, table: RenderableType) -> None:

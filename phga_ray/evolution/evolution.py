@@ -17,7 +17,7 @@ from phga_ray.evolution.paper.asynchronous import AsynchronousCoevolution
 from phga_ray.evolution.paper.coevolution import Coevolution
 from phga_ray.evolution.progress import Memory, Progress
 from phga_ray.evolution.trace import Census, Trace
-from phga_ray.kernels.modern.network import Network
+from phga_ray.kernels.modern.problem import ProblemData
 from phga_ray.model.result import Improvement
 from phga_ray.model.solution import OperatorCall, Solution
 from phga_ray.operators.work import Outcome, Prepared, Task
@@ -160,7 +160,7 @@ def _populations(problem: Prepared, job: Job, clock: Callable[[], float]) -> Pop
     if isinstance(job.settings, PaperSettings):
         kind = AsynchronousCoevolution if job.settings.asynchronous else Coevolution
         return kind(job.settings, job.start, job.seed, job.earlier)
-    assert isinstance(problem, Network)
+    assert isinstance(problem, ProblemData)
     if isinstance(job.settings, TriageSearch):
         return Triage(len(problem.nodes) - 1, job.settings.triage, job, clock)
     return ModernCoevolution(problem, job.settings, job, clock)

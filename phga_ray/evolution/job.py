@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from phga_ray.evolution.progress import Progress, at_first
-from phga_ray.model.bounds import demand_bound
 from phga_ray.model.instance import Instance
-from phga_ray.model.reduction import Reduction
 from phga_ray.model.solution import Routes, Solution, by_service, pack
+from phga_ray.preparation.bounds import demand_bound
+from phga_ray.preparation.reduction import Reduction
 from phga_ray.settings.run import SearchSettings
 
 

@@ -36,13 +36,13 @@ def read_instance(path: Path, reading: ReadingSettings, rules: RuleSettings) -> 
     else:
         file = as_text_file(path, data, reading.encoding)
         instance = _parse_text(file, reading, rules)
-        if file.guess and instance.legend.extra_cells:  # Only a table has names in it.
+        if file.guess and instance.metadata.extra_cells:  # Only a table has names in it.
             warnings.append(
                 f"The text is read as {file.guess}; if names look wrong, give encoding=."
             )
     lacks_capacity = instance.capacity == math.inf and bool(instance.demand.any())
-    legend = replace(instance.legend.remarking((), warnings), lacks_capacity=lacks_capacity)
-    return with_rules(instance.replace(name=path.stem, legend=legend), rules, reading)
+    metadata = replace(instance.metadata.remarking((), warnings), lacks_capacity=lacks_capacity)
+    return with_rules(instance.replace(name=path.stem, metadata=metadata), rules, reading)
 
 
 def _sheet(path: Path, data: bytes, reading: ReadingSettings, rules: RuleSettings) -> Grid:

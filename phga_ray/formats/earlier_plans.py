@@ -12,9 +12,9 @@ from phga_ray.formats.sizes import read_bytes
 from phga_ray.formats.table.layout import MOST_TITLE_ROWS
 from phga_ray.formats.text import TextFile, as_text_file, read_text
 from phga_ray.formats.workbook import is_workbook, read_sheets
-from phga_ray.model.earlier import numbered
 from phga_ray.model.instance import Instance
 from phga_ray.model.solution import Routes
+from phga_ray.preparation.earlier import numbered
 
 Labelled = list[list[str]]
 

@@ -14,7 +14,7 @@ from phga_ray.model.travel import Floats
 
 
 def file_order(instance: Instance) -> tuple[str, ...]:
-    return instance.legend.file_order or instance.ids
+    return instance.metadata.file_order or instance.ids
 
 
 def from_lists(lists: Any, source: Row) -> Floats:
@@ -44,11 +44,11 @@ def with_matrices(instance: Instance, matrices: Mapping[str, Floats], source: Ro
                 f"{kind} must be between 0 and {LARGEST_VALUE:g}, or empty where there is no road"
             )
         changes[kind] = reordered(matrix, order)
-    legend = instance.legend
+    metadata = instance.metadata
     if "distances" not in changes and _awaits_distances(instance):
         changes["distances"] = changes["durations"]
-        legend = replace(legend, distance_unit="").remarking(["Distance is travel time."])
-    return instance.replace(**changes, legend=legend)
+        metadata = replace(metadata, distance_unit="").remarking(["Distance is travel time."])
+    return instance.replace(**changes, metadata=metadata)
 
 
 def reordered(matrix: Floats, order: list[int]) -> Floats:

@@ -10,7 +10,7 @@ from phga_ray.formats.matrices import with_matrices
 from phga_ray.formats.matrix_files import read_matrices
 from phga_ray.formats.table.clock import parse_span
 from phga_ray.model.instance import Instance
-from phga_ray.model.legend import Notation
+from phga_ray.model.metadata import Notation
 from phga_ray.model.travel import MINUTES_PER_HOUR, ON_THE_GLOBE, ROUNDINGS, Travel
 from phga_ray.settings.inputs import ReadingSettings, RuleSettings
 
@@ -27,9 +27,9 @@ def with_rules(
     limits = {key: getattr(rules, key) for key in AS_GIVEN}
     changes: dict[str, Any] = {key: value for key, value in limits.items() if value is not None}
     if rules.max_shift is not None:
-        changes["max_shift"] = _max_shift(rules.max_shift, instance.legend.notation)
+        changes["max_shift"] = _max_shift(rules.max_shift, instance.metadata.notation)
     if rules.capacity is not None:
-        changes["legend"] = replace(instance.legend, lacks_capacity=False)
+        changes["metadata"] = replace(instance.metadata, lacks_capacity=False)
     if (travel := _travel(instance, rules)) != instance.travel:
         changes["travel"] = travel
     return instance.replace(**changes) if changes else instance
@@ -37,7 +37,7 @@ def with_rules(
 
 def require_capacity(instance: Instance) -> Instance:
     """A plan that quietly ignored a file's loads could not be driven."""
-    if instance.legend.lacks_capacity and instance.capacity == float("inf"):
+    if instance.metadata.lacks_capacity and instance.capacity == float("inf"):
         raise InputError(
             f"{instance.name} has loads of {instance.demand.sum():.10g} in all, but no capacity; "
             "give capacity= for one vehicle, or capacity=inf if loads are no limit"
@@ -63,16 +63,18 @@ def _with_file(
     found, description, is_metric = read_matrices(path, kind, instance, reading)
     is_settled = {"distances": rules.distances, "durations": rules.durations or rules.speed}
     taken = {key: matrix for key, matrix in found.items() if key == kind or not is_settled[key]}
-    legend = instance.legend.remarking(
+    metadata = instance.metadata.remarking(
         [f"The {' and '.join(taken)} are from {path}: {description}."]
     )
     travel = instance.travel
     if is_metric and "distances" in taken:
-        legend, travel = (
-            replace(legend, distance_unit="km"),
+        metadata, travel = (
+            replace(metadata, distance_unit="km"),
             travel._replace(speed=ON_THE_GLOBE.speed),
         )
-    return with_matrices(instance.replace(legend=legend, travel=travel), taken, Row(str(path), ()))
+    return with_matrices(
+        instance.replace(metadata=metadata, travel=travel), taken, Row(str(path), ())
+    )
 
 
 def _travel(instance: Instance, rules: RuleSettings) -> Travel:
@@ -87,7 +89,7 @@ def _travel(instance: Instance, rules: RuleSettings) -> Travel:
         if instance.durations is not None:
             raise InputError("speed= has no effect, since the travel times are in a matrix")
         speed, unit = rules.speed_and_unit()
-        is_in_km = instance.legend.distance_unit == "km"
+        is_in_km = instance.metadata.distance_unit == "km"
         speed *= KILOMETRES_PER_MILE if unit == "mph" and is_in_km else 1
         travel = travel._replace(speed=speed / MINUTES_PER_HOUR if unit or is_in_km else speed)
     return travel

@@ -13,7 +13,7 @@ import numpy as np
 from phga_ray.formats.sizes import MOST_ROWS, TOO_MANY_ROWS
 from phga_ray.formats.text import NUMBER, Line, TextFile
 from phga_ray.model.instance import Instance, NodeError
-from phga_ray.model.legend import Legend
+from phga_ray.model.metadata import InputMetadata
 from phga_ray.model.sizes import require_size
 
 COLUMNS = ("the id", "x", "y", "the demand", "the ready time", "the due time", "the service time")
@@ -72,7 +72,7 @@ def parse_solomon(file: TextFile, vehicles: int | None) -> Instance:
             ready=table[:, 4],
             due=table[:, 5],
             service=table[:, 6],
-            legend=Legend(notes=tuple(notes)),
+            metadata=InputMetadata(notes=tuple(notes)),
             **fleet,
         )
     except NodeError as error:

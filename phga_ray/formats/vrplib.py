@@ -13,7 +13,7 @@ from phga_ray.formats.matrices import reordered
 from phga_ray.formats.sizes import MOST_ROWS, TOO_MANY_ROWS
 from phga_ray.formats.text import Line, TextFile
 from phga_ray.model.instance import LARGEST_VALUE, Instance, NodeError
-from phga_ray.model.legend import Legend
+from phga_ray.model.metadata import InputMetadata
 from phga_ray.model.sizes import require_size
 from phga_ray.model.travel import Floats, Rounding, Travel
 
@@ -131,9 +131,9 @@ def parse_vrplib(file: TextFile) -> Instance:
     if rounding in ROUNDINGS and not is_explicit:
         scale = entries.number("SCALE", 1) if "SCALE" in entries.lines else 1
         values["travel"] = Travel(rounding=Rounding(ROUNDINGS[rounding], scale))
-    legend = Legend(file_order=tuple(str(node + 1) for node in range(size)))
+    metadata = InputMetadata(file_order=tuple(str(node + 1) for node in range(size)))
     try:
-        return Instance(ids=[node + 1 for node in order], legend=legend, **values)
+        return Instance(ids=[node + 1 for node in order], metadata=metadata, **values)
     except NodeError as error:
         rows = (rows for key, (_, rows) in tables.items() if error.column in COLUMNS[key])
         lines = [section[order[error.node]] for section in rows]

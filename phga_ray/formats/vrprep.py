@@ -54,7 +54,7 @@ def parse_vrprep(file: TextFile, rules: RuleSettings) -> Instance:
         if longest < instance.due[0] - instance.ready[0]:
             instance = instance.replace(max_shift=longest)
     if has_links:
-        return with_matrices(instance, _links(root, instance.legend.file_order, whole), whole)
+        return with_matrices(instance, _links(root, instance.metadata.file_order, whole), whole)
     return instance.replace(travel=instance.travel._replace(rounding=_rounding(root, whole)))
 
 

@@ -81,12 +81,12 @@ def route_faults(
             yield f"there is no road from {instance.label(origin)} to {instance.label(node)}"
             return
         if clock > instance.due[node] + tolerance:
-            arrival, closing = instance.legend.notation.contrast(clock, instance.due[node])
+            arrival, closing = instance.metadata.notation.contrast(clock, instance.due[node])
             event = "ends" if instance.open_routes and not node else "arrives"
             yield f"late at {instance.label(node)}: {event} at {arrival}, closes at {closing}"
         clock += instance.service[node]
     if instance.max_shift < math.inf:
         visits = schedule(instance, route)
         if (shift := visits[-1].departure - visits[0].departure) > instance.max_shift + tolerance:
-            spans = instance.legend.notation.contrast_spans(shift, instance.max_shift)
+            spans = instance.metadata.notation.contrast_spans(shift, instance.max_shift)
             yield "the shift takes at least {}, but max_shift is {}".format(*spans)

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from phga_ray.errors import InputError
-from phga_ray.model.legend import Legend
 from phga_ray.model.matrix import blank_matrix, is_frozen
+from phga_ray.model.metadata import InputMetadata
 from phga_ray.model.sizes import require_size
 from phga_ray.model.travel import Floats, Travel
 
@@ -36,7 +36,7 @@ class Instance:
     means that there is no road. Service must begin between `ready` and `due`, and `vehicles` caps
     the routes. Each has at most `max_stops` customers, and takes at most `max_shift` when it leaves
     as late as helps. `open_routes` end at their last customer. Whatever is left out is no
-    constraint. `travel` and `legend` are for the readers of files.
+    constraint. `travel` and `metadata` are for the readers of files.
     """
 
     def __init__(
@@ -57,10 +57,11 @@ class Instance:
         ids: Sequence[object] | None = None,
         name: str = "instance",
         travel: Travel | None = None,
-        legend: Legend | None = None,
+        metadata: InputMetadata | None = None,
+        legend: InputMetadata | None = None,
     ) -> None:
         self.name, self.open_routes = name, bool(open_routes)
-        self.travel, self.legend = travel or Travel(), legend or Legend()
+        self.travel, self.metadata = travel or Travel(), metadata or legend or InputMetadata()
         self.size = _node_count(coordinates, distances)
         require_size(self.customers)
         self.ids = tuple(map(str, range(self.size) if ids is None else ids))
@@ -79,6 +80,11 @@ class Instance:
 
     def __repr__(self) -> str:
         return f"Instance({self.name!r}, {self.customers} customers, capacity {self.capacity:g})"
+
+    @property
+    def legend(self) -> InputMetadata:
+        """The older name of `metadata`."""
+        return self.metadata
 
     @property
     def customers(self) -> int:

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, Protocol
 
-from phga_ray.kernels.modern.network import Network, build_network
+from phga_ray.kernels.modern.problem import ProblemData, build_problem_data
 from phga_ray.kernels.paper.problem import Problem, build_problem
 from phga_ray.model.instance import Instance
 from phga_ray.operators.modern import warm_up as modern
@@ -17,7 +17,7 @@ from phga_ray.settings.paper import PaperSettings
 from phga_ray.settings.run import SearchSettings
 
 # An instance in the form that one algorithm's kernels read.
-Prepared = Problem | ExtendedProblem | Network
+Prepared = Problem | ExtendedProblem | ProblemData
 
 
 class Task(Protocol):
@@ -42,11 +42,11 @@ def prepare(
     instance: Instance, settings: SearchSettings, mutations: Mapping[str, Mutation] | None = None
 ) -> Prepared:
     if not isinstance(settings, PaperSettings):
-        return build_network(instance, settings.proximity)
+        return build_problem_data(instance, settings.proximity)
     problem = build_problem(instance, settings.penalty)
     if not mutations:
         return problem
-    nameless = instance.replace(name="instance", ids=None, legend=None)
+    nameless = instance.replace(name="instance", ids=None, metadata=None)
     return ExtendedProblem(problem, nameless, mutations)
 
 

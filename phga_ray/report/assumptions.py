@@ -3,31 +3,33 @@
 import math
 
 from phga_ray.model.instance import Instance
-from phga_ray.model.legend import plain
+from phga_ray.model.metadata import plain
 from phga_ray.model.travel import MINUTES_PER_HOUR
 
 
 def assumptions(instance: Instance) -> list[str]:
     """None for plain straight lines, or a matrix, without units."""
-    travel, legend, sentences = instance.travel, instance.legend, []
+    travel, metadata, sentences = instance.travel, instance.metadata, []
     if instance.distances is None and travel.is_geographic:
         sentences.append(
             f"Distances are estimates: great-circle kilometres times detour={travel.detour:g}."
         )
     elif instance.distances is None and travel.detour != 1:
         sentences.append(f"Distances are estimates: straight lines times detour={travel.detour:g}.")
-    if instance.durations is None and legend.distance_unit:
+    if instance.durations is None and metadata.distance_unit:
         speed = plain(travel.speed * MINUTES_PER_HOUR, 1)
         sentences.append(f"Travel times are estimates, at speed={speed} km/h.")
-    elif instance.durations is None and (legend.notation.pattern or travel.speed != 1):
-        unit = "a minute" if legend.notation.pattern else "in a unit of time"
+    elif instance.durations is None and (metadata.notation.pattern or travel.speed != 1):
+        unit = "a minute" if metadata.notation.pattern else "in a unit of time"
         sentences.append(f"Vehicles cover speed={travel.speed:g} units of distance {unit}.")
     direction, scale = travel.rounding
     if direction != "exact":
         way = "" if direction == "nearest" else f" {direction}"
         sentences.append(f"Each distance is rounded{way} to a multiple of {1 / scale:g}.")
     if instance.max_shift < math.inf:
-        sentences.append(f"A shift takes at most {legend.notation.write_span(instance.max_shift)}.")
+        sentences.append(
+            f"A shift takes at most {metadata.notation.write_span(instance.max_shift)}."
+        )
     if instance.max_stops is not None:
         sentences.append(f"A route has at most {instance.max_stops} stops.")
     if instance.open_routes:

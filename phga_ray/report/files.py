@@ -12,8 +12,6 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock
-
 from phga_ray.errors import InputError
 from phga_ray.formats.plans import format_plan
 from phga_ray.model.result import TraceRow
@@ -24,7 +22,8 @@ from phga_ray.report.record import Record
 from phga_ray.report.text import inert
 from phga_ray.report.timetable import as_csv
 from phga_ray.report.workbook import as_workbook
-from phga_ray.report.writing import write_atomically
+from phga_ray.storage.folder import StorageFolder
+from phga_ray.storage.writing import write_atomically
 
 FORMAT_VERSION = 1
 SUMMARY = "summary.csv"
@@ -36,25 +35,17 @@ SUMMARY_COLUMNS = (
 SUFFIXES = (".sol", ".json", ".schedule.csv", ".schedule.xlsx", ".html", ".geojson", ".trace.csv")
 
 
-class OutputFolder:
+class OutputFolder(StorageFolder):
     """Made and tried before the search, so that no result is lost for want of a place."""
 
-    CHECKPOINTS = "checkpoints"
-
     def __init__(self, path: Path) -> None:
-        self.path = path
         try:
-            self.path.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=self.path).close()
-            self._earlier_rows()
-            (self.path / self.CHECKPOINTS).mkdir(exist_ok=True)
+            path.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=path).close()
+            _summary_rows(path)
+            super().__init__(path)
         except OSError as error:
             raise unwritable(error, path) from None
-        # For the files that two commands in one folder would both change.
-        self.lock = FileLock(self.path / self.CHECKPOINTS / "folder.lock")
-
-    def checkpoint(self, job: str, name: str) -> Path:
-        return self.path / self.CHECKPOINTS / job / f"{name}.checkpoint"
 
     def protect(self, inputs: Iterable[Path], names: Iterable[str]) -> None:
         """Refuse to write the results of these instances over a file that is being read."""
@@ -89,7 +80,7 @@ class OutputFolder:
         row = _summary_row(record)
         kept = [
             earlier
-            for earlier in self._earlier_rows(folder)
+            for earlier in _summary_rows(folder)
             if (earlier["instance"], earlier["job"]) != (row["instance"], row["job"])
         ]
         text = io.StringIO()
@@ -98,14 +89,14 @@ class OutputFolder:
         writer.writerows([*kept, row])
         write_atomically(folder / SUMMARY, text.getvalue())
 
-    def _earlier_rows(self, folder: Path | None = None) -> list[dict[str, str]]:
-        path = (folder or self.path) / SUMMARY
-        if not path.exists():
-            return []
-        reader = csv.DictReader(path.read_text("utf-8-sig", errors="replace").splitlines())
-        if tuple(reader.fieldnames or SUMMARY_COLUMNS) != SUMMARY_COLUMNS:
-            raise InputError(f"{path} has other columns than ours; choose another output_dir=")
-        return list(reader)
+
+def _summary_rows(folder: Path) -> list[dict[str, str]]:
+    if not (path := folder / SUMMARY).exists():
+        return []
+    reader = csv.DictReader(path.read_text("utf-8-sig", errors="replace").splitlines())
+    if tuple(reader.fieldnames or SUMMARY_COLUMNS) != SUMMARY_COLUMNS:
+        raise InputError(f"{path} has other columns than ours; choose another output_dir=")
+    return list(reader)
 
 
 def unwritable(error: OSError, folder: Path | None = None) -> InputError:

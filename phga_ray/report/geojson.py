@@ -19,7 +19,7 @@ def _features(record: Record) -> Iterator[dict[str, Any]]:
     instance = record.instance
     assert instance.coordinates is not None
     places, headings = instance.coordinates.tolist(), timetable.headings(instance)
-    write = instance.legend.notation.write
+    write = instance.metadata.notation.write
     for vehicle, visits in enumerate(record.schedules, 1):
         line, length = [places[v.node] for v in visits], sum(v.distance for v in visits)
         yield _feature("LineString", line, kind="route", vehicle=vehicle, distance=round(length, 3))

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from phga_ray.model.instance import Instance
-from phga_ray.model.legend import Notation, plain
+from phga_ray.model.metadata import Notation, plain
 from phga_ray.model.schedule import Visit
 from phga_ray.report.record import Record
 from phga_ray.report.text import inert
@@ -27,7 +27,7 @@ Value = str | float | Time
 def headings(instance: Instance) -> list[str]:
     """Ours, then those of the user's unused columns, which give way if they are the same."""
     names = list(HEADINGS)
-    for heading in instance.legend.extra_headings:
+    for heading in instance.metadata.extra_headings:
         while heading.lower() in (name.lower() for name in names):
             heading += " (input)"
         names.append(heading)
@@ -35,11 +35,11 @@ def headings(instance: Instance) -> list[str]:
 
 
 def extras(instance: Instance, node: int) -> tuple[str, ...]:
-    return instance.legend.extra_cells.get(instance.ids[node], ())
+    return instance.metadata.extra_cells.get(instance.ids[node], ())
 
 
 def rows(instance: Instance, vehicle: int, visits: list[Visit]) -> Iterator[list[Value]]:
-    notation, total = instance.legend.notation, 0.0
+    notation, total = instance.metadata.notation, 0.0
     for order, visit in enumerate(visits):
         node, total = visit.node, total + visit.distance
         wait = round(visit.wait / notation.unit, decimals(notation))
@@ -57,7 +57,7 @@ def decimals(notation: Notation) -> int:
 
 def as_csv(record: Record) -> str:
     instance, text = record.instance, io.StringIO()
-    writer, notation = csv.writer(text, lineterminator="\n"), instance.legend.notation
+    writer, notation = csv.writer(text, lineterminator="\n"), instance.metadata.notation
     writer.writerow(map(inert, headings(instance)))
     for vehicle, visits in enumerate(record.schedules, 1):
         for row in rows(instance, vehicle, visits):

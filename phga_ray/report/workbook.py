@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 from typing import Any
 
-from phga_ray.model.legend import LONGEST_SPAN, Notation
+from phga_ray.model.metadata import LONGEST_SPAN, Notation
 from phga_ray.model.schedule import Visit
 from phga_ray.report import timetable
 from phga_ray.report.assumptions import assumptions
@@ -22,12 +22,12 @@ NARROWEST, WIDEST = 9, 50
 
 def as_workbook(record: Record) -> bytes:
     instance = record.instance
-    book, headings = Book(instance.legend.notation), timetable.headings(instance)
+    book, headings = Book(instance.metadata.notation), timetable.headings(instance)
     totals = [_totals(vehicle, visits) for vehicle, visits in enumerate(record.schedules, 1)]
     book.add("Summary", SUMMARY, totals, assumptions(instance))
     if reasons := record.result.reasons.items():
         left = [(instance.ids[n], reason, *timetable.extras(instance, n)) for n, reason in reasons]
-        book.add("Left out", ("id", "reason", *instance.legend.extra_headings), left)
+        book.add("Left out", ("id", "reason", *instance.metadata.extra_headings), left)
     for vehicle, visits in enumerate(record.schedules, 1):
         book.add(f"Vehicle {vehicle}", headings, timetable.rows(instance, vehicle, visits))
     return book.close()

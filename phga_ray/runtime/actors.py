@@ -11,10 +11,10 @@ from phga_ray.evolution.job import Job
 from phga_ray.evolution.progress import Progress
 from phga_ray.operators.work import Outcome, Prepared, Task, perform
 from phga_ray.runtime.backend import SECONDS_BETWEEN_REPORTS, drive
-from phga_ray.runtime.crew import Crew
-from phga_ray.runtime.hiring import Hiring, Reference, Staffing
+from phga_ray.runtime.provisioning import Allocation, Provisioning, Reference
 from phga_ray.runtime.version import require_version
 from phga_ray.runtime.warm_up import warm_up
+from phga_ray.runtime.worker_pool import WorkerPool
 from phga_ray.settings.run import SearchSettings
 
 
@@ -43,9 +43,9 @@ class OperatorWorker:
 class Master:
     """Holds Pop₁, Pop₂ and R_min, inside its `Evolution`. Its workers end when it does."""
 
-    def __init__(self, version: str, staffing: Staffing) -> None:
+    def __init__(self, version: str, allocation: Allocation) -> None:
         require_version(version)
-        self._crew = Crew(Hiring(OperatorWorker, staffing))
+        self._pool = WorkerPool(Provisioning(OperatorWorker, allocation))
 
     def search(self, references: list[Reference], job: Job) -> Iterator[Progress | None]:
         """Runs on whether or not its reports are read.
@@ -53,8 +53,8 @@ class Master:
         The problem's reference comes in a list, so that it can be passed on as one.
         """
         [reference] = references
-        self._crew.attach(reference, job.settings)
-        while not self._crew.muster(SECONDS_BETWEEN_REPORTS):
+        self._pool.attach(reference, job.settings)
+        while not self._pool.gather(SECONDS_BETWEEN_REPORTS):
             yield None
         problem: Any = ray.get(reference)
-        yield from drive(Evolution(problem, job, time.monotonic), self._crew)
+        yield from drive(Evolution(problem, job, time.monotonic), self._pool)

@@ -49,9 +49,9 @@ def drive(evolution: Evolution, workers: Workers) -> Iterator[Progress]:
 
 
 def deal(tasks: dict[int, Task], workers: int) -> list[dict[int, Task]]:
-    """A call costs as much as a small task, so each worker gets one hand, dealt like cards."""
-    deck, hands = list(tasks.items()), min(len(tasks), workers)
-    return [dict(deck[hand::hands]) for hand in range(hands)]
+    """A call costs as much as a small task, so each worker gets one batch, dealt like cards."""
+    deck, batches = list(tasks.items()), min(len(tasks), workers)
+    return [dict(deck[batch::batches]) for batch in range(batches)]
 
 
 class Pace:
@@ -65,8 +65,8 @@ class Pace:
             before = outcome.seconds if self._seconds == math.inf else self._seconds
             self._seconds = before + (outcome.seconds - before) / 20
 
-    def hands(self, tasks: int, workers: int) -> int:
-        """The calls are made one after the other: k hands take k calls and 1/k of the work."""
+    def batches(self, tasks: int, workers: int) -> int:
+        """The calls are made one after the other: k batches take k calls and 1/k of the work."""
         if self._seconds >= workers * SECONDS_FOR_A_CALL / 2:  # All are sent before one is done.
             return workers
         best = math.sqrt(max(tasks, 1) * self._seconds / SECONDS_FOR_A_CALL)

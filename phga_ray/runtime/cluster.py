@@ -13,8 +13,8 @@ from typing import Any
 import ray
 
 from phga_ray.errors import InputError
-from phga_ray.runtime.janitor import swept_folder
 from phga_ray.runtime.ray_internals import without_uv_environment
+from phga_ray.runtime.reaper import swept_folder
 from phga_ray.runtime.restoring import changed, handlers_kept
 
 SECONDS_FOR_PROBE = 20

@@ -12,8 +12,8 @@ from pathlib import Path
 import ray
 
 from phga_ray.kernels.jit import cache_in_use
-from phga_ray.runtime.janitor import swept_folder
 from phga_ray.runtime.ray_internals import on_loopback_only, token_read_anew, without_uv_environment
+from phga_ray.runtime.reaper import swept_folder
 from phga_ray.runtime.restoring import changed, handlers_kept, sigterm_blocked
 
 SECONDS_TO_DISCONNECT = 0.3

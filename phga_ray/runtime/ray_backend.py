@@ -13,9 +13,16 @@ from phga_ray.evolution.progress import Progress
 from phga_ray.operators.work import Prepared
 from phga_ray.runtime.actors import Master
 from phga_ray.runtime.backend import SECONDS_BETWEEN_REPORTS
-from phga_ray.runtime.crew import MOST_ATTEMPTS
-from phga_ray.runtime.hiring import Handle, Reference, Staffing, cause_of, require_start, spawn
+from phga_ray.runtime.provisioning import (
+    Allocation,
+    Handle,
+    Reference,
+    cause_of,
+    require_start,
+    spawn,
+)
 from phga_ray.runtime.sharing import with_links
+from phga_ray.runtime.worker_pool import MOST_ATTEMPTS
 
 # Counted in reports, since time also passes while the command is suspended.
 MOST_MISSED_REPORTS = 120
@@ -26,8 +33,8 @@ class MasterLostError(Exception):
 
 
 class RayBackend:
-    def __init__(self, staffing: Staffing, is_private: bool = False) -> None:
-        self._staffing, self._is_private = staffing, is_private
+    def __init__(self, allocation: Allocation, is_private: bool = False) -> None:
+        self._allocation, self._is_private = allocation, is_private
         self._master: Handle = None
         self._is_busy = False
 
@@ -61,7 +68,7 @@ class RayBackend:
             # On this node, which cannot be lost without the command. It mostly waits, so no CPU.
             here = NodeAffinitySchedulingStrategy(ray.get_runtime_context().get_node_id(), False)
             options = {"num_cpus": 0, "scheduling_strategy": here}
-            self._master = spawn(ray.remote(Master), self._staffing, **options)
+            self._master = spawn(ray.remote(Master), self._allocation, **options)
         stream, missed = self._master.search.remote([problem], job), 0
         while missed < MOST_MISSED_REPORTS:
             is_ready, _ = ray.wait([stream], timeout=SECONDS_BETWEEN_REPORTS)

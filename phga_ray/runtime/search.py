@@ -10,9 +10,9 @@ from phga_ray.evolution.job import Job, build_start, triage_start
 from phga_ray.evolution.progress import Progress
 from phga_ray.evolution.trace import with_all_columns
 from phga_ray.model.instance import Instance
-from phga_ray.model.reduction import Reduction
 from phga_ray.model.result import Result, TraceRow
 from phga_ray.model.solution import Routes
+from phga_ray.preparation.reduction import Reduction
 from phga_ray.settings.compose import for_triage
 from phga_ray.settings.run import Settings
 

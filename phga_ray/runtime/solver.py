@@ -21,7 +21,7 @@ from phga_ray.settings.run import RunSettings, Settings
 # Ray takes a second to import, which a run on threads need not pay: hence the late imports.
 
 
-class Lane(NamedTuple):
+class Slot(NamedTuple):
     """One of several searches that run side by side, each with a Master and workers of its own."""
 
     number: int = 0
@@ -37,7 +37,7 @@ class Solver:
         self._ray = ExitStack()
         self._runtime: str | None = None  # The address that is in use.
         self._is_private = False
-        self._backends: dict[Lane, Backend] = {}
+        self._backends: dict[Slot, Backend] = {}
         self._layout: object = None
 
     def __enter__(self) -> Self:
@@ -57,7 +57,7 @@ class Solver:
         """`Interrupted` and `SearchError` hold a result, if the search had begun."""
         search = Search(instance, settings, self.workers(settings.run), initial)
         try:
-            for progress in filter(None, search.steps(self.runner(settings, Lane()))):
+            for progress in filter(None, search.steps(self.runner(settings, Slot()))):
                 on_progress(progress)
         except KeyboardInterrupt:
             if search.checkpoint is None:
@@ -72,7 +72,7 @@ class Solver:
         """Those of this machine, or those that the cluster has now."""
         if run.address is None:
             return available_cpus()
-        from phga_ray.runtime.hiring import cluster_cpus
+        from phga_ray.runtime.provisioning import cluster_cpus
 
         self._start_ray(run)
         return cluster_cpus()
@@ -84,36 +84,36 @@ class Solver:
             return max(cpus, 1)
         return run.workers if run.oversubscribe or run.address else min(run.workers, cpus)
 
-    def runner(self, settings: Settings, lane: Lane) -> Runner:
-        return partial(self._run, settings, lane)
+    def runner(self, settings: Settings, slot: Slot) -> Runner:
+        return partial(self._run, settings, slot)
 
     def _run(
-        self, settings: Settings, lane: Lane, instance: Instance, job: Job
+        self, settings: Settings, slot: Slot, instance: Instance, job: Job
     ) -> Iterator[Progress | None]:
         run = settings.run
         if run.address is None:
             warm_up(job.settings, self._on_compile)
-        layout = run.backend, run.address, run.workers, run.oversubscribe, lane.of
+        layout = run.backend, run.address, run.workers, run.oversubscribe, slot.of
         if layout != self._layout:
             self.dismiss_workers()
         self._layout = layout
-        if lane not in self._backends:
-            self._backends[lane] = self._start_backend(run, lane)
-        return self._backends[lane].search(prepare(instance, job.settings, settings.mutations), job)
+        if slot not in self._backends:
+            self._backends[slot] = self._start_backend(run, slot)
+        return self._backends[slot].search(prepare(instance, job.settings, settings.mutations), job)
 
-    def _start_backend(self, run: RunSettings, lane: Lane) -> Backend:
+    def _start_backend(self, run: RunSettings, slot: Slot) -> Backend:
         workers = self.workers(run)
         if run.backend == "threads":
             return ThreadBackend(workers)
-        from phga_ray.runtime.hiring import Staffing, free_cpus
+        from phga_ray.runtime.provisioning import Allocation, free_cpus
         from phga_ray.runtime.ray_backend import RayBackend
 
         self._start_ray(run)
         if run.address is None:  # No node will join, so a worker must not wait for a CPU.
-            staffing = Staffing(lane.share(workers), lane.of, free_cpus() >= workers)
-            return RayBackend(staffing, self._is_private)
-        wanted = run.workers and lane.share(run.workers)
-        return RayBackend(Staffing(wanted, lane.of, reserves_cpus=not run.oversubscribe))
+            allocation = Allocation(slot.share(workers), slot.of, free_cpus() >= workers)
+            return RayBackend(allocation, self._is_private)
+        wanted = run.workers and slot.share(run.workers)
+        return RayBackend(Allocation(wanted, slot.of, reserves_cpus=not run.oversubscribe))
 
     def _start_ray(self, run: RunSettings) -> None:
         from phga_ray.runtime.cluster import joined

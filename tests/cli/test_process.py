@@ -16,7 +16,7 @@ import phga_ray
 from phga_ray.formats.plans import read_plan
 from phga_ray.model.generated import generate
 
-from processes import COMMAND, is_janitor, is_running, started, wait_until
+from processes import COMMAND, is_reaper, is_running, started, wait_until
 from support import QUICK, ROOT, as_table, kernel_versions, write
 
 
@@ -45,7 +45,7 @@ def test_sigkill_leaves_a_plan_and_no_process_and_resume_ends_as_if_undisturbed(
     with started(*words, "output_dir=out") as process:
         wait_until(lambda: generations_in("out/checkpoints/b.checkpoint"))
         children = psutil.Process(process.pid).children(recursive=True)
-        [folder] = (child.cmdline()[-1] for child in children if is_janitor(child))
+        [folder] = (child.cmdline()[-1] for child in children if is_reaper(child))
         process.kill()
     wait_until(lambda: not any(map(is_running, children)), seconds=40)  # Ray alone takes 60.
     assert not Path(folder).exists()

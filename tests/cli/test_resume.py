@@ -6,8 +6,8 @@ import pytest
 
 from phga_ray.cli.terminal import Terminal
 from phga_ray.model.generated import generate
-from phga_ray.report.sealed import write_sealed
 from phga_ray.runtime import backend
+from phga_ray.storage.sealed import write_sealed
 
 from support import QUICK, RECTANGLE, ROOT, as_table, summary, write
 

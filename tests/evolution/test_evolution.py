@@ -5,8 +5,8 @@ import pytest
 from phga_ray.evolution.evolution import Evolution
 from phga_ray.evolution.job import Job, build_start
 from phga_ray.model.generated import generate
-from phga_ray.model.reduction import Reduction
 from phga_ray.operators.work import perform, prepare
+from phga_ray.preparation.reduction import Reduction
 
 from support import modern, paper
 

@@ -43,7 +43,7 @@ XML = """<?xml version="1.0" encoding="UTF-8"?>
 def test_shapes_of_json(document):
     instance = read_text(document if isinstance(document, str) else json.dumps(document))
     assert (instance.ids[1:], instance.distance(0, 1), instance.demand[1]) == (("A",), 5, 2)
-    assert (windows(instance), instance.legend.warnings) == ([(0, 99), (0, 9)], ())
+    assert (windows(instance), instance.metadata.warnings) == ([(0, 99), (0, 9)], ())
 
 
 @pytest.mark.parametrize(
@@ -57,7 +57,7 @@ def test_shapes_of_json(document):
 def test_the_fleet_in_json(fleet):
     instance = read_text(json.dumps(fleet | {"customers": [DEPOT, STOP], "shift": 8}))
     assert (instance.vehicles, instance.capacity) == (2, 7)
-    assert instance.legend.warnings == ("The key 'shift' is not used.",)
+    assert instance.metadata.warnings == ("The key 'shift' is not used.",)
 
 
 def test_a_matrix_in_json_follows_the_stops():

@@ -98,7 +98,7 @@ def test_an_osrm_reply_gives_kilometres_and_minutes(key):
 
 def test_ways_that_osrm_guessed_are_mentioned():
     instance = read_text(GLOBE, durations=osrm(fallback_speed_cells=[[0, 1], [1, 0]]))
-    assert "2 of its ways have no road" in instance.legend.notes[-1]
+    assert "2 of its ways have no road" in instance.metadata.notes[-1]
 
 
 @pytest.mark.parametrize(

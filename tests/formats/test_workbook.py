@@ -44,7 +44,7 @@ def test_merged_cells_hold_for_each_row_and_hidden_rows_are_mentioned():
     rows = [HEADER, DEPOT, ["A", 1, 1, 0, 50], ["B", 2, 2, 0]]
     instance = changed(write_workbook("a.xlsx", Stops=rows), change)
     assert instance.due[1:].tolist() == [50, 50]
-    assert "Hidden rows" in instance.legend.warnings[0]
+    assert "Hidden rows" in instance.metadata.warnings[0]
 
 
 @pytest.mark.parametrize(("cell", "message"), [("=1+1", "no saved result"), ("#N/A", "#N/A")])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from phga_ray import InputError, Instance
-from phga_ray.model.bounds import demand_bound
+from phga_ray.preparation.bounds import demand_bound
 
 from support import on_a_line
 

@@ -5,7 +5,7 @@ from phga_ray.runtime.backend import Pace
 
 
 @pytest.mark.parametrize(
-    ("seconds", "idle", "hands"),
+    ("seconds", "idle", "batches"),
     [
         ([], 18, 18),
         ([0.002], 18, 4),
@@ -16,7 +16,7 @@ from phga_ray.runtime.backend import Pace
         ([1], 0, 0),
     ],
 )
-def test_quick_tasks_go_to_few_workers(seconds, idle, hands):
+def test_quick_tasks_go_to_few_workers(seconds, idle, batches):
     pace = Pace()
     pace.note([None, *(Outcome(None, each) for each in seconds)])
-    assert pace.hands(16, idle) == hands
+    assert pace.batches(16, idle) == batches

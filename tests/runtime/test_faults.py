@@ -14,8 +14,8 @@ from phga_ray.model.generated import generate
 from phga_ray.operators.work import prepare
 from phga_ray.runtime import crew, ray_backend, solver
 from phga_ray.runtime.actors import OperatorWorker
-from phga_ray.runtime.hiring import Hiring, Staffing
 from phga_ray.runtime.local_ray import local_ray
+from phga_ray.runtime.provisioning import Allocation, Provisioning
 from phga_ray.runtime.warm_up import warm_up
 from phga_ray.settings.compose import compose
 
@@ -133,7 +133,7 @@ def outcome_of(action):
 
     settings = paper()
     warm_up(settings)
-    workers = crew.Crew(Hiring(OperatorWorker, Staffing(1, 1, reserves_cpus=True)))
+    workers = crew.WorkerPool(Provisioning(OperatorWorker, Allocation(1, 1, reserves_cpus=True)))
     workers.attach(ray.put(None), settings)
     try:
         workers.start({7: Errand()}, 1000)

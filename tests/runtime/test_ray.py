@@ -20,7 +20,7 @@ from phga_ray.runtime.solver import Solver
 from phga_ray.runtime.version import code_version
 from phga_ray.settings.compose import compose
 
-from processes import is_janitor, is_running
+from processes import is_reaper, is_running
 from support import paper
 
 
@@ -42,7 +42,7 @@ def test_own_runtime_stays_on_loopback_and_leaves_nothing(tmp_path, monkeypatch,
         hosts = {end.ip for socket in sockets for end in (socket.laddr, socket.raddr) if end}
         assert hosts
         assert all(map(is_loopback, hosts)), hosts
-        [folder] = (each.cmdline()[-1] for each in processes if is_janitor(each))
+        [folder] = (each.cmdline()[-1] for each in processes if is_reaper(each))
         assert list(Path(folder).glob("ray/session_*"))
     assert not [process for process in processes if is_running(process)]
     assert not os.path.lexists(folder)

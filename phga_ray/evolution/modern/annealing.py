@@ -10,16 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phga_ray.evolution.modern.budget import Order
-from phga_ray.evolution.modern.grouping import (
+from phga_ray.evolution.modern.budget import Assignment
+from phga_ray.evolution.modern.route_pool import RoutePool
+from phga_ray.evolution.modern.state import SearchState
+from phga_ray.evolution.modern.subproblems import (
     abreast,
     ample_size,
     group_size,
     is_whole,
     nearby_routes,
 )
-from phga_ray.evolution.modern.route_pool import RoutePool
-from phga_ray.evolution.modern.world import World
 from phga_ray.model.solution import Solution
 from phga_ray.operators.modern.annealing import Anneal, Annealed
 
@@ -37,20 +37,24 @@ class Schedule(NamedTuple):
 
     hottest: float  # Both as a share of the best plan's mean arc.
     coldest: float
-    price: float  # Of a fault, at first.
+    price: float  # Of a violation, at first.
     steps: float
     deadline: float
 
 
 class Annealing:
     def __init__(
-        self, world: World, plan: Solution, schedule: Schedule, on_end: Callable[[Solution], None]
+        self,
+        search: SearchState,
+        plan: Solution,
+        schedule: Schedule,
+        on_end: Callable[[Solution], None],
     ) -> None:
         """`on_end` gets the shortest feasible plan on the way, if there was one."""
-        self._world, self._schedule, self._on_end = world, schedule, on_end
-        self._began, self._steps = world.budget.now, 0
-        self.is_whole = is_whole(world)
-        self._routes, self._lent = world.r_min, dict[int, list[bytes]]()
+        self._search, self._schedule, self._on_end = search, schedule, on_end
+        self._began, self._steps = search.budget.now, 0
+        self.is_whole = is_whole(search)
+        self._routes, self._lent = search.r_min, dict[int, list[bytes]]()
         self._begin_at(plan, [schedule.price, schedule.price])
         self._best: Solution | None = None
         self.is_handed_out = False
@@ -76,10 +80,10 @@ class Annealing:
         twin._spares = self._routes - len(twin._free)
         return twin
 
-    def order(self) -> Order | None:
+    def order(self) -> Assignment | None:
         """None while the routes that it would need are with other workers."""
-        world, budget = self._world, self._world.budget
-        is_full = budget.has_many_workers and len(self._lent) >= abreast(world)
+        search, budget = self._search, self._search.budget
+        is_full = budget.has_many_workers and len(self._lent) >= abreast(search)
         if self.is_handed_out or is_full or not (routes := self._lend()):
             return None
         work, left = budget.work("annealing", budget.slice), self._schedule.steps - self._steps
@@ -94,33 +98,33 @@ class Annealing:
             temperatures=(self._temperature(first), self._temperature(last)),
             prices=np.array([self._prices[route] for route in routes]),
             work=work,
-            seed=world.seed(),
-            allowance=group_size(world) / ample_size(world),
+            seed=search.seed(),
+            allowance=group_size(search) / ample_size(search),
         )
         self._lent[task.seed] = routes
-        return Order("annealing", task, work, partial(self._receive, task))
+        return Assignment("annealing", task, work, partial(self._receive, task))
 
     def _lend(self) -> list[bytes]:
         free = self._free
         if self.is_whole or not free:
             self._free = []
             return free
-        chosen = nearby_routes(self._world, free, must_lend=not self._lent)
+        chosen = nearby_routes(self._search, free, must_lend=not self._lent)
         self._free = [route for index, route in enumerate(free) if index not in chosen]
         return [free[index] for index in chosen]
 
     def _progress(self, more_steps: int, more_seconds: float) -> float:
-        schedule, now = self._schedule, self._world.budget.now + more_seconds
+        schedule, now = self._schedule, self._search.budget.now + more_seconds
         by_time = (now - self._began) / max(schedule.deadline - self._began, 1e-9)
         return min(max((self._steps + more_steps) / schedule.steps, by_time), 1)
 
     def _heat(self, progress: float) -> float:
-        schedule, shape = self._schedule, self._world.settings.annealing.shape
+        schedule, shape = self._schedule, self._search.settings.annealing.shape
         return float(schedule.hottest * (schedule.coldest / schedule.hottest) ** progress**shape)
 
     def _temperature(self, progress: float) -> float:
-        stops = self._world.customers + self._world.best.vehicles
-        mean_arc = min(self.distance, self._world.best.distance) / stops
+        stops = self._search.customers + self._search.best.vehicles
+        mean_arc = min(self.distance, self._search.best.distance) / stops
         return max(self._heat(progress) * mean_arc, sys.float_info.min)
 
     def _receive(self, task: Anneal, result: Annealed) -> None:
@@ -145,8 +149,8 @@ class Annealing:
 
     def _pull_back(self, temperature: float) -> None:
         """Go back to the best plan if the state is further above it than the heat explains."""
-        world, best = self._world, self._best
-        leash = world.settings.annealing.leash * world.customers * temperature
+        search, best = self._search, self._best
+        leash = search.settings.annealing.leash * search.customers * temperature
         if best is not None and self.distance > best.distance + leash:
             prices = np.median(list(self._prices.values()), axis=0).tolist()
             self._begin_at(best, prices)
@@ -157,7 +161,7 @@ class Annealing:
             others = [*self._free, *(route for routes in self._lent.values() for route in routes)]
             tour, vehicles = b"".join([group.packed_tour, *others]), group.vehicles + len(others)
             self._best = Solution(tour, vehicles, distance, 0.0, 0)
-            if self._world.notice(self._best):
+            if self._search.notice(self._best):
                 self.heat = self._heat(self._progress(0, 0))
 
 
@@ -179,14 +183,14 @@ class Annealings:
     def clear(self) -> None:
         self._running = []
 
-    def begin(self, annealing: Annealing) -> Order:
+    def begin(self, annealing: Annealing) -> Assignment:
         """Add one, and take its first slice."""
         self.add(annealing)
         order = annealing.order()
         assert order is not None
         return order
 
-    def order(self) -> Order | None:
+    def order(self) -> Assignment | None:
         self._running = [each for each in self._running if not each.is_handed_out]
         for place, annealing in enumerate(self._running):
             if order := annealing.order():

@@ -2,9 +2,9 @@
 
 import math
 
-from phga_ray.evolution.modern.budget import Order
+from phga_ray.evolution.modern.budget import Assignment
 from phga_ray.evolution.modern.route_pool import RoutePool
-from phga_ray.evolution.modern.world import World
+from phga_ray.evolution.modern.state import SearchState
 from phga_ray.model.solution import Solution
 from phga_ray.operators.modern.edge_assembly import Cross, Crossed
 from phga_ray.operators.modern.partitioning import Partition, Partitioned
@@ -19,9 +19,9 @@ CROSSED_IN_A_SECOND = 6000
 
 
 class Archive:
-    def __init__(self, world: World) -> None:
-        self._world = world
-        self.pool = RoutePool(world.settings.partitioning.pool)
+    def __init__(self, search: SearchState) -> None:
+        self._search = search
+        self.pool = RoutePool(search.settings.partitioning.pool)
         self.champions: list[Solution] = []
         self._uncrossed: list[tuple[Solution, Solution]] = []
         self._has_new_routes = self._is_partitioning = False
@@ -40,34 +40,34 @@ class Archive:
         others = self.champions
         if any(math.isclose(plan.distance, other.distance) for other in others):
             return
-        if self._world.settings.crossover.share:
+        if self._search.settings.crossover.share:
             self._uncrossed += [pair for other in others for pair in ((plan, other), (other, plan))]
         self.champions = sorted([plan, *others], key=lambda each: each.distance)[:MOST_CHAMPIONS]
 
-    def order(self) -> Order | None:
-        has_time = self._world.budget.left > (self._world.customers / CROSSED_IN_A_SECOND) ** 2
+    def order(self) -> Assignment | None:
+        has_time = self._search.budget.left > (self._search.customers / CROSSED_IN_A_SECOND) ** 2
         return self._cross() if self._uncrossed and has_time else self._partition()
 
-    def _cross(self) -> Order:
-        budget = self._world.budget
+    def _cross(self) -> Assignment:
+        budget = self._search.budget
         count = budget.work("crossover", budget.slice)
         pairs, self._uncrossed = self._uncrossed[:count], self._uncrossed[count:]
-        return Order(
-            "crossover", Cross(pairs, self._world.seed()), len(pairs), self._receive_children
+        return Assignment(
+            "crossover", Cross(pairs, self._search.seed()), len(pairs), self._receive_children
         )
 
-    def _partition(self) -> Order | None:
-        world, budget = self._world, self._world.budget
-        allowed = world.settings.partitioning.share * budget.spent() - budget.spent("partitioning")
+    def _partition(self) -> Assignment | None:
+        search, budget = self._search, self._search.budget
+        allowed = search.settings.partitioning.share * budget.spent() - budget.spent("partitioning")
         if not self._has_new_routes or self._is_partitioning or allowed <= 0:
             return None
         self._has_new_routes, self._is_partitioning = False, True
-        self.pool.add(world.best)
+        self.pool.add(search.best)
         seconds = math.inf
         if budget.is_timed:
             seconds = min(allowed + budget.slice, budget.left, MOST_PARTITIONING_SECONDS)
-        task = Partition(self.pool.columns(), world.r_min, world.best.distance, seconds)
-        return Order("partitioning", task, 1, self._receive_partition)
+        task = Partition(self.pool.columns(), search.r_min, search.best.distance, seconds)
+        return Assignment("partitioning", task, 1, self._receive_partition)
 
     def _receive_partition(self, result: Partitioned) -> None:
         self._is_partitioning = False
@@ -81,5 +81,5 @@ class Archive:
         if plan is None:
             return
         self.pool.add(plan)
-        if self._world.notice(plan):
+        if self._search.notice(plan):
             self.crown(plan)

@@ -33,7 +33,7 @@ NOMINAL_COSTS = {
 }
 
 
-class Order(NamedTuple):
+class Assignment(NamedTuple):
     """A task, and what the Master does with its offspring."""
 
     kind: str
@@ -104,7 +104,7 @@ class Budget:
     def seconds(self, kind: str, work: float) -> float:
         return work * self._costs[kind]
 
-    def book(self, order: Order) -> float:
+    def book(self, order: Assignment) -> float:
         """Returns the seconds that it is expected to take."""
         seconds = self.seconds(order.kind, order.work)
         self._spent[order.kind] += seconds

@@ -2,8 +2,8 @@
 
 from phga_ray.evolution.modern.annealing import Annealing, Annealings, Schedule
 from phga_ray.evolution.modern.archive import Archive
-from phga_ray.evolution.modern.budget import Order
-from phga_ray.evolution.modern.world import World
+from phga_ray.evolution.modern.budget import Assignment
+from phga_ray.evolution.modern.state import SearchState
 
 LAPS = 16
 
@@ -12,12 +12,12 @@ class LongRun:
     """Many workers run several annealings. After a lap, the better half's twins oust the rest."""
 
     def __init__(
-        self, world: World, annealings: Annealings, archive: Archive, schedule: Schedule
+        self, search: SearchState, annealings: Annealings, archive: Archive, schedule: Schedule
     ) -> None:
-        self._world, self._annealings, self._archive = world, annealings, archive
+        self._search, self._annealings, self._archive = search, annealings, archive
         self._schedule = schedule
         self._own: list[Annealing] = []
-        self._began, self._laps = world.budget.now, 0
+        self._began, self._laps = search.budget.now, 0
 
     @property
     def is_over(self) -> bool:
@@ -30,26 +30,26 @@ class LongRun:
 
     def count_laps(self) -> None:
         lap = (self._schedule.deadline - self._began) / LAPS
-        if self._world.budget.now > self._began + (self._laps + 1) * lap and not self.is_over:
+        if self._search.budget.now > self._began + (self._laps + 1) * lap and not self.is_over:
             self._laps += 1
             self._end_lap()
 
-    def order(self) -> Order:
+    def order(self) -> Assignment:
         """Asked only for a worker whom the annealings under way cannot occupy."""
         self._own.append(self._another())
         return self._annealings.begin(self._own[-1])
 
     def _another(self) -> Annealing:
-        world = self._world
-        if self._own and world.budget.has_many_workers:
+        search = self._search
+        if self._own and search.budget.has_many_workers:
             return self._twin()
-        return Annealing(world, world.best, self._schedule, self._archive.crown)
+        return Annealing(search, search.best, self._schedule, self._archive.crown)
 
     def _twin(self) -> Annealing:
-        return self._world.random.choice(self._own).twin()
+        return self._search.random.choice(self._own).twin()
 
     def _end_lap(self) -> None:
-        if self._world.budget.has_many_workers:
+        if self._search.budget.has_many_workers:
             self._cull()
 
     def _cull(self) -> None:

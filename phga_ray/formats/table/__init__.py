@@ -15,7 +15,7 @@ from phga_ray.formats.table.loads import read_fleet, read_loads, without_unit
 from phga_ray.formats.table.positions import is_geographic, read_positions
 from phga_ray.formats.table.times import read_times
 from phga_ray.model.instance import Instance, NodeError
-from phga_ray.model.legend import Legend, plain
+from phga_ray.model.metadata import InputMetadata, plain
 from phga_ray.model.sizes import require_size
 from phga_ray.model.travel import ON_THE_GLOBE
 from phga_ray.settings.inputs import ReadingSettings, RuleSettings
@@ -52,7 +52,7 @@ def parse_table(
         *[f"Its service of {plain(loading)} is loading: vehicles leave later."] * (loading > 0),
         times.note,
     ]
-    legend = Legend(times.notation, "km" * is_geographic(table), tuple(file_order))
+    metadata = InputMetadata(times.notation, "km" * is_geographic(table), tuple(file_order))
     try:
         return Instance(
             coordinates=positions,
@@ -63,7 +63,7 @@ def parse_table(
             service=times.service,
             ids=ids,
             travel=ON_THE_GLOBE if is_geographic(table) else None,
-            legend=_with_extras(legend, table, ids).remarking(notes, _warnings(table)),
+            metadata=_with_extras(metadata, table, ids).remarking(notes, _warnings(table)),
             **fleet,
         )
     except NodeError as error:
@@ -115,11 +115,13 @@ def _roles(table: Table) -> Iterator[str]:
         yield role if heading.lower() == role else f"{heading!r} as {role}"
 
 
-def _with_extras(legend: Legend, table: Table, ids: list[str]) -> Legend:
+def _with_extras(metadata: InputMetadata, table: Table, ids: list[str]) -> InputMetadata:
     unused = table.unused
     headings = tuple(table.headings[index] or f"column {index + 1}" for index in unused)
     cells = [tuple(as_text(row.cells[index]) for index in unused) for row in table.rows]
-    return replace(legend, extra_headings=headings, extra_cells=dict(zip(ids, cells, strict=True)))
+    return replace(
+        metadata, extra_headings=headings, extra_cells=dict(zip(ids, cells, strict=True))
+    )
 
 
 def _warnings(table: Table) -> Iterator[str]:

@@ -6,8 +6,8 @@ from datetime import date, datetime, time
 
 from phga_ray.formats.grid import Entry
 from phga_ray.formats.table.clock import Moment
-from phga_ray.model.legend import MINUTES_PER_DAY as DAY
-from phga_ray.model.legend import Notation
+from phga_ray.model.metadata import MINUTES_PER_DAY as DAY
+from phga_ray.model.metadata import Notation
 
 Window = tuple[float, float]  # Infinite where there is no limit.
 

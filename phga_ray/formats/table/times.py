@@ -9,7 +9,7 @@ from phga_ray.formats.numbers import Numbers, is_number
 from phga_ray.formats.table.calendar import Window, across_midnight, on_one_line
 from phga_ray.formats.table.clock import NO_LIMIT, parse_moment, parse_span, split_window, tidy
 from phga_ray.formats.table.layout import Table
-from phga_ray.model.legend import MINUTES_PER_DAY, Notation
+from phga_ray.model.metadata import MINUTES_PER_DAY, Notation
 from phga_ray.settings.inputs import MINUTES_PER, ReadingSettings
 
 # On a clock, a service of 10:00 may be ten hours or ten minutes.

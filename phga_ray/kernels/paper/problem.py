@@ -9,7 +9,7 @@ from phga_ray.kernels.jit import Array, inline
 from phga_ray.kernels.limits import RouteLimits, Span, overtime, route_limits
 from phga_ray.kernels.travel import Metric, metric_of
 from phga_ray.model.instance import SLACK, Instance
-from phga_ray.model.simplification import LARGEST_MATRIX
+from phga_ray.preparation.simplification import LARGEST_MATRIX
 from phga_ray.settings.paper import PenaltySettings
 
 NODE = np.dtype(

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from phga_ray.kernels.jit import Array, Record, inline, kernel, wide
-from phga_ray.kernels.modern.bench import differs, new_bench, swap_in, take, write_out
-from phga_ray.kernels.modern.itineraries import Itineraries, as_solution, is_feasible, open_part
-from phga_ray.kernels.modern.network import NONE, Network
-from phga_ray.kernels.modern.reinsertion import cheapest_lane, insert, line_up, quote
-from phga_ray.kernels.modern.scan import FORBIDDING
-from phga_ray.kernels.modern.strings import Ruin, remove_strings
+from phga_ray.kernels.modern.arrays.buffer import differs, new_buffer, swap_in, take, write_out
+from phga_ray.kernels.modern.arrays.insertion import cheapest_arc, insert, insertion_cost, line_up
+from phga_ray.kernels.modern.arrays.routes import ArrayRoutes, as_solution, is_feasible, open_part
+from phga_ray.kernels.modern.arrays.strings import Ruin, remove_strings
+from phga_ray.kernels.modern.linked.scan import FORBIDDING
+from phga_ray.kernels.modern.problem import NONE, ProblemData
 from phga_ray.kernels.random import Random, below, from_range, uniform
 from phga_ray.operators.modern.attempt import Attempt
 from phga_ray.settings.modern import ModernSettings
@@ -42,17 +42,17 @@ class Absent(NamedTuple):
 
 
 def recreate(
-    network: Network, settings: ModernSettings, attempt: Attempt, work: int, random: Random
+    problem: ProblemData, settings: ModernSettings, attempt: Attempt, work: int, random: Random
 ) -> tuple[Attempt, int]:
     """Place the unplaced, until none is left or the work is done. Also gives the work spent."""
     solution, own = attempt.solution, settings.absences
-    unplaced = np.setdiff1d(np.arange(1, len(network.nodes)), solution.tour).tolist()
-    part, plan, originals = open_part(network, solution, solution.vehicles, unplaced)
+    unplaced = np.setdiff1d(np.arange(1, len(problem.nodes)), solution.tour).tolist()
+    part, plan, originals = open_part(problem, solution, solution.vehicles, unplaced)
     plan.routes["load_price"] = plan.routes["warp_price"] = FORBIDDING
     parameters = Parameters(Ruin(**vars(settings.ruin)), own.focus, own.temperature)
     customers, left_out = np.empty((2, len(originals)), np.intp)
     absent = Absent(customers, left_out, attempt.failures[originals - 1])
-    spent = _search(part, plan, new_bench(), absent, parameters, work, random)
+    spent = _search(part, plan, new_buffer(), absent, parameters, work, random)
     failures = attempt.failures.copy()
     failures[originals[1:] - 1] = absent.absences[1:]
     return Attempt(as_solution(plan, originals), failures), spent
@@ -70,37 +70,37 @@ def _draw(waiting: Array, random: Random) -> int:
 
 @inline
 def _place_waiting(
-    network: Network, plan: Itineraries, bench: Record, absent: Absent, tried: int, burden: int
+    problem: ProblemData, plan: ArrayRoutes, buffer: Record, absent: Absent, tried: int, burden: int
 ) -> tuple[int, int, int]:
     """Returns the insertions tried, the number left out, and by how much their burden is less.
 
     Gives up once they are no fewer than before and their burden is more.
     """
     left = 0
-    for index in range(bench.waiting):
-        customer = bench.queue[index]
-        at = quote(network, bench, customer, cheapest_lane(network, bench, customer))
+    for index in range(buffer.waiting):
+        customer = buffer.queue[index]
+        at = insertion_cost(problem, buffer, customer, cheapest_arc(problem, buffer, customer))
         if at.penalty == 0:
-            insert(network, plan, bench, customer, at)
+            insert(problem, plan, buffer, customer, at)
             continue
         absent.left_out[left], left = customer, left + 1
         burden -= absent.absences[customer]
         if left >= tried and burden < 0:
             return index + 1, left, burden
-    return bench.waiting, left, burden
+    return buffer.waiting, left, burden
 
 
 @inline
-def _is_short_enough(plan: Itineraries, bench: Record, heat: float, random: Random) -> bool:
+def _is_short_enough(plan: ArrayRoutes, buffer: Record, heat: float, random: Random) -> bool:
     temperature = heat * plan.totals.distance / len(plan.stops)
-    return differs(plan, bench) and bench.distance < -temperature * math.log(1 - uniform(random))
+    return differs(plan, buffer) and buffer.distance < -temperature * math.log(1 - uniform(random))
 
 
 @kernel
 def _search(
-    network: Network,
-    plan: Itineraries,
-    bench: Record,
+    problem: ProblemData,
+    plan: ArrayRoutes,
+    buffer: Record,
     absent: Absent,
     parameters: Parameters,
     work: int,
@@ -114,25 +114,25 @@ def _search(
         tried = absent.customers[_draw(absent.customers[:count], random) : count]
         seed = from_range(random, 1, len(plan.stops) - 1)
         seed = wide(tried[0]) if uniform(random) < parameters.focus else seed
-        remove_strings(network, plan, bench, seed, parameters.ruin, random)
+        remove_strings(problem, plan, buffer, seed, parameters.ruin, random)
         burden, spent = 0, spent + RUIN_WORK
         for customer in tried:
-            take(bench, customer)
+            take(buffer, customer)
             absent.absences[customer] += 1
             burden += absent.absences[customer]
-        if bench.penalty > 0 or not bench.arcs:
+        if buffer.penalty > 0 or not buffer.arcs:
             continue
-        line_up(network, bench, random)
-        insertions, left, relief = _place_waiting(network, plan, bench, absent, len(tried), burden)
+        line_up(problem, buffer, random)
+        insertions, left, relief = _place_waiting(problem, plan, buffer, absent, len(tried), burden)
         spent += insertions
         is_better = left < len(tried) or relief > 0
         if is_better or (
-            not relief and _is_short_enough(plan, bench, parameters.temperature, random)
+            not relief and _is_short_enough(plan, buffer, parameters.temperature, random)
         ):
-            write_out(plan, bench)
-            swap_in(network, plan, bench)
+            write_out(plan, buffer)
+            swap_in(problem, plan, buffer)
             if not is_feasible(plan):
-                swap_in(network, plan, bench)
+                swap_in(problem, plan, buffer)
                 continue
             count -= len(tried)
             for customer in absent.left_out[:left]:

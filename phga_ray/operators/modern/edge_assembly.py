@@ -9,8 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from phga_ray.kernels.jit import Array, helper, kernel
-from phga_ray.kernels.modern.board import (
-    Board,
+from phga_ray.kernels.modern.linked.descent import ROUNDING, descend, repair
+from phga_ray.kernels.modern.linked.loading import clear, close, open_plan, place
+from phga_ray.kernels.modern.linked.routes import (
+    LinkedRoutes,
     depot_of,
     is_feasible,
     is_placed,
@@ -18,11 +20,9 @@ from phga_ray.kernels.modern.board import (
     restore,
     save,
 )
-from phga_ray.kernels.modern.descent import ROUNDING, descend, repair
-from phga_ray.kernels.modern.loading import clear, close, open_plan, place
-from phga_ray.kernels.modern.network import NONE, Network, Weights
-from phga_ray.kernels.modern.scan import cheapest_position
-from phga_ray.kernels.modern.schedule import link, refresh
+from phga_ray.kernels.modern.linked.scan import cheapest_position
+from phga_ray.kernels.modern.linked.schedule import link, refresh
+from phga_ray.kernels.modern.problem import NONE, ProblemData, Weights
 from phga_ray.kernels.random import Random, below, seeded, shuffle, uniform
 from phga_ray.model.solution import Solution
 from phga_ray.settings.modern import ModernSettings
@@ -61,55 +61,55 @@ class Cross(NamedTuple):
     pairs: list[tuple[Solution, Solution]]
     seed: int
 
-    def run(self, network: Network, settings: ModernSettings) -> Crossed:
+    def run(self, problem: ProblemData, settings: ModernSettings) -> Crossed:
         own, random = settings.crossover, seeded(self.seed)
         parameters = Parameters(own.children, own.block_rate, own.reach, own.price)
         children: list[Solution | None] = []
         for parent, mate in self.pairs:
-            board = open_plan(network, parent, max(parent.vehicles, mate.vehicles))
-            arcs = Arcs(*np.zeros((len(Arcs._fields), len(board.stops)), np.int32))
-            best, tour = new_snapshot(board, with_tallies=False), mate.tour - 1
+            linked = open_plan(problem, parent, max(parent.vehicles, mate.vehicles))
+            arcs = Arcs(*np.zeros((len(Arcs._fields), len(linked.stops)), np.int32))
+            best, tour = new_snapshot(linked, with_sums=False), mate.tour - 1
             found = _breed(
-                board, tour, mate.distance, arcs, best, parameters, network.weights, random
+                linked, tour, mate.distance, arcs, best, parameters, problem.weights, random
             )
-            children.append(close(board) if found else None)
+            children.append(close(linked) if found else None)
         return Crossed(children, len(children))
 
 
 @helper
-def _any_free_depot(board: Board, taken: Array, random: Random) -> int:
-    route = below(random, len(board.routes))
-    while taken[depot_of(board, route)] != NONE:
-        route = (route + 1) % len(board.routes)
-    return depot_of(board, route)
+def _any_free_depot(linked: LinkedRoutes, taken: Array, random: Random) -> int:
+    route = below(random, len(linked.routes))
+    while taken[depot_of(linked, route)] != NONE:
+        route = (route + 1) % len(linked.routes)
+    return depot_of(linked, route)
 
 
 @helper
-def _list_arcs(board: Board, tour: Array, arcs: Arcs, random: Random) -> None:
+def _list_arcs(linked: LinkedRoutes, tour: Array, arcs: Arcs, random: Random) -> None:
     """The mate's depot arcs take the parent's copy of the depot where the two agree, else any."""
     mates, origins = arcs.mates, arcs.origins
-    for slot, stop in enumerate(board.stops):
+    for slot, stop in enumerate(linked.stops):
         arcs.parents[slot], mates[slot], origins[slot] = stop.next, NONE, NONE
     for may_differ in (False, True):
         previous = NONE
         for following in tour:
             origin, end, previous = previous, following, following
             if origin == NONE:
-                origin = board.stops[end].prev
-                if origin < board.customers:
+                origin = linked.stops[end].prev
+                if origin < linked.customers:
                     if not may_differ:
                         continue
-                    origin = _any_free_depot(board, mates, random)
+                    origin = _any_free_depot(linked, mates, random)
             elif end == NONE:
-                end = board.stops[origin].next
-                if end < board.customers:
+                end = linked.stops[origin].next
+                if end < linked.customers:
                     if not may_differ:
                         continue
-                    end = _any_free_depot(board, origins, random)
+                    end = _any_free_depot(linked, origins, random)
             mates[origin], origins[end] = end, origin
-    for depot in range(board.customers, len(board.stops)):
+    for depot in range(linked.customers, len(linked.stops)):
         if mates[depot] == NONE:
-            mates[depot] = _any_free_depot(board, origins, random)
+            mates[depot] = _any_free_depot(linked, origins, random)
             origins[mates[depot]] = depot
 
 
@@ -130,11 +130,11 @@ def _find_cycles(arcs: Arcs) -> int:
 
 
 @helper
-def _choose(board: Board, arcs: Arcs, count: int, centre: int, as_block: bool) -> None:
+def _choose(linked: LinkedRoutes, arcs: Arcs, count: int, centre: int, as_block: bool) -> None:
     """A block adds the smaller cycles that pass through a customer of the central one."""
     for cycle in range(count):
         arcs.chosen[cycle] = cycle == centre
-    for customer in range(board.customers if as_block else 0):
+    for customer in range(linked.customers if as_block else 0):
         leaving, entering = arcs.cycles[customer], arcs.cycles[arcs.origins[customer]]
         if centre in (leaving, entering):
             other = leaving + entering - centre
@@ -143,31 +143,31 @@ def _choose(board: Board, arcs: Arcs, count: int, centre: int, as_block: bool) -
 
 
 @helper
-def _assemble(board: Board, arcs: Arcs, weights: Weights) -> None:
+def _assemble(linked: LinkedRoutes, arcs: Arcs, weights: Weights) -> None:
     """Customers on a loop that misses the depot are inserted one by one."""
-    clear(board)
-    for route in range(len(board.routes)):
-        last = depot = depot_of(board, route)
+    clear(linked)
+    for route in range(len(linked.routes)):
+        last = depot = depot_of(linked, route)
         while True:
             following = arcs.parents[last]
             if arcs.cycles[last] != NONE and arcs.chosen[arcs.cycles[last]]:
                 following = arcs.mates[last]
                 arcs.unsettled[last] = arcs.unsettled[following] = True
-            if following >= board.customers:
+            if following >= linked.customers:
                 break
-            link(board, last, following)
+            link(linked, last, following)
             last = following
-        link(board, last, depot)
-        refresh(board, route)
-    for customer in range(board.customers):
-        if not is_placed(board, customer):
-            place(board, customer, cheapest_position(board, customer, weights))
+        link(linked, last, depot)
+        refresh(linked, route)
+    for customer in range(linked.customers):
+        if not is_placed(linked, customer):
+            place(linked, customer, cheapest_position(linked, customer, weights))
             arcs.unsettled[customer] = True
 
 
 @kernel
 def _breed(
-    board: Board,
+    linked: LinkedRoutes,
     tour: Array,
     mates_distance: float,
     arcs: Arcs,
@@ -176,25 +176,25 @@ def _breed(
     base: Weights,
     random: Random,
 ) -> bool:
-    """Leave the best child on the board. Returns whether it beats the parent."""
-    shortest, found = board.totals[0].distance, False
-    _list_arcs(board, tour, arcs, random)
+    """Leave the best child on the linked. Returns whether it beats the parent."""
+    shortest, found = linked.totals[0].distance, False
+    _list_arcs(linked, tour, arcs, random)
     count = _find_cycles(arcs)
     shuffle(random, arcs.order[:count])
     for centre in arcs.order[: min(count, parameters.children)]:
-        _choose(board, arcs, count, centre, uniform(random) < parameters.block_rate)
+        _choose(linked, arcs, count, centre, uniform(random) < parameters.block_rate)
         price = parameters.price * 10 ** uniform(random)
         weights = Weights(1.0, price * base.warp, price * base.overload)
-        _assemble(board, arcs, weights)
-        descend(board, arcs.unsettled, weights, parameters.reach)
-        if board.totals[0].distance >= shortest:
+        _assemble(linked, arcs, weights)
+        descend(linked, arcs.unsettled, weights, parameters.reach)
+        if linked.totals[0].distance >= shortest:
             continue
         harsh = Weights(1.0, REPAIR_PRICE * weights.warp, REPAIR_PRICE * weights.overload)
-        repair(board, harsh, parameters.reach, random)
-        length = board.totals[0].distance
+        repair(linked, harsh, parameters.reach, random)
+        length = linked.totals[0].distance
         is_new = abs(length - mates_distance) > ROUNDING * length
-        if is_feasible(board) and length < shortest * (1 - ROUNDING) and is_new:
+        if is_feasible(linked) and length < shortest * (1 - ROUNDING) and is_new:
             shortest, found = length, True
-            save(board, best)
-    restore(board, best)
+            save(linked, best)
+    restore(linked, best)
     return found

@@ -5,14 +5,20 @@ from typing import NamedTuple
 import numpy as np
 
 from phga_ray.kernels.jit import Array, helper, inline, kernel, wide
-from phga_ray.kernels.modern.board import Board, is_feasible, new_snapshot, restore, save
-from phga_ray.kernels.modern.descent import repair, wander
-from phga_ray.kernels.modern.ejection import Ejection, find_ejection, new_ejection
-from phga_ray.kernels.modern.loading import close, list_unplaced, open_plan, place
-from phga_ray.kernels.modern.moves import SHAPES
-from phga_ray.kernels.modern.network import NONE, Network, Weights
-from phga_ray.kernels.modern.scan import cheapest_position, fits, forbidding
-from phga_ray.kernels.modern.schedule import cut
+from phga_ray.kernels.modern.linked.descent import repair, wander
+from phga_ray.kernels.modern.linked.ejection import Ejection, find_ejection, new_ejection
+from phga_ray.kernels.modern.linked.loading import close, list_unplaced, open_plan, place
+from phga_ray.kernels.modern.linked.moves import SHAPES
+from phga_ray.kernels.modern.linked.routes import (
+    LinkedRoutes,
+    is_feasible,
+    new_snapshot,
+    restore,
+    save,
+)
+from phga_ray.kernels.modern.linked.scan import cheapest_position, fits, forbidding
+from phga_ray.kernels.modern.linked.schedule import cut
+from phga_ray.kernels.modern.problem import NONE, ProblemData, Weights
 from phga_ray.kernels.random import Random, shuffle, uniform
 from phga_ray.operators.modern.attempt import Attempt
 from phga_ray.settings.modern import ModernSettings
@@ -39,10 +45,10 @@ class Scratch(NamedTuple):
 
 
 def eject(
-    network: Network, settings: ModernSettings, attempt: Attempt, work: int, random: Random
+    problem: ProblemData, settings: ModernSettings, attempt: Attempt, work: int, random: Random
 ) -> tuple[Attempt, int]:
     """Place the unplaced, until none is left or the work is done. Also gives the work spent."""
-    board = open_plan(network, attempt.solution, attempt.solution.vehicles)
+    linked = open_plan(problem, attempt.solution, attempt.solution.vehicles)
     own = settings.ejection
     parameters = Parameters(
         own.most_ejected,
@@ -50,67 +56,76 @@ def eject(
         own.reach,
         own.squeeze_rate,
         own.random_moves,
-        network.weights,
+        problem.weights,
     )
-    pool, snapshot = np.empty(board.customers, np.int32), new_snapshot(board, with_tallies=True)
-    scratch = Scratch(pool, snapshot, new_ejection(board, own.most_ejected))
+    pool, snapshot = np.empty(linked.customers, np.int32), new_snapshot(linked, with_sums=True)
+    scratch = Scratch(pool, snapshot, new_ejection(linked, own.most_ejected))
     failures = attempt.failures.copy()
-    spent = _search(board, failures, scratch, parameters, work, random)
-    return Attempt(close(board), failures), spent
+    spent = _search(linked, failures, scratch, parameters, work, random)
+    return Attempt(close(linked), failures), spent
 
 
 @helper
 def _fit_in(
-    board: Board, customer: int, snapshot: Array, parameters: Parameters, random: Random
+    linked: LinkedRoutes, customer: int, snapshot: Array, parameters: Parameters, random: Random
 ) -> int:
-    """Insert the customer, if need be at a fault that moves then repair. Returns the work spent."""
+    """Insert the customer, if need be at a violation that moves then repair. Returns the work spent."""
     balance = 10 ** (2 * uniform(random) - 1)  # No one rate between time and load suits all.
     weights = forbidding(
         Weights(1.0, parameters.weights.warp * balance, parameters.weights.overload)
     )
-    after = cheapest_position(board, customer, weights)
-    if fits(board, customer, after):
-        place(board, customer, after)
+    after = cheapest_position(linked, customer, weights)
+    if fits(linked, customer, after):
+        place(linked, customer, after)
     elif uniform(random) < parameters.squeeze_rate:
-        save(board, snapshot)
-        place(board, customer, after)
-        faults = Weights(0.0, weights.warp, weights.overload)
-        examined = repair(board, faults, parameters.reach, random)
-        if not is_feasible(board):
-            restore(board, snapshot)
+        save(linked, snapshot)
+        place(linked, customer, after)
+        violations = Weights(0.0, weights.warp, weights.overload)
+        examined = repair(linked, violations, parameters.reach, random)
+        if not is_feasible(linked):
+            restore(linked, snapshot)
         return INSERTION_WORK + examined * parameters.reach * len(SHAPES)
     return INSERTION_WORK
 
 
 @inline
-def _make_way(board: Board, customer: int, scratch: Scratch, waiting: int, random: Random) -> int:
+def _make_way(
+    linked: LinkedRoutes, customer: int, scratch: Scratch, waiting: int, random: Random
+) -> int:
     """Carry out the ejection that was found, or put the customer back. Returns the pool's size."""
     best, pool = scratch.ejection.best[0], scratch.pool
     if best.after == NONE:
         shuffle(random, pool[: waiting + 1])
         return waiting + 1
     for ejected in scratch.ejection.chosen[: best.ejected]:
-        cut(board, wide(ejected), wide(1))
+        cut(linked, wide(ejected), wide(1))
         pool[waiting], waiting = ejected, waiting + 1
-    place(board, customer, wide(best.after))
+    place(linked, customer, wide(best.after))
     return waiting
 
 
 @kernel
 def _search(
-    board: Board, failures: Array, scratch: Scratch, parameters: Parameters, work: int, rng: Random
+    linked: LinkedRoutes,
+    failures: Array,
+    scratch: Scratch,
+    parameters: Parameters,
+    work: int,
+    rng: Random,
 ) -> int:
-    waiting, spent = list_unplaced(board, scratch.pool), 0
+    waiting, spent = list_unplaced(linked, scratch.pool), 0
     shuffle(rng, scratch.pool[:waiting])
     while waiting and spent < work:
         waiting -= 1
         customer = wide(scratch.pool[waiting])
-        spent += _fit_in(board, customer, scratch.snapshot, parameters, rng)
-        if board.stops[customer].route == NONE:
+        spent += _fit_in(linked, customer, scratch.snapshot, parameters, rng)
+        if linked.stops[customer].route == NONE:
             failures[customer] += 1
             most, branches = parameters.most_ejected, parameters.branches
-            spent += find_ejection(board, customer, most, branches, failures, scratch.ejection, rng)
-            waiting = _make_way(board, customer, scratch, waiting, rng)
-            wander(board, parameters.random_moves, parameters.reach, rng)
+            spent += find_ejection(
+                linked, customer, most, branches, failures, scratch.ejection, rng
+            )
+            waiting = _make_way(linked, customer, scratch, waiting, rng)
+            wander(linked, parameters.random_moves, parameters.reach, rng)
             spent += RANDOM_MOVE_WORK * parameters.random_moves
     return spent

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from phga_ray.kernels.jit import Array
-from phga_ray.kernels.modern.network import Network, arc_lengths
+from phga_ray.kernels.modern.problem import ProblemData, arc_lengths
 from phga_ray.model.solution import Solution
 from phga_ray.settings.modern import ModernSettings
 
@@ -25,12 +25,12 @@ class Partition(NamedTuple):
     to_beat: float
     seconds: float
 
-    def run(self, network: Network, settings: ModernSettings) -> Partitioned:
+    def run(self, problem: ProblemData, settings: ModernSettings) -> Partitioned:
         tour = np.frombuffer(self.pool, np.int32)
         begins = np.flatnonzero(np.roll(tour, 1) == 0)
         routes = np.split(tour, begins[1:])
-        lengths = np.add.reduceat(arc_lengths(network, np.roll(tour, 1), tour), begins)
-        costs, nodes = lengths * SCALE / (self.to_beat or 1), len(network.nodes)
+        lengths = np.add.reduceat(arc_lengths(problem, np.roll(tour, 1), tour), begins)
+        costs, nodes = lengths * SCALE / (self.to_beat or 1), len(problem.nodes)
         kept = _promising(self._model(routes, costs, nodes))[: settings.partitioning.columns]
         if not len(kept):
             return Partitioned(None)

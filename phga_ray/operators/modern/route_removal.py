@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from phga_ray.kernels.modern.network import Network
+from phga_ray.kernels.modern.problem import ProblemData
 from phga_ray.kernels.random import seeded
 from phga_ray.operators.modern.absences import recreate
 from phga_ray.operators.modern.attempt import Attempt, Attempted, drop_route
@@ -19,11 +19,11 @@ class RemoveRoutes(NamedTuple):
     work: int
     seed: int
 
-    def run(self, network: Network, settings: ModernSettings) -> Attempted:
+    def run(self, problem: ProblemData, settings: ModernSettings) -> Attempted:
         attempt, best, spent, random = self.attempt, None, 0, seeded(self.seed)
         while spent < self.work:
             search = METHODS[self.method]
-            attempt, work = search(network, settings, attempt, self.work - spent, random)
+            attempt, work = search(problem, settings, attempt, self.work - spent, random)
             spent += work
             if attempt.solution.violation:  # By rounding, among huge numbers.
                 return Attempted(best, None, spent)

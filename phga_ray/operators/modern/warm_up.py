@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from phga_ray.kernels.modern.network import build_network
+from phga_ray.kernels.modern.problem import build_problem_data
 from phga_ray.model.generated import generate
 from phga_ray.model.solution import Solution, pack
 from phga_ray.operators.modern.annealing import Anneal
@@ -21,7 +21,7 @@ NOBODY_SERVED = Solution(b"", 0, 0.0, 0.0, 8)
 
 def operator_calls(settings: ModernSettings) -> list[Callable[[], object]]:
     """Operators that share kernels stand together, so that two processes repeat little."""
-    network = build_network(generate(customers=8).replace(capacity=40), settings.proximity)
+    problem = build_problem_data(generate(customers=8).replace(capacity=40), settings.proximity)
     plan = Solution(pack([[customer] for customer in range(1, 9)]), 8, 1.0, 0.0, 0)
     attempt = drop_route(plan, 0)
     tasks = (
@@ -31,10 +31,10 @@ def operator_calls(settings: ModernSettings) -> list[Callable[[], object]]:
         RemoveRoutes("absences", attempt, plan.vehicles, 1, 0),
         Anneal(plan, plan.vehicles, (1.0, 1.0), np.ones((1, 2)), 1, 0),
     )
-    return [partial(task.run, network, settings) for task in tasks]
+    return [partial(task.run, problem, settings) for task in tasks]
 
 
 def triage_calls(settings: ModernSettings) -> list[Callable[[], object]]:
     """Apart from the others, since few runs need it."""
-    network = build_network(generate(customers=8), settings.proximity)
-    return [partial(Choose(NOBODY_SERVED, 1, 1.0, 1, 0).run, network, settings)]
+    problem = build_problem_data(generate(customers=8), settings.proximity)
+    return [partial(Choose(NOBODY_SERVED, 1, 1.0, 1, 0).run, problem, settings)]

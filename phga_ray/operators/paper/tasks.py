@@ -43,7 +43,9 @@ class Breed(NamedTuple):
     chain: tuple[str, ...]
     parent: Solution
     mate: Solution
-    routes: int  # The count that the population imposes; 0 for first plans, and for RC_M on the best.
+    routes: (
+        int  # The count that the population imposes; 0 for first plans, and for RC_M on the best.
+    )
     seed: int
 
     def run(self, prepared: Problem | ExtendedProblem, settings: PaperSettings) -> Bred:

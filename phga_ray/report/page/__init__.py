@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from phga_ray.model.instance import Instance
-from phga_ray.model.legend import plain
+from phga_ray.model.metadata import plain
 from phga_ray.model.schedule import Visit
 from phga_ray.report import timetable
 from phga_ray.report.assumptions import assumptions
@@ -33,7 +33,7 @@ class Line(NamedTuple):
 
 
 def as_page(record: Record) -> str:
-    instance, legend, draw = record.instance, record.instance.legend, Drawings(record.instance)
+    instance, metadata, draw = record.instance, record.instance.metadata, Drawings(record.instance)
     page: str = _template().render(
         record=record,
         instance=instance,
@@ -43,7 +43,7 @@ def as_page(record: Record) -> str:
         waiting=sum(visit.wait for visits in record.schedules for visit in visits),
         progress=Progress(record.result.history, record.result.search_seconds),
         draw=draw,
-        axis=lambda schedules: TimeAxis(schedules, legend.notation),
+        axis=lambda schedules: TimeAxis(schedules, metadata.notation),
         lines=lambda vehicle: [_line(instance, draw, visit) for visit in vehicle.stops],
         length=lambda value: _length(instance, value),
         number=lambda value: plain(value, 2),
@@ -57,7 +57,7 @@ def _line(instance: Instance, draw: Drawings, visit: Visit) -> Line:
     window = f"{time(ready)} – {time(due)}"
     if due == math.inf:
         window = f"from {time(ready)}" * (ready > float(instance.ready[0]))
-    cells = zip(instance.legend.extra_headings, timetable.extras(instance, node), strict=False)
+    cells = zip(instance.metadata.extra_headings, timetable.extras(instance, node), strict=False)
     return Line(
         visit,
         instance.ids[node],
@@ -69,7 +69,7 @@ def _line(instance: Instance, draw: Drawings, visit: Visit) -> Line:
 
 
 def _length(instance: Instance, distance: float) -> str:
-    return f"{distance:,.1f} {instance.legend.distance_unit}".strip()
+    return f"{distance:,.1f} {instance.metadata.distance_unit}".strip()
 
 
 @cache

@@ -6,7 +6,7 @@ from html import escape
 from markupsafe import Markup
 
 from phga_ray.model.instance import Instance
-from phga_ray.model.legend import plain
+from phga_ray.model.metadata import plain
 from phga_ray.model.schedule import Visit
 from phga_ray.report.page.scales import Map, TimeAxis
 from phga_ray.report.page.vehicle import Vehicle
@@ -19,7 +19,7 @@ ROOMY_RADIUS = 11
 
 class Drawings:
     def __init__(self, instance: Instance) -> None:
-        self._instance, self._notation = instance, instance.legend.notation
+        self._instance, self._notation = instance, instance.metadata.notation
         self._decimals = min(decimals(self._notation), 1)
         self._names = [escape(one_line(name)) for name in instance.ids]
         self._windows = list(zip(instance.ready.tolist(), instance.due.tolist(), strict=True))

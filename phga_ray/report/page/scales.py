@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from phga_ray.model.legend import MINUTES_PER_DAY, Notation, plain
+from phga_ray.model.metadata import MINUTES_PER_DAY, Notation, plain
 from phga_ray.model.result import Improvement
 from phga_ray.model.schedule import Visit
 from phga_ray.model.travel import Floats

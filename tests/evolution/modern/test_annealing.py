@@ -1,6 +1,6 @@
 """The Master's side of annealings, with answers made up by the test."""
 
-from phga_ray.evolution.modern import grouping
+from phga_ray.evolution.modern import subproblems
 from phga_ray.evolution.modern.annealing import Annealings
 from phga_ray.evolution.modern.archive import Archive
 from phga_ray.evolution.modern.long_run import LongRun
@@ -14,14 +14,14 @@ def paired(order):
 
 
 def test_the_gains_of_two_groups_add_up(monkeypatch):
-    monkeypatch.setattr(grouping, "group_size", lambda _: 6)  # One side, with its depots.
+    monkeypatch.setattr(subproblems, "group_size", lambda _: 6)  # One side, with its depots.
     master = Master(pop1__group=4, pop1__group_routes=1)
     first, second = master.annealing.order(), master.annealing.order()
     answer(first, paired(first))
-    assert master.world.best.distance == 2 * (52 + 54 + 53 + 54)
+    assert master.search.best.distance == 2 * (52 + 54 + 53 + 54)
     answer(second, paired(second))
-    assert sorted(master.world.best.routes) == GOOD
-    assert master.world.best.distance == 2 * (52 + 54 + 52 + 54)
+    assert sorted(master.search.best.routes) == GOOD
+    assert master.search.best.distance == 2 * (52 + 54 + 52 + 54)
 
 
 def test_a_state_far_above_its_best_goes_back():
@@ -43,9 +43,9 @@ def test_a_twin_goes_on_from_the_same_state_on_its_own():
 
 def test_twins_of_the_better_annealings_replace_the_worse():
     master = Master()
-    world, annealings = master.world, Annealings()
-    world.budget.workers = 4
-    run = LongRun(world, annealings, Archive(world), COLD)
+    search, annealings = master.search, Annealings()
+    search.budget.workers = 4
+    run = LongRun(search, annealings, Archive(search), COLD)
     orders = [run.order() for _ in range(4)]
     for order, routes in zip(orders, (CROSSED, GOOD, CROSSED, GOOD), strict=True):
         answer(order, routes)

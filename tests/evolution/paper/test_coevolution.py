@@ -8,8 +8,8 @@ from phga_ray.evolution.job import Job, build_start
 from phga_ray.evolution.paper.coevolution import Coevolution
 from phga_ray.model.checker import check
 from phga_ray.model.generated import generate
-from phga_ray.model.reduction import Reduction
 from phga_ray.operators.work import Outcome, perform, prepare
+from phga_ray.preparation.reduction import Reduction
 
 from support import on_a_line, paper
 

@@ -61,7 +61,7 @@ def test_ways_of_saving_read_alike(data):
 )
 def test_usual_headings(header):
     instance = read_text(f"{header}\n{BODY}")
-    assert (facts(instance), instance.legend.warnings) == (CLEAN, ())
+    assert (facts(instance), instance.metadata.warnings) == (CLEAN, ())
 
 
 def test_a_stop_may_be_called_total():
@@ -88,10 +88,10 @@ def test_only_the_position_is_required():
 
 def test_an_unused_column_is_named_and_kept():
     instance = read_text('id,x,y,demnad,Note\ndepot,0,0,,\nA,1,0,5,"ring,\ntwice"\n')
-    slip, note = instance.legend.warnings
+    slip, note = instance.metadata.warnings
     assert 'Did you mean demand? Then give columns.demand="demnad"' in slip
     assert ("'Note' is not used" in note, "Did you mean" in note) == (True, False)
-    assert instance.legend.extra_cells["A"] == ("5", "ring,\ntwice")
+    assert instance.metadata.extra_cells["A"] == ("5", "ring,\ntwice")
 
 
 @pytest.mark.parametrize(
@@ -139,7 +139,7 @@ def test_decimal_marks(cells, separator, decimal, values):
 def test_code_pages_are_guessed_aloud(name, encoding):
     Path("a.csv").write_bytes(TABLE.replace("\nA,", f"\n{name},").encode(encoding))
     instance = phga_ray.read("a.csv")
-    assert (instance.ids[1], "encoding=" in instance.legend.warnings[0]) == (name, True)
+    assert (instance.ids[1], "encoding=" in instance.metadata.warnings[0]) == (name, True)
 
 
 def test_a_stray_byte_does_not_spoil_the_other_names():
@@ -147,13 +147,13 @@ def test_a_stray_byte_does_not_spoil_the_other_names():
     Path("a.csv").write_bytes(text.encode().replace("ë".encode(), "ë".encode("cp1252")))
     instance = phga_ray.read("a.csv")
     assert instance.ids[1:3] == ("Łódź", "Zoë")
-    assert "utf-8 with some cp1252" in instance.legend.warnings[0]
+    assert "utf-8 with some cp1252" in instance.metadata.warnings[0]
 
 
 def test_a_code_page_may_be_named():
     Path("a.csv").write_bytes(TABLE.replace("\nA,", "\nŁódź,").encode("cp1250"))
     instance = phga_ray.read("a.csv", encoding="cp1250")
-    assert (instance.ids[1], instance.legend.warnings) == ("Łódź", ())
+    assert (instance.ids[1], instance.metadata.warnings) == ("Łódź", ())
 
 
 @pytest.mark.parametrize(

@@ -36,7 +36,7 @@ def with_windows(*cells, header="ready,due", place="x,y", **settings):
 def test_notations_are_read_and_written_back(cells, window, written):
     instance = with_windows(",", cells)
     assert windows(instance) == [(0, inf), window]
-    assert instance.legend.notation.write(window[1]) == written
+    assert instance.metadata.notation.write(window[1]) == written
 
 
 @pytest.mark.parametrize(

@@ -10,13 +10,13 @@ from support import instances, modern
 
 @given(instances(40))
 def test_the_lists_hold_the_closest_in_order(instance):
-    network, nodes = prepare(instance, modern()), np.arange(instance.size)
+    problem, nodes = prepare(instance, modern()), np.arange(instance.size)
     busy = instance.service[:, None] + instance.duration(nodes[:, None], nodes)
-    ready, due = network.nodes["ready"], network.nodes["due"]
+    ready, due = problem.nodes["ready"], problem.nodes["due"]
     wait, late = ready - due[:, None] - busy, ready[:, None] + busy - due
     one_way = instance.distance_matrix() + 0.2 * np.maximum(wait, 0) + np.maximum(late, 0)
     proximity = np.minimum(one_way, one_way.T) + np.diag(np.full(instance.size, np.inf))
-    lists = neighbour_lists(Area(*network[:4], 0.2, 1.0), 5)
+    lists = neighbour_lists(Area(*problem[:4], 0.2, 1.0), 5)
     assert lists.shape == (instance.size, min(5, instance.customers - 1))
     for customer, closest in enumerate(lists[1:], 1):
         assert len(set(closest) - {0}) == len(closest)

@@ -7,7 +7,6 @@ import pytest
 from hypothesis import assume, given
 
 from phga_ray.evolution.job import build_start
-from phga_ray.model.reduction import Reduction
 from phga_ray.model.solution import pack
 from phga_ray.operators.modern.annealing import Anneal
 from phga_ray.operators.modern.attempt import drop_route
@@ -16,6 +15,7 @@ from phga_ray.operators.modern.edge_assembly import Cross
 from phga_ray.operators.modern.partitioning import Partition
 from phga_ray.operators.modern.route_removal import METHODS, RemoveRoutes
 from phga_ray.operators.work import prepare
+from phga_ray.preparation.reduction import Reduction
 
 from support import (
     fits,

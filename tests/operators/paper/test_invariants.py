@@ -3,7 +3,7 @@
 import pytest
 from hypothesis import assume, given
 
-from phga_ray.model.reduction import Reduction
+from phga_ray.preparation.reduction import Reduction
 
 from support import (
     apply,

@@ -1,0 +1,76 @@
+"""What a file said beyond the numbers, so that the output can speak as the input did."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
+
+MINUTES_PER_DAY = 24 * 60
+
+# Some thousand years, in minutes. A calendar holds little more.
+LONGEST_SPAN = 5e8
+
+
+@dataclass(frozen=True)
+class Notation:
+    """How times are written: as plain numbers, or as minutes after `origin` on a clock."""
+
+    pattern: str = ""  # For strftime. Empty for plain numbers,
+    unit: float = 1.0  # of which a 1 stands for so many of the instance's units.
+    origin: datetime = datetime(2000, 1, 1)
+
+    @property
+    def has_date(self) -> bool:
+        return "%d" in self.pattern
+
+    def moment(self, time: float) -> datetime:
+        """Rounded to what the pattern shows."""
+        step = 1 if "%S" in self.pattern else 60
+        return self.origin + timedelta(seconds=step * round(time * 60 / step))
+
+    def write(self, time: float, decimals: int = 6) -> str:
+        if not math.isfinite(time):
+            return ""
+        if not self.pattern or abs(time) > LONGEST_SPAN:
+            return plain(time / self.unit, decimals)
+        moment = self.moment(time)
+        # strftime would pad the hour, and translate AM and PM.
+        pattern = self.pattern.replace("%I", str(moment.hour % 12 or 12))
+        return moment.strftime(pattern.replace("%p", "AM" if moment.hour < 12 else "PM"))
+
+    def write_span(self, span: float, decimals: int = 2) -> str:
+        if self.pattern:
+            return f"{plain(span, decimals)} min"
+        return plain(span / self.unit, decimals)
+
+    def contrast_spans(self, first: float, second: float) -> tuple[str, str]:
+        decimals = 7 if self.write_span(first) == self.write_span(second) else 2
+        return self.write_span(first, decimals), self.write_span(second, decimals)
+
+    def contrast(self, first: float, second: float) -> tuple[str, str]:
+        """Two times for one sentence, with their seconds if they would look alike without."""
+        notation = self
+        if self.write(first) == self.write(second) and "%S" not in self.pattern:
+            notation = replace(self, pattern=self.pattern.replace("%M", "%M:%S"))
+        return notation.write(first), notation.write(second)
+
+
+@dataclass(frozen=True)
+class InputMetadata:
+    notation: Notation = Notation()
+    distance_unit: str = ""
+    file_order: tuple[str, ...] = ()  # The ids, if the depot may not have come first.
+    extra_headings: tuple[str, ...] = ()  # Of the columns that were not used,
+    extra_cells: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # by id.
+    lacks_capacity: bool = False  # The file has loads, and says nothing about the vehicles.
+    notes: tuple[str, ...] = ()  # How the file was understood.
+    warnings: tuple[str, ...] = ()
+
+    def remarking(self, notes: Iterable[str] = (), warnings: Iterable[str] = ()) -> "InputMetadata":
+        return replace(self, notes=(*self.notes, *notes), warnings=(*self.warnings, *warnings))
+
+
+def plain(number: float, decimals: int = 6) -> str:
+    """Without an exponent, or zeros at the end."""
+    text = f"{number:z.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text

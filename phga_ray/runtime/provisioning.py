@@ -1,0 +1,70 @@
+"""How many workers a Master wants, and how actors are started."""
+
+import re
+from typing import Any, NamedTuple
+
+import ray
+
+from phga_ray.errors import InputError
+from phga_ray.runtime.version import code_version
+
+# Ray makes handles and references at run time, so they have no useful static type.
+Handle = Any
+Reference = Any
+
+
+class Allocation(NamedTuple):
+    workers: int | None  # None for its share of the cluster's CPUs, however many they become.
+    masters: int  # That share the cluster.
+    reserves_cpus: bool  # If so, a worker waits for a free CPU, which makes a cloud add nodes.
+
+
+class Provisioning:
+    def __init__(self, kind: type, allocation: Allocation) -> None:
+        self._kind: Any = ray.remote(kind)
+        self._allocation = allocation
+
+    @property
+    def wanted(self) -> int:
+        return self._allocation.workers or self._share
+
+    @property
+    def expected(self) -> int:
+        """Those for whom there is room already."""
+        return min(self.wanted, self._share) if self._allocation.reserves_cpus else self.wanted
+
+    @property
+    def _share(self) -> int:
+        return max(cluster_cpus() // self._allocation.masters, 1)
+
+    def start_worker(self) -> Handle:
+        cpus = int(self._allocation.reserves_cpus)
+        return spawn(self._kind, num_cpus=cpus, scheduling_strategy="SPREAD", max_concurrency=2)
+
+
+def spawn(actor_class: Any, *arguments: Any, **options: Any) -> Handle:
+    actor_class = actor_class.options(enable_task_events=False, **options)
+    return actor_class.remote(code_version(), *arguments)
+
+
+def cluster_cpus() -> int:
+    return int(ray.cluster_resources().get("CPU", 0))
+
+
+def free_cpus() -> int:
+    return int(ray.available_resources().get("CPU", 0))
+
+
+def require_start(error: BaseException) -> None:
+    """An actor whose constructor has failed would only fail again."""
+    if getattr(error, "actor_init_failed", False):
+        node = re.search(r"ip=([^,)]+)", str(error))
+        raise InputError(
+            f"the node {node[1] if node else 'in question'} cannot take part: {cause_of(error)}; "
+            "install the same version on every node, as `ray up` does"
+        ) from None
+
+
+def cause_of(error: BaseException) -> str:
+    """Ray's messages hold a whole traceback."""
+    return str(error).strip().splitlines()[-1].removeprefix("phga_ray.errors.InputError: ")

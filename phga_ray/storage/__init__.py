@@ -1,0 +1,1 @@
+"""What a command keeps on disk in order to go on later."""

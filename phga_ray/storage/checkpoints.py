@@ -1,0 +1,101 @@
+"""A search's checkpoint, as a file of plain data."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from phga_ray.errors import InputError
+from phga_ray.evolution.progress import Memory, Progress
+from phga_ray.model.instance import Instance
+from phga_ray.model.result import Improvement
+from phga_ray.model.solution import Solution
+from phga_ray.runtime.search import Checkpoint
+from phga_ray.settings.run import RunSettings
+from phga_ray.storage.sealed import read_sealed, write_sealed
+
+REMEDY = "delete it to solve that instance anew"
+AIMS = ("algorithm", "objective")
+
+
+def write_checkpoint(
+    path: Path, checkpoint: Checkpoint, fingerprint: str, run: RunSettings
+) -> None:
+    stages = filter(None, (checkpoint.whole, checkpoint.triage))
+    content = {
+        "instance": fingerprint,
+        **{key: getattr(run, key) for key in AIMS},
+        "customers": checkpoint.customers,
+        "startup_seconds": checkpoint.startup_seconds,
+        "stages": [_plain_progress(stage) for stage in stages],
+        "trace": checkpoint.trace,
+    }
+    path.parent.mkdir(parents=True, exist_ok=True)
+    write_sealed(path, content)
+
+
+def read_checkpoint(path: Path, instance: Instance, run: RunSettings) -> Checkpoint | None:
+    if not path.exists():
+        return None
+    content = read_sealed(path, REMEDY)
+    try:
+        if content["instance"] != fingerprint_of(instance):
+            raise InputError(f"{path} is of another instance, or of other rules; {REMEDY}")
+        for key in (key for key in AIMS if content[key] != getattr(run, key)):
+            raise InputError(f"{path} was made under {key}={content[key]}; {REMEDY}")
+        customers, startup_seconds = content["customers"], content["startup_seconds"]
+        stages = [_progress(stage, customers) for stage in content["stages"]]
+        whole, triage = stages[0], stages[1] if stages[1:] else None
+        return Checkpoint(customers, startup_seconds, whole, triage, content.get("trace", ()))
+    except (LookupError, TypeError, OverflowError):
+        raise InputError(f"{path} is damaged; {REMEDY}") from None
+
+
+def fingerprint_of(instance: Instance) -> str:
+    """Of all that decides a plan's validity and length. Stored checkpoints depend on this list."""
+    travel = instance.travel
+    limits = instance.capacity, instance.vehicles or 0, instance.max_shift, instance.max_stops or 0
+    ways = instance.open_routes, travel.is_geographic, travel.detour, travel.speed
+    columns = instance.coordinates, instance.demand, instance.ready, instance.due, instance.service
+    digest = hashlib.sha256(json.dumps(travel.rounding.direction).encode())
+    for values in (limits, ways, travel.rounding.scale, *columns):
+        digest.update(np.ascontiguousarray(() if values is None else values, "<f8").data)
+    for matrix in (instance.distances, instance.durations):
+        digest.update(b"-" if matrix is None else np.ascontiguousarray(matrix, "<f8").data)
+    return digest.hexdigest()
+
+
+def _plain_progress(progress: Progress) -> dict[str, Any]:
+    plans, numbers = progress.memory
+    if progress.finished:  # Nothing goes on from them.
+        plans, numbers = {}, {}
+    groups = {name: [_plain_solution(plan) for plan in group] for name, group in plans.items()}
+    memory = {"plans": groups, "numbers": numbers}
+    plain = progress._asdict() | {"best": _plain_solution(progress.best), "memory": memory}
+    del plain["trace"]  # The checkpoint has all of its rows.
+    return plain
+
+
+def _progress(plain: dict[str, Any], customers: int) -> Progress:
+    plans = {
+        name: [_solution(plan, customers) for plan in group]
+        for name, group in plain["memory"]["plans"].items()
+    }
+    return Progress(**plain)._replace(
+        best=_solution(plain["best"], customers),
+        history=[Improvement(*step) for step in plain["history"]],
+        memory=Memory(plans, plain["memory"]["numbers"]),
+    )
+
+
+def _plain_solution(plan: Solution) -> list[Any]:
+    return [plan.tour.tolist(), *plan[1:]]
+
+
+def _solution(plain: list[Any], customers: int) -> Solution:
+    tour = np.array(plain[0], np.int32)
+    if not ((tour >= 0) & (tour <= customers)).all():  # Compiled code checks no index.
+        raise IndexError
+    return Solution(tour.tobytes(), *plain[1:])

@@ -1,1 +1,0 @@
-"""What scripts/fuzz.py feeds to which parser."""

@@ -1,0 +1,1 @@
+"""What trials/fuzz.py feeds to which parser."""
