@@ -7,7 +7,8 @@ defaults:
 instance: null         # a file, or a benchmark's name; the built-in instance if null
 dataset: null          # a benchmark set, or a folder of files
 instances: null        # or a list of files and names, for a data set of your own
-objective: fleet       # the fewest vehicles, then the least distance; or distance alone
+objective: null        # fleet: the fewest vehicles, then the least distance. Or distance, or cost.
+                       # If null, cost where the input has a cost or a prize, and else fleet
 initial: null          # an earlier plan to start from: its JSON, schedule or .sol file
 
 # These supply or override what the file says.
@@ -25,6 +26,7 @@ durations: null
 # These say what a table means, where it cannot be recognised or has two readings.
 encoding: null
 sheet: null
+fleet: null            # a file or a sheet of vehicles, or none; the sheet Vehicles if null
 depot: null            # a row's id, or a position
 depot_hours: null      # such as 8:00-18:00
 decimal: null          # point or comma
@@ -46,6 +48,10 @@ columns:               # a heading, or none
   depot: null          # a flag
   capacity: null
   vehicles: null
+  skills: null
+  vehicle: null        # the only one that may serve the stop
+  priority: null
+  prize: null
 
 time_limit: null       # seconds of search per instance; the algorithm's default if null
 max_generations: null  # given alone, no clock applies and the run is reproducible

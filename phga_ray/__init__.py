@@ -1,9 +1,20 @@
-"""Vehicle routing with time windows: the fewest vehicles, then the least distance."""
+"""Vehicle routing with time windows, for real fleets."""
 
 from phga_ray.api import read, solve
 from phga_ray.errors import InputError, SearchError
 from phga_ray.model.checker import Verdict, check
+from phga_ray.model.fleet import VehicleType
 from phga_ray.model.instance import Instance
 from phga_ray.model.result import Result
 
-__all__ = ["InputError", "Instance", "Result", "SearchError", "Verdict", "check", "read", "solve"]
+__all__ = [
+    "InputError",
+    "Instance",
+    "Result",
+    "SearchError",
+    "VehicleType",
+    "Verdict",
+    "check",
+    "read",
+    "solve",
+]

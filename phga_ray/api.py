@@ -1,6 +1,7 @@
 """The functions of the library that reach files and workers."""
 
 import os
+import warnings
 from dataclasses import fields
 from typing import Any
 
@@ -8,7 +9,6 @@ from phga_ray.benchmarks.catalog import require_benchmark_set
 from phga_ray.benchmarks.lookup import find_instance
 from phga_ray.errors import InputError
 from phga_ray.folders import user_path
-from phga_ray.formats import read_instance
 from phga_ray.formats.earlier_plans import read_earlier_plan
 from phga_ray.formats.overrides import require_capacity, with_rules
 from phga_ray.model.instance import Instance
@@ -31,8 +31,8 @@ def read(source: str | os.PathLike[str], **settings: Any) -> Instance:
     for key in settings:
         if key.partition(".")[0] not in {"data_dir", *allowed}:
             raise InputError(f"{key} is not about the input; give it to solve()")
-    path = find_instance(os.fspath(source), composed.run.data_dir).path
-    return read_instance(path, composed.reading, composed.rules)
+    found = find_instance(os.fspath(source), composed.run.data_dir)
+    return found.read(composed.reading, composed.rules)
 
 
 def solve(instance: Instance, **settings: Any) -> Result:
@@ -44,6 +44,8 @@ def solve(instance: Instance, **settings: Any) -> Result:
     """
     if not isinstance(instance, Instance):
         raise InputError(f"solve takes an Instance, not {type(instance).__name__}; see read()")
+    if settings.get("fleet") is not None:
+        raise InputError("fleet belongs to the instance; give it to read() or Instance()")
     is_in_memory = not isinstance(settings.get("initial"), str | os.PathLike)
     initial = settings.pop("initial", None) if is_in_memory else None
     composed = compose({"backend": "ray" if settings.get("address") else "threads"} | settings)
@@ -54,6 +56,8 @@ def solve(instance: Instance, **settings: Any) -> Result:
         raise InputError("instances is for the command line; call solve() for each")
     for key in given(composed.reading):
         raise InputError(f"{key} says how to read a file; give it to read()")
+    for notice in composed.notices:
+        warnings.warn(notice, FutureWarning, stacklevel=2)
     require_benchmark_set(composed.run.dataset)
     instance = require_capacity(with_rules(instance, composed.rules))
     with Solver() as solver:
@@ -65,5 +69,6 @@ def _earlier_routes(instance: Instance, plan: str | Result | Stops | None) -> Ro
     if isinstance(plan, str):
         return read_earlier_plan(user_path(plan), instance)
     if isinstance(plan, Result):
-        plan = [[plan.ids[customer] for customer in route] for route in plan.routes]
+        labelled = [[plan.ids[customer] for customer in route] for route in plan.routes]
+        return numbered(instance, labelled, plan.route_vehicles)
     return [] if plan is None else numbered(instance, plan)

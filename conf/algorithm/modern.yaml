@@ -4,90 +4,120 @@
 algorithm: modern
 
 pop1:
-  size: 100             # the most founders of an epoch
-  founder_steps: 100    # per customer, at 100 customers
-  founding_share: 0.5   # of the time left, for the last epoch's founders
-  polish_steps: 60      # per customer
-  patience: 0.7         # an epoch ends after this share of its founding time without a record
-  group: 400            # the customers that a worker takes of a large plan,
-  group_routes: 24      # or this many routes if that is more
+  size: 100                   # the most members of an epoch,
+  usual_size: 12              # those of the first ones,
+  least_size: 8               # and the fewest that do better than one long annealing
+  initial_steps: 100          # per customer for a new member, at 100 customers,
+  initial_growth: 3.7         # growing with this power of their number,
+  most_initial_steps: 50000   # up to so many
+  first_share: 0.05           # of the time, for the first stage,
+  longest_first_share: 0.1    # which is cut short here if its steps are slow
+  epoch_growth: 3             # each epoch has so many times the time of the one before
+  initialisation_share: 0.5   # of the time left, for the last epoch's new members
+  polish_steps: 60            # per customer,
+  polish_share: 0.125         # or this share of a new member's steps if that is more
+  patience: 0.7               # an epoch ends after this share of its initialisation without a record
+  elite: 8                    # the best plans of earlier stages, which are crossed
 
-race:                   # when there is no time for a population
-  scouting_share: 0.15  # of the time, for short annealings of unrelated plans:
-  scouts: 8             # so many,
-  scout_steps: 400      # if each gets at least these steps per customer
-  entrants: 4           # the best of them, which go on
+multi_start:                  # when there is no time for a population
+  share: 0.15                 # of the time, for short annealings of unrelated plans:
+  runs: 8                     # so many,
+  least_steps: 400            # if each gets at least these steps per customer
+  kept: 4                     # the best of them, which go on
+
+winners:                      # the long annealing that follows
+  rounds: 16
+  crowded_rounds: 2           # in which all that were kept take turns, however few the workers
+  selected_rounds: 7          # after each of which clones of the better half replace the rest
+  first_pooled_round: 9       # from which on its routes are kept for set partitioning,
+  first_partitioned_round: 12 # which runs after every second round from this one
+
+subproblems:                  # what a worker takes of a large plan
+  customers: 400
+  routes: 24                  # if that is more
+  largest_share: 0.42         # or two workers would each get back what they have just returned
+  lent_share: 0.55            # with more workers they shrink, until this share occupies them all,
+  fewest_customers: 80        # but not below these
+  fewest_routes: 7
+  mixing: 28000               # nor below this over the slices that a worker does in all
 
 pop2:
-  patience: 0.01        # seconds per customer without success, until it has half of the workers,
-  most_patience: 0.08   # but at most this share of the limit
+  patience: 0.01              # seconds per customer without success, until it has half of the workers,
+  most_patience: 0.08         # but at most this share of the limit
+  completion_patience: 10     # so many times more while the best plan leaves stops out
+  most_share: 0.8             # of the time, so that an early stop gives short routes too
+  last_call: 0.9              # a vehicle saved later would leave no time to shorten the routes
+  fixed_share: 0.75           # under objective=cost it runs if fixed costs are more of the whole
 
 proximity:
   neighbours: 64
-  wait: 0.25            # what unavoidable waiting between two customers counts against driving
+  wait: 0.25                  # what unavoidable waiting between two customers counts against driving
   lateness: 1.0
 
 ruin:
   mean_removed: 11
   longest_string: 9
-  split_rate: 0.6       # how often a string spares a stretch in its middle,
-  most_spared: 16       # of up to so many customers
-  tail_rate: 0.5        # how often two routes swap ends first,
-  tail_tries: 8         # with the best of so many partners
-  reach: 6              # the stops on either side of a string where the removed may go,
-  whole_rate: 0.2       # and how often they may go anywhere on those routes instead
+  split_rate: 0.6             # how often a string spares a stretch in its middle,
+  most_spared: 16             # of up to so many customers
+  tail_rate: 0.5              # how often two routes swap ends first,
+  tail_tries: 8               # with the best of so many partners
+  reach: 6                    # the stops on either side of a string where the removed may go,
+  whole_rate: 0.2             # and how often they may go anywhere on those routes instead
+  vehicle_rate: 0.2           # how often routes change their vehicles first, split or merge
+  opening_rate: 0.2           # how often the insertions take no notice of an empty route's fixed cost
 
 annealing:
   hottest: 2.5
-  warm: 0.4             # where polishing begins
+  warm: 0.4                   # where polishing begins
   coldest: 0.045
-  shape: 0.75           # below 1, it cools faster while it is hot
+  shape: 0.75                 # below 1, it cools faster while it is hot
+  descent_share: 0.03         # of the time, for the final descent,
+  descent: 5                  # in which it gets so many times colder
   blink: 0.005
-  focus: 0.55           # how often the ruin is around a faulty route, if there is one
-  leash: 0.15           # temperatures per customer above its best, before it goes back there
-  excursion: 30         # steps per customer with a fault, before they are undone
+  focus: 0.55                 # how often the ruin is around a violated route or an unplaced customer
+  restart_threshold: 0.15     # temperatures per customer above its best, before it goes back there
+  infeasible_steps: 30        # per customer with a violation, before they are undone
 
-prices:                 # of a fault, against the distance that the same time or load stands for
+penalties:                    # weights, against the distance that the same time or load stands for
   first: 15
   least: 1
   highest: 10000
-  warp_rise: 2          # the log of a late route's price grows by this in a step per customer,
-  load_rise: 0.15       # and that of an overloaded one by this
-  # Prices sink just so fast that this many routes have the fault on average.
-  late_routes: 0.01     # times the stops of a route
+  warp_rise: 2                # the log of a late route's weight grows by this in a step per customer,
+  load_rise: 0.15             # and that of an overloaded one by this
+  # Weights sink just so fast that this many routes have the violation on average.
+  late_routes: 0.01           # times the stops of a route
   overloaded_routes: 0.5
 
 ejection:
-  weight: 1             # its claim on Pop2's time; 0 turns it off
-  lifetime: 2           # of an attempt, in Pop2's patiences
+  weight: 1                   # its claim on Pop2's time; 0 turns it off
+  lifetime: 2                 # of an attempt, in Pop2's patiences
   most_ejected: 5
-  branches: 20000       # of one search for whom to eject
-  reach: 20             # neighbours that moves consider
+  branches: 20000             # of one search for whom to eject
+  reach: 20                   # neighbours that moves consider
   squeeze_rate: 0.6
-  random_moves: 1000    # tried after each ejection
+  random_moves: 1000          # tried after each ejection
 
 absences:
   weight: 1
   lifetime: 0.4
-  focus: 0.5            # how often the ruin is around an absent customer
-  temperature: 0.2      # for steps that leave the same customers out
+  focus: 0.5                  # how often the ruin is around an absent customer
+  temperature: 0.2            # for steps that leave the same customers out
 
 crossover:
-  share: 0.25           # of an epoch's breeding; polishing has the rest
-  children: 10
+  share: 0.25                 # of an epoch's breeding; polishing has the rest
+  children: 10                # edge assembly
   block_rate: 0.7
   reach: 20
-  price: 3              # of a fault in a child's local search: between this and ten times this
+  penalty: 3                  # in a child's local search: between this and ten times this
+  repair_steps: 15            # route exchange: per customer, in a child's annealing
 
 partitioning:
-  share: 0.05           # of the time, at most
-  pool: 3000            # routes kept
-  columns: 1000         # routes in the integer program
+  share: 0.05                 # of the time, at most
+  pool: 3000                  # routes kept
+  columns: 1000               # routes in the integer program
   nodes: 100
+  most_customers: 1500        # with more, HiGHS could overrun the limit before it looks at its clock
 
-triage:                 # whom to serve when the fleet is too small, under either algorithm
-  prize: 25             # mean arcs, for serving a customer,
-  thrift: 3             # less so many times the distance that their service and load stand for
-  hottest: 3
-  coldest: 0.05
-  blink: 0.02           # how often a customer is passed over
+prize_collecting:             # whom to serve when the fleet is too small
+  prize: 25                   # mean arcs, for serving a customer,
+  resource_weight: 3          # less so many times the distance that their service and load stand for

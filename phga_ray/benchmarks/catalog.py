@@ -1,7 +1,8 @@
-"""What is known of Solomon's and of Gehring and Homberger's instances.
+"""What is known of Solomon's instances, of Gehring and Homberger's, and of the richer families.
 
 The best-known values in catalog.csv are those of SINTEF's tables and zhu-he/vrptw-data in August
-2026: fleet first, in double precision. The checksums are of the files at `lookup.SOURCE`.
+2026: fleet first, in double precision. Those in families.csv are of the plans in PyVRP/Instances.
+The checksums are of the files at each source.
 """
 
 import csv
@@ -10,6 +11,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from phga_ray.errors import InputError
+
+GITHUB = "https://raw.githubusercontent.com"
+VRPTW_SOURCE = f"{GITHUB}/VROOM-Project/vroom-scripts/0f5ee1eb625d287101686d11622d03e43ec0c969/benchmarks/VRPTW"
+FAMILY_SOURCE = f"{GITHUB}/PyVRP/Instances/1445e12e99fc8c252994e45c902ed61db645fa58"
 
 SOLOMON_SETS = ("R1", "R2", "C1", "C2", "RC1", "RC2")
 
@@ -30,19 +35,48 @@ class Benchmark(NamedTuple):
     dataset: str
     customers: int
     vehicles: int
-    distance: float
+    distance: float  # The cost, where that is the objective.
     path: str
     sha256: str
+    rounding: str = "exact"
+    objective: str = "fleet"
+
+    @property
+    def is_of_family(self) -> bool:
+        return self.path.endswith(".vrp")
+
+    @property
+    def source(self) -> str:
+        return FAMILY_SOURCE if self.is_of_family else VRPTW_SOURCE
+
+    @property
+    def full_name(self) -> str:
+        """Several families use the same names."""
+        return f"{self.dataset}/{self.name}" if self.is_of_family else self.name
 
 
 @cache
 def catalog() -> dict[str, Benchmark]:
-    """Every benchmark, by its name in capitals."""
-    _, *rows = csv.reader(Path(__file__).with_suffix(".csv").read_text("utf-8").splitlines())
-    return {
-        name: Benchmark(name, dataset, int(customers), int(vehicles), float(distance), *file)
-        for name, dataset, customers, vehicles, distance, *file in rows
-    }
+    """Every benchmark, by its full name in capitals."""
+    files = (Path(__file__).with_name(name) for name in ("catalog.csv", "families.csv"))
+    benchmarks = (
+        Benchmark(name, dataset, int(customers), int(vehicles), float(distance), *rest)
+        for file in files
+        for name, dataset, customers, vehicles, distance, *rest in csv.reader(
+            file.read_text("utf-8").splitlines()[1:]
+        )
+    )
+    return {benchmark.full_name.upper(): benchmark for benchmark in benchmarks}
+
+
+def named(reference: str) -> Benchmark | None:
+    """A family's instance needs no family in front, if only one has that name."""
+    if benchmark := catalog().get(reference.upper()):
+        return benchmark
+    found = [each for each in catalog().values() if each.name.upper() == reference.upper()]
+    if len(found) > 1:
+        raise InputError(f"{reference} may be {' or '.join(each.full_name for each in found)}")
+    return found[0] if found else None
 
 
 def dataset_names() -> list[str]:

@@ -3,25 +3,38 @@
 import hashlib
 import logging
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from phga_ray.benchmarks.catalog import Benchmark, catalog, dataset_names, members
+from phga_ray.benchmarks.catalog import Benchmark, catalog, dataset_names, members, named
 from phga_ray.errors import InputError, suggestion
 from phga_ray.folders import cache_folder, user_path
-from phga_ray.formats import BENCHMARK_SUFFIXES, INSTANCE_SUFFIXES
+from phga_ray.formats import BENCHMARK_SUFFIXES, INSTANCE_SUFFIXES, read_instance
 from phga_ray.formats.plans import is_plan
+from phga_ray.model.instance import Instance
+from phga_ray.settings.inputs import ReadingSettings, RuleSettings
 
-SOURCE = (
-    "https://raw.githubusercontent.com/VROOM-Project/vroom-scripts/"
-    "0f5ee1eb625d287101686d11622d03e43ec0c969/benchmarks/VRPTW"
-)
 DOWNLOAD_TIMEOUT = 20
 
 
 class Source(NamedTuple):
     path: Path
     benchmark: Benchmark | None
+    is_by_name: bool = False
+
+    @property
+    def objective(self) -> str | None:
+        """A benchmark that is asked for by name has its own objective and rounding."""
+        return self.benchmark.objective if self.benchmark and self.is_by_name else None
+
+    def read(self, reading: ReadingSettings, rules: RuleSettings) -> Instance:
+        if self.benchmark and self.benchmark.is_of_family and self.is_by_name:
+            rules = replace(rules, rounding=rules.rounding or self.benchmark.rounding)
+        instance = read_instance(self.path, reading, rules)
+        if self.objective not in (None, "fleet"):
+            instance.metadata = replace(instance.metadata, objective=self.objective)
+        return instance
 
 
 def find_instance(reference: str, data_dir: str | None = None) -> Source:
@@ -29,7 +42,7 @@ def find_instance(reference: str, data_dir: str | None = None) -> Source:
     path = user_path(reference)
     if path.exists() and not path.is_dir():
         return _identify(path)
-    if benchmark := catalog().get(reference.upper()):
+    if benchmark := named(reference):
         return _find_benchmark(benchmark, data_dir)
     if path.is_dir():
         raise InputError(f"{path} is a folder; give it as dataset= to solve every file in it")
@@ -80,25 +93,38 @@ def _find_benchmark(benchmark: Benchmark, data_dir: str | None) -> Source:
     chosen = data_dir or os.environ.get("PHGA_DATA_DIR")
     folders = [user_path(chosen), downloads] if chosen else [downloads]
     for folder in folders:
-        named = (
+        alike = (
             Path(parent, file)
             for parent, _, files in os.walk(folder)
             for file in files
-            if Path(file).stem.upper() == benchmark.name
+            if Path(file).stem.upper() == benchmark.name.upper()
             and Path(file).suffix.lower() in BENCHMARK_SUFFIXES
         )
-        if copies := sorted(filter(_may_be_instance, named)):
-            exact = (path for path in copies if _checksum(path) == benchmark.sha256)
-            return Source(next(exact, copies[0]), benchmark)
-    return Source(_download(benchmark, downloads, advised_folder=folders[0]), benchmark)
+        copies = {
+            path: _identify(path).benchmark for path in sorted(filter(_may_be_instance, alike))
+        }
+        exact = [path for path, known in copies.items() if known == benchmark]
+        others = [path for path, known in copies.items() if not known and _may_be(path, benchmark)]
+        for path in (*exact, *others):
+            return Source(path, benchmark, is_by_name=True)
+    return Source(_download(benchmark, downloads, folders[0]), benchmark, is_by_name=True)
+
+
+def _may_be(path: Path, benchmark: Benchmark) -> bool:
+    """For a file of its name with other bytes. In a family's folder, it is that family's."""
+    folder = path.parent.name.lower()
+    if benchmark.is_of_family:
+        return folder == benchmark.dataset
+    return not any(each.is_of_family for each in members(folder))
 
 
 def _download(benchmark: Benchmark, folder: Path, advised_folder: Path) -> Path:
     import pooch  # Slow to import, and seldom needed.
 
     pooch.get_logger().setLevel(logging.ERROR)
-    url = f"{os.environ.get('PHGA_DOWNLOAD_URL', SOURCE).rstrip('/')}/{benchmark.path}"
-    name, downloader = f"{benchmark.name}.txt", pooch.HTTPDownloader(timeout=DOWNLOAD_TIMEOUT)
+    url = f"{os.environ.get('PHGA_DOWNLOAD_URL', benchmark.source).rstrip('/')}/{benchmark.path}"
+    name = benchmark.full_name + Path(benchmark.path).suffix
+    downloader = pooch.HTTPDownloader(timeout=DOWNLOAD_TIMEOUT)
     try:
         return Path(pooch.retrieve(url, benchmark.sha256, name, folder, downloader=downloader))
     except OSError as error:

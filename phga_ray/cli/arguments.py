@@ -16,6 +16,7 @@ from phga_ray.benchmarks.catalog import dataset_names
 from phga_ray.errors import InputError, suggestion
 from phga_ray.folders import user_path
 from phga_ray.settings.defaults import NAME_KEYS, PATH_KEYS, known_keys, sole_algorithm
+from phga_ray.settings.renamed import OLD_GROUPS, RENAMED, RETIRED
 
 COMMANDS = {
     "-h": "help",
@@ -123,6 +124,7 @@ class _Overrides:
         name, equals, text = word.partition("=")
         key = name.lstrip("+~")
         prefix = name.removesuffix(key)
+        key = RENAMED.get(key, key)
         if ".mix." in key and (prefix != "~" or "+" in key):  # Hydra's keys cannot hold a +.
             yield f"++{key.replace('+', '-')}={0 if prefix == '~' else text}"
         elif prefix == "~":
@@ -141,6 +143,8 @@ class _Overrides:
     def _may_be_new(self, key: str, prefix: str) -> bool:
         """Whether Hydra should set it without asking if it is there. We check it afterwards."""
         if key == "plan" or key.startswith("operators.") or key.endswith(".mix"):
+            return True
+        if key in (*RETIRED, *OLD_GROUPS):
             return True
         if sole_algorithm(key) == "paper" and not self._is_paper:
             return True
@@ -185,9 +189,9 @@ def _implied_algorithm(words: list[str]) -> list[str]:
     keys = [word.partition("=")[0].lstrip("+~") for word in words]
     if "algorithm" in keys:
         return []
-    if "objective=distance" in (word.lstrip("+") for word in words):
+    if any(re.fullmatch(r"\+*objective=(distance|cost)", word) for word in words):
         return ["algorithm=modern"]
-    is_mixed = any(re.match(r"\+*objective=.*distance", word) for word in words)
+    is_mixed = any(re.match(r"\+*objective=.*(distance|cost)", word) for word in words)
     return ["algorithm=paper"] * (not is_mixed and "paper" in map(sole_algorithm, keys))
 
 

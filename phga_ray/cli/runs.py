@@ -1,6 +1,5 @@
 """From one job's values to its runs, each with its instance read and its settings composed."""
 
-import math
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -8,15 +7,15 @@ from phga_ray.benchmarks.catalog import Benchmark, require_benchmark_set
 from phga_ray.benchmarks.lookup import Source, find_dataset, find_instance
 from phga_ray.errors import InputError
 from phga_ray.folders import user_path
-from phga_ray.formats import read_instance
 from phga_ray.formats.earlier_plans import read_earlier_plan
 from phga_ray.formats.overrides import require_capacity, with_rules
 from phga_ray.model.generated import generate
 from phga_ray.model.instance import Instance
 from phga_ray.model.solution import Routes
+from phga_ray.model.travel import ROUNDINGS, Travel
 from phga_ray.runtime.search import Checkpoint
 from phga_ray.settings.compose import compose
-from phga_ray.settings.inputs import RuleSettings, given
+from phga_ray.settings.inputs import ReadingSettings, RuleSettings, given
 from phga_ray.settings.run import RunSettings, Settings
 
 EXAMPLE_SECONDS = 10
@@ -35,7 +34,9 @@ class Run(NamedTuple):
     @property
     def files(self) -> list[Path]:
         """All that it reads."""
-        return [*([self.path] if self.path else []), *self.settings.rules.matrix_files]
+        fleet = self.settings.reading.fleet
+        tables = filter(None, (self.path, user_path(fleet) if fleet else None))
+        return [*tables, *self.settings.rules.matrix_files]
 
 
 def list_runs(values: dict[str, Any]) -> list[Run]:
@@ -58,10 +59,12 @@ def _runs(values: dict[str, Any]) -> list[Run]:
             raise InputError(f"{key} says how to read a file, but there is no instance=")
         if run.time_limit is None and run.max_generations is None:
             settings = compose(values | {"time_limit": EXAMPLE_SECONDS})
-        return [Run(with_rules(generate(), settings.rules), settings)]
+        example = with_rules(generate(), settings.rules)
+        return [Run(example, settings.for_instance(example))]
 
     runs: dict[str, Run] = {}
-    matrices = [path.resolve() for path in settings.rules.matrix_files]
+    fleet = [user_path(settings.reading.fleet)] if settings.reading.fleet else []
+    matrices = [path.resolve() for path in (*settings.rules.matrix_files, *fleet)]
     for source in _sources(run):
         if source.path.resolve() in matrices:
             continue
@@ -83,21 +86,22 @@ def _sources(run: RunSettings) -> list[Source]:
 
 
 def _read(source: Source, settings: Settings) -> Run:
-    instance = require_capacity(read_instance(source.path, settings.reading, settings.rules))
+    instance = require_capacity(source.read(settings.reading, settings.rules))
+    settings = settings.for_instance(instance)
     is_comparable = source.benchmark and _is_as_published(source, instance, settings)
     return Run(instance, settings, source.path, source.benchmark if is_comparable else None)
 
 
 def _is_as_published(source: Source, instance: Instance, settings: Settings) -> bool:
-    """The best-known values are for the whole instance, under its own rules, fleet first."""
-    assert source.benchmark
-    is_whole = source.benchmark.customers == instance.customers
-    if not (is_whole and instance.is_euclidean and settings.run.objective == "fleet"):
+    """The best-known values are for the whole instance, under its own rules and objective."""
+    known, objectives = source.benchmark, {settings.run.objective}
+    assert known
+    objectives |= {"distance"} if objectives == {"cost"} and not instance.has_costs else set()
+    if known.customers != instance.customers or known.objective not in objectives:
         return False
-    if instance.max_stops or instance.max_shift < math.inf:
+    if instance.travel != Travel(rounding=ROUNDINGS[known.rounding]) or instance.has_matrix:
         return False
-    if settings.rules.capacity is None:
+    if not {*given(settings.rules), *given(settings.reading)} - {"rounding", "vehicles"}:
         return True
-    return (
-        instance.capacity == read_instance(source.path, settings.reading, RuleSettings()).capacity
-    )
+    published = source.read(ReadingSettings(), RuleSettings())
+    return instance.vehicle_types.keys() == published.vehicle_types.keys()

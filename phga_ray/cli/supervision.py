@@ -9,6 +9,7 @@ from phga_ray.cli.terminal import Terminal, counted, describe
 from phga_ray.errors import SearchError
 from phga_ray.evolution.progress import Progress
 from phga_ray.formats.plans import format_plan
+from phga_ray.report.costs import cost_by_part
 from phga_ray.report.files import OutputFolder
 from phga_ray.report.record import Record
 from phga_ray.runtime.search import Search
@@ -71,8 +72,8 @@ class Supervision:
     def _introduce(self) -> None:
         run, terminal = self._run, self._terminal
         terminal.explain(run.instance)
-        if run.checkpoint is not None and not run.checkpoint.whole.finished:
-            terminal.say(f"{self._name}: going on after {run.checkpoint.whole.seconds:.1f} s")
+        if run.checkpoint is not None and not run.checkpoint.first.finished:
+            terminal.say(f"{self._name}: going on after {run.checkpoint.first.seconds:.1f} s")
         elif run.initial is not None:
             terminal.say(
                 f"{self._name}: starting from {run.settings.run.initial}, which has "
@@ -81,7 +82,10 @@ class Supervision:
 
     def _show(self, now: Progress) -> None:
         settings, best = self._run.settings, now.best
-        parts = [describe(best.vehicles, best.distance)]
+        cost = (
+            best.cost if self._run.instance.has_costs and settings.run.objective == "cost" else None
+        )
+        parts = [describe(best.vehicles, now.history[-1].distance, cost)]
         parts += [f"{best.unplaced} left out"] * bool(best.unplaced)
         parts += [counted(now.workers, "worker")] * bool(settings.run.address)
         left = max(settings.seconds(self._run.instance.customers) - now.seconds, 0)
@@ -119,7 +123,7 @@ class Supervision:
                 f"{self._name}: error: {error.filename or self._output.path}: {error.strerror}; "
                 "the results could not all be saved, so here is the plan."
             )
-            self._terminal.page(format_plan(record.result.routes, record.result.distance))
+            self._terminal.page(format_plan(record.instance, record.result))
             self.exit = Exit.BAD_INPUT
 
     def _announce(self, record: Record) -> None:
@@ -132,7 +136,12 @@ class Supervision:
         )
         if result.feasible and result.settings["objective"] == "fleet":
             bound = result.fleet_lower_bound
-            proof = "is proven minimal" if result.vehicles == bound else f"cannot be below {bound}"
+            proof = "is proven minimal" if record.is_proven_minimal else f"cannot be below {bound}"
             terminal.say(f"{name}: the fleet {proof}")
-        for customer, reason in result.reasons.items():
-            terminal.warn(f"{name}: {record.instance.label(customer)} is left out: {reason}")
+        for sentence in cost_by_part(record):
+            terminal.say(f"{name}: {sentence}")
+        if optional := len(result.unassigned) - len(record.missed):
+            terminal.say(f"{name}: {counted(optional, 'optional stop')} left out")
+        for customer in record.missed:
+            label = record.instance.label(customer)
+            terminal.warn(f"{name}: {label} is left out: {result.reasons[customer]}")

@@ -86,5 +86,7 @@ def counted(number: int, thing: str) -> str:
     return f"{number} {thing}{'s' * (number != 1)}"
 
 
-def describe(vehicles: int, distance: float) -> str:
-    return f"{counted(vehicles, 'vehicle')}, distance {distance:.2f}"
+def describe(vehicles: int, distance: float | None, cost: float | None = None) -> str:
+    figures = {"distance": distance, "cost": cost}.items()
+    shown = (f"{name} {value:.2f}" for name, value in figures if value is not None)
+    return ", ".join((counted(vehicles, "vehicle"), *shown))

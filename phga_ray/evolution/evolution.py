@@ -12,16 +12,14 @@ from typing import Any, Protocol
 
 from phga_ray.evolution.job import Job
 from phga_ray.evolution.modern.coevolution import ModernCoevolution
-from phga_ray.evolution.modern.triage import Triage
 from phga_ray.evolution.paper.asynchronous import AsynchronousCoevolution
 from phga_ray.evolution.paper.coevolution import Coevolution
-from phga_ray.evolution.progress import Memory, Progress
+from phga_ray.evolution.progress import Memory, Progress, at_first
 from phga_ray.evolution.trace import Census, Trace
-from phga_ray.kernels.modern.problem import ProblemData
+from phga_ray.kernels.modern.problem import ProblemData, distance_of
 from phga_ray.model.result import Improvement
 from phga_ray.model.solution import OperatorCall, Solution
 from phga_ray.operators.work import Outcome, Prepared, Task
-from phga_ray.settings.modern import TriageSearch
 from phga_ray.settings.paper import PaperSettings
 
 # Of the improvements within this factor of time, the history keeps the first and the last.
@@ -51,9 +49,10 @@ class Populations(Protocol):
 
 class Evolution:
     def __init__(self, problem: Prepared, job: Job, clock: Callable[[], float]) -> None:
-        self._job, self._clock, origin = job, clock, job.origin
-        self._began = clock() - origin.seconds
+        self._problem, self._job, self._clock = problem, job, clock
+        self._began = clock() - (job.earlier.seconds if job.earlier else 0.0)
         self._populations = _populations(problem, job, lambda: self.seconds)
+        origin = job.earlier or at_first(self._populations.best, self._best_distance)
         self._tickets = itertools.count()
         self._pending: dict[int, Task] = {}
         self._answers: dict[int, Outcome | None] = {}
@@ -122,6 +121,11 @@ class Evolution:
         )
 
     @property
+    def _best_distance(self) -> float:
+        problem, best = self._problem, self._populations.best
+        return distance_of(problem, best) if isinstance(problem, ProblemData) else best.cost
+
+    @property
     def _stage(self) -> int:
         """The last whole generation, of which the initialisation is number 0."""
         return self._populations.generations if self._populations.initialised else -1
@@ -130,11 +134,10 @@ class Evolution:
     def _is_over(self) -> bool:
         populations, job, best = self._populations, self._job, self._populations.best
         limit = math.inf if job.max_generations is None else job.max_generations
-        has_no_choice = len(best.tour) + best.unplaced <= 2  # One customer, or none.
         return (
-            has_no_choice
+            job.start.is_forced
             or self._cut_short
-            or (best.vehicles > job.fleet and self.seconds >= job.patience)
+            or (best.vehicles > job.start.cap and self.seconds >= job.patience)
             or self.seconds_left <= 0
             or (populations.initialised and populations.generations >= limit)
         )
@@ -142,18 +145,19 @@ class Evolution:
     def _record_generation(self, calls: Sequence[OperatorCall], has_ended: bool) -> None:
         self._trace.count(calls)
         if has_ended:
-            best, census = self._populations.best, self._populations.census()
-            self._trace.end_generation(self._stage, self.seconds, best, census)
+            census = self._populations.census()
+            self._trace.end_generation(self._stage, self.seconds, self._best_distance, census)
 
     def _record_best(self) -> None:
         best, history = self._populations.best, self._history
-        if history[-1][2:] == (best.vehicles, best.distance):
+        if (history[-1].vehicles, history[-1].cost) == (best.vehicles, best.cost):
             return
         is_on_plateau = len(history) > 1 and history[-2].vehicles == best.vehicles
         if is_on_plateau and self.seconds < HISTORY_STEP * history[-2].seconds:
             history.pop()
         generation = self._populations.generations
-        history.append(Improvement(self.seconds, generation, best.vehicles, best.distance))
+        step = self.seconds, generation, best.vehicles, self._best_distance, best.cost
+        history.append(Improvement(*step))
 
 
 def _populations(problem: Prepared, job: Job, clock: Callable[[], float]) -> Populations:
@@ -161,6 +165,4 @@ def _populations(problem: Prepared, job: Job, clock: Callable[[], float]) -> Pop
         kind = AsynchronousCoevolution if job.settings.asynchronous else Coevolution
         return kind(job.settings, job.start, job.seed, job.earlier)
     assert isinstance(problem, ProblemData)
-    if isinstance(job.settings, TriageSearch):
-        return Triage(len(problem.nodes) - 1, job.settings.triage, job, clock)
     return ModernCoevolution(problem, job.settings, job, clock)

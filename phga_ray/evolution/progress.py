@@ -33,10 +33,7 @@ class Progress(NamedTuple):
         """Counted on from where another search ended."""
         seconds, generations = earlier.seconds, earlier.generations
         shifts = {"seconds": seconds, "generation": generations}
-        shifted = [
-            step._replace(seconds=seconds + step.seconds, generation=generations + step.generation)
-            for step in self.history
-        ]
+        shifted = [step.later(seconds, generations) for step in self.history]
         trace = [
             row | {key: (row[key] or 0) + shift for key, shift in shifts.items()}
             for row in self.trace
@@ -51,6 +48,6 @@ class Progress(NamedTuple):
         )
 
 
-def at_first(fallback: Solution) -> Progress:
-    history = [Improvement(0.0, 0, fallback.vehicles, fallback.distance)]
+def at_first(fallback: Solution, distance: float) -> Progress:
+    history = [Improvement(0.0, 0, fallback.vehicles, distance, fallback.cost)]
     return Progress(fallback, 0, 0, 0.0, 0.0, 0, history, False, NOTHING)

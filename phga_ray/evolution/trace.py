@@ -30,9 +30,9 @@ class Trace:
             self._totals[f"{call.operator}_seconds"] += call.seconds
             self._totals[f"{call.operator}_successes"] += call.is_success
 
-    def end_generation(self, number: int, seconds: float, best: Solution, census: Census) -> None:
+    def end_generation(self, number: int, seconds: float, distance: float, census: Census) -> None:
         row: TraceRow = {"generation": number, "seconds": seconds, "r_min": census.r_min}
-        row["best_distance"] = best.distance
+        row["best_distance"] = distance
         for name, members in (("pop1", census.pop1), ("pop2", census.pop2)):
             fitness = [value for _, value in members]
             row[f"{name}_best"] = min(fitness, default=None)
@@ -57,7 +57,7 @@ def diversity(plans: Sequence[Solution]) -> float | None:
     """The broken-pairs distance: the share of a plan's arcs that another lacks, over all pairs."""
     if len(plans) < 2:
         return None
-    tours = [plan.tour.astype(np.int64) for plan in plans]
+    tours = [plan.tour.clip(0).astype(np.int64) for plan in plans]
     arcs = np.concatenate([np.roll(tour, 1) << 32 | tour for tour in tours])
     _, uses = np.unique(arcs, return_counts=True)
     return float(1 - (uses * (uses - 1)).sum() / max(len(arcs) * (len(plans) - 1), 1))

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from phga_ray.errors import InputError, suggestion
 from phga_ray.formats import delimited
+from phga_ray.formats.fleet_files import SHEET, fleet_sheet, read_fleet_file, with_fleet
 from phga_ray.formats.grid import Grid
 from phga_ray.formats.json_stops import parse_json
 from phga_ray.formats.json_text import is_json
@@ -14,6 +15,7 @@ from phga_ray.formats.plans import ROUTE
 from phga_ray.formats.sizes import read_bytes
 from phga_ray.formats.solomon import has_solomons_header, has_solomons_rows, parse_solomon
 from phga_ray.formats.table import parse_table
+from phga_ray.formats.table.headings import meaning
 from phga_ray.formats.table.layout import MOST_TITLE_ROWS, header_index, no_header
 from phga_ray.formats.text import TextFile, as_text_file
 from phga_ray.formats.vrplib import is_vrplib, parse_vrplib
@@ -30,7 +32,7 @@ INSTANCE_SUFFIXES = (*BENCHMARK_SUFFIXES, ".csv", ".tsv", ".xlsx", ".json", ".xm
 def read_instance(path: Path, reading: ReadingSettings, rules: RuleSettings) -> Instance:
     data, warnings = read_bytes(path), list[str]()
     if is_workbook(data):
-        instance = parse_table(_sheet(path, data, reading, rules), reading, rules)
+        instance = _parse_workbook(path, data, reading, rules)
     elif reading.sheet is not None:
         raise InputError(f"sheet= is for workbooks, and {path} is none")
     else:
@@ -41,12 +43,35 @@ def read_instance(path: Path, reading: ReadingSettings, rules: RuleSettings) -> 
                 f"The text is read as {file.guess}; if names look wrong, give encoding=."
             )
     lacks_capacity = instance.capacity == math.inf and bool(instance.demand.any())
+    lacks_capacity &= instance.fleet is None
     metadata = replace(instance.metadata.remarking((), warnings), lacks_capacity=lacks_capacity)
     return with_rules(instance.replace(name=path.stem, metadata=metadata), rules, reading)
 
 
-def _sheet(path: Path, data: bytes, reading: ReadingSettings, rules: RuleSettings) -> Grid:
+def _parse_workbook(
+    path: Path, data: bytes, reading: ReadingSettings, rules: RuleSettings
+) -> Instance:
     sheets = {name: grid for name, grid in read_sheets(path, data).items() if grid.rows}
+    others = {
+        name: each
+        for name, each in sheets.items()
+        if name.casefold() != str(reading.sheet).casefold()
+    }
+    name = fleet_sheet(path, others, reading.fleet) if len(sheets) > 1 else None
+    vehicles = sheets.pop(name) if name else read_fleet_file(reading)
+    stops = _sheet(path, sheets, reading, rules)
+    unread = [
+        f'The sheet {name!r} is not read; if it lists the vehicles, give fleet="{name}".'
+        for name, grid in sheets.items()
+        if grid is not stops and not _has_header(grid, reading, rules)
+    ]
+    stops = stops._replace(warnings=(*stops.warnings, *unread))
+    return parse_table(stops, reading, rules, vehicles=vehicles)
+
+
+def _sheet(
+    path: Path, sheets: dict[str, Grid], reading: ReadingSettings, rules: RuleSettings
+) -> Grid:
     if reading.sheet is not None:
         for name, grid in sheets.items():
             if name.casefold() == reading.sheet.casefold():
@@ -58,6 +83,7 @@ def _sheet(path: Path, data: bytes, reading: ReadingSettings, rules: RuleSetting
     tables = [name for name, grid in sheets.items() if _has_header(grid, reading, rules)]
     if not tables:
         raise no_header(list(sheets.values()), reading.columns)
+    tables = [name for name in tables if not SHEET.fullmatch(meaning(name).key)] or tables
     if len(tables) > 1:
         names = ", ".join(map(repr, tables))
         raise InputError(f"{path}: the sheets {names} all hold stops; choose one with sheet=")
@@ -69,18 +95,25 @@ def _has_header(grid: Grid, reading: ReadingSettings, rules: RuleSettings) -> bo
 
 
 def _parse_text(file: TextFile, reading: ReadingSettings, rules: RuleSettings) -> Instance:
+    vehicles = read_fleet_file(reading)
     if is_json(file):
-        return parse_json(file, reading, rules)
+        return parse_json(file, reading, rules, vehicles)
     if not is_xml(file) and not is_vrplib(file) and not has_solomons_header(file):
         if (separator := _separator(file, reading, rules)) is not None:
-            return parse_table(delimited.split(file, separator), reading, rules)
+            return parse_table(delimited.split(file, separator), reading, rules, vehicles=vehicles)
         for line in (line for line in file.lines() if ROUTE.match(line.text)):
             raise line.error("this is a plan, not an instance; give it to check as plan=")
-    for key in set(given(reading)) - {"encoding", "decimal" * bool(rules.matrix_files)}:
+    for key in set(given(reading)) - {
+        "encoding",
+        "fleet",
+        "decimal" * bool(rules.matrix_files or vehicles),
+    }:
         raise InputError(f"{key} is a setting for tables, and {file.path} is none")
     if is_xml(file):
-        return parse_vrprep(file, rules)
-    return parse_vrplib(file) if is_vrplib(file) else parse_solomon(file, rules.vehicles)
+        instance = parse_vrprep(file, rules)
+    else:
+        instance = parse_vrplib(file) if is_vrplib(file) else parse_solomon(file, rules.vehicles)
+    return with_fleet(instance, vehicles, reading) if vehicles else instance
 
 
 def _separator(file: TextFile, reading: ReadingSettings, rules: RuleSettings) -> str | None:

@@ -25,41 +25,47 @@ def read_earlier_plan(path: Path, instance: Instance) -> Routes:
     if is_workbook(data):
         if not (routes := _scheduled(read_sheets(path, data).values(), instance)):
             raise InputError(f"{path}: no sheet has a schedule, with the columns vehicle and id")
-        return numbered(instance, routes)
+        return numbered(instance, routes.values(), routes)
     if is_json(file := as_text_file(path, data, None)):
-        return numbered(instance, _labelled(*_result(file)))
+        plan, ids, vehicles = _result(file)
+        return numbered(instance, _labelled(plan, ids), vehicles)
     for separator in delimited.separators(file):
         if _scheduled([delimited.split(file, separator, MOST_TITLE_ROWS)], instance):
-            return numbered(instance, _scheduled([delimited.split(file, separator)], instance))
+            routes = _scheduled([delimited.split(file, separator)], instance)
+            return numbered(instance, routes.values(), routes)
     plan = read_plan(path)
     try:
-        twin, ids = _result(read_text(path.with_suffix(".json")))
+        same, ids, vehicles = _result(read_text(path.with_suffix(".json")))
     except InputError:
         return numbered(instance, plan)
-    return numbered(instance, _labelled(plan, ids) if twin == plan else plan)
+    if same == [route for route in plan if route]:
+        return numbered(instance, _labelled(same, ids), vehicles)
+    return numbered(instance, plan)
 
 
-def _result(file: TextFile) -> tuple[Routes, list[str]]:
+def _result(file: TextFile) -> tuple[Routes, list[str], list[str]]:
     document = load_json(file)
     try:
         routes, ids = document["routes"], [str(each) for each in document["ids"]]
+        vehicles = [str(each) for each in document.get("route_vehicles", ())]
         _labelled(routes, ids)
     except (TypeError, KeyError, IndexError):
         raise InputError(f"{file.path}: this is not a result, with routes and their ids") from None
-    return routes, ids
+    return routes, ids, vehicles
 
 
 def _labelled(routes: Routes, ids: list[str]) -> Labelled:
     return [[ids[customer] for customer in route] for route in routes]
 
 
-def _scheduled(grids: Iterable[Grid], instance: Instance) -> Labelled:
+def _scheduled(grids: Iterable[Grid], instance: Instance) -> dict[str, list[str]]:
     """The order of the rows counts, so that they can be moved about in a spreadsheet."""
     routes, ids = dict[str, list[str]](), set(instance.ids)
     for vehicle, stop in (visit for grid in grids for visit in _visits(grid)):
         # The apostrophe kept a spreadsheet from running the id.
+        vehicle = vehicle if vehicle in instance.roster else vehicle.removeprefix("'")
         routes.setdefault(vehicle, []).append(stop if stop in ids else stop.removeprefix("'"))
-    return list(routes.values())
+    return routes
 
 
 def _visits(grid: Grid) -> Iterator[tuple[str, str]]:

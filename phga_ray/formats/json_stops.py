@@ -6,11 +6,12 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from phga_ray.formats.grid import Cell, Grid, Row
+from phga_ray.formats.grid import Cell, Grid, Row, as_text
 from phga_ray.formats.json_text import Record, load_json
 from phga_ray.formats.matrices import from_lists, with_matrices
 from phga_ray.formats.sizes import require_cells
 from phga_ray.formats.table import parse_table
+from phga_ray.formats.table.fleet_headings import fleet_role
 from phga_ray.formats.table.headings import meaning
 from phga_ray.formats.text import TextFile
 from phga_ray.model.instance import Instance
@@ -26,10 +27,13 @@ MATRICES = {
 }
 # Objects whose own names add nothing to those of their keys.
 WRAPPERS = ("location", "position", "coordinates", "coords", "geo", "address", "properties")
+LOADS = ("demand", "capacity")
 DEEPEST = 4
 
 
-def parse_json(file: TextFile, reading: ReadingSettings, rules: RuleSettings) -> Instance:
+def parse_json(
+    file: TextFile, reading: ReadingSettings, rules: RuleSettings, vehicles: Grid | None
+) -> Instance:
     document, whole = load_json(file), Row(str(file.path), ())
     rest = dict(document) if isinstance(document, dict) else {"stops": document}
     matrices = {
@@ -46,18 +50,16 @@ def parse_json(file: TextFile, reading: ReadingSettings, rules: RuleSettings) ->
     require_size(len(stops) - 1, bool(matrices), whole.error)
     records = [dict(_flatten(stop)) for stop in stops]
     _add_depots(records, depots)
-    warnings = tuple(_add_fleet(records, rest))
+    own = fleet_grid(rest, whole)
+    vehicles = own if reading.fleet is None else vehicles
+    warnings = tuple(_add_limits(records, rest))
     if "vehicle-nr" in rest:  # A widespread copy of Solomon's instances has this habit.
         records = [{"service" if k == "cost" else k: v for k, v in r.items()} for r in records]
 
-    headings = list(dict.fromkeys(key for record in records for key in record))
-    require_cells(len(records) * len(headings), whole.error)
-    rows = [
-        Row(f"{file.path}, entry {number}", [record.get(key, "") for key in headings])
-        for number, record in enumerate(records, 1)
-    ]
-    grid = Grid([whole._replace(cells=headings), *(r for r in rows if not r.is_blank)], "JSON")
-    instance = parse_table(grid._replace(warnings=warnings), reading, rules, bool(matrices))
+    grid = _as_grid(records, whole, "entry")
+    instance = parse_table(
+        grid._replace(warnings=warnings), reading, rules, bool(matrices), vehicles
+    )
     return with_matrices(instance, matrices, whole) if matrices else instance
 
 
@@ -132,10 +134,14 @@ def _point(feature: Record) -> Record:
 
 def _flatten(record: Record, prefix: str = "") -> Iterator[tuple[str, Cell]]:
     for key, value in record.items():
+        if isinstance(value, list) and "skills" in (meaning(key).role, fleet_role(key)):
+            value = ", ".join(as_text(_cell(each)) for each in value)
+        if isinstance(value, list) and len(value) > 1 and meaning(key).role in LOADS:
+            value = {f"load{number}": each for number, each in enumerate(value, 1)}
         if isinstance(value, list) and len(value) == 1:
             value = value[0]
         if isinstance(value, list) and len(value) == 2 and not any(map(_is_many, value)):
-            is_window = meaning(key).role == "window"
+            is_window = "window" in (meaning(key).role, fleet_role(key))
             value = dict(zip(("start", "end") if is_window else "01", value, strict=True))
         if isinstance(value, dict) and prefix.count(".") < DEEPEST:
             is_wrapper = key.lower() in WRAPPERS and "0" not in value
@@ -155,7 +161,7 @@ def _cell(value: Any) -> Cell:
 def _add_depots(records: list[Record], depots: list[Any]) -> None:
     """Each is a stop's id, or an object that stands apart from the stops."""
     key = next((key for key in records[0] if meaning(key).role == "id"), None)
-    for depot in depots:
+    for depot in reversed(depots):
         if isinstance(depot, dict):
             records.insert(0, dict(_flatten(depot)) | {"is_depot": "yes"})
             continue
@@ -164,15 +170,27 @@ def _add_depots(records: list[Record], depots: list[Any]) -> None:
                 record["is_depot"] = "yes"
 
 
-def _add_fleet(records: list[Record], rest: Record) -> Iterator[str]:
-    """Capacity and fleet become columns. Yields a warning for each other key."""
-    facts = dict(_flatten({k: v for k, v in rest.items() if not _are_vehicles(k, v)}))
+def _as_grid(records: list[dict[str, Cell]], whole: Row, noun: str) -> Grid:
+    headings = list(dict.fromkeys(key for record in records for key in record))
+    require_cells(len(records) * len(headings), whole.error)
+    rows = [
+        Row(f"{whole.where}, {noun} {number}", [record.get(key, "") for key in headings])
+        for number, record in enumerate(records, 1)
+    ]
+    return Grid([whole._replace(cells=headings), *(r for r in rows if not r.is_blank)], "JSON")
+
+
+def fleet_grid(rest: Record, whole: Row) -> Grid | None:
+    """Remove a list of vehicles from the document's keys."""
     for key in (key for key, value in rest.items() if _are_vehicles(key, value)):
-        vehicles = [dict(_flatten(vehicle, f"{key}.")) for vehicle in rest[key]]
-        for name in dict.fromkeys(name for vehicle in vehicles for name in vehicle):
-            values = dict.fromkeys(str(vehicle.get(name, "")) for vehicle in vehicles)
-            facts[name] = " or ".join(values)
-        facts.setdefault(f"{key}.count", str(len(vehicles)))
+        records = [dict(_flatten(vehicle)) or {"count": "1"} for vehicle in rest.pop(key)]
+        return _as_grid(records, whole, "vehicle")
+    return None
+
+
+def _add_limits(records: list[Record], rest: Record) -> Iterator[str]:
+    """Capacity and fleet size become columns. Yields a warning for each other key."""
+    facts = dict(_flatten(rest))
     for key, value in facts.items():
         if meaning(key).role in ("capacity", "vehicles"):
             records[0][key] = value

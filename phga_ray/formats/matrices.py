@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from phga_ray.formats.grid import Row
-from phga_ray.model.instance import LARGEST_VALUE, Instance, first_fault
+from phga_ray.model.arrays import first_fault
+from phga_ray.model.fleet import LARGEST_VALUE
+from phga_ray.model.instance import Instance
 from phga_ray.model.matrix import blank_matrix
 from phga_ray.model.travel import Floats
 

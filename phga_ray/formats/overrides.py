@@ -1,5 +1,7 @@
 """The settings that supply or override an instance's facts."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,13 +11,15 @@ from phga_ray.formats.grid import Row
 from phga_ray.formats.matrices import with_matrices
 from phga_ray.formats.matrix_files import read_matrices
 from phga_ray.formats.table.clock import parse_span
+from phga_ray.model.features import fleet_features
+from phga_ray.model.fleet import LIMITS, VehicleType
 from phga_ray.model.instance import Instance
 from phga_ray.model.metadata import Notation
 from phga_ray.model.travel import MINUTES_PER_HOUR, ON_THE_GLOBE, ROUNDINGS, Travel
 from phga_ray.settings.inputs import ReadingSettings, RuleSettings
 
 KILOMETRES_PER_MILE = 1.609344
-AS_GIVEN = ("capacity", "vehicles", "max_stops", "open_routes")
+AS_GIVEN = ("capacity", "vehicles", "open_routes", *(limit.name for limit in LIMITS))
 
 
 def with_rules(
@@ -29,10 +33,27 @@ def with_rules(
     if rules.max_shift is not None:
         changes["max_shift"] = _max_shift(rules.max_shift, instance.metadata.notation)
     if rules.capacity is not None:
-        changes["metadata"] = replace(instance.metadata, lacks_capacity=False)
+        warnings = ["capacity= replaces the vehicles' own capacities."] * bool(instance.fleet)
+        changes["metadata"] = replace(
+            instance.metadata.remarking((), warnings), lacks_capacity=False
+        )
+    if instance.fleet:
+        changes["fleet"] = _overridden_fleet(instance, instance.fleet, rules)
     if (travel := _travel(instance, rules)) != instance.travel:
         changes["travel"] = travel
     return instance.replace(**changes) if changes else instance
+
+
+def _overridden_fleet(
+    instance: Instance, fleet: Sequence[VehicleType], rules: RuleSettings
+) -> Sequence[VehicleType]:
+    """`capacity=` replaces each vehicle's own, and `vehicles=` may add to identical ones."""
+    if rules.capacity is not None:
+        fleet = [replace(kind, capacity=math.inf) for kind in fleet]
+    more = (rules.vehicles or 0) - len(instance.roster)
+    if more > 0 and not fleet_features(instance.replace(fleet=fleet)):
+        fleet = [*fleet, replace(fleet[0], id="extra", count=min(more, instance.size))]
+    return fleet
 
 
 def require_capacity(instance: Instance) -> Instance:

@@ -5,6 +5,8 @@ from pathlib import Path
 
 from phga_ray.errors import InputError
 from phga_ray.formats.text import Line, read_text
+from phga_ray.model.instance import Instance
+from phga_ray.model.result import Result
 from phga_ray.model.solution import Routes
 
 ROUTE = re.compile(r"route\s*#?\s*\d+\s*:(.*)", re.IGNORECASE)
@@ -12,9 +14,14 @@ BROKEN_ROUTE = re.compile(r"route\b|[\d\s]+$", re.IGNORECASE)
 COST = re.compile(r"cost\b", re.IGNORECASE)
 
 
-def format_plan(routes: Routes, distance: float) -> str:
-    lines = [f"Route #{n}: {' '.join(map(str, route))}" for n, route in enumerate(routes, 1)]
-    return "\n".join([*lines, f"Cost {distance:.6f}", ""])
+def format_plan(instance: Instance, result: Result) -> str:
+    """Where vehicles differ, route k is vehicle k's."""
+    routes = result.routes
+    if len(instance.vehicle_types) > 1:
+        by_vehicle = dict(zip(result.route_vehicles, routes, strict=True))
+        routes = [by_vehicle.get(name, []) for name in instance.roster]
+    lines = [" ".join(map(str, (f"Route #{n}:", *route))) for n, route in enumerate(routes, 1)]
+    return "\n".join([*lines, f"Cost {result.cost:.6f}", ""])
 
 
 def read_plan(path: Path) -> Routes:

@@ -12,9 +12,10 @@ import numpy as np
 
 from phga_ray.formats.sizes import MOST_ROWS, TOO_MANY_ROWS
 from phga_ray.formats.text import NUMBER, Line, TextFile
-from phga_ray.model.instance import Instance, NodeError
+from phga_ray.model.instance import Instance
 from phga_ray.model.metadata import InputMetadata
 from phga_ray.model.sizes import require_size
+from phga_ray.model.validation import NodeError
 
 COLUMNS = ("the id", "x", "y", "the demand", "the ready time", "the due time", "the service time")
 # What each column's heading begins with.

@@ -28,6 +28,13 @@ Record = Any
 # Without numba's runtime no call counts references, which would dominate the small functions.
 # The price is that compiled code cannot allocate: callers bring the scratch arrays.
 OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+INLINE = OPTIONS | {"forceinline": True}
+
+# Stands for infinity, which a single-precision scan must not meet.
+ENDLESS = 1e30
+
+# Limits are wider by this factor in single precision, lest a vehicle that is just full be refused.
+TOLERANCE = 1 + 1e-6
 
 CACHE_LINE = 64
 OBJECTS_BETWEEN_COLLECTIONS = 200_000
@@ -41,7 +48,14 @@ def aligned_zeros(size: int) -> Array:
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code on disk."""
-    callers_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(kernel_folder())
+    return cached_in("", function)
+
+
+def cached_in(subfolder: str, function: Function) -> Function:
+    callers_folder, numba.config.CACHE_DIR = (
+        numba.config.CACHE_DIR,
+        str(kernel_folder() / subfolder),
+    )
     try:
         return numba.njit(cache=True, **OPTIONS)(function)
     finally:

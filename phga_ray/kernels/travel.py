@@ -6,13 +6,11 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numba.extending import overload
 
-from phga_ray.kernels.jit import OPTIONS, Array, helper, inline
+from phga_ray.kernels.jit import INLINE, Array, helper, inline
 from phga_ray.model.instance import Instance
 
 # What is added before rounding down. The small part does what `Rounding` does for 0.29 * 100.
 OFFSETS = {"exact": 0.0, "down": 5e-10, "nearest": 0.5 + 5e-10, "up": 1 - 5e-10}
-
-INLINE = OPTIONS | {"forceinline": True}
 
 
 class Metric(NamedTuple):

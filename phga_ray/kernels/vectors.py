@@ -125,14 +125,27 @@ def where(code: Any, mask: Mask, chosen: Vector, otherwise: Vector) -> Vector:
     return code.select(mask, chosen, otherwise)
 
 
-@_instruction(VECTOR)
-def minimum(code: Any, a: Vector, b: Vector) -> Vector:
-    return code.select(code.fcmp_ordered("<", a, b), a, b)
+def _extreme(comparison: str) -> Callable[[Vector, Vector], Vector]:
+    """Of two numbers it is a number in double precision, so that one formula serves both."""
+
+    def extreme(a: Vector, b: Vector) -> Vector:
+        raise NotImplementedError("for compiled code only")
+
+    def lower(context: Any, code: Any, call: Any, values: list[Any]) -> Any:
+        if call.return_type == VECTOR:
+            return _lowering(emit)(context, code, call, values)
+        pairs = zip(values, call.args, strict=True)
+        return emit(code, *(context.cast(code, *pair, types.float64) for pair in pairs))
+
+    def emit(code: Any, a: Vector, b: Vector) -> Vector:
+        return code.select(code.fcmp_ordered(comparison, a, b), a, b)
+
+    type_callable(extreme)(lambda _: lambda a, b: VECTOR if VECTOR in (a, b) else types.float64)
+    lower_builtin(extreme, types.Any, types.Any)(lower)
+    return extreme
 
 
-@_instruction(VECTOR)
-def maximum(code: Any, a: Vector, b: Vector) -> Vector:
-    return code.select(code.fcmp_ordered(">", a, b), a, b)
+minimum, maximum = _extreme("<"), _extreme(">")
 
 
 @_instruction(VECTOR)

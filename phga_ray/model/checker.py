@@ -1,15 +1,17 @@
-"""Recomputes a plan in double precision. It shares no code with the search."""
+"""Recomputes a plan in double precision. It shares no code with the search or its preparation."""
 
 import math
 import operator
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 
-from phga_ray.errors import InputError
+from phga_ray.errors import InputError, suggestion
+from phga_ray.model.fleet import LIMITS
 from phga_ray.model.instance import Instance
-from phga_ray.model.schedule import schedule
+from phga_ray.model.schedule import Costs, earliest_visits, schedule, total_costs
+from phga_ray.model.vehicles import Vehicle
 
 # Lateness or overload up to this is rounding.
 TOLERANCE = 1e-6
@@ -17,76 +19,147 @@ TOLERANCE = 1e-6
 
 @dataclass(frozen=True)
 class Verdict:
-    """True if the plan serves every customer once and breaks no rule."""
+    """True if the plan breaks no rule, and serves once every customer who is not optional."""
 
     vehicles: int
     distance: float
     unassigned: list[int]
     violations: list[str]  # Broken rules, apart from customers left out.
+    optional: list[int] = field(default_factory=list)  # Those of the unassigned who have a prize.
+    costs: Costs = field(default_factory=Costs)
+
+    @property
+    def cost(self) -> float:
+        return self.costs.total
 
     @property
     def feasible(self) -> bool:
-        return not self.unassigned and not self.violations
+        return len(self.unassigned) == len(self.optional) and not self.violations
 
     def __bool__(self) -> bool:
         return self.feasible
 
 
-def check(instance: Instance, routes: Iterable[Iterable[int]]) -> Verdict:
-    """Judge routes of customers, who count from 1 in the instance's order."""
+def check(
+    instance: Instance, routes: Iterable[Iterable[int]], vehicles: Iterable[str] | None = None
+) -> Verdict:
+    """Judge routes of customers, by their numbers in the instance's order, after the depots.
+
+    `vehicles` has each route's vehicle. A result's routes know theirs. Otherwise, where vehicles
+    differ, route k is vehicle k's.
+    """
     try:
-        plan = [[operator.index(node) for node in route] for route in routes]
+        given = list(routes)
+        plan = [[operator.index(node) for node in route] for route in given]
     except TypeError:
         raise InputError("routes must be lists of whole numbers, such as [[2, 1], [3]]") from None
-    customers = range(1, instance.size)
-    violations: list[str] = []
-    arcs: list[float] = []
-    for number, route in enumerate(plan, 1):
-        known = [node for node in route if node in customers]
+    names = [getattr(route, "vehicle", None) for route in given] if vehicles is None else vehicles
+    violations, distances, costs = list[str](), list[float](), list[Costs]()
+    drivers = zip(plan, _vehicles(instance, list(names), plan), strict=True)
+    for number, (route, (name, vehicle)) in enumerate(drivers, 1):
+        known, title = [node for node in route if node in instance.stops], f"route {number}"
         faults = [
-            f"{node} is not a customer; they count from 1 to {instance.customers}"
+            f"{node} is not a customer; they count from {instance.depots} to {instance.size - 1}"
             for node in route
-            if node not in customers
+            if node not in instance.stops
         ]
-        faults += route_faults(instance, known)
-        violations += [f"route {number}: {fault}" for fault in faults]
-        arcs += instance.distance([0, *known], [*known, 0]).tolist()
+        if known and vehicle is None:
+            faults.append(name)
+        elif known and vehicle is not None:
+            title += f" ({name})" * bool(name)
+            faults += route_faults(instance, known, vehicle)
+            timed = schedule(instance, known, vehicle)
+            distances += (visit.distance for visit in timed.visits)
+            costs.append(timed.costs)
+        violations += [f"{title}: {fault}" for fault in faults]
 
     visits = Counter(node for route in plan for node in route)
     violations += [
         f"{instance.label(customer)} is visited {visits[customer]} times"
-        for customer in customers
+        for customer in instance.stops
         if visits[customer] > 1
     ]
     used = sum(1 for route in plan if route)
-    if instance.vehicles is not None and used > instance.vehicles:
-        violations.append(f"there are {used} routes, but only {instance.vehicles} vehicles")
-    unassigned = [customer for customer in customers if not visits[customer]]
-    return Verdict(used, math.fsum(arcs), unassigned, violations)
+    if used > (most := instance.most_routes if instance.fleet else instance.vehicles or used):
+        violations.append(f"there are {used} routes, but only {most} vehicles")
+    unassigned = [customer for customer in instance.stops if not visits[customer]]
+    optional = [customer for customer in unassigned if instance.prize[customer]]
+    costs.append(Costs(prizes=math.fsum(instance.prize[optional])))
+    return Verdict(used, math.fsum(distances), unassigned, violations, optional, total_costs(costs))
 
 
-def route_faults(
-    instance: Instance, route: Sequence[int], tolerance: float = TOLERANCE
-) -> Iterator[str]:
-    load = math.fsum(instance.demand[customer] for customer in route)
-    if load > instance.capacity + tolerance:
-        yield f"the load of {load:.10g} is over the capacity of {instance.capacity:.10g}"
-    if len(route) > (instance.max_stops or math.inf):
-        yield f"it has {len(route)} stops, but max_stops is {instance.max_stops}"
-    clock, stops = instance.ready[0], [0, *route, 0]
-    drives = instance.duration(stops[:-1], stops[1:])
-    for (origin, node), drive in zip(pairwise(stops), drives, strict=True):
-        clock = max(clock + drive, instance.ready[node])
-        if clock == math.inf:
-            yield f"there is no road from {instance.label(origin)} to {instance.label(node)}"
+def _vehicles(
+    instance: Instance, names: list[str | None], plan: list[list[int]]
+) -> Iterator[tuple[str, Vehicle | None]]:
+    """For each route, its vehicle with any name, or else why it has none."""
+    if len(names) != len(plan):
+        raise InputError(f"there are {len(plan)} routes, but {len(names)} vehicles for them")
+    first, *others = instance.vehicle_types
+    in_order, taken = list(instance.roster), set[str]()
+    for index, (given, route) in enumerate(zip(names, plan, strict=True)):
+        if not route or not instance.fleet or (given is None and not others):
+            yield "", first
+        elif given is None and index >= len(in_order):
+            yield f"route k is vehicle k's, and the fleet has only {len(in_order)}", None
+        elif (name := in_order[index] if given is None else str(given)) not in instance.roster:
+            yield f"the fleet has no vehicle {name!r}.{suggestion(name, in_order)}", None
+        elif name in taken:
+            yield f"{name} already has a route", None
+        else:
+            taken.add(name)
+            yield name, instance.roster[name]
+
+
+def route_faults(instance: Instance, route: Sequence[int], vehicle: Vehicle) -> Iterator[str]:
+    for rule in (_loads, _skills, _ties, _windows, _limits):
+        yield from rule(instance, route, vehicle)
+
+
+def _loads(instance: Instance, route: Sequence[int], vehicle: Vehicle) -> Iterator[str]:
+    columns = instance.loads[list(route)].T
+    for unit, column, capacity in zip(instance.units, columns, vehicle.capacity, strict=True):
+        if (load := math.fsum(column)) > capacity + TOLERANCE:
+            yield f"the {unit or 'load'} of {load:.10g} is over the capacity of {capacity:.10g}"
+
+
+def _skills(instance: Instance, route: Sequence[int], vehicle: Vehicle) -> Iterator[str]:
+    for node in route:
+        if lacking := instance.skills[node] - vehicle.skills:
+            yield f"{instance.label(node)} needs {' and '.join(sorted(lacking))}, which it lacks"
+
+
+def _ties(instance: Instance, route: Sequence[int], vehicle: Vehicle) -> Iterator[str]:
+    for node in route:
+        if (name := instance.vehicle[node]) and name.casefold() not in vehicle.ties:
+            yield f"{instance.label(node)} is tied to {name}"
+
+
+def _windows(instance: Instance, route: Sequence[int], vehicle: Vehicle) -> Iterator[str]:
+    visits = earliest_visits(instance, route, vehicle, vehicle.ready)
+    contrast, last = instance.metadata.notation.contrast, visits[-1]
+    for before, visit in pairwise(visits):
+        place, due = instance.label(visit.node), instance.due[visit.node]
+        if visit.arrival == math.inf:
+            yield f"there is no road from {instance.label(before.node)} to {place}"
             return
-        if clock > instance.due[node] + tolerance:
-            arrival, closing = instance.metadata.notation.contrast(clock, instance.due[node])
-            event = "ends" if instance.open_routes and not node else "arrives"
-            yield f"late at {instance.label(node)}: {event} at {arrival}, closes at {closing}"
-        clock += instance.service[node]
-    if instance.max_shift < math.inf:
-        visits = schedule(instance, route)
-        if (shift := visits[-1].departure - visits[0].departure) > instance.max_shift + tolerance:
-            spans = instance.metadata.notation.contrast_spans(shift, instance.max_shift)
-            yield "the shift takes at least {}, but max_shift is {}".format(*spans)
+        if visit.start > due + TOLERANCE:
+            yield "late at {}: arrives at {}, closes at {}".format(
+                place, *contrast(visit.start, due)
+            )
+    is_reported = vehicle.end is not None and last.start > instance.due[last.node] + TOLERANCE
+    if last.departure > vehicle.due + TOLERANCE and not is_reported:
+        times = contrast(last.departure, vehicle.due)
+        if instance.fleet:
+            yield "it ends at {}, but must be done by {}".format(*times)
+        else:
+            yield "late at the depot: ends at {}, closes at {}".format(*times)
+
+
+def _limits(instance: Instance, route: Sequence[int], vehicle: Vehicle) -> Iterator[str]:
+    if min(vehicle.limits) == math.inf:
+        return
+    usage = schedule(instance, route, vehicle).usage
+    for limit, most in zip(LIMITS, vehicle.limits, strict=True):
+        if math.inf > (used := getattr(usage, limit.measure)) > most + TOLERANCE:
+            shown, allowed = instance.metadata.contrast(limit.measure, used, most)
+            yield f"{limit.broken.format(shown)}, but {limit.name} is {allowed}"

@@ -1,42 +1,42 @@
-"""A routing problem: one depot, identical vehicles, and customers with time windows."""
+"""A routing problem: depots, stops with loads and time windows, and the vehicles for them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from inspect import signature
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from phga_ray.errors import InputError
-from phga_ray.model.matrix import blank_matrix, is_frozen
+from phga_ray.model.arrays import as_column, as_floats, as_matrix, frozen, node_count
+from phga_ray.model.fleet import VehicleType, require_count, require_number, skill_set
 from phga_ray.model.metadata import InputMetadata
 from phga_ray.model.sizes import require_size
 from phga_ray.model.travel import Floats, Travel
-
-# Squares and sums of values up to here stay finite.
-LARGEST_VALUE = 1e15
+from phga_ray.model.validation import validate_fleet, validate_nodes
+from phga_ray.model.vehicles import Vehicle, list_vehicles
 
 # What the search forgives, such as 0.1 + 0.2 against a limit of 0.3. The checker forgives more.
 SLACK = 1e-7
 
-
-class NodeError(InputError):
-    """A fault in one node's values. A reader uses `node` and `column` to name the line."""
-
-    def __init__(self, message: str, node: int = 0, column: str = "") -> None:
-        super().__init__(message)
-        self.node, self.column = node, column
+PER_NODE = ("ids", "ready", "due", "service", "skills", "vehicle", "priority", "prize")
 
 
 class Instance:
-    """Arrays with an entry per node. Node 0 is the depot, and its window is the working day.
+    """Arrays with an entry per node. The first `depots` are depots, and the others are stops.
 
     Give `coordinates` (n × 2), `distances` (n × n, from row to column), or both, in which case the
     matrix decides. Travel takes `durations` if given, and else as long as its distance; infinity
-    means that there is no road. Service must begin between `ready` and `due`, and `vehicles` caps
-    the routes. Each has at most `max_stops` customers, and takes at most `max_shift` when it leaves
-    as late as helps. `open_routes` end at their last customer. Whatever is left out is no
-    constraint. `travel` and `metadata` are for the readers of files.
+    means that there is no road. Service must begin between `ready` and `due`, and a depot's window
+    is its working day. `demand` may be a mapping from each load unit to its column. A stop needs
+    all its `skills`, and may be tied to a `vehicle`. One with a `prize` is optional, and leaving it
+    out costs that much. If not all others fit, the least `priority` is left out.
+
+    Without a `fleet`, identical vehicles leave from the first depot. `capacity`, `vehicles` (the
+    most routes), the `max_` limits and `open_routes` hold for all vehicles. Whatever is left out is
+    no constraint. `travel` and `metadata` are for the readers of files.
     """
 
     def __init__(
@@ -45,10 +45,16 @@ class Instance:
         coordinates: ArrayLike | None = None,
         distances: ArrayLike | None = None,
         durations: ArrayLike | None = None,
-        demand: ArrayLike = 0,
+        demand: ArrayLike | Mapping[str, ArrayLike] = 0,
         ready: ArrayLike = 0,
         due: ArrayLike = math.inf,
         service: ArrayLike = 0,
+        skills: Iterable[object] | None = None,
+        vehicle: Iterable[object] | None = None,
+        priority: ArrayLike = 0,
+        prize: ArrayLike = 0,
+        depots: int = 1,
+        fleet: Iterable[VehicleType] | None = None,
         capacity: float = math.inf,
         vehicles: int | None = None,
         max_shift: float = math.inf,
@@ -61,25 +67,39 @@ class Instance:
         legend: InputMetadata | None = None,
     ) -> None:
         self.name, self.open_routes = name, bool(open_routes)
-        self.travel, self.metadata = travel or Travel(), metadata or legend or InputMetadata()
-        self.size = _node_count(coordinates, distances)
-        require_size(self.customers)
-        self.ids = tuple(map(str, range(self.size) if ids is None else ids))
-        if len(self.ids) != self.size:
-            raise InputError(f"ids has {len(self.ids)} entries, but there are {self.size} nodes")
-        self.coordinates = None if coordinates is None else self._table("coordinates", coordinates)
-        self.distances = None if distances is None else self._matrix("distances", distances)
-        self.durations = None if durations is None else self._matrix("durations", durations)
-        self.demand = self._column("demand", demand, at_depot=0)
-        self.ready = self._column("ready", ready)
-        self.due = self._column("due", due)
-        self.service = self._column("service", service, at_depot=0)
-        self.capacity, self.max_shift = _limit("capacity", capacity), _limit("max_shift", max_shift)
-        self.vehicles, self.max_stops = _count("vehicles", vehicles), _count("max_stops", max_stops)
-        self._validate_nodes()
+        self.travel, self.metadata = travel or Travel(), legend or metadata or InputMetadata()
+        self.size = size = node_count(coordinates, distances)
+        self.depots = require_count("depots", depots) or 1
+        if self.depots > size:
+            raise InputError(f"depots is {depots}, but there are only {size} nodes")
+        require_size(size - 1, has_matrix=distances is not None or durations is not None)
+        self.ids = tuple(map(str, self._entries("ids", range(size) if ids is None else ids)))
+        self.coordinates: Floats | None = None
+        if coordinates is not None:
+            positions = as_floats("coordinates", coordinates)
+            self.coordinates = frozen("coordinates", positions, (size, 2))
+        self.distances = None if distances is None else as_matrix("distances", distances, size)
+        self.durations = None if durations is None else as_matrix("durations", durations, size)
+        self.units, self.loads = self._loads(demand)
+        self.ready, self.due = as_column("ready", ready, size), as_column("due", due, size)
+        self.service = as_column("service", service, size, self.depots)
+        self.priority = as_column("priority", priority, size, self.depots)
+        self.prize = as_column("prize", prize, size, self.depots)
+        self.skills = tuple(map(skill_set, self._entries("skills", skills)))
+        ties = self._entries("vehicle", vehicle)
+        self.vehicle = tuple("" if each is None or each != each else str(each) for each in ties)
+
+        self.fleet = None if fleet is None else _vehicle_types(fleet)
+        self.capacity = require_number("capacity", capacity, 0)
+        self.vehicles = require_count("vehicles", vehicles)
+        self.max_shift = require_number("max_shift", max_shift, 0)
+        self.max_stops = require_count("max_stops", max_stops)
+        validate_nodes(self)
+        validate_fleet(self)
 
     def __repr__(self) -> str:
-        return f"Instance({self.name!r}, {self.customers} customers, capacity {self.capacity:g})"
+        fleet = f"{len(self.roster)} vehicles" if self.fleet else f"capacity {self.capacity:g}"
+        return f"Instance({self.name!r}, {self.customers} customers, {fleet})"
 
     @property
     def legend(self) -> InputMetadata:
@@ -88,7 +108,38 @@ class Instance:
 
     @property
     def customers(self) -> int:
-        return self.size - 1
+        return self.size - self.depots
+
+    @property
+    def stops(self) -> range:
+        return range(self.depots, self.size)
+
+    @property
+    def demand(self) -> Floats:
+        """In the first load unit. `loads` has a column for each of `units`."""
+        return self.loads[:, 0]
+
+    @cached_property
+    def roster(self) -> dict[str, Vehicle]:
+        """Each vehicle by its name, in the fleet's order."""
+        return list_vehicles(self)
+
+    @cached_property
+    def vehicle_types(self) -> dict[Vehicle, list[str]]:
+        """The names of those that are alike."""
+        types: dict[Vehicle, list[str]] = {}
+        for name, vehicle in self.roster.items():
+            types.setdefault(vehicle, []).append(name)
+        return types
+
+    @property
+    def most_routes(self) -> int:
+        return min(len(self.roster), self.vehicles or len(self.roster))
+
+    @property
+    def has_costs(self) -> bool:
+        """Whether a plan's cost may be other than its distance."""
+        return bool(self.prize.any()) or any(each.has_costs for each in self.vehicle_types)
 
     @property
     def has_matrix(self) -> bool:
@@ -101,8 +152,8 @@ class Instance:
 
     def label(self, node: int) -> str:
         """A node as messages name it: by the user's id, and by its number in plans if different."""
-        if node == 0:
-            return "the depot"
+        if node < self.depots:
+            return "the depot" if self.depots == 1 else f"the depot {self.ids[node]}"
         number = "" if self.ids[node] == str(node) else f" (number {node})"
         return f"customer {self.ids[node]}{number}"
 
@@ -116,6 +167,7 @@ class Instance:
         return self._unless_open(self.travel.rounding.apply(lengths), destinations)
 
     def duration(self, origins: Any, destinations: Any) -> Floats:
+        """At a speed factor of 1."""
         if self.durations is None:
             return self.distance(origins, destinations) / self.travel.speed
         durations = np.asarray(self.durations[origins, destinations])
@@ -135,121 +187,47 @@ class Instance:
 
     def replace(self, **changes: Any) -> "Instance":
         """A copy with some of the constructor's arguments changed."""
-        arguments = {key: value for key, value in vars(self).items() if key != "size"}
+        arguments = {key: getattr(self, key) for key in ARGUMENTS}
+        arguments["demand"] = dict(zip(self.units, self.loads.T, strict=True))
         return Instance(**arguments | changes)
 
-    def subset(self, nodes: Sequence[int]) -> "Instance":
-        """The instance of just these nodes, the depot first."""
-        kept = list(nodes)
-        changes: dict[str, Any] = {"ids": [self.ids[node] for node in kept]}
-        for key, value in vars(self).items():
-            if isinstance(value, np.ndarray):
-                is_matrix = key in ("distances", "durations")
-                changes[key] = value[np.ix_(kept, kept)] if is_matrix else value[kept]
-        return self.replace(**changes)
-
-    def _table(self, key: str, values: ArrayLike) -> Floats:
-        return _frozen(key, _floats(key, values), (self.size, 2))
-
-    def _matrix(self, key: str, values: ArrayLike) -> Floats:
-        """One that cannot change is shared, not copied."""
-        require_size(self.customers, has_matrix=True)
-        given = values if isinstance(values, np.ndarray) and values.dtype.kind == "f" else None
-        matrix = _floats(key, values) if given is None else given
-        if matrix.shape == (self.size, self.size):
-            if not is_frozen(matrix) or matrix.diagonal().any():
-                source, matrix = matrix, blank_matrix(self.size)
-                matrix[:] = source
-                np.fill_diagonal(matrix, 0)  # Never travelled, and often a placeholder.
-            if fault := first_fault(matrix):
-                raise InputError(
-                    f"{key}[{fault[0]}, {fault[1]}] must be between 0 and {LARGEST_VALUE:g}, "
-                    f"not {matrix[fault]:g}"
-                )
-        return _frozen(key, matrix, (self.size, self.size))
-
-    def _column(self, key: str, values: ArrayLike, at_depot: float | None = None) -> Floats:
-        """One number stands for every node, or for every customer if the depot has its own."""
-        column = _floats(key, values)
-        if column.ndim == 0:
-            column = np.full(self.size, column)
-            if at_depot is not None:
-                column[0] = at_depot
-        return _frozen(key, column, (self.size,))
-
-    def _validate_nodes(self) -> None:
-        columns = {key: vars(self)[key] for key in ("demand", "ready", "service", "due")}
+    def subset(self, nodes: Sequence[int], **changes: Any) -> "Instance":
+        """The instance of just these nodes, the depots first."""
+        kept: NDArray[np.intp] = np.array(nodes, np.intp)
+        parts: dict[str, Any] = {key: [getattr(self, key)[n] for n in nodes] for key in PER_NODE}
+        parts["demand"] = dict(zip(self.units, self.loads[kept].T, strict=True))
         if self.coordinates is not None:
-            columns["x"], columns["y"] = self.coordinates.T
+            parts["coordinates"] = self.coordinates[kept]
+        for key in ("distances", "durations"):
+            if (matrix := getattr(self, key)) is not None:
+                parts[key] = matrix[np.ix_(kept, kept)]
+        return self.replace(**parts | changes)
 
-        def refuse(faulty: NDArray[np.bool_], cause: str, *keys: str) -> None:
-            for node in np.flatnonzero(faulty)[:1]:
-                values = (f"{columns[key][node]:.12g}" for key in keys)
-                raise NodeError(f"{self.label(node)} {cause.format(*values)}", int(node), keys[0])
+    def _entries(self, key: str, values: Iterable[object] | None) -> list[object]:
+        if values is None:
+            return [None] * self.size
+        entries = list(values) if isinstance(values, Iterable) else [values]
+        if len(entries) != self.size:
+            raise InputError(f"{key} has {len(entries)} entries, but there are {self.size} nodes")
+        return entries
 
-        for key, column in columns.items():
-            label = f"{key} time" if key in ("ready", "service", "due") else key
-            stated = np.where(column == math.inf, 0, column) if key == "due" else column
-            refuse(~np.isfinite(stated), f"has {label} {{}}, not a finite number", key)
-            refuse(abs(stated) > LARGEST_VALUE, f"has {label} {{}}, which is too large", key)
-        refuse(self.demand < 0, "has a negative demand, {}", "demand")
-        refuse(self.service < 0, "has a negative service time, {}", "service")
-        backwards = "has a window that closes at {} before it opens at {}"
-        refuse(self.due < self.ready, backwards, "due", "ready")
-        refuse(self.demand[:1] > 0, "has demand {}; it must come first, with none", "demand")
-        loading = "has service time {}; make it 0 and open the depot that much later"
-        refuse(self.service[:1] > 0, loading, "service")
-        seen: set[str] = set()
-        for node, label in enumerate(self.ids):
-            if label in seen:
-                raise NodeError(f"the id {label} is repeated; give each stop its own", node)
-            seen.add(label)
-
-
-def first_fault(matrix: Floats) -> tuple[int, int] | None:
-    """The row and the column of a value that no way can have."""
-    if matrix.min() >= 0 and matrix.max() <= LARGEST_VALUE:
-        return None
-    for row, values in enumerate(matrix):
-        is_valid = ((values >= 0) & (values <= LARGEST_VALUE)) | (values == math.inf)
-        is_valid[row] = True
-        if not is_valid.all():
-            return row, int(is_valid.argmin())
-    return None
+    def _loads(self, demand: ArrayLike | Mapping[str, ArrayLike]) -> tuple[tuple[str, ...], Floats]:
+        """A single unit needs no name, and the columns of a table are numbered."""
+        if not isinstance(demand, Mapping):
+            table = as_floats("demand", demand)
+            is_table = table.ndim == 2
+            demand = {f"load {n}": c for n, c in enumerate(table.T, 1)} if is_table else {"": table}
+        named = dict(demand) or {"": 0}
+        columns = [as_column("demand", each, self.size, self.depots) for each in named.values()]
+        shape = self.size, len(columns)
+        return tuple(map(str, named)), frozen("demand", np.column_stack(columns), shape)
 
 
-def _node_count(coordinates: ArrayLike | None, distances: ArrayLike | None) -> int:
-    key, values = ("distances", distances) if coordinates is None else ("coordinates", coordinates)
-    if values is None:
-        raise InputError("an instance needs coordinates or distances")
-    shape = (values if isinstance(values, np.ndarray) else _floats(key, values)).shape
-    if len(shape) != 2 or shape[0] == 0:
-        raise InputError(f"{key} must have a row for each node, the depot first")
-    return int(shape[0])
+ARGUMENTS = [key for key in signature(Instance).parameters if key != "legend"]
 
 
-def _limit(key: str, value: float) -> float:
-    limit = _floats(key, value)
-    if limit.ndim or not limit >= 0:
-        raise InputError(f"{key} must be one number, 0 or more, not {value}")
-    return float(limit)
-
-
-def _count(key: str, value: int | None) -> int | None:
-    if value is not None and not (isinstance(value, int | np.integer) and value >= 1):
-        raise InputError(f"{key} must be a whole number, 1 or more, not {value}")
-    return None if value is None else int(value)
-
-
-def _floats(key: str, values: ArrayLike) -> Floats:
-    try:
-        return np.array(values, np.float64, order="C")
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{key} must hold numbers only: {error}") from None
-
-
-def _frozen(key: str, array: Floats, shape: tuple[int, ...]) -> Floats:
-    if array.shape != shape:
-        raise InputError(f"{key} must have shape {shape}, the depot first, not {array.shape}")
-    array.flags.writeable = False
-    return array
+def _vehicle_types(fleet: Iterable[VehicleType]) -> tuple[VehicleType, ...]:
+    types = tuple(fleet) if isinstance(fleet, Iterable) else (fleet,)
+    if not all(isinstance(each, VehicleType) for each in types):
+        raise InputError("fleet must be a list of VehicleType; a file is for read(…, fleet=)")
+    return types

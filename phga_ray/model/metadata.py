@@ -43,10 +43,6 @@ class Notation:
             return f"{plain(span, decimals)} min"
         return plain(span / self.unit, decimals)
 
-    def contrast_spans(self, first: float, second: float) -> tuple[str, str]:
-        decimals = 7 if self.write_span(first) == self.write_span(second) else 2
-        return self.write_span(first, decimals), self.write_span(second, decimals)
-
     def contrast(self, first: float, second: float) -> tuple[str, str]:
         """Two times for one sentence, with their seconds if they would look alike without."""
         notation = self
@@ -63,11 +59,24 @@ class InputMetadata:
     extra_headings: tuple[str, ...] = ()  # Of the columns that were not used,
     extra_cells: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # by id.
     lacks_capacity: bool = False  # The file has loads, and says nothing about the vehicles.
+    leaves_rounding_open: bool = False  # Files of its kind are used with several roundings.
+    objective: str | None = None  # A benchmark's own.
     notes: tuple[str, ...] = ()  # How the file was understood.
     warnings: tuple[str, ...] = ()
 
     def remarking(self, notes: Iterable[str] = (), warnings: Iterable[str] = ()) -> "InputMetadata":
         return replace(self, notes=(*self.notes, *notes), warnings=(*self.warnings, *warnings))
+
+    def write(self, measure: str, value: float, decimals: int = 2) -> str:
+        """An amount of one of the measures of a route's `Usage`."""
+        if measure == "duration":
+            return self.notation.write_span(value, decimals)
+        return f"{plain(value, decimals)} {self.distance_unit * (measure == 'distance')}".strip()
+
+    def contrast(self, measure: str, first: float, second: float) -> tuple[str, str]:
+        """Two amounts for one sentence, with more decimals if they would look alike."""
+        decimals = 7 if self.write(measure, first) == self.write(measure, second) else 2
+        return self.write(measure, first, decimals), self.write(measure, second, decimals)
 
 
 def plain(number: float, decimals: int = 6) -> str:

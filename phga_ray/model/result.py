@@ -2,18 +2,41 @@
 
 from dataclasses import dataclass, field
 from importlib.metadata import version
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
+from phga_ray.model.schedule import Costs
 from phga_ray.model.solution import Routes
 
 TraceRow = dict[str, float | None]  # One generation, by the headings in docs/experiments.md.
 
 
-class Improvement(NamedTuple):
+class _Step(NamedTuple):
     seconds: float
     generation: int
     vehicles: int
     distance: float
+
+
+class Improvement(_Step):
+    """`cost` is what the search minimises. It is no item, since programs unpack these four."""
+
+    cost: float
+
+    def __new__(
+        cls,
+        seconds: float,
+        generation: int,
+        vehicles: int,
+        distance: float,
+        cost: float | None = None,
+    ) -> Self:
+        step = super().__new__(cls, seconds, generation, vehicles, distance)
+        step.cost = distance if cost is None else cost
+        return step
+
+    def later(self, seconds: float, generations: int) -> "Improvement":
+        moment = self.seconds + seconds, self.generation + generations
+        return Improvement(*moment, self.vehicles, self.distance, self.cost)
 
 
 def package_version() -> str:
@@ -22,12 +45,15 @@ def package_version() -> str:
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """A plan that the checker has recomputed. Customers count from 1 in the instance's order."""
+    """A plan that the checker has recomputed. Nodes count from 0: the depots, then the stops."""
 
     vehicles: int
     distance: float
+    cost: float = 0.0
+    costs: Costs = field(default_factory=Costs, repr=False)  # Its parts.
     routes: Routes = field(repr=False)
-    feasible: bool  # Every customer is served. The routes are valid either way.
+    route_vehicles: list[str] = field(default_factory=list, repr=False)
+    feasible: bool  # Every customer is served, or is optional. The routes are valid either way.
     unassigned: list[int]
     ids: tuple[str, ...] = field(default=(), repr=False)  # For each number.
     reasons: dict[int, str] = field(repr=False)  # For each of the unassigned.

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from phga_ray.errors import InputError
 
 MOST_CUSTOMERS, MOST_WITH_MATRIX = 25_000, 10_000
+MOST_VEHICLES = 250_000
 
 
 def require_size(

@@ -11,7 +11,6 @@ from phga_ray.model.instance import Instance
 from phga_ray.operators.modern import warm_up as modern
 from phga_ray.operators.paper import warm_up as paper
 from phga_ray.operators.paper.outside import ExtendedProblem
-from phga_ray.settings.modern import TriageSearch
 from phga_ray.settings.mutations import Mutation
 from phga_ray.settings.paper import PaperSettings
 from phga_ray.settings.run import SearchSettings
@@ -50,13 +49,15 @@ def prepare(
     return ExtendedProblem(problem, nameless, mutations)
 
 
-def first_calls(settings: SearchSettings) -> list[Callable[[], object]]:
-    """Small tasks that reach all of one algorithm's kernels, in whatever order they are called."""
+def needs_fleet_kernels(problem: Prepared) -> bool:
+    return isinstance(problem, ProblemData) and problem.fleet is not None
+
+
+def first_calls(settings: SearchSettings, has_fleet: bool) -> list[Callable[[], object]]:
+    """Small tasks that reach all the kernels of one variant, in whatever order they are called."""
     if isinstance(settings, PaperSettings):
         return paper.operator_calls(settings)
-    if isinstance(settings, TriageSearch):
-        return modern.triage_calls(settings)
-    return modern.operator_calls(settings)
+    return modern.operator_calls(settings, has_fleet)
 
 
 def perform(

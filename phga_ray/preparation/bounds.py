@@ -5,13 +5,16 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from phga_ray.model.checker import TOLERANCE
+from phga_ray.model.fleet import LIMITS
 from phga_ray.model.instance import SLACK, Instance
 from phga_ray.model.travel import Floats
 
 # Above these sizes a bound's quadratic or cubic work would be felt at start-up.
 MOST_PAIRED = 1200
 MOST_FOR_SHORTEST_PATHS = 400
+
+# No less than the checker forgives, so that a bound holds for any plan that it accepts.
+TOLERANCE = 1e-6
 
 CLIQUE_STARTS = 12
 INTERVAL_ENDS = 16
@@ -26,7 +29,9 @@ def demand_bound(instance: Instance) -> int:
 
 def fleet_bound(instance: Instance) -> int:
     """The best of all the bounds, for an instance in which everyone can be served."""
-    bound = max(demand_bound(instance), packing_bound(instance))
+    if instance.fleet or len(instance.units) > 1 or instance.prize.any():
+        return mixed_fleet_bound(instance)
+    bound = max(demand_bound(instance), packing_bound(instance.demand, instance.capacity))
     if not 1 < instance.customers <= MOST_PAIRED:
         return bound
     windows = Windows(instance)
@@ -35,9 +40,23 @@ def fleet_bound(instance: Instance) -> int:
     )
 
 
-def packing_bound(instance: Instance) -> int:
+def mixed_fleet_bound(instance: Instance) -> int:
+    """By the loads of those who are not optional, as if any vehicle could take any of them."""
+    loads = instance.loads[instance.depots :][instance.prize[instance.depots :] == 0]
+    vehicles, counted = instance.roster.values(), [each.measure for each in LIMITS].index("stops")
+    rooms = np.array([(*vehicle.capacity, vehicle.limits[counted]) for vehicle in vehicles])
+    bound = min(len(loads), 1)
+    for demand, room in zip([*loads.T, np.ones(len(loads))], -np.sort(-rooms.T), strict=True):
+        # If the fleet is too small, further vehicles are like its largest.
+        carried = (np.append(room, np.full(len(loads), room[0])) + TOLERANCE).cumsum()
+        needed = int(carried.searchsorted(math.fsum(demand) * (1 - 1e-12))) + bool(len(loads))
+        bound = max(bound, needed, packing_bound(demand, room[0]))
+    return bound
+
+
+def packing_bound(loads: Floats, room: float) -> int:
     """Martello and Toth's L₂: loads above half a vehicle never share one."""
-    capacity, demand = instance.capacity + TOLERANCE, np.sort(instance.demand)
+    capacity, demand = room + TOLERANCE, np.sort(np.append(loads, 0))
     if capacity == math.inf:
         return 0
     sums = np.concatenate([[0], demand.cumsum()])

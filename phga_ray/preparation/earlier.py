@@ -1,31 +1,37 @@
-"""An earlier plan, fitted to an instance whose stops may have been added, removed or changed."""
+"""An earlier plan, fitted to an instance whose stops and vehicles may have changed since."""
 
 from collections.abc import Iterable
 from numbers import Integral
 
 from phga_ray.errors import InputError
-from phga_ray.model.checker import route_faults
-from phga_ray.model.instance import SLACK, Instance
-from phga_ray.model.solution import Routes
+from phga_ray.model.instance import Instance
+from phga_ray.model.solution import Route, Routes
+from phga_ray.preparation.trips import Fleet, Trip
 
 # Text is an id. A number is a customer's place in the instance.
 Stops = Iterable[Iterable[int | str]]
 
 
-def numbered(instance: Instance, plan: Stops) -> Routes:
-    """Without the depot, and the stops that are no longer there."""
+def numbered(instance: Instance, plan: Stops, vehicles: Iterable[str] = ()) -> Routes:
+    """Without the depots, and the stops that are no longer there.
+
+    A route whose vehicle is not given, and that does not know it, is taken for that of vehicle k.
+    """
     try:
-        routes = [[_checked(stop) for stop in _checked_route(route)] for route in plan]
+        given = list(plan)
+        routes = [[_checked(stop) for stop in _checked_route(route)] for route in given]
     except TypeError:
         raise InputError(
             "initial must be a plan's file, a Result, or routes such as [[2, 1], [3]]"
         ) from None
-    nodes: dict[int | str, int] = {node: node for node in range(1, instance.size)}
-    nodes |= {label: node for node, label in enumerate(instance.ids) if node}
+    nodes: dict[int | str, int] = {node: node for node in instance.stops}
+    nodes |= {instance.ids[node]: node for node in instance.stops}
     known = [[nodes[stop] for stop in route if stop in nodes] for route in routes]
     if any(routes) and not any(known):
         raise InputError(f"none of the stops in the initial plan is in {instance.name}")
-    return [route for route in known if route]
+    names = dict(enumerate(instance.roster)) | dict(enumerate(vehicles))
+    names |= {k: route.vehicle for k, route in enumerate(given) if getattr(route, "vehicle", "")}  # type: ignore[attr-defined]
+    return [Route(route, names.get(k)) for k, route in enumerate(known) if route]
 
 
 def _checked_route(route: Iterable[int | str]) -> Iterable[int | str]:
@@ -40,20 +46,33 @@ def _checked(stop: object) -> int | str:
     return stop if isinstance(stop, str) else int(stop)
 
 
-def mended(instance: Instance, plan: Routes) -> Routes:
-    """Valid routes stay whole. The others lose each stop that does not fit after those before."""
-    routes, served = Routes(), set[int]()
+def as_trips(fleet: Fleet, plan: Routes) -> list[Trip]:
+    """A route keeps its vehicle if that can still drive it, or else takes the best one left."""
+    roster, trips, others = fleet.instance.roster, list[Trip](), list[list[int]]()
+    if len(fleet) == 1:
+        return [Trip(next(iter(fleet)), route) for route in plan]
     for route in plan:
-        kept = [customer for customer in dict.fromkeys(route) if customer not in served]
-        if not _is_valid(instance, kept):
-            stops, kept = kept, []
-            for customer in stops:
-                if _is_valid(instance, [*kept, customer]):
-                    kept.append(customer)
-        served.update(kept)
-        routes.append(kept)
-    return [route for route in routes if route]
+        vehicle = roster.get(getattr(route, "vehicle", ""))
+        if vehicle and vehicle in fleet.unused(trips) and fleet[vehicle].valid_part(route) == route:
+            trips.append(Trip(vehicle, route))
+        else:
+            others.append(route)
+    for route in others:
+        own = roster.get(getattr(route, "vehicle", ""))
+        kept = {
+            each: (len(fleet[each].valid_part(route)), each == own) for each in fleet.unused(trips)
+        }
+        trips += [Trip(max(kept, key=kept.__getitem__), route)] if kept else []
+    return trips
 
 
-def _is_valid(instance: Instance, route: list[int]) -> bool:
-    return not any(route_faults(instance, route, SLACK))
+def mended(fleet: Fleet, trips: list[Trip]) -> list[Trip]:
+    """Valid trips that serve no one twice, for which there are vehicles."""
+    valid, served = list[Trip](), set[int]()
+    for vehicle, stops in trips:
+        if vehicle in fleet.unused(valid):
+            new = [node for node in dict.fromkeys(stops) if node not in served]
+            if kept := fleet[vehicle].valid_part(new):
+                served.update(kept)
+                valid.append(Trip(vehicle, kept))
+    return valid

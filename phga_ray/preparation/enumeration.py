@@ -1,57 +1,58 @@
 """The best plan for a handful of customers, by trying every route."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from phga_ray.model.checker import route_faults
-from phga_ray.model.instance import SLACK, Instance
-from phga_ray.model.solution import Routes
+from phga_ray.model.solution import Ranking
+from phga_ray.preparation.trips import Driving, Fleet, Trip
 
-# Without windows these have 110,000 routes, which take about a second.
+# Without windows these have 110,000 routes, which take about two seconds.
 MOST_ENUMERATED = 8
 
-
-def best_plan(instance: Instance, customers: Sequence[int]) -> Routes:
-    """It serves the most of them, then has the fewest vehicles, then the least distance."""
-    nodes = [0, *customers]
-    routes = _shortest_routes(instance.subset(nodes))
-    plans: dict[frozenset[int], tuple[int, float, Routes]] = {frozenset(): (0, 0.0, [])}
-    for group, (length, route) in routes.items():
-        for served, (fleet, distance, plan) in list(plans.items()):
-            if not served & group and fleet < (instance.vehicles or math.inf):
-                larger = fleet + 1, distance + length, [*plan, route]
-                plans[served | group] = min(plans.get(served | group, larger), larger)
-    _, _, plan = plans[min(plans, key=lambda served: (-len(served), plans[served]))]
-    return [[nodes[customer] for customer in route] for route in plan]
+Served = frozenset[int]
 
 
-def _shortest_routes(instance: Instance) -> dict[frozenset[int], tuple[float, list[int]]]:
+def best_plan(fleet: Fleet, customers: Sequence[int], ranking: Ranking) -> list[Trip]:
+    instance = fleet.instance
+    # The cheapest trips, by whom they serve and how many they are.
+    plans: dict[tuple[Served, int], tuple[float, list[Trip]]] = {(Served(), 0): (0.0, [])}
+    for vehicle, names in instance.vehicle_types.items():
+        routes = _cheapest_routes(fleet[vehicle], customers)
+        for _ in names[: len(customers)]:
+            for (served, count), (cost, trips) in list(plans.items()):
+                for group, (added, route) in routes.items() if count < instance.most_routes else ():
+                    key = served | group, count + 1
+                    if not served & group and cost + added < plans.get(key, (math.inf,))[0]:
+                        plans[key] = cost + added, [*trips, Trip(vehicle, route)]
+
+    def rank(key: tuple[Served, int]) -> tuple[float, ...]:
+        absent = [node for node in customers if node not in key[0]]
+        needed = [node for node in absent if not instance.prize[node]]
+        cost = plans[key][0] + instance.prize[absent].sum()
+        return instance.priority[needed].sum(), len(needed), key[1] * ranking.counts_vehicles, cost
+
+    return plans[min(plans, key=rank)][1]
+
+
+def _cheapest_routes(
+    driving: Driving, customers: Sequence[int]
+) -> dict[Served, tuple[float, list[int]]]:
     """For each group that can share a route."""
-    shortest: dict[frozenset[int], tuple[float, list[int]]] = {}
-    for length, route in sorted(_candidates(instance)):
-        if frozenset(route) not in shortest and not any(route_faults(instance, route, SLACK)):
-            shortest[frozenset(route)] = length, route
-    return shortest
-
-
-def _candidates(instance: Instance) -> Iterator[tuple[float, list[int]]]:
-    """All valid routes with their lengths, and few others, since the checker is slow."""
-    nodes = np.arange(instance.size)
-    legs, drives = (
-        f(nodes[:, None], nodes).tolist() for f in (instance.distance, instance.duration)
-    )
-    ready, due = instance.ready.tolist(), np.minimum(instance.due + SLACK, 1e300).tolist()
-    service, demand = instance.service.tolist(), instance.demand.tolist()
-    stack = [(list[int](), 0, 0.0, 0.0, ready[0], 0.0)]
+    nodes = np.array([*customers, driving.vehicle.start])
+    legs = driving.instance.distance(nodes[:, None], nodes).tolist()
+    drives = driving.duration(nodes[:, None], nodes).tolist()
+    ends = np.column_stack(driving.to_end(nodes)).tolist()
+    cheapest: dict[Served, tuple[float, list[int]]] = {}
+    stack = [(list[int](), len(customers), driving.start())]
     while stack:
-        route, last, length, load, clock, busy = stack.pop()
-        is_back = clock + drives[last][0] <= due[0]
-        if route and is_back and busy + drives[last][0] <= instance.max_shift + SLACK:
-            yield length + legs[last][0], route
-        for node in range(1, instance.size * (len(route) != instance.max_stops)):
-            start, heavier = max(clock + drives[last][node], ready[node]), load + demand[node]
-            if node not in route and start <= due[node] and heavier <= instance.capacity + SLACK:
-                times = start + service[node], busy + drives[last][node] + service[node]
-                stack.append(([*route, node], node, length + legs[last][node], heavier, *times))
+        route, last, walk = stack.pop()
+        cost = driving.close(walk, *ends[last]) if route else math.inf
+        if cost < cheapest.get(Served(route), (math.inf,))[0]:
+            cheapest[Served(route)] = cost, route
+        for index, node in enumerate(customers):
+            arc = legs[last][index], drives[last][index]
+            if node not in route and (longer := driving.extend(walk, node, *arc)):
+                stack.append(([*route, node], index, longer))
+    return cheapest

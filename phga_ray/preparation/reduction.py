@@ -1,42 +1,119 @@
-"""The part of an instance that is searched, and the way back from its routes to a checked plan."""
+"""From an instance to the problem that is searched, in one pass, and from its plans back.
 
-from phga_ray.model.checker import Verdict, check
+The search numbers the stops that can be served from 1, and the vehicle types from 0.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from phga_ray.model.features import fleet_features
+from phga_ray.model.fleet import LIMITS, NO_END
 from phga_ray.model.instance import Instance
-from phga_ray.model.solution import Routes
+from phga_ray.model.solution import Ranking, Route, Routes, Solution, pack
 from phga_ray.preparation.bounds import fleet_bound
 from phga_ray.preparation.earlier import mended
+from phga_ray.preparation.reasons import for_want_of_room
 from phga_ray.preparation.screening import screen
 from phga_ray.preparation.simplification import simplified
+from phga_ray.preparation.trips import Fleet, Trip
+
+# Priorities are added up as whole multiples of this share of the highest, which is exact.
+PRIORITY_STEP = 1e-9
 
 
 class Reduction:
-    def __init__(self, instance: Instance, earlier: Routes | None = None) -> None:
-        self._instance = instance
-        self._left_out, skeleton = screen(instance, earlier)
-        self._nodes = [node for node in range(instance.size) if node not in self._left_out]
-        numbers = {node: number for number, node in enumerate(self._nodes)}
-        self.servable = simplified(instance.subset(self._nodes) if self._left_out else instance)
-        self.skeleton = [[numbers[customer] for customer in route] for route in skeleton]
-        if instance.travel.is_geographic and not self.servable.has_matrix:
-            self.skeleton = mended(self.servable, self.skeleton)  # Its ways are a trifle longer.
-        self.fleet_bound = fleet_bound(self.servable)
+    def __init__(
+        self, instance: Instance, earlier: Routes | None = None, objective: str = "fleet"
+    ) -> None:
+        self._instance, self.ranking = instance, Ranking(counts_vehicles=objective == "fleet")
+        priced = instance if objective == "cost" else _priced_by_distance(instance)
+        self._left_out, trips = screen(priced, self.ranking, earlier)
+        self._stops = [node for node in instance.stops if node not in self._left_out]
+        self.servable = servable = simplified(_part(priced, self._stops))
+        self.fleet_bound = fleet_bound(servable)
 
-    def restore(self, routes: Routes, needed: int) -> tuple[Routes, Verdict, dict[int, str]]:
-        """The routes in the instance's numbers, the verdict, and why anyone is left out.
+        numbers = {node: number for number, node in enumerate(self._stops, servable.depots)}
+        self.trips = [
+            Trip(servable.roster[self._name(priced, trip)], [numbers[node] for node in trip.stops])
+            for trip in trips
+        ]
+        if self.trips and instance.travel.is_geographic and not servable.has_matrix:
+            self.trips = mended(Fleet(servable), self.trips)  # Its ways are a trifle longer.
 
-        `needed` is the smallest fleet that was found to serve everyone.
-        """
-        plan = [[self._nodes[customer] for customer in route] for route in routes]
+    def _name(self, priced: Instance, trip: Trip) -> str:
+        return priced.vehicle_types[trip.vehicle][0] if self.servable.fleet else "1"
+
+    def solution(self, trips: list[Trip]) -> Solution:
+        """Of valid trips on the servable instance."""
+        instance, shift = self.servable, self.servable.depots - 1
+        types = {vehicle: number for number, vehicle in enumerate(instance.vehicle_types)}
+        routes = ([node - shift for node in trip.stops] for trip in trips)
+        tour = np.frombuffer(pack(routes, (types[trip.vehicle] for trip in trips)), np.int32)
+        if instance.fleet is None:
+            cost = float(instance.distance(np.roll(tour, 1), tour).sum())
+        else:
+            fleet = Fleet(instance)
+            cost = sum(fleet[trip.vehicle].cost(trip.stops) for trip in trips)
+        absent = np.setdiff1d(np.array(instance.stops, np.intp), tour + shift)
+        cost += float(instance.prize[absent].sum())
+        unplaced = int(np.count_nonzero(instance.prize[absent] == 0))
+        priority = int(whole_priorities(instance)[absent].sum())
+        return Solution(tour.tobytes(), len(trips), cost, 0.0, unplaced, priority)
+
+    def restore(self, plan: Solution) -> tuple[list[Route], dict[int, str]]:
+        """The routes in the instance's numbers and fleet's order, and why anyone is left out."""
+        instance = self._instance
+        groups = self.servable.vehicle_types.values() if self.servable.fleet else [instance.roster]
+        names = [iter(group) for group in groups]
+        routes = [
+            Route((self._stops[customer - 1] for customer in route), next(names[kind]))
+            for route, kind in zip(plan.routes, plan.types, strict=True)
+        ]
+        places = {name: place for place, name in enumerate(instance.roster)}
+        routes.sort(key=lambda route: places[str(route.vehicle)])
         reasons = dict(self._left_out)
-        if (fleet := self._instance.vehicles) is not None and needed > fleet:
-            absent = set(self._nodes[1:]).difference(*plan)
-            reasons |= dict.fromkeys(absent, self._fleet_reason(fleet, needed))
-        verdict = check(self._instance, plan)
-        if verdict.violations or verdict.unassigned != sorted(reasons):
-            raise RuntimeError(f"the search made a plan that the checker rejects: {verdict}")
-        return plan, verdict, dict(sorted(reasons.items()))
+        if absent := set(self._stops).difference(*routes):
+            reasons |= for_want_of_room(instance, absent, routes, self.fleet_bound)
+        return routes, dict(sorted(reasons.items()))
 
-    def _fleet_reason(self, fleet: int, needed: int) -> str:
-        if fleet < self.fleet_bound:
-            return f"a fleet of {fleet} is too small: at least {self.fleet_bound} are needed"
-        return f"no plan for a fleet of {fleet} was found in the time; the best needs {needed}"
+
+def whole_priorities(instance: Instance) -> Any:
+    """0 for optional stops, for which the prize speaks."""
+    priorities = instance.priority * (instance.prize == 0)
+    step = 10 ** np.floor(np.log10(PRIORITY_STEP * (priorities.max() or 1)))
+    return np.round(priorities / step).astype(np.int64)
+
+
+def _priced_by_distance(instance: Instance) -> Instance:
+    if not instance.fleet or not any(vehicle.has_costs for vehicle in instance.vehicle_types):
+        return instance
+    free: dict[str, Any] = {"fixed_cost": 0, "distance_cost": 1, "hour_cost": 0}
+    return instance.replace(fleet=[replace(kind, **free) for kind in instance.fleet])
+
+
+def _part(instance: Instance, stops: list[int]) -> Instance:
+    """With only these stops, and with a fleet only if it cannot be written without."""
+    changes: dict[str, Any] = {}
+    if not fleet_features(instance) and (instance.fleet or instance.depots > 1):
+        [vehicle], ready, due = instance.vehicle_types, instance.ready.copy(), instance.due.copy()
+        ready[0], due[0] = vehicle.ready, vehicle.due
+        instance = instance.replace(
+            ready=ready,
+            due=due,
+            skills=None,
+            vehicle=None,
+            fleet=None,
+            vehicles=instance.most_routes,
+        )
+        changes = {"depots": 1, "capacity": vehicle.capacity[0], "open_routes": vehicle.end is None}
+        for limit, most in zip(LIMITS, vehicle.limits, strict=True):
+            if most < np.inf:
+                changes[limit.name] = int(most) if limit.measure == "stops" else most
+    elif instance.fleet and instance.open_routes:
+        changes = {"open_routes": False, "fleet": [replace(v, end=NO_END) for v in instance.fleet]}
+    nodes = [*range(changes.get("depots", instance.depots)), *stops]
+    if len(nodes) < instance.size:
+        return instance.subset(nodes, **changes)
+    return instance.replace(**changes) if changes else instance

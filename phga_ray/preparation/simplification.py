@@ -4,11 +4,13 @@ Straight lines may still be rounded, or leave out the way back.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from phga_ray.model.instance import LARGEST_VALUE, SLACK, Instance
+from phga_ray.model.fleet import LARGEST_VALUE, VehicleType
+from phga_ray.model.instance import SLACK, Instance
 from phga_ray.model.matrix import blank_matrix
 from phga_ray.model.travel import Floats, Travel
 
@@ -30,16 +32,32 @@ def _straightened(instance: Instance) -> Instance:
     """On a plane, with time measured by the distance that is driven in it."""
     travel, speed = instance.travel, instance.travel.speed
     assert instance.coordinates is not None
-    # The search adds its slack to these, and it must come to the same time as before.
-    due = (instance.due + SLACK) * speed - SLACK
-    max_shift = max((instance.max_shift + SLACK) * speed - SLACK, 0)
+    due = _stretched(instance.due, speed)
     return instance.replace(
         coordinates=travel.detour * travel.projected(instance.coordinates),
         ready=np.minimum(instance.ready * speed, due),
-        due=np.where(due > LARGEST_VALUE, np.inf, due),
+        due=due,
         service=instance.service * speed,
-        max_shift=max_shift,
+        max_shift=max(float(_stretched(instance.max_shift, speed)), 0),
+        fleet=instance.fleet and [_stretched_type(kind, speed) for kind in instance.fleet],
         travel=Travel(rounding=travel.rounding),
+    )
+
+
+def _stretched(limits: Floats | float, speed: float) -> Floats:
+    """The search adds its slack to these, and it must come to the same time as before."""
+    stretched = (limits + SLACK) * speed - SLACK
+    return np.where(stretched > LARGEST_VALUE, np.inf, stretched)
+
+
+def _stretched_type(kind: VehicleType, speed: float) -> VehicleType:
+    due = None if kind.due is None else float(_stretched(kind.due, speed))
+    return replace(
+        kind,
+        ready=kind.ready and min(kind.ready * speed, np.inf if due is None else due),
+        due=due,
+        max_shift=max(float(_stretched(kind.max_shift, speed)), 0),
+        hour_cost=kind.hour_cost / speed,
     )
 
 
@@ -47,12 +65,14 @@ def _tabulated(instance: Instance) -> Instance:
     """A missing road becomes one that takes longer than the working day."""
     distances = _matrix(instance, instance.distance, instance.distances)
     durations = _matrix(instance, instance.duration, instance.durations, distances)
-    due = instance.due.copy()
+    due, fleet, depots = instance.due.copy(), instance.fleet, slice(instance.depots)
     if max(distances.max(), durations.max()) == np.inf:
         is_road = np.isfinite(distances) & np.isfinite(durations)
-        due[0] = min(due[0], _last_return(instance, np.where(is_road, durations, 0)))
-        day = due[0] - instance.ready[0]
-        durations = np.where(is_road, durations, min(2 * day or 1, LARGEST_VALUE))
+        last = _last_return(instance, np.where(is_road, durations, 0))
+        due[depots] = np.minimum(due[depots], last)
+        fleet = fleet and tuple(replace(v, due=v.due and min(v.due, last)) for v in fleet)
+        reach = max((min(v.due, last) - v.ready) * v.speed_factor for v in instance.vehicle_types)
+        durations = np.where(is_road, durations, min(2 * reach or 1, LARGEST_VALUE))
         distances = np.where(is_road, distances, distances[is_road].max())
     places = instance.coordinates
     return instance.replace(
@@ -60,6 +80,7 @@ def _tabulated(instance: Instance) -> Instance:
         distances=distances,
         durations=None if np.array_equal(distances, durations) else durations,
         due=due,
+        fleet=fleet,
         travel=Travel(),
         open_routes=False,
     )
@@ -83,5 +104,8 @@ def _matrix(
 
 def _last_return(instance: Instance, durations: Floats) -> float:
     """No route on real roads ends later."""
-    latest = instance.ready.max() + instance.service.sum() + durations.max(axis=1).sum()
+    vehicles = instance.vehicle_types
+    driving = durations.max(axis=1).sum() / min(vehicle.speed_factor for vehicle in vehicles)
+    latest = max(instance.ready.max(), *(vehicle.ready for vehicle in vehicles))
+    latest = latest + instance.service.sum() + driving
     return min(float(latest), LARGEST_VALUE)

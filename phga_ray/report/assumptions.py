@@ -2,6 +2,7 @@
 
 import math
 
+from phga_ray.model.fleet import LIMITS, checked_limit
 from phga_ray.model.instance import Instance
 from phga_ray.model.metadata import plain
 from phga_ray.model.travel import MINUTES_PER_HOUR
@@ -26,12 +27,15 @@ def assumptions(instance: Instance) -> list[str]:
     if direction != "exact":
         way = "" if direction == "nearest" else f" {direction}"
         sentences.append(f"Each distance is rounded{way} to a multiple of {1 / scale:g}.")
-    if instance.max_shift < math.inf:
+    elif metadata.leaves_rounding_open:
+        sentences.append("Distances are not rounded: rounding=exact, not nearest or truncated.")
+    for limit in LIMITS:
+        if (most := checked_limit(limit, getattr(instance, limit.name))) < math.inf:
+            sentences.append(limit.assumed.format(metadata.write(limit.measure, most)))
+    if not metadata.notation.pattern and any(each.hour_cost for each in instance.vehicle_types):
         sentences.append(
-            f"A shift takes at most {metadata.notation.write_span(instance.max_shift)}."
+            f"An hour is {metadata.notation.write_span(MINUTES_PER_HOUR)} units of time."
         )
-    if instance.max_stops is not None:
-        sentences.append(f"A route has at most {instance.max_stops} stops.")
     if instance.open_routes:
         sentences.append("Routes end at their last stop.")
     return sentences

@@ -27,9 +27,13 @@ def convergence_plot(combinations: dict[str, list[Totals | None]]) -> bytes:
     end = max(getattr(job, axis) for name in shown for job in done[name])
     moments = np.linspace(0, end or 1, POINTS)
 
+    steps = (
+        step for name in shown for job in done[name] for each in job.histories for step in each
+    )
+    objective = "distance" if all(step.cost == step.distance for step in steps) else "cost"
     figure = Figure((8, 6.5), layout="constrained")
     panels = figure.subplots(2, sharex=True)
-    for panel, measure in zip(panels, ("vehicles", "distance"), strict=True):
+    for panel, measure in zip(panels, ("vehicles", "cost"), strict=True):
         settled = []
         for name in shown:
             seeds = np.array([curve(job.histories, axis, measure, moments) for job in done[name]])
@@ -39,7 +43,10 @@ def convergence_plot(combinations: dict[str, list[Totals | None]]) -> bytes:
             settled += [values[int(SETTLED * POINTS) :] for values in band]
         low, high = np.min(settled), np.max(settled)
         margin = 0.1 * (high - low) or 1
-        panel.set(ylabel=measure, ylim=(low - margin, high + margin))
+        panel.set(
+            ylabel=measure if measure == "vehicles" else objective,
+            ylim=(low - margin, high + margin),
+        )
         panel.grid(alpha=0.3)
     cut = f", for the best {len(shown)} of {len(done)} combinations" * (len(shown) < len(done))
     panels[0].set_title(f"The best plan: mean and range over the seeds{cut}")

@@ -31,6 +31,7 @@ SUMMARY_COLUMNS = (
     *("instance", "vehicles", "distance", "feasible", "unassigned"),
     *("best_known_vehicles", "best_known_distance", "gap_percent", "algorithm", "seed", "workers"),
     *("generations", "offspring", "search_seconds", "startup_seconds", "job", "swept"),
+    "cost",  # Older summaries lack it.
 )
 SUFFIXES = (".sol", ".json", ".schedule.csv", ".schedule.xlsx", ".html", ".geojson", ".trace.csv")
 
@@ -57,7 +58,7 @@ class OutputFolder(StorageFolder):
     def save_plan(self, record: Record) -> None:
         folder, name, result = self.path / record.job, record.instance.name, record.result
         folder.mkdir(parents=True, exist_ok=True)
-        write_atomically(folder / f"{name}.sol", format_plan(result.routes, result.distance))
+        write_atomically(folder / f"{name}.sol", format_plan(record.instance, result))
         write_atomically(folder / f"{name}.json", _json_text(_details(record)))
 
     def save(self, record: Record) -> None:
@@ -94,7 +95,7 @@ def _summary_rows(folder: Path) -> list[dict[str, str]]:
     if not (path := folder / SUMMARY).exists():
         return []
     reader = csv.DictReader(path.read_text("utf-8-sig", errors="replace").splitlines())
-    if tuple(reader.fieldnames or SUMMARY_COLUMNS) != SUMMARY_COLUMNS:
+    if tuple(reader.fieldnames or SUMMARY_COLUMNS) not in (SUMMARY_COLUMNS, SUMMARY_COLUMNS[:-1]):
         raise InputError(f"{path} has other columns than ours; choose another output_dir=")
     return list(reader)
 
@@ -132,10 +133,13 @@ def _details(record: Record) -> dict[str, Any]:
         "instance": instance.name,
         "vehicles": result.vehicles,
         "distance": result.distance,
+        "cost": result.cost,
+        "costs": result.costs._asdict(),
         "feasible": result.feasible,
         "interrupted": record.interrupted,
         "fleet_lower_bound": result.fleet_lower_bound,
         "routes": result.routes,
+        "route_vehicles": result.route_vehicles,
         "ids": instance.ids,
         "unassigned": result.unassigned,
         "reasons": [
@@ -148,7 +152,7 @@ def _details(record: Record) -> dict[str, Any]:
         "offspring": result.offspring,
         "timings": {"startup": result.startup_seconds, "search": result.search_seconds},
         "settings": {k: "inf" if v == math.inf else v for k, v in result.settings.items()},
-        "history": [improvement._asdict() for improvement in result.history],
+        "history": [step._asdict() | {"cost": step.cost} for step in result.history],
     }
 
 
@@ -186,4 +190,5 @@ def _summary_row(record: Record) -> dict[str, Any]:
         "startup_seconds": f"{result.startup_seconds:.3f}",
         "job": record.job,
         "swept": inert(record.swept),
+        "cost": f"{result.cost:.6f}",
     }

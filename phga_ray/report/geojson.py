@@ -6,12 +6,16 @@ from typing import Any
 
 from phga_ray.report import timetable
 from phga_ray.report.assumptions import assumptions
+from phga_ray.report.costs import cost_by_part
 from phga_ray.report.record import Record
 from phga_ray.report.timetable import Time
 
 
 def as_geojson(record: Record) -> str:
-    notes, features = assumptions(record.instance), list(_features(record))
+    notes, features = (
+        [*cost_by_part(record), *assumptions(record.instance)],
+        list(_features(record)),
+    )
     return json.dumps({"type": "FeatureCollection", "notes": notes, "features": features}) + "\n"
 
 
@@ -20,15 +24,25 @@ def _features(record: Record) -> Iterator[dict[str, Any]]:
     assert instance.coordinates is not None
     places, headings = instance.coordinates.tolist(), timetable.headings(instance)
     write = instance.metadata.notation.write
-    for vehicle, visits in enumerate(record.schedules, 1):
-        line, length = [places[v.node] for v in visits], sum(v.distance for v in visits)
-        yield _feature("LineString", line, kind="route", vehicle=vehicle, distance=round(length, 3))
-        for visit, row in zip(visits, timetable.rows(instance, vehicle, visits), strict=True):
+    for name, rows in timetable.rows(record).items():
+        schedule, vehicle = record.schedules[name], timetable.vehicle_cell(instance, name)
+        totals = {"distance": round(schedule.usage.distance, 3)}
+        totals |= zip(
+            timetable.load_headings(instance, "load"), schedule.visits[0].loads, strict=True
+        )
+        if instance.has_costs:
+            parts = schedule.costs._asdict().items()
+            totals |= {f"{part}_cost": round(cost, 2) for part, cost in parts if part != "prizes"}
+            totals["cost"] = round(schedule.costs.total, 2)
+        line = [places[visit.node] for visit in schedule.visits]
+        yield _feature("LineString", line, kind="route", vehicle=vehicle, **totals)
+        for visit, row in zip(schedule.visits, rows, strict=True):
             values = (write(value.value, 3) if isinstance(value, Time) else value for value in row)
-            if visit.node:
+            if visit.node in instance.stops:
                 facts = dict(zip(headings, values, strict=True))
                 yield _feature("Point", places[visit.node], **{"kind": "stop"} | facts)
-    yield _feature("Point", places[0], kind="depot", id=instance.ids[0])
+    for depot in range(instance.depots):
+        yield _feature("Point", places[depot], kind="depot", id=instance.ids[depot])
     for node, reason in record.result.reasons.items():
         yield _feature("Point", places[node], kind="left out", id=instance.ids[node], reason=reason)
 

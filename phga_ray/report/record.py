@@ -6,7 +6,7 @@ from functools import cached_property
 from phga_ray.benchmarks.catalog import Benchmark
 from phga_ray.model.instance import Instance
 from phga_ray.model.result import Result
-from phga_ray.model.schedule import Visit, schedule
+from phga_ray.model.schedule import Schedule, schedule
 
 
 @dataclass(frozen=True)
@@ -19,13 +19,33 @@ class Record:
     interrupted: bool = False
 
     @cached_property
-    def schedules(self) -> list[list[Visit]]:
-        return [schedule(self.instance, route) for route in self.result.routes]
+    def schedules(self) -> dict[str, Schedule]:
+        """By the vehicles' names."""
+        instance, pairs = (
+            self.instance,
+            zip(self.result.route_vehicles, self.result.routes, strict=True),
+        )
+        return {name: schedule(instance, route, instance.roster[name]) for name, route in pairs}
+
+    def title(self, name: str) -> str:
+        """A vehicle as a heading names it."""
+        return f"Vehicle {name}" if name.isdecimal() else name
+
+    @property
+    def missed(self) -> list[int]:
+        """Those left out who are not optional."""
+        return [node for node in self.result.unassigned if not self.instance.prize[node]]
+
+    @property
+    def is_proven_minimal(self) -> bool:
+        return self.result.feasible and self.result.vehicles == self.result.fleet_lower_bound
 
     @property
     def gap(self) -> float | None:
-        """Percent above the best-known distance, which compares only at the same fleet."""
+        """Percent above the best known. Where the fleet comes first, only at the same fleet."""
         known, result = self.benchmark, self.result
-        if known is None or not result.feasible or result.vehicles != known.vehicles:
+        if known is None or not result.feasible:
             return None
-        return 100 * (round(result.distance, 2) / known.distance - 1)
+        if known.objective == "fleet" and result.vehicles != known.vehicles:
+            return None
+        return 100 * (round(result.cost, 2) / known.distance - 1)

@@ -9,12 +9,14 @@ from rich.table import Table
 from rich.text import Text
 
 from phga_ray.model.instance import Instance
-from phga_ray.model.result import Improvement
+from phga_ray.model.result import Improvement, Result
+from phga_ray.model.travel import MINUTES_PER_HOUR
+from phga_ray.preparation.trips import Fleet
 from phga_ray.report.record import Record
 from phga_ray.report.tables import new_table
 from phga_ray.report.text import printable
 
-CAPTION = "Vehicles / distance of whole jobs. The spread is the standard deviation."
+CAPTION = "Vehicles / distance of whole jobs, or cost where that is the objective. The spread is the standard deviation."
 
 
 class Totals(NamedTuple):
@@ -36,15 +38,20 @@ class Totals(NamedTuple):
 def totals(records: Sequence[Record]) -> Totals:
     results = [record.result for record in records]
     return Totals(
-        sum(len(result.unassigned) for result in results),
+        sum(len(record.missed) for record in records),
         sum(result.vehicles for result in results),
-        sum(result.distance for result in results),
+        sum(map(_objective, results)),
         results[0].settings["objective"] == "fleet",
         [result.history for result in results],
         max(result.search_seconds for result in results),
         max(result.generations for result in results),
         results[0].settings["time_limit"] is not None,
     )
+
+
+def _objective(result: Result) -> float:
+    is_by_cost = result.settings["objective"] == "cost"
+    return result.cost if is_by_cost else result.distance + result.costs.prizes
 
 
 def score(records: Sequence[Record]) -> float:
@@ -57,10 +64,15 @@ def score(records: Sequence[Record]) -> float:
 
 
 def _round_trips(instance: Instance) -> float:
-    """No plan is longer than one with a route for each customer, if no detour is a short cut."""
-    nodes = np.arange(instance.size)
-    trips = instance.distance(0, nodes) + instance.distance(nodes, 0)
-    return float(trips[np.isfinite(trips)].sum())
+    """No plan costs more than one with a route for each customer, if no detour is a short cut."""
+    total = float(instance.prize.sum())
+    for driving in Fleet(instance).values():
+        usage, vehicle = driving.lone().usage, driving.vehicle
+        is_road = np.isfinite(usage.distance + usage.duration)
+        by_time = vehicle.hour_cost / MINUTES_PER_HOUR * usage.duration[is_road].sum()
+        total += max(vehicle.distance_cost, 1) * usage.distance[is_road].sum() + by_time
+        total += vehicle.fixed_cost * instance.customers
+    return total
 
 
 def _power_of_ten_above(number: float) -> float:

@@ -36,18 +36,23 @@ def new_table(first: str, *others: str) -> Table:
 def _instances(records: Sequence[Record]) -> Table:
     has_known = any(record.benchmark for record in records)
     has_left_out = any(record.result.unassigned for record in records)
-    headings = ["left out"] * has_left_out + ["best known", "gap"] * has_known
+    has_costs = any(record.instance.has_costs for record in records)
+    headings = (
+        ["cost"] * has_costs + ["left out"] * has_left_out + ["best known", "gap"] * has_known
+    )
     table = new_table("instance", "vehicles", "distance", *headings)
     for record in records:
         result = record.result
-        cells = [str(len(result.unassigned))] * has_left_out + _comparison(record)
+        cells = [f"{result.cost:.2f}"] * has_costs
+        cells += [str(len(result.unassigned))] * has_left_out + _comparison(record)
         name = Text(printable(record.instance.name))
         table.add_row(name, str(result.vehicles), f"{result.distance:.2f}", *cells)
     if len(records) > 1:
         table.add_section()
         results = [record.result for record in records]
         vehicles, distance = sum(r.vehicles for r in results), sum(r.distance for r in results)
-        cells = [str(sum(len(result.unassigned) for result in results))] * has_left_out
+        cells = [f"{sum(result.cost for result in results):.2f}"] * has_costs
+        cells += [str(sum(len(result.unassigned) for result in results))] * has_left_out
         known = [record.benchmark for record in records if record.benchmark]
         if len(known) == len(records):
             cells.append(f"{sum(b.vehicles for b in known)} / {sum(b.distance for b in known):.2f}")

@@ -7,14 +7,11 @@ from typing import NamedTuple
 
 from phga_ray.model.instance import Instance
 from phga_ray.model.metadata import Notation, plain
-from phga_ray.model.schedule import Visit
+from phga_ray.model.schedule import Schedule
 from phga_ray.report.record import Record
 from phga_ray.report.text import inert
 
-HEADINGS = (
-    *("vehicle", "order", "id", "arrival", "wait", "start", "departure", "ready", "due"),
-    *("demand", "load", "distance", "total_distance"),
-)
+TIMES = ("arrival", "wait", "start", "departure", "ready", "due")
 
 
 class Time(NamedTuple):
@@ -24,9 +21,26 @@ class Time(NamedTuple):
 Value = str | float | Time
 
 
+def load_headings(instance: Instance, kind: str) -> list[str]:
+    """A single unit needs no name."""
+    return [f"{kind} {unit}" for unit in instance.units] if len(instance.units) > 1 else [kind]
+
+
+def needs(instance: Instance) -> dict[str, list[Value]]:
+    """The columns about what each node asks for, where the instance has any."""
+    columns: dict[str, list[Value]] = {
+        "skills": [", ".join(sorted(skills)) for skills in instance.skills],
+        "priority": [each or "" for each in instance.priority.tolist()],
+        "prize": [each or "" for each in instance.prize.tolist()],
+    }
+    return {heading: column for heading, column in columns.items() if any(column)}
+
+
 def headings(instance: Instance) -> list[str]:
     """Ours, then those of the user's unused columns, which give way if they are the same."""
-    names = list(HEADINGS)
+    loads = *load_headings(instance, "demand"), *load_headings(instance, "load")
+    names = ["vehicle", "order", "id", *TIMES, *loads, "distance", "total_distance"]
+    names += needs(instance)
     for heading in instance.metadata.extra_headings:
         while heading.lower() in (name.lower() for name in names):
             heading += " (input)"
@@ -38,16 +52,39 @@ def extras(instance: Instance, node: int) -> tuple[str, ...]:
     return instance.metadata.extra_cells.get(instance.ids[node], ())
 
 
-def rows(instance: Instance, vehicle: int, visits: list[Visit]) -> Iterator[list[Value]]:
+def rows(record: Record) -> dict[str, list[list[Value]]]:
+    """By the vehicles' names."""
+    columns = needs(record.instance).values()
+    return {
+        name: [
+            [
+                *row,
+                *(column[visit.node] for column in columns),
+                *extras(record.instance, visit.node),
+            ]
+            for visit, row in zip(each.visits, _rows(record.instance, name, each), strict=True)
+        ]
+        for name, each in record.schedules.items()
+    }
+
+
+def vehicle_cell(instance: Instance, name: str) -> Value:
+    """Without a fleet, the vehicles have numbers."""
+    return name if instance.fleet else int(name)
+
+
+def _rows(instance: Instance, name: str, schedule: Schedule) -> Iterator[list[Value]]:
     notation, total = instance.metadata.notation, 0.0
-    for order, visit in enumerate(visits):
+    for order, visit in enumerate(schedule.visits):
         node, total = visit.node, total + visit.distance
         wait = round(visit.wait / notation.unit, decimals(notation))
-        times = map(Time, (visit.start, visit.departure, instance.ready[node], instance.due[node]))
-        loads = round(float(instance.demand[node]), 6), round(visit.load, 6)
-        distances = round(visit.distance, 3), round(total, 3)
-        place = vehicle, order, instance.ids[node], Time(visit.arrival), wait
-        yield [*place, *times, *loads, *distances, *extras(instance, node)]
+        window = instance.ready[node], instance.due[node]
+        if node < instance.depots:
+            window = schedule.vehicle.ready, schedule.vehicle.due
+        times = map(Time, (visit.start, visit.departure, *window))
+        loads = (round(load, 6) for load in (*instance.loads[node].tolist(), *visit.loads))
+        place = vehicle_cell(instance, name), order, instance.ids[node], Time(visit.arrival), wait
+        yield [*place, *times, *loads, round(visit.distance, 3), round(total, 3)]
 
 
 def decimals(notation: Notation) -> int:
@@ -59,8 +96,8 @@ def as_csv(record: Record) -> str:
     instance, text = record.instance, io.StringIO()
     writer, notation = csv.writer(text, lineterminator="\n"), instance.metadata.notation
     writer.writerow(map(inert, headings(instance)))
-    for vehicle, visits in enumerate(record.schedules, 1):
-        for row in rows(instance, vehicle, visits):
+    for table in rows(record).values():
+        for row in table:
             writer.writerow(_written(value, notation) for value in row)
     # Excel takes a file without the mark for its own code page.
     return "\ufeff" * (not text.getvalue().isascii()) + text.getvalue()

@@ -2,42 +2,63 @@
 
 import io
 import math
+import re
 from collections.abc import Iterable, Sequence
-from itertools import zip_longest
+from itertools import chain, count, zip_longest
 from typing import Any
 
 from phga_ray.model.metadata import LONGEST_SPAN, Notation
-from phga_ray.model.schedule import Visit
 from phga_ray.report import timetable
 from phga_ray.report.assumptions import assumptions
+from phga_ray.report.costs import cost_by_part
 from phga_ray.report.record import Record
 from phga_ray.report.text import FORMULA_SIGNS, one_line
 from phga_ray.report.timetable import Time, Value
 
-SUMMARY = ("vehicle", "stops", "departure", "end", "load", "distance")
+COSTS = ("fixed cost", "distance cost", "time cost", "cost")
 FORMATS = {"%Y": "yyyy", "%m": "mm", "%d": "dd", "%H": "hh", "%I": "h", "%M": "mm", "%S": "ss"}
 FORMATS |= {"T": " ", "%p": "AM/PM"}
 NARROWEST, WIDEST = 9, 50
+LONGEST_TITLE = 31
 
 
 def as_workbook(record: Record) -> bytes:
     instance = record.instance
     book, headings = Book(instance.metadata.notation), timetable.headings(instance)
-    totals = [_totals(vehicle, visits) for vehicle, visits in enumerate(record.schedules, 1)]
-    book.add("Summary", SUMMARY, totals, assumptions(instance))
+    loads = timetable.load_headings(instance, "load")
+    summary = (
+        "vehicle",
+        "stops",
+        "departure",
+        "end",
+        *loads,
+        "distance",
+        *COSTS * instance.has_costs,
+    )
+    totals = [_totals(record, name) for name in record.schedules]
+    book.add("Summary", summary, totals, [*cost_by_part(record), *assumptions(instance)])
     if reasons := record.result.reasons.items():
         left = [(instance.ids[n], reason, *timetable.extras(instance, n)) for n, reason in reasons]
         book.add("Left out", ("id", "reason", *instance.metadata.extra_headings), left)
-    for vehicle, visits in enumerate(record.schedules, 1):
-        book.add(f"Vehicle {vehicle}", headings, timetable.rows(instance, vehicle, visits))
+    for name, rows in timetable.rows(record).items():
+        book.add(record.title(name), headings, rows)
     return book.close()
 
 
-def _totals(vehicle: int, visits: Sequence[Visit]) -> Sequence[Value]:
-    first, last = visits[0], visits[-1]
-    stops = sum(visit.node != 0 for visit in visits)
-    distance = round(math.fsum(visit.distance for visit in visits), 3)
-    return vehicle, stops, Time(first.departure), Time(last.departure), first.load, distance
+def _totals(record: Record, name: str) -> Sequence[Value]:
+    schedule = record.schedules[name]
+    first, last, usage, costs = (
+        schedule.visits[0],
+        schedule.visits[-1],
+        schedule.usage,
+        schedule.costs,
+    )
+    amounts = (costs.fixed, costs.distance, costs.time, costs.total) * record.instance.has_costs
+    return (
+        *(timetable.vehicle_cell(record.instance, name), usage.stops),
+        *(Time(first.departure), Time(last.departure), *(round(load, 6) for load in first.loads)),
+        *(round(usage.distance, 3), *(round(amount, 2) for amount in amounts)),
+    )
 
 
 class Book:
@@ -63,7 +84,7 @@ class Book:
         rows: Iterable[Sequence[Value]],
         notes: Sequence[str] = (),
     ) -> None:
-        sheet, table = self._book.add_worksheet(title), list(rows)
+        sheet, table = self._book.add_worksheet(self._valid(title)), list(rows)
         for column, (heading, *values) in enumerate(zip_longest(headings, *table, fillvalue="")):
             self._write_text(sheet, 0, column, str(heading), self._bold)
             for row, value in enumerate(values, 1):
@@ -79,6 +100,13 @@ class Book:
     def close(self) -> bytes:
         self._book.close()
         return self._file.getvalue()
+
+    def _valid(self, title: str) -> str:
+        """Excel takes only short titles that differ, without some signs."""
+        stem = re.sub(r"[][:*?/\\']", " ", one_line(title))[:LONGEST_TITLE].strip() or "Vehicle"
+        taken = {"history", *(sheet.name.casefold() for sheet in self._book.worksheets())}
+        numbered = (f"{stem[: LONGEST_TITLE - 8]} ({number})" for number in count(2))
+        return next(each for each in chain([stem], numbered) if each.casefold() not in taken)
 
     def _width(self, values: Sequence[Value]) -> int:
         texts = [self._notation.write(0)] * isinstance(values[-1], Time)

@@ -48,7 +48,7 @@ class RayBackend:
             try:
                 for progress in self._reports(reference, job):
                     if progress is not None:
-                        losses *= progress.offspring == job.origin.offspring
+                        losses *= progress.offspring == job.offspring_so_far
                         job = job._replace(earlier=progress)
                         self._is_busy = not progress.finished
                     yield progress

@@ -1,4 +1,4 @@
-"""One instance's search: for a plan that serves everyone, else for the one that serves the most."""
+"""One instance's search, from its preparation to its checked result."""
 
 import math
 import time
@@ -6,18 +6,21 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from phga_ray.errors import InputError
-from phga_ray.evolution.job import Job, build_start, triage_start
+from phga_ray.evolution.job import Job, build_start
 from phga_ray.evolution.progress import Progress
 from phga_ray.evolution.trace import with_all_columns
+from phga_ray.model.checker import check
 from phga_ray.model.instance import Instance
 from phga_ray.model.result import Result, TraceRow
-from phga_ray.model.solution import Routes
+from phga_ray.model.solution import Routes, Solution
 from phga_ray.preparation.reduction import Reduction
-from phga_ray.settings.compose import for_triage
+from phga_ray.preparation.trips import Trip
+from phga_ray.settings.compose import compose
+from phga_ray.settings.modern import ModernSettings
 from phga_ray.settings.run import Settings
 
-# A search that still needs more vehicles than there are leaves the rest of its time to triage:
-# after this share of it, or after the smaller one if it cannot succeed.
+# The paper knows no fleet that is too small. If it still needs too many vehicles, it leaves the
+# rest of its time to `modern`: after this share of it, or after the smaller if it cannot succeed.
 PATIENCE, HOPELESS_PATIENCE = 0.75, 0.1
 
 Runner = Callable[[Instance, Job], Iterator[Progress | None]]
@@ -26,8 +29,8 @@ Runner = Callable[[Instance, Job], Iterator[Progress | None]]
 class Checkpoint(NamedTuple):
     customers: int  # Those who can be served. Its plans number only them.
     startup_seconds: float
-    whole: Progress
-    triage: Progress | None = None
+    first: Progress
+    sequel: Progress | None = None  # Of `modern`, after a search that needed too many vehicles.
     trace: Sequence[TraceRow] = ()
 
 
@@ -40,77 +43,97 @@ class Search:
         initial: Routes | None = None,
         checkpoint: Checkpoint | None = None,
     ) -> None:
-        self._began, self._instance, self._settings = time.monotonic(), instance, settings
-        self._reduction = reduction = Reduction(instance, initial)
+        self._began, self._instance = time.monotonic(), instance
+        self._settings = settings = settings.for_instance(instance)
+        self._reduction = reduction = Reduction(instance, initial, str(settings.run.objective))
         self.checkpoint = checkpoint  # None until the clock starts.
         if checkpoint and checkpoint.customers != reduction.servable.customers:
             raise InputError(f"{instance.name}: its checkpoint is for other stops than these")
-        run, seconds = settings.run, settings.seconds(instance.customers)
-        fleet, start = instance.vehicles or math.inf, build_start(reduction, run.objective)
-        patience = seconds * (PATIENCE if reduction.fleet_bound <= fleet else HOPELESS_PATIENCE)
-        limits = seconds, run.max_generations, workers, fleet, patience
+        run, seconds, start = (
+            settings.run,
+            settings.seconds(instance.customers),
+            build_start(reduction),
+        )
+        patience = seconds * (PATIENCE if start.bound <= start.cap else HOPELESS_PATIENCE)
+        limits = seconds, run.max_generations, workers, patience
         self._job = Job(settings.search, start, run.seed, *limits, is_traced=run.trace)
         self._trace = list(checkpoint.trace if checkpoint else ())
 
     @property
     def is_finished(self) -> bool:
-        if (now := self.checkpoint) is None or not now.whole.finished:
+        if (now := self.checkpoint) is None or not now.first.finished:
             return False
-        if now.triage is not None:
-            return now.triage.finished
-        return now.whole.best.vehicles <= self._job.fleet or now.whole.seconds >= self._job.seconds
+        if now.sequel is not None:
+            return now.sequel.finished
+        has_fleet = now.first.best.vehicles <= self._job.start.cap
+        return has_fleet or now.first.seconds >= self._job.seconds
 
     @property
     def progress(self) -> Progress:
         assert self.checkpoint
-        whole, triage = self.checkpoint.whole, self.checkpoint.triage
-        return whole if triage is None else triage.after(whole)
+        first, sequel = self.checkpoint.first, self.checkpoint.sequel
+        return first if sequel is None else sequel.after(first)
 
     def steps(self, run: Runner) -> Iterator[Progress | None]:
         """Yields a few times a second, and None while there is nothing new."""
         instance, job, earlier = self._reduction.servable, self._job, self.checkpoint
-        if earlier is None or not earlier.whole.finished:
-            for whole in run(instance, job._replace(earlier=earlier.whole if earlier else None)):
-                if whole is not None:
-                    self._trace += whole.trace
+        if earlier is None or not earlier.first.finished:
+            for first in run(instance, job._replace(earlier=earlier.first if earlier else None)):
+                if first is not None:
+                    self._trace += first.trace
                     facts = instance.customers, self._startup_seconds
-                    self.checkpoint = Checkpoint(*facts, whole, trace=self._trace)
-                yield whole
+                    self.checkpoint = Checkpoint(*facts, first, trace=self._trace)
+                yield first
         if self.is_finished:
             return
         assert self.checkpoint
-        for triage in run(instance, self._triage_job(self.checkpoint)):
-            if triage is not None:
-                self.checkpoint = self.checkpoint._replace(triage=triage, trace=self._trace)
+        for sequel in run(instance, self._sequel_job(self.checkpoint)):
+            if sequel is not None:
+                self.checkpoint = self.checkpoint._replace(sequel=sequel, trace=self._trace)
                 self._trace += self.progress.trace
-            yield triage and self.progress
+            yield sequel and self.progress
 
     @property
     def _startup_seconds(self) -> float:
         now = self.checkpoint
         return time.monotonic() - self._began if now is None else now.startup_seconds
 
-    def _triage_job(self, now: Checkpoint) -> Job:
-        return self._job._replace(
-            settings=for_triage(self._job.settings),
-            start=triage_start(self._reduction.servable, self._job.start, now.whole.best),
-            seconds=self._job.seconds - now.whole.seconds,
-            earlier=now.triage,
+    def _sequel_job(self, now: Checkpoint) -> Job:
+        job = self._job
+        return job._replace(
+            settings=job.settings
+            if isinstance(job.settings, ModernSettings)
+            else compose({}).search,
+            start=job.start._replace(fallback=self._within_fleet(now.first.best)),
+            seconds=job.seconds - now.first.seconds,
+            earlier=now.sequel,
         )
+
+    def _within_fleet(self, plan: Solution) -> Solution:
+        """Its fullest routes, or those of the earlier plan if they are better."""
+        reduction, start = self._reduction, self._job.start
+        if plan.vehicles <= start.cap:
+            return plan
+        [vehicle] = reduction.servable.vehicle_types
+        plans = (sorted(each.routes, key=len, reverse=True) for each in (plan, start.partial))
+        trips = ([Trip(vehicle, route) for route in routes[: start.cap]] for routes in plans)
+        return min(map(reduction.solution, trips), key=start.ranking.key)
 
     def result(self) -> Result:
         """The best plan so far, checked."""
-        assert self.checkpoint
         job, reduction, progress = self._job, self._reduction, self.progress
-        best, needed = progress.best, self.checkpoint.whole.best.vehicles
-        if best.vehicles > job.fleet:
-            best = triage_start(reduction.servable, job.start, best).fallback
-        routes, verdict, reasons = reduction.restore(best.routes, needed)
+        routes, reasons = reduction.restore(self._within_fleet(progress.best))
+        verdict = check(self._instance, routes)
+        if verdict.violations or verdict.unassigned != sorted(reasons):
+            raise RuntimeError(f"the search made a plan that the checker rejects: {verdict}")
         time_limit = job.seconds if job.seconds < math.inf else None
         return Result(
             vehicles=verdict.vehicles,
             distance=verdict.distance,
-            routes=routes,
+            cost=verdict.cost,
+            costs=verdict.costs,
+            routes=[route if self._instance.fleet else list(route) for route in routes],
+            route_vehicles=[str(route.vehicle) for route in routes],
             feasible=verdict.feasible,
             unassigned=verdict.unassigned,
             ids=self._instance.ids,

@@ -8,6 +8,7 @@ from typing import NamedTuple, Self
 from phga_ray.errors import SearchError
 from phga_ray.evolution.job import Job
 from phga_ray.evolution.progress import Progress
+from phga_ray.model.features import needs_fleet
 from phga_ray.model.instance import Instance
 from phga_ray.model.result import Interrupted, Result
 from phga_ray.model.solution import Routes
@@ -92,7 +93,7 @@ class Solver:
     ) -> Iterator[Progress | None]:
         run = settings.run
         if run.address is None:
-            warm_up(job.settings, self._on_compile)
+            warm_up(job.settings, self._on_compile, needs_fleet(instance))
         layout = run.backend, run.address, run.workers, run.oversubscribe, slot.of
         if layout != self._layout:
             self.dismiss_workers()

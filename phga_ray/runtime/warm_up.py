@@ -15,30 +15,31 @@ from contextlib import ExitStack, suppress
 from phga_ray.kernels.jit import cache_in_use, compilation, rare_collections
 from phga_ray.operators.work import first_calls
 from phga_ray.runtime.backend import available_cpus
-from phga_ray.settings.modern import TriageSearch
 from phga_ray.settings.run import SearchSettings
 
 
-def warm_up(settings: SearchSettings, on_compile: Callable[[], None] = lambda: None) -> None:
+def warm_up(
+    settings: SearchSettings, on_compile: Callable[[], None] = lambda: None, has_fleet: bool = False
+) -> None:
     """`on_compile` is called once, unless the cache serves."""
     assistants = ExitStack()
 
     def on_start() -> None:
         on_compile()
-        if available_cpus() > 1 and not isinstance(settings, TriageSearch):  # A single task.
+        if available_cpus() > 1:
             with suppress(OSError):
-                assistant = assistants.enter_context(start_assistant(settings))
+                assistant = assistants.enter_context(start_assistant(settings, has_fleet))
                 assistants.callback(assistant.kill)
 
     with compilation(on_start), assistants:
-        for call in first_calls(settings):
+        for call in first_calls(settings, has_fleet):
             call()
 
 
-def start_assistant(settings: SearchSettings) -> subprocess.Popen[bytes]:
+def start_assistant(settings: SearchSettings, has_fleet: bool = False) -> subprocess.Popen[bytes]:
     paths = {"PHGA_CACHE_DIR": str(cache_in_use()), "PYTHONPATH": os.pathsep.join(sys.path)}
     with tempfile.TemporaryFile() as brief:
-        pickle.dump(settings, brief)
+        pickle.dump((settings, has_fleet), brief)
         brief.seek(0)
         return subprocess.Popen(
             [sys.executable, "-P", "-m", __name__],
@@ -49,11 +50,11 @@ def start_assistant(settings: SearchSettings) -> subprocess.Popen[bytes]:
         )
 
 
-def assist(settings: SearchSettings) -> None:
+def assist(settings: SearchSettings, has_fleet: bool) -> None:
     with rare_collections():
-        for call in reversed(first_calls(settings)):
+        for call in reversed(first_calls(settings, has_fleet)):
             call()
 
 
 if __name__ == "__main__":
-    assist(pickle.load(sys.stdin.buffer))
+    assist(*pickle.load(sys.stdin.buffer))

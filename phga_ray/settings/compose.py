@@ -21,9 +21,9 @@ from phga_ray.settings.defaults import (
     unknown_setting,
 )
 from phga_ray.settings.inputs import ReadingSettings, RuleSettings
-from phga_ray.settings.modern import TriageSearch
 from phga_ray.settings.mutations import Mutation, find_mutation
 from phga_ray.settings.paper import PaperSettings
+from phga_ray.settings.renamed import RENAMED, RETIRED, retirement_notice
 from phga_ray.settings.rules import one_of
 from phga_ray.settings.run import ALGORITHMS, RunSettings, SearchSettings, Settings
 
@@ -32,7 +32,9 @@ Schema = TypeVar("Schema")
 
 def compose(overrides: Mapping[str, Any]) -> Settings:
     """Keys may be dotted, or nested in mappings. A whole `mix` replaces the data set's."""
-    values = dict(flatten(overrides))
+    given = dict(flatten(overrides))
+    values = {RENAMED.get(key, key): value for key, value in given.items() if key not in RETIRED}
+    notices = [retirement_notice(key) for key in given if key in RETIRED]
     # These are text as typed: OmegaConf would expand a `${…}` in a file's name.
     texts = {key: _text(key, values.pop(key)) for key in (*PATH_KEYS, *NAME_KEYS) if key in values}
     algorithm = values.pop("algorithm", None) or _default_algorithm(texts.get("dataset"), values)
@@ -60,17 +62,12 @@ def compose(overrides: Mapping[str, Any]) -> Settings:
     if isinstance(search, PaperSettings):
         for population in (search.pop1, search.pop2):
             population.mix = {chain: share for chain, share in population.mix.items() if share}
-    return Settings(run, reading, rules, search, mutations)
-
-
-def for_triage(search: SearchSettings) -> TriageSearch:
-    """The paper knows no fleet that is too small, so it borrows the modern defaults."""
-    return TriageSearch(**vars(compose({}).search if isinstance(search, PaperSettings) else search))
+    return Settings(run, reading, rules, search, mutations, notices)
 
 
 def _default_algorithm(dataset: str | None, values: Mapping[str, Any]) -> str:
     """The paper's for Solomon's data sets, and when one of its own constants is set."""
-    if values.get("objective") == "distance":
+    if values.get("objective") in ("distance", "cost"):
         return "modern"
     is_papers = dataset_file(dataset) is not None or "paper" in map(sole_algorithm, values)
     return "paper" if is_papers else "modern"

@@ -14,7 +14,7 @@ from phga_ray.settings.inputs import Columns
 from phga_ray.settings.run import ALGORITHMS
 
 PATH_KEYS = (
-    *("instance", "dataset", "data_dir", "distances", "durations", "initial"),
+    *("instance", "dataset", "data_dir", "distances", "durations", "fleet", "initial"),
     *("output_dir", "resume", "operators_dir"),
 )
 NAME_KEYS = (

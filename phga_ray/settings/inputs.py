@@ -33,12 +33,17 @@ class Columns:
     depot: str | None = None
     capacity: str | None = None
     vehicles: str | None = None
+    skills: str | None = None
+    vehicle: str | None = None
+    priority: str | None = None
+    prize: str | None = None
 
 
 @dataclass
 class ReadingSettings:
     encoding: str | None = None
     sheet: str | None = None
+    fleet: str | None = None
     columns: Columns = field(default_factory=Columns)
     depot: str | None = None
     depot_hours: str | None = None

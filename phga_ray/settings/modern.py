@@ -15,28 +15,59 @@ def within(low: float, high: float) -> Any:
 
 
 @dataclass
-class ShorteningSettings:
+class CostSettings:
     size: int = within(1, 10_000)
-    founder_steps: float = within(1, MANY)
-    founding_share: float = within(TINY, 1)
+    usual_size: int = within(1, 10_000)
+    least_size: int = within(1, MANY)
+    initial_steps: float = within(1, MANY)
+    initial_growth: float = within(0, 10)
+    most_initial_steps: float = within(1, MANY)
+    first_share: float = within(TINY, 1)
+    longest_first_share: float = within(TINY, 1)
+    epoch_growth: float = within(1, 100)
+    initialisation_share: float = within(TINY, 1)
     polish_steps: float = within(1, MANY)
+    polish_share: float = within(0, MANY)
     patience: float = within(0, MANY)
-    group: int = within(2, MANY)
-    group_routes: int = within(1, MANY)
+    elite: int = within(1, 10_000)
 
 
 @dataclass
-class RaceSettings:
-    scouting_share: float = within(0, 0.5)
-    scouts: int = within(1, 10_000)
-    scout_steps: float = within(1, MANY)
-    entrants: int = within(1, 10_000)
+class MultiStartSettings:
+    share: float = within(0, 0.5)
+    runs: int = within(1, 10_000)
+    least_steps: float = within(1, MANY)
+    kept: int = within(1, 10_000)
+
+
+@dataclass
+class WinnerSettings:
+    rounds: int = within(1, 10_000)
+    crowded_rounds: int = within(0, 10_000)
+    selected_rounds: int = within(0, 10_000)
+    first_pooled_round: int = within(0, 10_000)
+    first_partitioned_round: int = within(0, 10_000)
+
+
+@dataclass
+class SubproblemSettings:
+    customers: int = within(2, MANY)
+    routes: int = within(1, MANY)
+    largest_share: float = within(0.01, 0.5)
+    lent_share: float = within(0.01, 1)
+    fewest_customers: int = within(2, MANY)
+    fewest_routes: int = within(1, MANY)
+    mixing: float = within(0, MANY)
 
 
 @dataclass
 class FleetSettings:
     patience: float = within(TINY, MANY)
     most_patience: float = within(TINY, MANY)
+    completion_patience: float = within(TINY, MANY)
+    most_share: float = within(0, 1)
+    last_call: float = within(0, 1)
+    fixed_share: float = within(0, 1)
 
 
 @dataclass
@@ -56,6 +87,8 @@ class RuinSettings:
     tail_tries: int = within(0, 100)
     reach: int = within(0, 64)
     whole_rate: float = within(0, 1)
+    vehicle_rate: float = within(0, 1)
+    opening_rate: float = within(0, 1)
 
 
 @dataclass
@@ -64,14 +97,16 @@ class AnnealingSettings:
     warm: float = within(TINY, MANY)
     coldest: float = within(TINY, MANY)
     blink: float = within(0, 1)
-    leash: float = within(0, MANY)
-    excursion: float = within(0, MANY)
+    descent_share: float = within(0, 0.5)
+    descent: float = within(1, MANY)
+    restart_threshold: float = within(0, MANY)
+    infeasible_steps: float = within(0, MANY)
     focus: float = within(0, 1)
     shape: float = within(TINY, 10)
 
 
 @dataclass
-class PriceSettings:
+class PenaltySettings:
     first: float = within(0, MANY)
     least: float = within(TINY, MANY)
     highest: float = within(TINY, MANY)
@@ -108,7 +143,8 @@ class EdgeAssemblySettings:
     children: int = within(1, 10_000)
     block_rate: float = within(0, 1)
     reach: int = within(1, 10_000)
-    price: float = within(TINY, MANY)
+    penalty: float = within(TINY, MANY)
+    repair_steps: float = within(0, MANY)
 
 
 @dataclass
@@ -117,33 +153,33 @@ class PartitioningSettings:
     pool: int = within(1, MANY)
     columns: int = within(1, MANY)
     nodes: int = within(1, MANY)
+    most_customers: int = within(0, MANY)
 
 
 @dataclass
-class TriageSettings:
+class PrizeSettings:
     prize: float = within(TINY, MANY)
-    thrift: float = within(0, MANY)
-    hottest: float = within(TINY, MANY)
-    coldest: float = within(TINY, MANY)
-    blink: float = within(0, 0.5)
+    resource_weight: float = within(0, MANY)
 
 
 @dataclass
 class ModernSettings:
     """All that the evolution and its workers are told: no name, path or best-known value."""
 
-    pop1: ShorteningSettings
-    race: RaceSettings
+    pop1: CostSettings
+    multi_start: MultiStartSettings
+    winners: WinnerSettings
+    subproblems: SubproblemSettings
     pop2: FleetSettings
     proximity: ProximitySettings
     ruin: RuinSettings
     annealing: AnnealingSettings
-    prices: PriceSettings
+    penalties: PenaltySettings
     ejection: EjectionSettings
     absences: AbsenceSettings
     crossover: EdgeAssemblySettings
     partitioning: PartitioningSettings
-    triage: TriageSettings
+    prize_collecting: PrizeSettings
 
     @property
     def methods(self) -> dict[str, MethodSettings]:
@@ -157,7 +193,3 @@ class ModernSettings:
                 between(f"{key}.{each.name}", getattr(section, each.name), *each.metadata["limits"])
         if not self.methods:
             raise InputError("ejection.weight and absences.weight cannot both be 0")
-
-
-class TriageSearch(ModernSettings):
-    """The same constants, for the search that follows when the fleet turns out too small."""

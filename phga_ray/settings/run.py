@@ -1,11 +1,13 @@
 """The settings of a run, whichever algorithm it uses. Their defaults are in conf/config.yaml."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from phga_ray.errors import InputError
+from phga_ray.model.features import beyond_the_paper
+from phga_ray.model.instance import Instance
 from phga_ray.settings.inputs import ReadingSettings, RuleSettings
 from phga_ray.settings.modern import ModernSettings
 from phga_ray.settings.mutations import Mutation
@@ -16,7 +18,7 @@ SearchSettings = PaperSettings | ModernSettings
 
 ALGORITHMS: dict[str, type[SearchSettings]] = {"paper": PaperSettings, "modern": ModernSettings}
 BACKENDS = ("ray", "threads")
-OBJECTIVES = ("fleet", "distance")
+OBJECTIVES = ("fleet", "distance", "cost")
 PAPER_SECONDS = 120.0
 LEAST_MODERN_SECONDS, MOST_MODERN_SECONDS = 10.0, 600.0
 
@@ -30,7 +32,7 @@ class RunSettings:
     instance: str | None
     dataset: str | None
     instances: list[str] | None
-    objective: str
+    objective: str | None  # None until the instance is known.
     initial: str | None
     time_limit: float | None
     max_generations: int | None
@@ -46,10 +48,10 @@ class RunSettings:
     trace: bool
 
     def validate(self) -> None:
-        one_of("objective", self.objective, OBJECTIVES)
-        if self.objective == "distance" and self.algorithm == "paper":
+        one_of("objective", self.objective or "fleet", OBJECTIVES)
+        if self.objective in ("distance", "cost") and self.algorithm == "paper":
             raise InputError(
-                "the paper puts the fleet first; objective=distance needs algorithm=modern"
+                f"the paper puts the fleet first; objective={self.objective} needs algorithm=modern"
             )
         one_of("backend", self.backend, BACKENDS)
         if self.address is not None and self.backend != "ray":
@@ -70,6 +72,18 @@ class Settings:
     rules: RuleSettings
     search: SearchSettings
     mutations: Mapping[str, Mutation] = field(default_factory=dict)
+    notices: Sequence[str] = ()
+
+    def for_instance(self, instance: Instance) -> "Settings":
+        """With the objective settled. The paper refuses what it does not model."""
+        if self.run.algorithm == "paper" and (features := beyond_the_paper(instance)):
+            raise InputError(
+                f"{instance.name} has {', and '.join(features)}, which the paper does not model; "
+                "give algorithm=modern"
+            )
+        usual = instance.metadata.objective or ("cost" if instance.has_costs else "fleet")
+        usual = "fleet" if self.run.algorithm == "paper" else usual
+        return replace(self, run=replace(self.run, objective=self.run.objective or usual))
 
     def seconds(self, customers: int) -> float:
         """The time limit that applies, which is infinite if only generations are counted."""

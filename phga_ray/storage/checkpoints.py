@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,8 @@ import numpy as np
 
 from phga_ray.errors import InputError
 from phga_ray.evolution.progress import Memory, Progress
+from phga_ray.model.features import beyond_the_paper
+from phga_ray.model.fleet import LIMITS
 from phga_ray.model.instance import Instance
 from phga_ray.model.result import Improvement
 from phga_ray.model.solution import Solution
@@ -23,7 +26,7 @@ AIMS = ("algorithm", "objective")
 def write_checkpoint(
     path: Path, checkpoint: Checkpoint, fingerprint: str, run: RunSettings
 ) -> None:
-    stages = filter(None, (checkpoint.whole, checkpoint.triage))
+    stages = filter(None, (checkpoint.first, checkpoint.sequel))
     content = {
         "instance": fingerprint,
         **{key: getattr(run, key) for key in AIMS},
@@ -46,9 +49,10 @@ def read_checkpoint(path: Path, instance: Instance, run: RunSettings) -> Checkpo
         for key in (key for key in AIMS if content[key] != getattr(run, key)):
             raise InputError(f"{path} was made under {key}={content[key]}; {REMEDY}")
         customers, startup_seconds = content["customers"], content["startup_seconds"]
-        stages = [_progress(stage, customers) for stage in content["stages"]]
-        whole, triage = stages[0], stages[1] if stages[1:] else None
-        return Checkpoint(customers, startup_seconds, whole, triage, content.get("trace", ()))
+        numbers = range(1 - len(instance.vehicle_types), customers + 1)
+        stages = [_progress(stage, numbers) for stage in content["stages"]]
+        first, sequel = stages[0], stages[1] if stages[1:] else None
+        return Checkpoint(customers, startup_seconds, first, sequel, content.get("trace", ()))
     except (LookupError, TypeError, OverflowError):
         raise InputError(f"{path} is damaged; {REMEDY}") from None
 
@@ -64,7 +68,20 @@ def fingerprint_of(instance: Instance) -> str:
         digest.update(np.ascontiguousarray(() if values is None else values, "<f8").data)
     for matrix in (instance.distances, instance.durations):
         digest.update(b"-" if matrix is None else np.ascontiguousarray(matrix, "<f8").data)
+    if instance.fleet or instance.depots > 1 or beyond_the_paper(instance):
+        digest.update(json.dumps(_further_rules(instance), default=sorted).encode())
     return digest.hexdigest()
+
+
+def _further_rules(instance: Instance) -> list[Any]:
+    """A limit counts by its name where it is set, so that a new kind changes no fingerprint."""
+    fleet = []
+    for vehicle, names in instance.vehicle_types.items():
+        pairs = zip(LIMITS, vehicle.limits, strict=True)
+        limits = {limit.name: most for limit, most in pairs if most < math.inf}
+        fleet.append([len(names), vehicle._asdict() | {"limits": limits}])
+    columns = instance.loads.tolist(), instance.priority.tolist(), instance.prize.tolist()
+    return [instance.depots, fleet, instance.skills, instance.vehicle, *columns]
 
 
 def _plain_progress(progress: Progress) -> dict[str, Any]:
@@ -74,17 +91,18 @@ def _plain_progress(progress: Progress) -> dict[str, Any]:
     groups = {name: [_plain_solution(plan) for plan in group] for name, group in plans.items()}
     memory = {"plans": groups, "numbers": numbers}
     plain = progress._asdict() | {"best": _plain_solution(progress.best), "memory": memory}
+    plain["history"] = [[*step, step.cost] for step in progress.history]
     del plain["trace"]  # The checkpoint has all of its rows.
     return plain
 
 
-def _progress(plain: dict[str, Any], customers: int) -> Progress:
+def _progress(plain: dict[str, Any], numbers: range) -> Progress:
     plans = {
-        name: [_solution(plan, customers) for plan in group]
+        name: [_solution(plan, numbers) for plan in group]
         for name, group in plain["memory"]["plans"].items()
     }
     return Progress(**plain)._replace(
-        best=_solution(plain["best"], customers),
+        best=_solution(plain["best"], numbers),
         history=[Improvement(*step) for step in plain["history"]],
         memory=Memory(plans, plain["memory"]["numbers"]),
     )
@@ -94,8 +112,10 @@ def _plain_solution(plan: Solution) -> list[Any]:
     return [plan.tour.tolist(), *plan[1:]]
 
 
-def _solution(plain: list[Any], customers: int) -> Solution:
+def _solution(plain: list[Any], numbers: range) -> Solution:
     tour = np.array(plain[0], np.int32)
-    if not ((tour >= 0) & (tour <= customers)).all():  # Compiled code checks no index.
+    if not (
+        (tour >= numbers.start) & (tour < numbers.stop)
+    ).all():  # Compiled code checks no index.
         raise IndexError
     return Solution(tour.tobytes(), *plain[1:])

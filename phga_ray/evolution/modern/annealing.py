@@ -1,29 +1,21 @@
-"""Annealings, handed out slice by slice. On a large plan, workers take groups of nearby routes."""
+"""Annealings, handed out slice by slice. On a large plan, workers take subproblems."""
 
 import copy
 import math
 import sys
 from collections.abc import Callable
 from functools import partial
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
+from phga_ray.evolution.modern import subproblems
 from phga_ray.evolution.modern.budget import Assignment
+from phga_ray.evolution.modern.lending import LentPlan
 from phga_ray.evolution.modern.route_pool import RoutePool
 from phga_ray.evolution.modern.state import SearchState
-from phga_ray.evolution.modern.subproblems import (
-    abreast,
-    ample_size,
-    group_size,
-    is_whole,
-    nearby_routes,
-)
-from phga_ray.model.solution import Solution
+from phga_ray.model.solution import Score, Solution, join
 from phga_ray.operators.modern.annealing import Anneal, Annealed
-
-MOST_SPARES = 2
 
 # The last slice may be this much longer than the others, so that no crumb is left.
 LAST_SLICE = 1.2
@@ -31,13 +23,15 @@ LAST_SLICE = 1.2
 # A hot state is noisy, so annealings are compared by a running mean over about so many slices.
 LEVEL_SLICES = 4
 
+NOT_SCORED = Score(0, 0, math.nan)
+
 
 class Schedule(NamedTuple):
     """It ends after its steps, or at its deadline if that comes first."""
 
     hottest: float  # Both as a share of the best plan's mean arc.
     coldest: float
-    price: float  # Of a violation, at first.
+    penalty: float  # The weight of a violation, at first.
     steps: float
     deadline: float
 
@@ -50,68 +44,58 @@ class Annealing:
         schedule: Schedule,
         on_end: Callable[[Solution], None],
     ) -> None:
-        """`on_end` gets the shortest feasible plan on the way, if there was one."""
+        """`on_end` gets the best valid plan on the way, if there was one."""
         self._search, self._schedule, self._on_end = search, schedule, on_end
         self._began, self._steps = search.budget.now, 0
-        self.is_whole = is_whole(search)
-        self._routes, self._lent = search.r_min, dict[int, list[bytes]]()
-        self._begin_at(plan, [schedule.price, schedule.price])
+        self._routes, self._shortage = search.r_min, search.shortage
+        self.is_whole = subproblems.is_whole(search)
+        self._begin_at(plan, [schedule.penalty, schedule.penalty])
         self._best: Solution | None = None
         self.is_handed_out = False
         self.heat = schedule.hottest  # When it last set the record.
-        self.level = plan.distance
+        self.level: tuple[float, ...] = plan.score
         self.pool: RoutePool | None = None  # Is told of each state, if there is one.
 
-    def _begin_at(self, plan: Solution, prices: list[float]) -> None:
-        self._free = plan.packed_routes
-        self._prices = dict.fromkeys(self._free, prices)
-        self._spares, self.distance = self._routes - plan.vehicles, plan.distance
+    def _begin_at(self, plan: Solution, penalties: list[float]) -> None:
+        self._plan = LentPlan(self._search, plan, self._routes)
+        self._penalties = dict.fromkeys(plan.packed_routes, penalties)
 
     @property
     def state(self) -> Solution:
-        routes = list(chain(self._free, *self._lent.values()))
-        return Solution(b"".join(routes), len(routes), self.distance, 0.0, 0)
+        return self._plan.solution()
 
-    def twin(self) -> "Annealing":
-        """One that goes on from the same state. A lent group stands in it as it was lent."""
-        twin = copy.copy(self)
-        twin._free, twin._lent = list(chain(self._free, *self._lent.values())), {}
-        twin._prices = dict(self._prices)
-        twin._spares = self._routes - len(twin._free)
-        return twin
+    def clone(self) -> "Annealing":
+        """One that goes on from the same state."""
+        clone = copy.copy(self)
+        clone._plan = LentPlan(self._search, self.state, self._routes)
+        clone._penalties = dict(self._penalties)
+        return clone
 
-    def order(self) -> Assignment | None:
+    def assign(self) -> Assignment | None:
         """None while the routes that it would need are with other workers."""
-        search, budget = self._search, self._search.budget
-        is_full = budget.has_many_workers and len(self._lent) >= abreast(search)
-        if self.is_handed_out or is_full or not (routes := self._lend()):
+        search, budget, loans = self._search, self._search.budget, self._plan.loans
+        is_full = budget.has_many_workers and len(loans) >= subproblems.parallelism(search)
+        if self.is_handed_out or is_full or not (loan := self._plan.lend(self.is_whole)):
             return None
         work, left = budget.work("annealing", budget.slice), self._schedule.steps - self._steps
         work = max(math.ceil(left), 1) if left < LAST_SLICE * work else work
         first, last = self._progress(0, 0), self._progress(work, budget.slice)
         self._steps, self.is_handed_out = self._steps + work, last >= 1
-        spares = min(self._spares, MOST_SPARES)
-        self._spares -= spares
+        penalties = [self._penalties[route] for route in loan.routes]
         task = Anneal(
-            parent=Solution(b"".join(routes), len(routes), math.nan, 0.0, 0),
-            routes=len(routes) + spares,
+            parent=join(loan.routes, NOT_SCORED),
+            routes=len(loan.routes) + loan.spares,
             temperatures=(self._temperature(first), self._temperature(last)),
-            prices=np.array([self._prices[route] for route in routes]),
+            penalties=np.array(penalties or [self._schedule.penalty]),
             work=work,
             seed=search.seed(),
-            allowance=group_size(search) / ample_size(search),
+            allowance=subproblems.subproblem_size(search) / subproblems.ample_size(search),
+            absent=loan.absent,
+            unused=loan.unused,
+            shortage=self._shortage,
         )
-        self._lent[task.seed] = routes
+        loans[task.seed] = loan
         return Assignment("annealing", task, work, partial(self._receive, task))
-
-    def _lend(self) -> list[bytes]:
-        free = self._free
-        if self.is_whole or not free:
-            self._free = []
-            return free
-        chosen = nearby_routes(self._search, free, must_lend=not self._lent)
-        self._free = [route for index, route in enumerate(free) if index not in chosen]
-        return [free[index] for index in chosen]
 
     def _progress(self, more_steps: int, more_seconds: float) -> float:
         schedule, now = self._schedule, self._search.budget.now + more_seconds
@@ -123,46 +107,43 @@ class Annealing:
         return float(schedule.hottest * (schedule.coldest / schedule.hottest) ** progress**shape)
 
     def _temperature(self, progress: float) -> float:
-        stops = self._search.customers + self._search.best.vehicles
-        mean_arc = min(self.distance, self._search.best.distance) / stops
+        mean_arc = self._search.mean_arc(self._plan.score.cost)
         return max(self._heat(progress) * mean_arc, sys.float_info.min)
 
     def _receive(self, task: Anneal, result: Annealed) -> None:
-        for route in self._lent.pop(task.seed):
-            del self._prices[route]
-        rest = 0.0 if self.is_whole else self.distance - result.start.distance
+        plan, loan = self._plan, self._plan.loans.pop(task.seed)
+        for route in loan.routes:
+            del self._penalties[route]
+        rest = Score(0, 0, 0.0) if self.is_whole else plan.score.plus(result.start.score, -1)
         if result.best is not None:
-            self._consider(result.best, rest + result.best.distance)
+            self._consider(result.best, rest.plus(result.best.score))
+        plan.put_back(loan, result.state, rest.plus(result.state.score))
         routes = result.state.packed_routes
-        self._free += routes
-        self._prices.update(zip(routes, result.prices.tolist(), strict=True))
-        self._spares += task.routes - len(routes)
-        self.distance = rest + result.state.distance
+        self._penalties.update(zip(routes, result.penalties.tolist(), strict=True))
         if self.is_whole:
-            self._pull_back(task.temperatures[1])
-        self.level += (self.distance - self.level) / LEVEL_SLICES
+            self._restart_if_far(task.temperatures[1])
+        pairs = zip(self.level, self._plan.score, strict=True)
+        self.level = tuple(level + (now - level) / LEVEL_SLICES for level, now in pairs)
         if self.pool is not None and result.best is not None:
             self.pool.add(result.best)
             self.pool.add(result.state)
-        if self.is_handed_out and not self._lent and self._best is not None:
+        if self.is_handed_out and not self._plan.loans and self._best is not None:
             self._on_end(self._best)
 
-    def _pull_back(self, temperature: float) -> None:
+    def _restart_if_far(self, temperature: float) -> None:
         """Go back to the best plan if the state is further above it than the heat explains."""
         search, best = self._search, self._best
-        leash = search.settings.annealing.leash * search.customers * temperature
-        if best is not None and self.distance > best.distance + leash:
-            prices = np.median(list(self._prices.values()), axis=0).tolist()
-            self._begin_at(best, prices)
+        threshold = search.settings.annealing.restart_threshold * search.customers * temperature
+        if best is not None and self._penalties and self._plan.score.cost > best.cost + threshold:
+            self._begin_at(best, np.median(list(self._penalties.values()), axis=0).tolist())
 
-    def _consider(self, group: Solution, distance: float) -> None:
-        """A lent group stands in the plan as it was lent."""
-        if self._best is None or distance < self._best.distance:
-            others = [*self._free, *(route for routes in self._lent.values() for route in routes)]
-            tour, vehicles = b"".join([group.packed_tour, *others]), group.vehicles + len(others)
-            self._best = Solution(tour, vehicles, distance, 0.0, 0)
+    def _consider(self, part: Solution, score: Score) -> None:
+        if self._best is None or score < self._best.score:
+            self._best = self._plan.solution(part, score)
             if self._search.notice(self._best):
                 self.heat = self._heat(self._progress(0, 0))
+        elif self._shortage and self._search.ranking.counts_vehicles:
+            self._search.notice(self._plan.solution(part, score))  # It may have fewer vehicles.
 
 
 class Annealings:
@@ -186,15 +167,15 @@ class Annealings:
     def begin(self, annealing: Annealing) -> Assignment:
         """Add one, and take its first slice."""
         self.add(annealing)
-        order = annealing.order()
-        assert order is not None
-        return order
+        assignment = annealing.assign()
+        assert assignment is not None
+        return assignment
 
-    def order(self) -> Assignment | None:
+    def assign(self) -> Assignment | None:
         self._running = [each for each in self._running if not each.is_handed_out]
         for place, annealing in enumerate(self._running):
-            if order := annealing.order():
-                if annealing.is_whole:  # These take turns, while groups fill one plan first.
+            if assignment := annealing.assign():
+                if annealing.is_whole:  # These take turns, while subproblems fill one plan first.
                     self._running.append(self._running.pop(place))
-                return order
+                return assignment
         return None

@@ -3,13 +3,12 @@
 import math
 
 from phga_ray.evolution.modern.budget import Assignment
+from phga_ray.evolution.modern.crossing import crossing, crossover_kind
 from phga_ray.evolution.modern.route_pool import RoutePool
 from phga_ray.evolution.modern.state import SearchState
 from phga_ray.model.solution import Solution
-from phga_ray.operators.modern.edge_assembly import Cross, Crossed
+from phga_ray.operators.modern.edge_assembly import Crossed
 from phga_ray.operators.modern.partitioning import Partition, Partitioned
-
-MOST_CHAMPIONS = 8
 
 # A task cannot be interrupted, so this is how long Ctrl-C may have to wait.
 MOST_PARTITIONING_SECONDS = 2.0
@@ -22,39 +21,37 @@ class Archive:
     def __init__(self, search: SearchState) -> None:
         self._search = search
         self.pool = RoutePool(search.settings.partitioning.pool)
-        self.champions: list[Solution] = []
+        self.elite: list[Solution] = []
         self._uncrossed: list[tuple[Solution, Solution]] = []
         self._has_new_routes = self._is_partitioning = False
 
     def admit(self, members: list[Solution]) -> None:
         for member in members:
             self.pool.add(member)
-        self.crown(min(members, key=lambda member: member.distance))
+        self.add(min(members, key=lambda member: member.score))
         self.call_for_partitioning()
 
     def call_for_partitioning(self) -> None:
         self._has_new_routes = True
 
-    def crown(self, plan: Solution) -> None:
+    def add(self, plan: Solution) -> None:
         self.pool.add(plan)
-        others = self.champions
-        if any(math.isclose(plan.distance, other.distance) for other in others):
+        others, settings = self.elite, self._search.settings
+        if any(math.isclose(plan.cost, other.cost) for other in others):
             return
-        if self._search.settings.crossover.share:
+        if settings.crossover.share:
             self._uncrossed += [pair for other in others for pair in ((plan, other), (other, plan))]
-        self.champions = sorted([plan, *others], key=lambda each: each.distance)[:MOST_CHAMPIONS]
+        self.elite = sorted([plan, *others], key=lambda each: each.score)[: settings.pop1.elite]
 
-    def order(self) -> Assignment | None:
+    def assign(self) -> Assignment | None:
         has_time = self._search.budget.left > (self._search.customers / CROSSED_IN_A_SECOND) ** 2
         return self._cross() if self._uncrossed and has_time else self._partition()
 
     def _cross(self) -> Assignment:
-        budget = self._search.budget
-        count = budget.work("crossover", budget.slice)
+        search = self._search
+        count = search.budget.work(crossover_kind(search), search.budget.slice)
         pairs, self._uncrossed = self._uncrossed[:count], self._uncrossed[count:]
-        return Assignment(
-            "crossover", Cross(pairs, self._search.seed()), len(pairs), self._receive_children
-        )
+        return crossing(search, pairs, self._receive_children)
 
     def _partition(self) -> Assignment | None:
         search, budget = self._search, self._search.budget
@@ -66,7 +63,7 @@ class Archive:
         seconds = math.inf
         if budget.is_timed:
             seconds = min(allowed + budget.slice, budget.left, MOST_PARTITIONING_SECONDS)
-        task = Partition(self.pool.columns(), search.r_min, search.best.distance, seconds)
+        task = Partition(self.pool.columns(), search.r_min, search.best, seconds)
         return Assignment("partitioning", task, 1, self._receive_partition)
 
     def _receive_partition(self, result: Partitioned) -> None:
@@ -82,4 +79,4 @@ class Archive:
             return
         self.pool.add(plan)
         if self._search.notice(plan):
-            self.crown(plan)
+            self.add(plan)

@@ -9,10 +9,11 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from phga_ray.evolution.job import Job
+from phga_ray.evolution.progress import at_first
 from phga_ray.operators.work import Task
 
 # The seconds that a worker is given at a time: long against a call to Ray, but short enough that
-# the routes of a large plan are often regrouped. A short limit is cut into shorter slices.
+# the routes of a large plan are often divided anew. A short limit is cut into shorter slices.
 SLICE, SHORTEST_SLICE = 0.05, 0.005
 FEWEST_SLICES = 200
 
@@ -29,6 +30,7 @@ NOMINAL_COSTS = {
     "absences": (1.3e-7, 1e-11),
     "annealing": (1.6e-6, 1e-10),
     "crossover": (2e-4, 1e-5),
+    "route_exchange": (1e-3, 6e-5),
     "partitioning": (0.02, 2e-4),
 }
 
@@ -44,14 +46,15 @@ class Assignment(NamedTuple):
 
 class Budget:
     def __init__(self, job: Job, customers: int, clock: Callable[[], float]) -> None:
+        origin = job.earlier or at_first(job.start.fallback, 0.0)
         self.workers, self.is_timed = job.workers, job.seconds < math.inf
-        self.limit, self.generations = job.seconds, Fraction(job.origin.generations)
+        self.limit, self.generations = job.seconds, Fraction(origin.generations)
         self._clock, self._is_counted = clock, job.max_generations is not None
         self._slice = min(max(job.seconds / FEWEST_SLICES, SHORTEST_SLICE), SLICE)
         if job.max_generations is not None:
             self.limit = min(self.limit, max(job.max_generations, 1) * self._slice)
         self._costs = {kind: a + b * customers for kind, (a, b) in NOMINAL_COSTS.items()}
-        earlier = {kind: job.origin.memory.numbers.get(kind, [0, 0]) for kind in NOMINAL_COSTS}
+        earlier = {kind: origin.memory.numbers.get(kind, [0, 0]) for kind in NOMINAL_COSTS}
         self._spent = {kind: seconds for kind, (seconds, _) in earlier.items()}
         self._totals = {kind: list(totals) for kind, totals in earlier.items()}
 
@@ -69,7 +72,7 @@ class Budget:
 
     @property
     def has_many_workers(self) -> bool:
-        """More than a large plan has ample groups for."""
+        """More than a large plan has ample subproblems for."""
         return self.workers > 2
 
     @property
@@ -104,10 +107,10 @@ class Budget:
     def seconds(self, kind: str, work: float) -> float:
         return work * self._costs[kind]
 
-    def book(self, order: Assignment) -> float:
+    def book(self, assignment: Assignment) -> float:
         """Returns the seconds that it is expected to take."""
-        seconds = self.seconds(order.kind, order.work)
-        self._spent[order.kind] += seconds
+        seconds = self.seconds(assignment.kind, assignment.work)
+        self._spent[assignment.kind] += seconds
         return seconds
 
     def settle(self, kind: str, booked: float, work: int, seconds: float) -> None:

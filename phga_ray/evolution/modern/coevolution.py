@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from phga_ray.evolution.job import Job
 from phga_ray.evolution.modern.budget import Assignment, Budget
-from phga_ray.evolution.modern.distance_minimisation import DistanceMinimisation
+from phga_ray.evolution.modern.cost_minimisation import CostMinimisation
 from phga_ray.evolution.modern.fleet_minimisation import FleetMinimisation
 from phga_ray.evolution.modern.state import SearchState
 from phga_ray.evolution.progress import NOTHING, Memory
@@ -12,24 +12,26 @@ from phga_ray.evolution.trace import Census
 from phga_ray.kernels.modern.problem import ProblemData
 from phga_ray.model.solution import OperatorCall, Solution
 from phga_ray.operators.modern.construction import Construct
+from phga_ray.operators.modern.prices import Shortage
 from phga_ray.operators.work import Batch, Outcome
 from phga_ray.settings.modern import ModernSettings
 
-# A batch takes no more orders once it fills this share of a slice, or has this many.
-FULL_SHARE, MOST_ORDERS = 0.7, 32
+# A batch takes no more assignments once it fills this share of a slice, or has this many.
+FULL_SHARE, MOST_TASKS = 0.7, 32
 
 
 class ModernCoevolution:
     def __init__(
         self, problem: ProblemData, settings: ModernSettings, job: Job, clock: Callable[[], float]
     ) -> None:
-        self._budget = Budget(job, len(problem.nodes) - 1, clock)
+        self._budget = Budget(job, problem.customers, clock)
         self._search = SearchState(problem, settings, job.start, self._budget, job.random())
-        self._search.best = job.origin.best
+        if job.earlier:
+            self._search.best = self._search.within_fleet(job.earlier.best)
         self.needs_whole_generations = not self._budget.is_timed
-        self.initialised = job.origin.offspring > 0
+        self.initialised = job.offspring_so_far > 0
         self._booked: dict[int, list[tuple[Assignment, float]]] = {}
-        self._promote(job.origin.memory)
+        self._promote(job.earlier.memory if job.earlier else NOTHING)
 
     @property
     def best(self) -> Solution:
@@ -45,7 +47,7 @@ class ModernCoevolution:
         return Memory(plans, numbers | self.pop2.memory().numbers | self._budget.totals())
 
     def census(self) -> Census:
-        pop1 = [(plan, plan.distance) for plan in self.pop1.members()]
+        pop1 = [(plan, plan.cost) for plan in self.pop1.members()]
         pop2 = [(plan, plan.unplaced) for plan in self.pop2.members()]
         return Census(self._search.r_min, pop1, pop2)
 
@@ -56,41 +58,47 @@ class ModernCoevolution:
     def tell(self, answers: Sequence[tuple[Batch, Outcome]]) -> list[OperatorCall]:
         calls = []
         for batch, outcomes in answers:
-            orders = zip(self._booked.pop(id(batch)), outcomes.offspring, strict=True)
-            for (order, booked), (offspring, seconds) in orders:
-                self._budget.settle(order.kind, booked, offspring.work, seconds)
+            assignments = zip(self._booked.pop(id(batch)), outcomes.offspring, strict=True)
+            for (assignment, booked), (offspring, seconds) in assignments:
+                self._budget.settle(assignment.kind, booked, offspring.work, seconds)
                 best = self.best
-                order.receive(offspring)
-                calls.append(OperatorCall(order.kind, seconds, self.best is not best))
+                assignment.receive(offspring)
+                calls.append(OperatorCall(assignment.kind, seconds, self.best is not best))
             if self.initialised:
                 self._budget.count_slice()
         self.initialised = True
-        if self._search.r_min < self._r_min:
+        if self._standing != self._promoted_at:
             self._promote()
         return calls
 
+    @property
+    def _standing(self) -> tuple[int, bool]:
+        return self._search.r_min, not self.best.unplaced
+
     def _promote(self, memory: Memory = NOTHING) -> None:
         """Begin both populations anew from the best plan. Late answers go to the old ones."""
-        self._r_min = self._search.r_min
+        self._promoted_at = self._standing
         self.pop1, self.pop2 = (
-            DistanceMinimisation(self._search, memory),
+            CostMinimisation(self._search, memory),
             FleetMinimisation(self._search, memory),
         )
 
     def _batch(self) -> Batch:
         budget, booked, seconds = self._budget, list[tuple[Assignment, float]](), 0.0
-        most = MOST_ORDERS if self.initialised else 1
+        most = MOST_TASKS if self.initialised else 1
         while seconds < FULL_SHARE * budget.slice and len(booked) < most:
-            order = self._order()
-            booked.append((order, budget.book(order)))
+            assignment = self._assign()
+            booked.append((assignment, budget.book(assignment)))
             seconds += booked[-1][1]
-        batch = Batch([order.task for order, _ in booked])
+        batch = Batch([assignment.task for assignment, _ in booked])
         self._booked[id(batch)] = booked
         return batch
 
-    def _order(self) -> Assignment:
-        search = self._search
+    def _assign(self) -> Assignment:
+        search, start = self._search, self._search.start
         if not self.initialised:
-            task = Construct(search.start.skeleton, search.seed())
+            task = Construct(
+                start.partial, search.seed(), start.cap, Shortage(start.ranking.counts_vehicles)
+            )
             return Assignment("construction", task, 1, lambda built: search.notice(built.plan))
-        return self.pop2.order() if self.pop2.is_due else self.pop1.order()
+        return self.pop2.assign() if self.pop2.is_due else self.pop1.assign()

@@ -1,4 +1,4 @@
-"""A stage of Pop₁: one population, from its founding until it stops improving."""
+"""A stage of Pop₁: one population, from its initialisation until it stops improving."""
 
 import math
 from functools import partial
@@ -6,32 +6,41 @@ from functools import partial
 from phga_ray.evolution.modern.annealing import Annealing, Annealings, Schedule
 from phga_ray.evolution.modern.archive import Archive
 from phga_ray.evolution.modern.budget import Assignment
-from phga_ray.evolution.modern.initialisation import Founding
+from phga_ray.evolution.modern.crossing import crossing, crossover_kind
+from phga_ray.evolution.modern.initialisation import Initialisation
+from phga_ray.evolution.modern.stage import Stage
 from phga_ray.evolution.modern.state import SearchState
+from phga_ray.evolution.progress import Memory
 from phga_ray.model.solution import Solution
-from phga_ray.operators.modern.edge_assembly import Cross, Crossed
-
-# Long founders are polished for longer too.
-LEAST_POLISH_SHARE = 1 / 8
+from phga_ray.operators.modern.edge_assembly import Crossed
 
 
-class Epoch:
+class Epoch(Stage):
     def __init__(
-        self, search: SearchState, annealings: Annealings, archive: Archive, founding: Founding
+        self,
+        search: SearchState,
+        annealings: Annealings,
+        archive: Archive,
+        initialisation: Initialisation,
     ) -> None:
         self._search, self._annealings, self._archive = search, annealings, archive
-        self._founding, self.members = founding, founding.members
+        self._initialisation, self.members = initialisation, initialisation.members
         self._turns: list[int] = []
         self._spent = self._spent_on_crossing = self._spent_at_record = 0.0
 
     @property
     def is_over(self) -> bool:
-        patience = self._search.settings.pop1.patience * self._founding.seconds
+        patience = self._search.settings.pop1.patience * self._initialisation.seconds
         return self._spent - self._spent_at_record > patience
 
-    def order(self) -> Assignment:
-        if self._founding.is_funded or len(self.members) < 2:
-            return self._founding.order()
+    def memory(self) -> Memory:
+        start = self._initialisation
+        numbers = [start.seconds, start.steps, start.spent]
+        return Memory({"members": list(self.members)}, {"epoch": numbers})
+
+    def assign(self) -> Assignment:
+        if self._initialisation.has_time or len(self.members) < 2:
+            return self._initialisation.assign()
         is_crossing = self._spent_on_crossing < self._search.settings.crossover.share * self._spent
         return self._cross() if is_crossing else self._polish()
 
@@ -43,24 +52,22 @@ class Epoch:
 
     def _cross(self) -> Assignment:
         search, members, size = self._search, self.members, len(self.members)
-        count = min(search.budget.work("crossover", search.budget.slice), size // 2)
+        budget, kind = search.budget, crossover_kind(search)
+        count = min(budget.work(kind, budget.slice), size // 2)
         places = [self._next_parent() for _ in range(count)]
         pairs = [(members[i], members[i - search.random.randrange(1, size)]) for i in places]
-        seconds = search.budget.seconds("crossover", count)
-        self._spent += seconds
-        self._spent_on_crossing += seconds
-        return Assignment(
-            "crossover", Cross(pairs, search.seed()), count, partial(self._receive, places)
-        )
+        self._spent += budget.seconds(kind, count)
+        self._spent_on_crossing += budget.seconds(kind, count)
+        return crossing(search, pairs, partial(self._receive, places))
 
     def _polish(self) -> Assignment:
-        """A short annealing from a temperature that leaves a member's outline standing."""
+        """A short annealing, from a temperature that leaves a member's route clustering alone."""
         search, settings, place = self._search, self._search.settings, self._next_parent()
         steps = settings.pop1.polish_steps * search.customers
-        steps = max(steps, LEAST_POLISH_SHARE * self._founding.steps)
+        steps = max(steps, settings.pop1.polish_share * self._initialisation.steps)
         self._spent += search.budget.seconds("annealing", steps)
         temperatures = settings.annealing.warm, settings.annealing.coldest
-        schedule = Schedule(*temperatures, settings.prices.first, steps, search.budget.limit)
+        schedule = Schedule(*temperatures, settings.penalties.first, steps, search.budget.limit)
         annealing = Annealing(search, self.members[place], schedule, partial(self._replace, place))
         return self._annealings.begin(annealing)
 
@@ -71,12 +78,12 @@ class Epoch:
 
     def _replace(self, place: int, child: Solution) -> None:
         """A child competes with its own parent only, and never as a copy: so diversity lasts."""
-        distances = [member.distance for member in self.members]
-        is_copy = any(math.isclose(child.distance, distance) for distance in distances)
-        if is_copy or child.distance > distances[place]:
+        scores = [member.score for member in self.members]
+        is_copy = any(math.isclose(child.cost, score.cost) for score in scores)
+        if is_copy or child.score > scores[place]:
             return
         self._search.notice(child)
         self._archive.pool.add(self.members[place])
         self.members[place] = child
-        if child.distance < min(distances):
+        if child.score < min(scores):
             self._spent_at_record = self._spent

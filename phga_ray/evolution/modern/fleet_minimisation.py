@@ -1,4 +1,4 @@
-"""Pop₂: attempts to serve everyone with one route fewer than the best plan."""
+"""Pop₂: attempts to serve whom the best plan leaves out, or to do with one route fewer."""
 
 from dataclasses import dataclass, field
 from functools import partial
@@ -7,20 +7,14 @@ from phga_ray.evolution.modern.budget import Assignment
 from phga_ray.evolution.modern.state import SearchState
 from phga_ray.evolution.progress import Memory
 from phga_ray.model.solution import Solution
-from phga_ray.operators.modern.attempt import Attempt, Attempted, drop_route
+from phga_ray.operators.modern.attempt import Attempt, Attempted, complete, drop_route
 from phga_ray.operators.modern.route_removal import RemoveRoutes
 from phga_ray.settings.modern import MethodSettings
-
-# A vehicle saved after this share of the time would leave none to shorten the routes.
-LAST_CALL = 0.9
-
-# The rest of the time is Pop₁'s from the start, so that an early stop gives short routes too.
-MOST_SHARE = 0.8
 
 
 @dataclass
 class Method:
-    """One way to remove a route."""
+    """One way to place the absent."""
 
     name: str
     settings: MethodSettings
@@ -30,10 +24,16 @@ class Method:
     latest: Solution | None = None  # Where its last attempt stood.
 
 
+def removal_methods(search: SearchState) -> dict[str, MethodSettings]:
+    """The ejection search knows the plain problem only."""
+    settings = search.settings
+    return settings.methods if search.problem.is_plain else {"absences": settings.absences}
+
+
 class FleetMinimisation:
     def __init__(self, search: SearchState, memory: Memory) -> None:
-        self._search = search
-        self._methods = [Method(*method) for method in search.settings.methods.items()]
+        self._search, self._own = search, search.settings.pop2
+        self._methods = [Method(*method) for method in removal_methods(search).items()]
         self._spent, self._spent_before = memory.numbers.get("pop2", [0.0, search.budget.spent()])
 
     def memory(self) -> Memory:
@@ -43,35 +43,57 @@ class FleetMinimisation:
         return [method.latest for method in self._methods if method.latest]
 
     @property
+    def _may_complete(self) -> bool:
+        return (
+            bool(self._search.best.unplaced) and self._search.start.bound <= self._search.start.cap
+        )
+
+    @property
+    def _may_drop(self) -> bool:
+        search, best, fleet = self._search, self._search.best, self._search.problem.fleet
+        if best.unplaced:  # Of identical vehicles, all are then needed.
+            return fleet is not None and search.ranking.counts_vehicles and best.vehicles > 1
+        if best.vehicles <= max(search.start.bound, 1):
+            return False
+        if search.ranking.counts_vehicles or fleet is None:
+            return search.ranking.counts_vehicles
+        fixed_costs = fleet.vehicles["fixed_cost"][best.types].sum()
+        return bool(fixed_costs > self._own.fixed_share * best.cost)
+
+    @property
     def _patience(self) -> float:
-        budget, settings = self._search.budget, self._search.settings.pop2
-        most = settings.most_patience * budget.limit * budget.workers
-        return min(settings.patience * self._search.customers, most)
+        budget, own = self._search.budget, self._own
+        most = own.most_patience * budget.limit * budget.workers
+        return min(own.patience * self._search.customers, most)
 
     @property
     def is_due(self) -> bool:
         """Its share of the workers falls as 1 / (1 + x²), after x patiences without success."""
-        search, budget = self._search, self._search.budget
-        if search.best.vehicles <= search.start.enough:
+        budget, own = self._search.budget, self._own
+        if not (self._may_complete or self._may_drop):
             return False
-        if search.best.vehicles > search.start.cap:
-            return True
-        owed = self._spent * (1 + (self._spent / self._patience) ** 2 / 3)  # The integral of that.
+        patience = self._patience * (own.completion_patience if self._may_complete else 1)
+        owed = self._spent * (1 + (self._spent / patience) ** 2 / 3)  # The integral of that.
         passed = budget.spent() - self._spent_before + budget.slice
-        return owed <= MOST_SHARE * passed and budget.now < LAST_CALL * budget.limit
+        return owed <= own.most_share * passed and budget.now < own.last_call * budget.limit
 
-    def order(self) -> Assignment:
+    def assign(self) -> Assignment:
         """The method that leaves fewer customers over gets more of the time."""
         search, seconds = self._search, self._search.budget.slice
         method = min(self._methods, key=lambda method: method.charged)
-        method.charged += (2 + method.unplaced) / method.settings.weight
+        method.charged += (2 + method.unplaced) / (method.settings.weight or 1)
         self._spent += seconds
-        if not method.idle:
-            method.idle.append((drop_route(search.best, search.seed()), 0.0))
-        attempt, age = method.idle.pop(0)
-        work = search.budget.work(method.name, seconds)
-        task = RemoveRoutes(method.name, attempt, search.start.enough, work, search.seed())
+        attempt, age = method.idle.pop(0) if method.idle else (self._new_attempt(), 0.0)
+        work, start = search.budget.work(method.name, seconds), search.start
+        enough = start.bound if self._may_drop and not search.best.unplaced else start.enough
+        task = RemoveRoutes(method.name, attempt, enough, work, search.seed())
         return Assignment(method.name, task, work, partial(self._receive, method, age + seconds))
+
+    def _new_attempt(self) -> Attempt:
+        search = self._search
+        if self._may_complete and not (self._may_drop and search.random.random() < 0.5):
+            return complete(search.problem, search.best, search.start.cap)
+        return drop_route(search.problem, search.best, search.seed())
 
     def _receive(self, method: Method, age: float, result: Attempted) -> None:
         self._search.notice(result.best)

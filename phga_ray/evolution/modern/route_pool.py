@@ -6,12 +6,12 @@ from phga_ray.model.solution import Solution
 class RoutePool:
     def __init__(self, most: int) -> None:
         self._most = most
-        self._routes: dict[bytes, float] = {}  # With the distance of the best plan that had each.
+        self._routes: dict[bytes, float] = {}  # With the cost of the best plan that had each.
 
     def add(self, plan: Solution) -> None:
         routes = self._routes
         for route in plan.packed_routes:
-            routes[route] = min(routes.get(route, plan.distance), plan.distance)
+            routes[route] = min(routes.get(route, plan.cost), plan.cost)
         if len(routes) > 2 * self._most:
             self._trim()
 

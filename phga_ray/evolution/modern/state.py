@@ -2,14 +2,14 @@
 
 from random import Random
 
+import numpy as np
+
 from phga_ray.evolution.job import Start
 from phga_ray.evolution.modern.budget import Budget
-from phga_ray.kernels.modern.problem import ProblemData
+from phga_ray.kernels.modern.problem import ProblemData, distance_of, scored, tour_lengths
 from phga_ray.model.solution import Solution
+from phga_ray.operators.modern.prices import Shortage
 from phga_ray.settings.modern import ModernSettings
-
-# Two distances this close, relative to their size, differ by rounding only.
-ROUNDING = 1e-10
 
 
 class SearchState:
@@ -23,20 +23,42 @@ class SearchState:
     ) -> None:
         self.problem, self.settings, self.start = problem, settings, start
         self.budget, self.random = budget, random
-        self.customers = len(problem.nodes) - 1
-        self.best = start.fallback
+        self.customers, self.ranking = problem.customers, start.ranking
+        self.best = self.within_fleet(start.fallback)
+        self._measured: tuple[Solution, float] | None = None
 
     @property
     def r_min(self) -> int:
         """The routes that a plan of Pop₁ may have."""
-        return max(self.best.vehicles, self.start.enough)
+        return self.start.cap if self.best.unplaced else max(self.best.vehicles, self.start.enough)
+
+    @property
+    def shortage(self) -> Shortage | None:
+        return Shortage(self.ranking.counts_vehicles) if self.best.unplaced else None
+
+    def mean_arc(self, cost: float) -> float:
+        """In the best plan, or in one of this cost if that is less and is its distance."""
+        problem, best = self.problem, self.best
+        if problem.is_plain and not best.unplaced:
+            return min(cost, best.cost) / len(best.tour)
+        if self._measured is None or self._measured[0] is not best:
+            self._measured = best, distance_of(problem, best) / max(len(best.tour), 1)
+        return problem.weights.distance * self._measured[1] or problem.spacing
+
+    def within_fleet(self, plan: Solution) -> Solution:
+        """Its fullest routes. Only identical vehicles are ever too many, and cost their distance."""
+        if plan.vehicles <= self.start.cap:
+            return plan
+        fullest = sorted(plan.packed_routes, key=len, reverse=True)[: self.start.cap]
+        tour = np.frombuffer(b"".join(fullest), np.int32)
+        return scored(self.problem, tour, float(tour_lengths(self.problem, tour).sum()), 0.0)
 
     def notice(self, plan: Solution | None) -> bool:
-        """Keep the best feasible plan, wherever it turns up. Returns whether this is it."""
-        if plan is None or not plan.feasible:
+        """Keep the best valid plan, wherever it turns up. Returns whether this is it."""
+        if plan is None or plan.violation:
             return False
-        rank = max(plan.vehicles, self.start.enough), plan.distance
-        if is_record := rank < (self.r_min, self.best.distance * (1 - ROUNDING)):
+        plan = self.within_fleet(plan)
+        if is_record := self.ranking.is_better(plan, self.best):
             self.best = plan
         return is_record
 

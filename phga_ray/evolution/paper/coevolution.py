@@ -35,7 +35,7 @@ class Coevolution:
         self.initialised = False
         self._start = start
         self._random = Random(seed)
-        self._evaluation = Evaluation(start.demand_bound, start.fallback.distance)
+        self._evaluation = Evaluation(start.demand_bound, start.fallback.cost)
         self._memory = earlier.memory if earlier else NOTHING
         self._steps = self._evolve()
         self._tasks_due: list[Breed] = []
@@ -105,7 +105,7 @@ class Coevolution:
     def _notice(self, solutions: Iterable[Solution]) -> None:
         """Keep the best feasible solution, wherever it turns up."""
         feasible = [solution for solution in solutions if solution.feasible]
-        self.best = min([self.best, *feasible], key=lambda plan: (plan.vehicles, plan.distance))
+        self.best = min([self.best, *feasible], key=lambda plan: (plan.vehicles, plan.cost))
 
     @property
     def _pop2_has_a_goal(self) -> bool:
@@ -114,9 +114,9 @@ class Coevolution:
     def _initialise(self) -> Steps:
         pop1, pop2 = self.pop1, self.pop2
         size1, size2 = pop1.settings.size, pop2.settings.size
-        first = yield self._tasks("random_insertion", [self._start.skeleton] * (size1 + size2))
+        first = yield self._tasks("random_insertion", [self._start.partial] * (size1 + size2))
         pop1.members, pop2.members = first[:size1], first[size1:]
-        self._evaluation = Evaluation(self._start.demand_bound, fmean(s.distance for s in first))
+        self._evaluation = Evaluation(self._start.demand_bound, fmean(s.cost for s in first))
 
         for population in (pop1, pop2):
             parents = population.select(self._random, population.settings.overlap)
@@ -148,7 +148,7 @@ class Coevolution:
         for task, child in born:
             if task.routes:
                 offspring[task.routes].append(child)
-            elif child.distance < task.parent.distance:  # RC_M's plan takes its parent's place.
+            elif child.cost < task.parent.cost:  # RC_M's plan takes its parent's place.
                 self.pop1.members = [child if m == task.parent else m for m in self.pop1.members]
         for population, routes in ((self.pop1, self.r_min), (self.pop2, self.r_min - 1)):
             if offspring[routes]:

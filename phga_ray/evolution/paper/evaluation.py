@@ -13,18 +13,18 @@ class Evaluation:
 
     def value(self, solution: Solution) -> float:
         """Equation 1, Eval = E + CV, with E = r − r_m + d / max(d_m, d) of equation 2."""
-        longest = max(self.mean_distance, solution.distance)
-        distance_term = solution.distance / longest if longest else 0.0
+        longest = max(self.mean_distance, solution.cost)
+        distance_term = solution.cost / longest if longest else 0.0
         return solution.vehicles - self.fleet_bound + distance_term + solution.violation
 
     def key(self, solution: Solution) -> tuple[int, float, float]:
         """Best first. Equation 2 cannot tell distances above d_m apart, so distance breaks ties."""
-        return solution.unplaced, self.value(solution), solution.distance
+        return solution.unplaced, self.value(solution), solution.cost
 
 
 def distance_fitness(solution: Solution) -> float:
     """Equation 6, for Pop₁."""
-    return solution.distance + solution.violation
+    return solution.cost + solution.violation
 
 
 def violation_fitness(solution: Solution) -> float:

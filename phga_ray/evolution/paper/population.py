@@ -52,4 +52,4 @@ def _same(first: Solution, second: Solution) -> bool:
     """Late plans with the same penalty share their fault, however their other routes differ."""
     if first.unplaced != second.unplaced or not math.isclose(first.violation, second.violation):
         return False
-    return first.violation > 0 or math.isclose(first.distance, second.distance)
+    return first.violation > 0 or math.isclose(first.cost, second.cost)

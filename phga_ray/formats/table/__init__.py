@@ -2,97 +2,191 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from phga_ray.formats.grid import Cell, Grid, as_text
 from phga_ray.formats.numbers import Numbers
 from phga_ray.formats.sizes import require_cells
-from phga_ray.formats.table.depot import find_depot
-from phga_ray.formats.table.headings import NAMES, likely_role, meaning
+from phga_ray.formats.table.calendar import Window
+from phga_ray.formats.table.depot import DEPOT, find_depots, no_depot
+from phga_ray.formats.table.fleet import summary, vehicle_types
+from phga_ray.formats.table.fleet_layout import FleetTable
+from phga_ray.formats.table.headings import KINDS, NAMES, likely_role, meaning
+from phga_ray.formats.table.homes import Home, find_homes
 from phga_ray.formats.table.layout import Table, header_index, no_header
-from phga_ray.formats.table.loads import read_fleet, read_loads, without_unit
+from phga_ray.formats.table.loads import (
+    demand_columns,
+    has_load,
+    pair_units,
+    read_common_limits,
+    read_loads,
+    without_unit,
+)
+from phga_ray.formats.table.needs import read_needs
 from phga_ray.formats.table.positions import is_geographic, read_positions
-from phga_ray.formats.table.times import read_times
-from phga_ray.model.instance import Instance, NodeError
+from phga_ray.formats.table.times import Times, read_times
+from phga_ray.model.fleet import VehicleError
+from phga_ray.model.instance import Instance
 from phga_ray.model.metadata import InputMetadata, plain
 from phga_ray.model.sizes import require_size
 from phga_ray.model.travel import ON_THE_GLOBE
+from phga_ray.model.validation import NodeError
 from phga_ray.settings.inputs import ReadingSettings, RuleSettings
+
+PLAIN_KINDS = ("", "delivery", "stop", "customer")
+
+
+class Nodes(NamedTuple):
+    """The table's rows, once the depots are first."""
+
+    ids: list[str]
+    file_order: list[str]
+    depots: int
+    homes: list[Home]  # The last of the depots.
+    places: list[tuple[str, str]]  # Each vehicle type's start and end.
 
 
 def parse_table(
-    grid: Grid, reading: ReadingSettings, rules: RuleSettings, has_matrix: bool = False
+    grid: Grid,
+    reading: ReadingSettings,
+    rules: RuleSettings,
+    has_matrix: bool = False,
+    vehicles: Grid | None = None,
 ) -> Instance:
     """Without positions, its distances are all 0 until the caller supplies the matrix."""
-    has_matrix = has_matrix or bool(rules.matrix_files)
+    fleet = vehicles and FleetTable(vehicles, reading.decimal)
+    table = _table(grid, reading, rules, has_matrix or bool(rules.matrix_files), fleet)
+    numbers = Numbers(_numeric_cells(table, grid.separator), grid.separator, reading.decimal)
+    nodes = _put_depots_first(table, numbers, reading.depot, fleet)
+    positions, size = read_positions(table, numbers), len(nodes.ids)
+    times = read_times(table, numbers, reading, is_geographic(table), fleet)
+    demands, capacities = read_loads(table, numbers, fleet)
+    facts = read_common_limits(table, numbers, rules) | read_needs(table, numbers, bool(fleet))
+    hours = _hours_of_vehicles(nodes, times)
+    if fleet:
+        facts["fleet"] = list(vehicle_types(fleet, nodes.places, hours, capacities, times.notation))
+
+    decimals = " and decimal commas" * (numbers.marks == {","})
+    depots = "the depot" if nodes.depots == 1 else f"{nodes.depots} depots"
+    notes = [
+        f"Read as {grid.description}{decimals}: {size - nodes.depots} stops and {depots}.",
+        f"Columns: {', '.join(_roles(table))}.",
+        *table.notes,
+        *(
+            f"Its service of {plain(time)} is loading: vehicles leave later."
+            for time in times.service[: nodes.depots]
+            if time > 0
+        ),
+        times.note,
+    ]
+    metadata = InputMetadata(times.notation, "km" * is_geographic(table), tuple(nodes.file_order))
+    warnings = [*_warnings(table, nodes.depots), *(fleet.warnings if fleet else ())]
+    try:
+        instance = Instance(
+            coordinates=positions,
+            distances=np.zeros((size, size)) if positions is None else None,
+            demand=demands,
+            depots=nodes.depots,
+            ids=nodes.ids,
+            travel=ON_THE_GLOBE if is_geographic(table) else None,
+            metadata=_with_extras(metadata, table, nodes.ids).remarking(notes, warnings),
+            **_windows_and_service(nodes, times) | facts,
+        )
+    except NodeError as error:
+        hint = "; if this is a stop, give depot=" * (error.column in ("demand", *demands))
+        raise table.rows[error.node].error(f"{error}{hint * (error.node < nodes.depots)}") from None
+    except VehicleError as error:
+        raise (fleet.rows[error.index] if fleet else table.header).error(str(error)) from None
+    if fleet:
+        instance.metadata = instance.metadata.remarking([summary(fleet, len(instance.roster))])
+    return instance
+
+
+def _table(
+    grid: Grid,
+    reading: ReadingSettings,
+    rules: RuleSettings,
+    has_matrix: bool,
+    fleet: FleetTable | None,
+) -> Table:
+    def pair_with_fleet(table: Table) -> None:
+        if fleet:
+            is_stated = any(meaning(heading).role == "capacity" for heading in table.headings)
+            pair_units(table, fleet, is_stated or rules.capacity is not None)
+            fleet.account_for_unused()
+
     if (index := header_index(grid, reading.columns, has_matrix)) is None:
         raise no_header([grid], reading.columns)
     require_cells(len(grid.rows) * max(len(row.cells) for row in grid.rows), grid.rows[index].error)
-    table = Table(grid, index, reading.columns)
+    table = Table(grid, index, reading.columns, pair_with_fleet)
     require_size(len(table.rows) - 1, has_matrix, grid.rows[-1].error)
-    numbers = Numbers(_numeric_cells(table, grid.separator), grid.separator, reading.decimal)
-    file_order, ids, reason = _put_depot_first(table, numbers, reading.depot)
-    if len(ids) == 1:
-        raise table.rows[0].error("there is a depot but no stop")
-    positions = read_positions(table, numbers)
-    times = read_times(table, numbers, reading, is_geographic(table))
-    demand, fleet = read_loads(table, numbers)[0], read_fleet(table, numbers, rules)
+    return table
 
-    ready, due = np.array(times.windows).T
-    ready[np.isinf(ready)] = ready[np.isfinite(ready)].min(initial=0)
-    loading, times.service[0] = times.service[0], 0
-    ready[0] += max(loading, 0)
-    decimals = " and decimal commas" * (numbers.marks == {","})
-    notes = [
-        f"Read as {grid.description}{decimals}: {len(ids) - 1} stops and the depot.",
-        *table.notes,
-        f"Columns: {', '.join(_roles(table))}.",
-        f"The depot is {ids[0]!r}, {reason}.",
-        *[f"Its service of {plain(loading)} is loading: vehicles leave later."] * (loading > 0),
-        times.note,
+
+def _hours_of_vehicles(nodes: Nodes, times: Times) -> list[Window]:
+    """A vehicle loads at its start once its own day has begun."""
+    loading = {
+        each.casefold(): time
+        for each, time in zip(nodes.ids[: nodes.depots], times.service, strict=False)
+    }
+    hours = zip(nodes.places, times.windows[len(nodes.ids) :], strict=True)
+    return [
+        (ready + max(loading.get((start or nodes.ids[0]).casefold(), 0), 0), due)
+        for (start, _), (ready, due) in hours
     ]
-    metadata = InputMetadata(times.notation, "km" * is_geographic(table), tuple(file_order))
-    try:
-        return Instance(
-            coordinates=positions,
-            distances=np.zeros((len(ids), len(ids))) if positions is None else None,
-            demand=demand,
-            ready=ready,
-            due=due,
-            service=times.service,
-            ids=ids,
-            travel=ON_THE_GLOBE if is_geographic(table) else None,
-            metadata=_with_extras(metadata, table, ids).remarking(notes, _warnings(table)),
-            **fleet,
-        )
-    except NodeError as error:
-        hint = "; if this is a stop, give depot=" * (error.column == "demand")
-        raise table.rows[error.node].error(f"{error}{hint}") from None
+
+
+def _windows_and_service(nodes: Nodes, times: Times) -> dict[str, Any]:
+    windows, service, depots = np.array(times.windows), np.array(times.service), nodes.depots
+    size, day = len(nodes.ids), windows[0].copy()
+    for node, home in enumerate(nodes.homes, depots - len(nodes.homes)):
+        own = windows[size + home.vehicle]
+        windows[node] = np.where(np.isfinite(own), own, day)
+    ready, due = windows.T
+    ready[np.isinf(ready)] = ready[np.isfinite(ready)].min(initial=0)
+    ready[:depots] += service[:depots].clip(0)
+    service[:depots] = 0
+    return {"ready": ready[:size], "due": due[:size], "service": service}
 
 
 def _numeric_cells(table: Table, separator: str) -> Iterator[Cell]:
     """Those that show the file's decimal mark. Degrees are often pasted in with a point."""
-    for role in table.columns.keys() - {"id", "depot"}:
+    roles = table.columns.keys() - {"id", "depot", "skills", "vehicle", "priority"}
+    columns = [
+        *((role, table.entries(role)) for role in roles),
+        *(("", each) for each in demand_columns(table)),
+    ]
+    for role, entries in columns:
         is_pasted = role in ("lat", "lon") and separator == ";"
-        for entry in table.entries(role):
+        for entry in entries:
             if isinstance(entry.cell, str) and not (is_pasted and "." in entry.cell):
                 yield without_unit(entry.cell)[0]
 
 
-def _put_depot_first(
-    table: Table, numbers: Numbers, setting: str | None
-) -> tuple[list[str], list[str], str]:
-    """Returns the ids in the file's order, then with the depot first, and why it is the depot."""
-    ids = _ids(table)
-    index, reason = find_depot(table, ids, read_loads(table, numbers)[0], setting)
+def _put_depots_first(
+    table: Table, numbers: Numbers, setting: str | None, fleet: FleetTable | None
+) -> Nodes:
+    ids, (homes, places) = _ids(table), find_homes(table, fleet) if fleet else ([], [])
+    bases = [name for pair in places for name in pair if name] if fleet else None
+    depots = find_depots(table, ids, has_load(table, numbers), setting, bases)
+    if not depots and not (homes and all(start for start, _ in places)):
+        raise no_depot(table)
     if len(table.rows) > len(ids):
         ids.insert(0, "depot")
-    ids[index] = ids[index] or "depot"
-    for row in (row for row, each in zip(table.rows, ids, strict=True) if not each):
-        raise row.error("the id is empty; fill it in, or number the stops with columns.id=none")
-    table.rows.insert(0, table.rows.pop(index))
-    return ids, [ids[index], *ids[:index], *ids[index + 1 :]], reason
+    for row, reason in depots:
+        ids[row] = ids[row] or "depot"
+        table.notes.append(f"{'The' if len(depots) == 1 else 'A'} depot is {ids[row]!r}, {reason}.")
+    for unnamed in (row for row, each in zip(table.rows, ids, strict=True) if not each):
+        raise unnamed.error("the id is empty; fill it in, or number the stops with columns.id=none")
+    if len(depots) == len(ids):
+        raise table.rows[0].error("there is a depot but no stop")
+    first = [*(depot.row for depot in depots), *range(len(ids), len(ids) + len(homes))]
+    order = list(dict.fromkeys([*first, *range(len(ids))]))
+    ids, rows = [*ids, *(home.id for home in homes)], [*table.rows, *(home.row for home in homes)]
+    table.rows = [rows[index] for index in order]
+    return Nodes([ids[index] for index in order], ids, len(first), homes, places)
 
 
 def _ids(table: Table) -> list[str]:
@@ -110,7 +204,8 @@ def _ids(table: Table) -> list[str]:
 
 
 def _roles(table: Table) -> Iterator[str]:
-    for role, index in sorted(table.columns.items(), key=lambda pair: pair[1]):
+    roles = [*table.columns.items(), *(("demand", index) for index in table.load_columns)]
+    for role, index in sorted(roles, key=lambda pair: pair[1]):
         heading = table.headings[index]
         yield role if heading.lower() == role else f"{heading!r} as {role}"
 
@@ -124,15 +219,18 @@ def _with_extras(metadata: InputMetadata, table: Table, ids: list[str]) -> Input
     )
 
 
-def _warnings(table: Table) -> Iterator[str]:
+def _warnings(table: Table, depots: int) -> Iterator[str]:
     yield from table.warnings
     for index in table.unused:
-        heading = table.column(index)[0].heading
+        heading, texts = table.column(index)[0].heading, (e.text for e in table.column(index))
+        are_plain = all(text.lower() in PLAIN_KINDS or DEPOT.fullmatch(text) for text in texts)
+        if KINDS.fullmatch(meaning(heading).key) and are_plain:
+            continue
         role = likely_role(heading)
         is_slip = role and role not in table.columns and role not in table.named
         hint = f' Did you mean {role}? Then give columns.{role}="{heading}".' if is_slip else ""
         yield f"The column {heading!r} is not used in planning; it is in the schedule.{hint}"
     if "demand" in table.columns:
-        empty = [entry for entry in table.entries("demand")[1:] if not entry.text]
+        empty = [entry for entry in table.entries("demand")[depots:] if not entry.text]
         if empty:
             yield f"Empty demands count as 0: {len(empty)} in all, first in {empty[0].row.where}."

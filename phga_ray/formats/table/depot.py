@@ -1,10 +1,11 @@
-"""Which row of a table is the depot."""
+"""Which rows of a table are depots."""
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
-from phga_ray.errors import suggestion
+from phga_ray.errors import InputError, suggestion
 from phga_ray.formats.grid import Cell, Row
 from phga_ray.formats.table.headings import KINDS, NAMES, meaning
 from phga_ray.formats.table.layout import Table
@@ -20,26 +21,42 @@ class Depot(NamedTuple):
     reason: str
 
 
-def find_depot(table: Table, ids: list[str], demand: list[float], setting: str | None) -> Depot:
-    """If the setting gives a position, that goes into the table: as a new first row, if need be."""
+def find_depots(
+    table: Table, ids: list[str], loaded: list[bool], setting: str | None, bases: list[str] | None
+) -> list[Depot]:
+    """`bases` has the starts and ends that a fleet names. None is needed if it has its own places.
+
+    If the setting gives a position, that goes into the table: as a new first row, if need be.
+    """
     marked = _marked(table, ids)
+    if bases is not None and not marked:
+        marked = _bases(ids, loaded, bases)
     if setting is not None and (named := _rows_called(setting, ids)):
-        return Depot(named[0], "as depot= says")
-    if len(marked) > 1:
+        others = [depot for depot in marked if depot.row != named[0] and not loaded[depot.row]]
+        return [Depot(named[0], "as depot= says"), *others]
+    if len(marked) > 1 and bases is None:
         raise table.rows[marked[1].row].error(
-            f"this is a depot, and so is {ids[marked[0].row]!r}, but there can be only one; "
-            "remove the others, or choose with depot="
+            f"this is a depot, and so is {ids[marked[0].row]!r}, but there can be only one without "
+            "a table of vehicles; choose with depot=, or give fleet= with each vehicle's start"
         )
     if setting is not None:
-        hint = suggestion(setting, ids)
-        index = _place(table, marked[0].row if marked else None, setting, hint)
-        return Depot(index, "at the position that depot= gives")
-    for depot in (*marked, *_implied(table, ids, demand)):
-        return depot
+        index = _place(table, marked[0].row if marked else None, setting, suggestion(setting, ids))
+        return [Depot(index, "at the position that depot= gives"), *marked[1:]]
+    return marked or list(islice(_implied(table, ids, loaded), 1))
+
+
+def no_depot(table: Table) -> InputError:
     position = "latitude,longitude" if is_geographic(table) else "x,y"
-    raise table.header.error(
+    return table.header.error(
         f"no row is the depot. Add one with the id depot, or give depot=<id> or depot=<{position}>"
     )
+
+
+def _bases(ids: list[str], loaded: list[bool], bases: list[str]) -> list[Depot]:
+    """Where no row is marked: those without a load that are named so, or that vehicles use."""
+    reasons = {row: "as a vehicle's base" for name in bases for row in _rows_called(name, ids)}
+    reasons |= {row: "by its name" for row, each in enumerate(ids) if DEPOT.match(each)}
+    return [Depot(*pair) for pair in sorted(reasons.items()) if not loaded[pair[0]]]
 
 
 def _rows_called(name: str, ids: list[str]) -> list[int]:
@@ -66,16 +83,16 @@ def _marked(table: Table, ids: list[str]) -> list[Depot]:
     return [Depot(*pair) for pair in sorted(reasons.items())]
 
 
-def _implied(table: Table, ids: list[str], demand: list[float]) -> Iterator[Depot]:
+def _implied(table: Table, ids: list[str], loaded: list[bool]) -> Iterator[Depot]:
     """Habits that are safe to follow for a row without a load."""
     names = [i for i in table.unused if NAMES.fullmatch(meaning(table.headings[i]).key)]
     for texts in (ids, *([entry.text for entry in table.column(i)] for i in names)):
         called = [index for index, text in enumerate(texts) if DEPOT.match(text)]
-        if len(called) == 1 and not demand[called[0]]:
+        if len(called) == 1 and not loaded[called[0]]:
             yield Depot(called[0], "by its name")
     has_solomons_headings = [meaning(each).key for each in table.headings[:1]] == ["custno"]
-    is_only_unloaded = len(demand) > 1 and all(demand[1:])
-    if not demand[0] and (ids[0] == "0" or is_only_unloaded or has_solomons_headings):
+    is_only_unloaded = len(loaded) > 1 and all(loaded[1:])
+    if not loaded[0] and (ids[0] == "0" or is_only_unloaded or has_solomons_headings):
         yield Depot(0, "being first and without a load")
 
 

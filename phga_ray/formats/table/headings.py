@@ -33,6 +33,10 @@ ALIASES = {
     "capacity": "(vehicle|van|truck|fleet|max)?s?(capacity|capacities)|kapazitat",
     "vehicles": "(num|nb|max|numberof)?vehicles|(max)?vehicles?(nr|count)|maxvehiclenumber"
     "|fleet(size|count|vehicles)",
+    "skills": "(required|needed)?(skills?|equipment)(required|needed)?|needs|requires|requirements",
+    "vehicle": "(only|fixed|assigned|required|tied)?(to)?(vehicle|driver)(id|name)?|fahrzeug",
+    "priority": "priority|prio|prioritat",
+    "prize": "prizes?|(drop|skip|unserved)(penalty|cost)",
 }
 # These stand in for an id if no two rows share one.
 NAMES = re.compile(f"{_STOP}?name|{_STOP}|i|index|label|kunde")
@@ -64,6 +68,8 @@ SPELLINGS = {
     "lon": ("longitude",),
     "capacity": ("capacity",),
     "depot": ("isdepot",),
+    "skills": ("skills",),
+    "priority": ("priority",),
 }
 
 
@@ -75,7 +81,7 @@ class Meaning(NamedTuple):
 
 @lru_cache(1024)
 def meaning(heading: str) -> Meaning:
-    words, unbracketed = _words(heading), _words(re.sub(r"\([^()]*\)|\[[^][]*\]", " ", heading))
+    words, unbracketed = words_of(heading), words_of(re.sub(r"\([^()]*\)|\[[^][]*\]", " ", heading))
     key = "".join(words)
     if words[-1:] != ["s"] and (role := _role(key)):  # An s apart is seconds, not a plural.
         return Meaning(key, role, "")
@@ -89,7 +95,7 @@ def meaning(heading: str) -> Meaning:
 
 def is_unit(text: str) -> bool:
     """True for a mere dash or degree sign too."""
-    return all(word in UNITS or word in OTHER_UNIT_WORDS for word in _words(text))
+    return all(word in UNITS or word in OTHER_UNIT_WORDS for word in words_of(text))
 
 
 def likely_role(heading: str) -> str:
@@ -103,7 +109,7 @@ def _role(key: str) -> str:
     return next((role for role, alias in ALIASES.items() if re.fullmatch(alias, key)), "")
 
 
-def _words(heading: str) -> list[str]:
+def words_of(heading: str) -> list[str]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading)
     letters = unicodedata.normalize("NFKD", spaced.casefold())
     return re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c)))

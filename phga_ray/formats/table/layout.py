@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import asdict
 
 from phga_ray.errors import InputError, suggestion
@@ -14,6 +14,7 @@ MOST_TITLE_ROWS = 50
 NO_COLUMN = "none"
 
 POSITIONS = (("x", "y"), ("lat", "lon"), ("lat_lon",))
+SPARSE = ("skills", "vehicle", "priority", "prize")
 WINDOWS = (("ready", "due"), ("window",))
 
 # Of a number, a time or a position, whose patterns would be slow on a page of text.
@@ -50,7 +51,10 @@ def _roles(row: Row, columns: Columns) -> set[str]:
     headings = [cell for cell in row.cells if isinstance(cell, str) and 0 < len(cell) < 100]
     named = {role for role, name in asdict(columns).items() if name and _matches(name, headings)}
     has_name = any(NAMES.fullmatch(meaning(heading).key) for heading in headings)
-    return ({meaning(heading).role for heading in headings} | named | {"id" * has_name}) - {""}
+    return ({meaning(heading).role for heading in headings} | named | {"id" * has_name}) - {
+        "",
+        *SPARSE,
+    }
 
 
 def _matches(name: str, headings: list[str]) -> list[int]:
@@ -62,11 +66,19 @@ def _matches(name: str, headings: list[str]) -> list[int]:
 class Table:
     """A header, the rows below it, and the column of each role."""
 
-    def __init__(self, grid: Grid, index: int, columns: Columns) -> None:
+    def __init__(
+        self,
+        grid: Grid,
+        index: int,
+        columns: Columns,
+        pair_units: Callable[["Table"], None] = lambda _: None,
+    ) -> None:
         self.header, self.notes, self.warnings = grid.rows[index], list[str](), [*grid.warnings]
         self.headings = [" ".join(as_text(cell).split()) for cell in self.header.cells]
         self.named = {role: name for role, name in asdict(columns).items() if name}
         self.columns = self._named_columns()
+        self.load_columns: list[int] = []  # Those that the vehicles have a capacity for, by name.
+        pair_units(self)
         self._recognise()
         if index:
             self.notes.append(f"The header is in {_place(self.header)}; what is above is not read.")
@@ -87,7 +99,7 @@ class Table:
         if role not in self.columns:
             return [Entry(row, role, "") for row in self.rows]
         entries = self.column(self.columns[role])
-        for entry in entries if role != "id" else ():
+        for entry in entries if role not in ("id", "skills", "vehicle") else ():
             if len(entry.text) > LONGEST_VALUE:
                 raise entry.error(f"which is over {LONGEST_VALUE} characters long")
         return entries
@@ -99,8 +111,21 @@ class Table:
 
     @property
     def unused(self) -> list[int]:
-        others = (i for i in range(len(self.headings)) if i not in self.columns.values())
+        used = {*self.columns.values(), *self.load_columns}
+        others = (i for i in range(len(self.headings)) if i not in used)
         return [i for i in others if self.headings[i] or any(e.text for e in self.column(i))]
+
+    @property
+    def possible_loads(self) -> list[int]:
+        taken = {*self.load_columns, *(i for r, i in self.columns.items() if r != "demand")}
+        roles = enumerate(meaning(heading).role for heading in self.headings)
+        return [index for index, role in roles if role in ("", "demand") and index not in taken]
+
+    @property
+    def unpaired_loads(self) -> list[int]:
+        if "demand" in self.named:
+            return [i for i in self.possible_loads if i == self.columns.get("demand")]
+        return [i for i in self.possible_loads if meaning(self.headings[i]).role == "demand"]
 
     def _named_columns(self) -> dict[str, int]:
         columns = {}
@@ -117,19 +142,22 @@ class Table:
         return columns
 
     def _recognise(self) -> None:
+        if self.columns.get("demand") in self.load_columns:
+            del self.columns["demand"]
         meanings = [meaning(heading) for heading in self.headings]
+        taken = {*self.columns.values(), *self.load_columns}
         keys = {each.key for each in meanings}
         letters = next((group for group in LETTERS if keys.issuperset(list(group)[:2])), {})
         candidates: dict[str, list[int]] = {}
         for index, (key, role, _) in enumerate(meanings):
             role = role or letters.get(key, "")
-            if role and role not in self.named and index not in self.columns.values():
+            if role and role not in self.named and index not in taken:
                 candidates.setdefault(role, []).append(index)
         for groups in (POSITIONS, WINDOWS):
             self._keep_one_of(groups, candidates)
         for role, found in candidates.items():
             found = [index for index in found if meanings[index].key == role] or found
-            if len(found) > 1 and role != "id":
+            if len(found) > 1 and role not in ("id", "vehicle"):
                 raise self._rivals(f"hold the {role}", [(role, index) for index in found])
             self.columns[role] = found[0]
 
@@ -156,8 +184,13 @@ class Table:
         return self.header.error(f"{' and '.join(map(repr, names))} could each {claim}; {remedy}")
 
     @property
-    def _position_columns(self) -> list[int]:
+    def position_columns(self) -> list[int]:
         return [self.columns[role] for group in POSITIONS for role in group if role in self.columns]
+
+    @property
+    def _essential_columns(self) -> list[int]:
+        """A row may end before the others, which are empty for most stops."""
+        return [*self.load_columns, *(i for r, i in self.columns.items() if r not in SPARSE)]
 
     def _holds_units(self, row: Row) -> bool:
         """A stop may be called T, so a row of units has no id."""
@@ -173,7 +206,7 @@ class Table:
             # Total is also a chain of petrol stations, which have real positions.
             is_total = TOTAL.fullmatch(first) and all(
                 cells[i] in ("", first) or _is_sum(rows[: number + 1], i)
-                for i in self._position_columns
+                for i in self.position_columns
             )
             is_comment = first.startswith("#") and not others and width > 1
             if is_total or is_comment or row.cells == self.header.cells:
@@ -182,7 +215,10 @@ class Table:
                 )
                 continue
             # The depot's row often ends early, having nothing more to say.
-            is_short = len(row.cells) <= max(self.columns.values()) and first.lower() != "depot"
+            is_short = (
+                len(row.cells) <= max(self._essential_columns, default=0)
+                and first.lower() != "depot"
+            )
             if is_short or any(cell != "" for cell in cells[width:]):
                 hint = "is one missing" if is_short else f"does one hold a {separator!r} unquoted"
                 count = len(row.cells)

@@ -54,7 +54,7 @@ def _look_like_degrees(positions: Floats) -> bool:
 def _on_the_globe(table: Table) -> Floats:
     pairs = list(zip(table.entries("lat"), table.entries("lon"), strict=True))
     if "lat_lon" in table.columns:
-        pairs = [_halves(entry) for entry in table.entries("lat_lon")]
+        pairs = [halves(entry) for entry in table.entries("lat_lon")]
     positions = np.array([(_degrees(lon, "lon"), _degrees(lat, "lat")) for lat, lon in pairs])
     is_zero = ~positions.any(axis=1)
     if (great_circle(positions[~is_zero], np.zeros(2)) > FAR_FROM_ZERO).all():
@@ -63,10 +63,10 @@ def _on_the_globe(table: Table) -> Floats:
     return positions
 
 
-def _halves(entry: Entry) -> tuple[Entry, Entry]:
-    if not (halves := split_pair(entry.text)):
+def halves(entry: Entry) -> tuple[Entry, Entry]:
+    if not (pair := split_pair(entry.text)):
         raise entry.error("which is not a latitude and a longitude, such as 52.52, 13.40")
-    return entry._replace(cell=halves[0]), entry._replace(cell=halves[1])
+    return entry._replace(cell=pair[0]), entry._replace(cell=pair[1])
 
 
 def _degrees(entry: Entry, role: str) -> float:

@@ -8,6 +8,7 @@ from phga_ray.formats.grid import Entry, Row
 from phga_ray.formats.numbers import Numbers, is_number
 from phga_ray.formats.table.calendar import Window, across_midnight, on_one_line
 from phga_ray.formats.table.clock import NO_LIMIT, parse_moment, parse_span, split_window, tidy
+from phga_ray.formats.table.fleet_layout import FleetTable
 from phga_ray.formats.table.layout import Table
 from phga_ray.model.metadata import MINUTES_PER_DAY, Notation
 from phga_ray.settings.inputs import MINUTES_PER, ReadingSettings
@@ -18,15 +19,21 @@ AS_CLOCK = ("hhmm", "days")
 
 
 class Times(NamedTuple):
-    windows: list[Window]
+    windows: list[Window]  # Of the table's rows, and then of the vehicle types.
     service: list[float]
     notation: Notation
     note: str
 
 
-def read_times(table: Table, numbers: Numbers, settings: ReadingSettings, is_real: bool) -> Times:
+def read_times(
+    table: Table,
+    numbers: Numbers,
+    settings: ReadingSettings,
+    is_real: bool,
+    fleet: FleetTable | None,
+) -> Times:
     """`is_real` says that travel takes minutes, so that plain numbers need a unit."""
-    entries = _limits(table, settings.depot_hours)
+    entries = _limits(table, settings.depot_hours, fleet)
     stated = {i: entry for i, entry in enumerate(entries) if entry.text.lower() not in NO_LIMIT}
     plain = {i: numbers.value(entry) for i, entry in stated.items() if is_number(entry.cell)}
     moments = {}
@@ -38,7 +45,7 @@ def read_times(table: Table, numbers: Numbers, settings: ReadingSettings, is_rea
             )
         moments[index] = moment
 
-    unit = settings.time_unit or _unit_of_headings(table)
+    unit = settings.time_unit or _unit_of_headings(table, fleet)
     if not settings.time_unit:
         _refuse_unclear([entries[i] for i in plain], plain, bool(moments), is_real and not unit)
     minutes = {index: _minutes(entries[index], value, unit) for index, value in plain.items()}
@@ -64,19 +71,24 @@ def read_times(table: Table, numbers: Numbers, settings: ReadingSettings, is_rea
     return Times(windows, service, notation, note)
 
 
-def _limits(table: Table, depot_hours: str | None) -> list[Entry]:
-    """Each row's ready time, then its due time."""
-    pairs = list(zip(table.entries("ready"), table.entries("due"), strict=True))
+def hours_of(table: Table | FleetTable) -> list[tuple[Entry, Entry]]:
     if "window" in table.columns:
-        pairs = [split_window(entry) for entry in table.entries("window")]
+        return [split_window(entry) for entry in table.entries("window")]
+    return list(zip(table.entries("ready"), table.entries("due"), strict=True))
+
+
+def _limits(table: Table, depot_hours: str | None, fleet: FleetTable | None) -> list[Entry]:
+    """Each row's ready time, then its due time."""
+    pairs = hours_of(table) + (hours_of(fleet) if fleet else [])
     if depot_hours is not None:
         pairs[0] = split_window(Entry(Row("the settings", ()), "depot_hours", depot_hours))
     entries = (entry for pair in pairs for entry in pair)
     return [e._replace(cell=tidy(e.cell)) if isinstance(e.cell, str) else e for e in entries]
 
 
-def _unit_of_headings(table: Table) -> str:
-    units = {table.time_unit(role) for role in ("ready", "due", "window")} - {""}
+def _unit_of_headings(table: Table, fleet: FleetTable | None) -> str:
+    tables, roles = [table, fleet] if fleet else [table], ("ready", "due", "window")
+    units = {each.time_unit(role) for each in tables for role in roles} - {""}
     if len(units) > 1:
         raise table.header.error("the window's two columns are in different units; make them one")
     return units.pop() if units else ""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phga_ray.kernels.jit import Array, Record, helper, inline, kernel
-from phga_ray.kernels.limits import BACK, FRONT, ROW, alone, extend, join, keep
+from phga_ray.kernels.paper.limits import BACK, FRONT, ROW, alone, extend, join, keep
 from phga_ray.kernels.paper.problem import Problem, lateness_penalty, overtime_penalty
 from phga_ray.kernels.travel import distance, duration
 from phga_ray.model.instance import SLACK

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phga_ray.kernels.jit import Array, inline
-from phga_ray.kernels.limits import RouteLimits, Span, overtime, route_limits
+from phga_ray.kernels.paper.limits import RouteLimits, Segment, overtime, route_limits
 from phga_ray.kernels.travel import Metric, metric_of
 from phga_ray.model.instance import SLACK, Instance
 from phga_ray.preparation.simplification import LARGEST_MATRIX
@@ -83,7 +83,7 @@ def lateness_penalty(problem: Problem, node: int, start: float) -> float:
 
 
 @inline
-def overtime_penalty(problem: Problem, route: Span) -> float:
+def overtime_penalty(problem: Problem, route: Segment) -> float:
     """A shift that is too long counts as a late return to the depot."""
     over = overtime(problem.limits, route)
     return problem.nodes[0].late_cost * over + problem.violation_cost if over else 0.0

@@ -1,25 +1,25 @@
 """The penalty for overtime after an insertion or an exchange."""
 
 from phga_ray.kernels.jit import helper, inline
-from phga_ray.kernels.limits import BACK, FRONT, Span, extend, join, kept
+from phga_ray.kernels.paper.limits import BACK, FRONT, Segment, extend, join, kept
 from phga_ray.kernels.paper.plan import Plan
 from phga_ray.kernels.paper.problem import Problem, overtime_penalty
 
 
 @inline
-def _up_to(plan: Plan, slot: int) -> Span:
+def _up_to(plan: Plan, slot: int) -> Segment:
     return kept(plan.visits[slot].spans, FRONT, plan.visits[slot].node)
 
 
 @inline
-def _along(problem: Problem, plan: Plan, span: Span, first: int, end: int) -> Span:
+def _along(problem: Problem, plan: Plan, span: Segment, first: int, end: int) -> Segment:
     while first != end:
         span, first = extend(problem, span, first), plan.visits[first].next
     return span
 
 
 @inline
-def _penalty_via(problem: Problem, plan: Plan, span: Span, slot: int) -> float:
+def _penalty_via(problem: Problem, plan: Plan, span: Segment, slot: int) -> float:
     rest = kept(plan.visits[slot].spans, BACK, plan.visits[slot].node)
     return overtime_penalty(problem, join(problem, span, rest))
 

@@ -1,7 +1,7 @@
 """Ruin and recreate that accepts by absences (Christiaens and Vanden Berghe 2020).
 
 A step is kept if it leaves out fewer customers, or customers who have been left out less often. If
-it leaves out the same, distance decides: short routes have the time to spare for one more.
+it leaves out the same, cost decides: short routes have the time to spare for one more.
 """
 
 import math
@@ -9,13 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phga_ray.kernels.jit import Array, Record, inline, kernel, wide
+from phga_ray.kernels.jit import Array, Record, inline, wide
 from phga_ray.kernels.modern.arrays.buffer import differs, new_buffer, swap_in, take, write_out
-from phga_ray.kernels.modern.arrays.insertion import cheapest_arc, insert, insertion_cost, line_up
-from phga_ray.kernels.modern.arrays.routes import ArrayRoutes, as_solution, is_feasible, open_part
-from phga_ray.kernels.modern.arrays.strings import Ruin, remove_strings
-from phga_ray.kernels.modern.linked.scan import FORBIDDING
-from phga_ray.kernels.modern.problem import NONE, ProblemData
+from phga_ray.kernels.modern.arrays.insertion import insert, line_up
+from phga_ray.kernels.modern.arrays.loading import open_part
+from phga_ray.kernels.modern.arrays.penalties import forbid
+from phga_ray.kernels.modern.arrays.routes import ArrayRoutes, is_feasible
+from phga_ray.kernels.modern.arrays.ruin import empty_route, offer_route, remove_strings
+from phga_ray.kernels.modern.arrays.scan import cheapest_arc, insertion_cost
+from phga_ray.kernels.modern.arrays.strings import Ruin, ruin_for
+from phga_ray.kernels.modern.problem import NONE, ProblemData, absent_from
+from phga_ray.kernels.modern.variants import has_fleet, variant_kernel
 from phga_ray.kernels.random import Random, below, from_range, uniform
 from phga_ray.operators.modern.attempt import Attempt
 from phga_ray.settings.modern import ModernSettings
@@ -46,16 +50,16 @@ def recreate(
 ) -> tuple[Attempt, int]:
     """Place the unplaced, until none is left or the work is done. Also gives the work spent."""
     solution, own = attempt.solution, settings.absences
-    unplaced = np.setdiff1d(np.arange(1, len(problem.nodes)), solution.tour).tolist()
-    part, plan, originals = open_part(problem, solution, solution.vehicles, unplaced)
-    plan.routes["load_price"] = plan.routes["warp_price"] = FORBIDDING
-    parameters = Parameters(Ruin(**vars(settings.ruin)), own.focus, own.temperature)
-    customers, left_out = np.empty((2, len(originals)), np.intp)
-    absent = Absent(customers, left_out, attempt.failures[originals - 1])
-    spent = _search(part, plan, new_buffer(), absent, parameters, work, random)
+    routes = min(attempt.routes, solution.vehicles + MOST_TRIED)
+    part = open_part(problem, solution, routes, absent_from(problem, solution.tour))
+    forbid(part.problem, part.plan)
+    parameters = Parameters(ruin_for(problem, settings.ruin), own.focus, own.temperature)
+    customers, left_out = np.empty((2, len(part.originals)), np.intp)
+    absent = Absent(customers, left_out, attempt.failures[part.originals - 1])
+    spent = _search(part.problem, part.plan, new_buffer(problem), absent, parameters, work, random)
     failures = attempt.failures.copy()
-    failures[originals[1:] - 1] = absent.absences[1:]
-    return Attempt(as_solution(plan, originals), failures), spent
+    failures[part.originals[1:] - 1] = absent.absences[1:]
+    return Attempt(part.solution(), attempt.routes, failures), spent
 
 
 @inline
@@ -79,9 +83,12 @@ def _place_waiting(
     left = 0
     for index in range(buffer.waiting):
         customer = buffer.queue[index]
-        at = insertion_cost(problem, buffer, customer, cheapest_arc(problem, buffer, customer))
-        if at.penalty == 0:
+        arc = cheapest_arc(problem, plan, buffer, customer)
+        at = insertion_cost(problem, plan, buffer, customer, arc)
+        if at.penalty <= 0:
             insert(problem, plan, buffer, customer, at)
+            continue
+        if not absent.absences[customer]:
             continue
         absent.left_out[left], left = customer, left + 1
         burden -= absent.absences[customer]
@@ -91,12 +98,15 @@ def _place_waiting(
 
 
 @inline
-def _is_short_enough(plan: ArrayRoutes, buffer: Record, heat: float, random: Random) -> bool:
-    temperature = heat * plan.totals.distance / len(plan.stops)
-    return differs(plan, buffer) and buffer.distance < -temperature * math.log(1 - uniform(random))
+def _is_cheap_enough(
+    problem: ProblemData, plan: ArrayRoutes, buffer: Record, heat: float, random: Random
+) -> bool:
+    temperature = heat * problem.weights.distance * plan.totals.distance / (problem.customers + 1)
+    is_new = differs(problem, plan, buffer)
+    return is_new and buffer.cost < -temperature * math.log(1 - uniform(random))
 
 
-@kernel
+@variant_kernel
 def _search(
     problem: ProblemData,
     plan: ArrayRoutes,
@@ -106,35 +116,38 @@ def _search(
     work: int,
     random: Random,
 ) -> int:
-    count = spent = 0
-    for customer in range(1, len(plan.stops)):
-        if plan.stops[customer].route == NONE:
+    count = spent = empty = 0
+    for customer in range(1, problem.customers + 1):
+        if plan.stops[customer].route == NONE and absent.absences[customer]:
             absent.customers[count], count = customer, count + 1
     while count and spent < work:
         tried = absent.customers[_draw(absent.customers[:count], random) : count]
-        seed = from_range(random, 1, len(plan.stops) - 1)
+        seed = from_range(random, 1, problem.customers)
         seed = wide(tried[0]) if uniform(random) < parameters.focus else seed
-        remove_strings(problem, plan, buffer, seed, parameters.ruin, random)
+        remove_strings(problem, plan, buffer, seed, empty, parameters.ruin, random)
+        if has_fleet(problem):  # Identical vehicles that are worth having are in use already.
+            offer_route(problem, plan, buffer, seed, empty, random)
         burden, spent = 0, spent + RUIN_WORK
         for customer in tried:
             take(buffer, customer)
             absent.absences[customer] += 1
             burden += absent.absences[customer]
-        if buffer.penalty > 0 or not buffer.arcs:
+        if buffer.penalty > 0 or not buffer.section_count:
             continue
         line_up(problem, buffer, random)
         insertions, left, relief = _place_waiting(problem, plan, buffer, absent, len(tried), burden)
         spent += insertions
         is_better = left < len(tried) or relief > 0
         if is_better or (
-            not relief and _is_short_enough(plan, buffer, parameters.temperature, random)
+            not relief and _is_cheap_enough(problem, plan, buffer, parameters.temperature, random)
         ):
-            write_out(plan, buffer)
+            write_out(problem, plan, buffer)
             swap_in(problem, plan, buffer)
             if not is_feasible(plan):
                 swap_in(problem, plan, buffer)
                 continue
             count -= len(tried)
+            empty = empty_route(plan, empty) if has_fleet(problem) else empty
             for customer in absent.left_out[:left]:
                 absent.customers[count], count = customer, count + 1
     return spent

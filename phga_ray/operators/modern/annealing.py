@@ -1,7 +1,8 @@
 """String removal and greedy insertion with blinks, under annealing (SISR).
 
-After Christiaens and Vanden Berghe (2020), but time warp and overload are allowed at a price, so
-the search can cross between the feasible islands of a tight fleet.
+After Christiaens and Vanden Berghe (2020), but time warp and overload are allowed at a penalty, so
+the search can cross between the feasible islands of a tight fleet. Leaving a customer out is a move
+too: at their prize if they are optional, and at a high price if the fleet is short.
 """
 
 import math
@@ -9,45 +10,43 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phga_ray.kernels.jit import Array, Record, inline, kernel, wide
+from phga_ray.kernels.jit import Array, Record, inline, wide
+from phga_ray.kernels.modern.arrays.absence import (
+    count_absent,
+    invite,
+    next_unplaced,
+    serves_more,
+    settle,
+)
 from phga_ray.kernels.modern.arrays.buffer import ROUNDING, differs, new_buffer, swap_in, write_out
-from phga_ray.kernels.modern.arrays.insertion import (
-    cheapest_arc,
-    insert,
-    insertion_cost,
-    line_up,
-    runner_up,
-)
+from phga_ray.kernels.modern.arrays.insertion import insert, line_up
+from phga_ray.kernels.modern.arrays.loading import open_part, read_tour, write_tour
 from phga_ray.kernels.modern.arrays.penalties import (
-    STEPS_BETWEEN_STEERINGS,
-    Steerings,
-    get_prices,
-    new_steerings,
-    set_prices,
-    steer_prices,
+    STEPS_BETWEEN_ADAPTATIONS,
+    Adaptations,
+    adapt_weights,
+    forbid,
+    get_weights,
+    new_adaptations,
+    set_weights,
 )
-from phga_ray.kernels.modern.arrays.routes import (
-    ArrayRoutes,
-    as_solution,
-    is_feasible,
-    is_violated,
-    new_tour,
-    open_part,
-    read_tour,
-    write_tour,
-)
-from phga_ray.kernels.modern.arrays.strings import Ruin, offer_route, remove_strings
+from phga_ray.kernels.modern.arrays.routes import ArrayRoutes, is_feasible, is_violated
+from phga_ray.kernels.modern.arrays.ruin import empty_route, offer_route, remove_strings
+from phga_ray.kernels.modern.arrays.scan import cheapest_arc, insertion_cost, runner_up
+from phga_ray.kernels.modern.arrays.strings import Ruin, ruin_for
 from phga_ray.kernels.modern.problem import ProblemData
+from phga_ray.kernels.modern.variants import variant_kernel
 from phga_ray.kernels.random import Random, below, from_range, seeded, uniform
 from phga_ray.model.solution import Solution
+from phga_ray.operators.modern.prices import Shortage, absence_prices, with_surcharge
 from phga_ray.settings.modern import ModernSettings
 
 
 class Annealed(NamedTuple):
     start: Solution  # The parent, with its scores.
-    best: Solution | None  # Of the feasible ones.
-    state: Solution  # Where to go on from: the last feasible plan, or else the parent.
-    prices: Array  # For each of its routes.
+    best: Solution | None  # Of those that violate nothing.
+    state: Solution  # Where to go on from: the last of those, or else the parent.
+    penalties: Array  # For each of its routes.
     work: int
 
 
@@ -57,63 +56,86 @@ class Cooling(NamedTuple):
     last_temperature: float
     blink: float
     focus: float
-    longest_excursion: int
+    longest_infeasible: int
+
+
+class Selection(NamedTuple):
+    """Whom a step may leave out."""
+
+    prices: Array  # For each customer. Empty if all must be served.
+    is_short: bool  # Then those who are not optional may be absent, and nothing may be violated.
+    until_complete: bool
 
 
 class Scratch(NamedTuple):
     buffer: Record
-    best: Array  # The shortest feasible tour.
+    best: Array  # The best feasible tour.
     settled: Array  # The last feasible tour; at first the parent's.
 
 
 class Anneal(NamedTuple):
-    """One slice of an annealing, on a whole plan or on a group of its routes."""
+    """One slice of an annealing, on a whole plan or on a subproblem."""
 
     parent: Solution
     routes: int  # Those beyond the parent's are spares.
     temperatures: tuple[float, float]
-    prices: Array  # A row for each of the parent's routes: of time warp, and of overload.
+    penalties: Array  # A row for each of the parent's routes: weights of time warp and of overload.
     work: int  # Steps.
     seed: int
-    allowance: float = 1.0  # Of violated routes. Many small groups share what one would get.
+    allowance: float = 1.0  # Of violated routes. Many small subproblems share what one would get.
+    absent: Array = ()  # The customers beside the parent's.
+    unused: Array | None = None  # The vehicles of each type beside the parent's, if not all.
+    shortage: Shortage | None = None
 
     def run(self, problem: ProblemData, settings: ModernSettings) -> Annealed:
-        part, plan, originals = open_part(problem, self.parent, self.routes)
-        set_prices(plan, self.prices)
-        start, own = as_solution(plan, originals), settings.annealing
-        excursion = int(own.excursion * len(originals))
-        cooling = Cooling(self.work, *self.temperatures, own.blink, own.focus, excursion)
-        steerings = new_steerings(plan, settings.prices, self.allowance)
-        scratch = Scratch(new_buffer(), new_tour(plan), new_tour(plan))
-        ruin, random = Ruin(**vars(settings.ruin)), seeded(self.seed)
+        part, own = open_part(problem, self.parent, self.routes, self.absent), settings.annealing
+        problem, plan, start = part.problem, part.plan, part.solution()
+        if plan.fleet and self.unused is not None:
+            plan.fleet.unused[:] = self.unused
+        set_weights(plan, self.penalties)
+        prices = absence_prices(problem, plan, settings.prize_collecting, self.shortage)
+        if self.shortage:
+            problem = with_surcharge(problem, self.shortage)
+            forbid(problem, plan)
+        infeasible = int(own.infeasible_steps * (problem.customers + 1))
+        cooling = Cooling(self.work, *self.temperatures, own.blink, own.focus, infeasible)
+        until_complete = bool(self.shortage and self.shortage.until_complete)
+        selection = Selection(prices, bool(self.shortage), until_complete)
+        adaptations = new_adaptations(problem, self.routes, settings.penalties, self.allowance)
+        scratch = Scratch(new_buffer(problem), part.new_tour(), part.new_tour())
+        ruin, random = ruin_for(problem, settings.ruin), seeded(self.seed)
 
-        best = None
-        if _anneal(part, plan, scratch, ruin, cooling, steerings, random):
-            read_tour(part, plan, scratch.best)
-            best = as_solution(plan, originals)
-        read_tour(part, plan, scratch.settled)
-        prices = get_prices(plan)[plan.routes["size"] > 0]
-        return Annealed(start, best, as_solution(plan, originals), prices, self.work)
+        has_best, steps = _anneal(
+            problem, plan, scratch, ruin, cooling, selection, adaptations, random
+        )
+        best = part.solution(scratch.best) if has_best else None
+        state = part.solution(scratch.settled)
+        penalties = get_weights(plan)[plan.routes["size"] > 0]
+        return Annealed(start, best, state, penalties, steps)
 
 
 @inline
-def _survey(plan: ArrayRoutes, random: Random) -> tuple[int, int]:
+def _probe(plan: ArrayRoutes, random: Random) -> tuple[int, int]:
     """An empty route, and a violated one drawn at random. Where there is none, the first."""
-    empty = troubled = violated = 0
+    empty = chosen = violated = 0
     for index, route in enumerate(plan.routes):
         empty = empty if route.size else index
         if is_violated(route):
             violated += 1
-            troubled = troubled if below(random, violated) else index
-    return empty, troubled
+            chosen = chosen if below(random, violated) else index
+    return empty, chosen
 
 
 @inline
-def _seed(plan: ArrayRoutes, troubled: int, focus: float, random: Random) -> int:
-    route = plan.routes[troubled]
+def _seed(
+    problem: ProblemData, plan: ArrayRoutes, violated: int, focus: float, random: Random
+) -> int:
+    route = plan.routes[violated]
     if is_violated(route) and route.size and uniform(random) < focus:
         return wide(plan.visits[route.row + from_range(random, 1, route.size)])
-    return from_range(random, 1, len(plan.stops) - 1)
+    seed = from_range(random, 1, problem.customers)
+    is_focused = plan.totals.unplaced and uniform(random) < focus
+    return next_unplaced(problem, plan, seed) if is_focused else seed
 
 
 @inline
@@ -121,74 +143,118 @@ def _recreate(
     problem: ProblemData,
     plan: ArrayRoutes,
     buffer: Record,
+    selection: Selection,
     blink: float,
     threshold: float,
     random: Random,
 ) -> bool:
-    """Returns whether the plan has changed. Gives up once the added cost passes the threshold."""
+    """Returns whether all are placed or left out before the added cost passes the threshold."""
     line_up(problem, buffer, random)
-    for index in range(buffer.waiting):
-        customer = buffer.queue[index]
-        lane = cheapest_arc(problem, buffer, customer)
+    prices, index, queued = selection.prices, 0, buffer.waiting
+    # Below 1, bargains go first. Above it, one customer may open the way for their neighbours.
+    generosity = 0.5 / (1 - uniform(random)) if len(prices) else 1.0
+    while index < queued:
+        customer, index = buffer.queue[index], index + 1
+        arc = cheapest_arc(problem, plan, buffer, customer)
         # Only a blink at the cheapest position changes anything, so no other is drawn for.
         if uniform(random) < blink:
-            lane = runner_up(problem, buffer, customer, lane)
-        at = insertion_cost(problem, buffer, customer, lane)
-        if buffer.distance + buffer.penalty + at.distance + at.penalty >= threshold:
+            arc = runner_up(problem, plan, buffer, customer, arc)
+        at = insertion_cost(problem, plan, buffer, customer, arc)
+        if len(prices):
+            added, is_first_call = at.cost + at.penalty, index <= buffer.waiting
+            fits = at.penalty <= 0 or not selection.is_short
+            is_wanted = added < prices[customer] or not problem.stakes[customer].prize
+            if (
+                not fits
+                or (is_first_call and added >= generosity * prices[customer])
+                or not (is_first_call or is_wanted)
+            ):
+                if fits and is_first_call and is_wanted:
+                    buffer.queue[queued], queued = customer, queued + 1
+                else:
+                    count_absent(problem, buffer, prices, customer, 1)
+                    buffer.has_moved |= plan.stops[customer].route >= 0
+                continue
+        if buffer.cost + buffer.penalty + at.cost + at.penalty >= threshold:
             return False
         insert(problem, plan, buffer, customer, at)
-    if not differs(plan, buffer):
+    return True
+
+
+@inline
+def _commit(problem: ProblemData, plan: ArrayRoutes, buffer: Record, threshold: float) -> bool:
+    """Swap the step into the plan, if it passes there too."""
+    if buffer.cost + buffer.penalty >= threshold or not differs(problem, plan, buffer):
         return False
-    write_out(plan, buffer)
-    if swap_in(problem, plan, buffer) < threshold:
+    write_out(problem, plan, buffer)
+    if swap_in(problem, plan, buffer) + buffer.prices < threshold:
         return True
     swap_in(problem, plan, buffer)
     return False
 
 
-@kernel
+@inline
+def _score(plan: ArrayRoutes, share: float) -> tuple[int, int, float]:
+    totals = plan.totals
+    return totals.priority, totals.unplaced, (totals.cost + totals.prizes) * share
+
+
+@variant_kernel
 def _anneal(
     problem: ProblemData,
     plan: ArrayRoutes,
     scratch: Scratch,
     ruin: Ruin,
     cooling: Cooling,
-    steerings: Steerings,
+    selection: Selection,
+    adaptations: Adaptations,
     random: Random,
-) -> bool:
-    """Returns whether any plan on the way was feasible."""
-    buffer, temperature = scratch.buffer, cooling.first_temperature
+) -> tuple[bool, int]:
+    """Returns whether any plan on the way was feasible, and the steps taken."""
+    buffer, temperature, is_short = scratch.buffer, cooling.first_temperature, selection.is_short
     factor = (cooling.last_temperature / temperature) ** (1 / cooling.steps)
-    shortest = plan.totals.distance if is_feasible(plan) else np.inf
-    write_tour(plan, scratch.best)
-    write_tour(plan, scratch.settled)
-    last_settled = empty = troubled = 0
-    for step in range(cooling.steps):
+    write_tour(plan.routes, plan.visits, scratch.best)
+    write_tour(plan.routes, plan.visits, scratch.settled)
+    read_tour(problem, plan, scratch.settled) if is_short else None  # At the surcharged costs.
+    has_best, to_beat = is_feasible(plan), _score(plan, 1 - ROUNDING)
+    step = last_settled = empty = violated = 0
+    while step < cooling.steps and (plan.totals.unplaced or not selection.until_complete):
         # A violation never lasts: a tight fleet seldom finds its way back from it.
         was_settled = is_feasible(plan)
-        if not was_settled and step - last_settled > cooling.longest_excursion:
+        if not was_settled and step - last_settled > cooling.longest_infeasible:
             read_tour(problem, plan, scratch.settled)
             was_settled = True
         last_settled = step if was_settled else last_settled
-        if step % STEPS_BETWEEN_STEERINGS == 0:
-            steer_prices(plan, steerings)
-            empty, troubled = _survey(plan, random)
+        if step % STEPS_BETWEEN_ADAPTATIONS == 0 and not is_short:
+            adapt_weights(plan, adaptations)
+            empty, violated = _probe(plan, random)
+        step, temperature = step + 1, temperature * factor
 
-        seed = _seed(plan, troubled, cooling.focus, random)
-        remove_strings(problem, plan, buffer, seed, ruin, random)
-        offer_route(problem, plan, buffer, empty)
-        temperature *= factor
+        seed = _seed(problem, plan, violated, cooling.focus, random)
+        remove_strings(problem, plan, buffer, seed, empty, ruin, random)
+        offer_route(problem, plan, buffer, seed, empty, random)
         threshold = -temperature * math.log(1 - uniform(random))
-        if not _recreate(problem, plan, buffer, cooling.blink, threshold, random):
+        if len(selection.prices):
+            if not buffer.section_count or (is_short and buffer.penalty > 0):
+                continue
+            invite(problem, plan, buffer, selection.prices, seed, random)
+        limit = np.inf if is_short else threshold
+        if not _recreate(problem, plan, buffer, selection, cooling.blink, limit, random):
             continue
-
+        if not _commit(problem, plan, buffer, np.inf if serves_more(buffer) else threshold):
+            continue
         if was_settled and not is_feasible(plan):
             swap_in(problem, plan, buffer)  # Rare enough that the step may be undone and redone.
-            write_tour(plan, scratch.settled)
+            if is_short:
+                continue
+            write_tour(plan.routes, plan.visits, scratch.settled)
             swap_in(problem, plan, buffer)
-        elif is_feasible(plan) and plan.totals.distance < shortest * (1 - ROUNDING):
-            shortest = plan.totals.distance
-            write_tour(plan, scratch.best)
+
+        settle(plan, buffer)
+        empty = empty_route(plan, empty) if is_short else empty
+        if is_feasible(plan) and (not has_best or _score(plan, 1.0) < to_beat):
+            has_best, to_beat = True, _score(plan, 1 - ROUNDING)
+            write_tour(plan.routes, plan.visits, scratch.best)
     if is_feasible(plan):
-        write_tour(plan, scratch.settled)
-    return shortest < np.inf
+        write_tour(plan.routes, plan.visits, scratch.settled)
+    return has_best, step

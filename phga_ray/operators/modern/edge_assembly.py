@@ -27,7 +27,7 @@ from phga_ray.kernels.random import Random, below, seeded, shuffle, uniform
 from phga_ray.model.solution import Solution
 from phga_ray.settings.modern import ModernSettings
 
-REPAIR_PRICE = 100  # Times the price in the local search.
+REPAIR_PENALTY = 100  # Times the penalty in the local search.
 
 
 class Parameters(NamedTuple):
@@ -36,7 +36,7 @@ class Parameters(NamedTuple):
     children: int
     block_rate: float
     reach: int
-    price: float
+    penalty: float
 
 
 class Arcs(NamedTuple):
@@ -63,15 +63,13 @@ class Cross(NamedTuple):
 
     def run(self, problem: ProblemData, settings: ModernSettings) -> Crossed:
         own, random = settings.crossover, seeded(self.seed)
-        parameters = Parameters(own.children, own.block_rate, own.reach, own.price)
+        parameters = Parameters(own.children, own.block_rate, own.reach, own.penalty)
         children: list[Solution | None] = []
         for parent, mate in self.pairs:
             linked = open_plan(problem, parent, max(parent.vehicles, mate.vehicles))
             arcs = Arcs(*np.zeros((len(Arcs._fields), len(linked.stops)), np.int32))
             best, tour = new_snapshot(linked, with_sums=False), mate.tour - 1
-            found = _breed(
-                linked, tour, mate.distance, arcs, best, parameters, problem.weights, random
-            )
+            found = _breed(linked, tour, mate.cost, arcs, best, parameters, problem.weights, random)
             children.append(close(linked) if found else None)
         return Crossed(children, len(children))
 
@@ -176,20 +174,20 @@ def _breed(
     base: Weights,
     random: Random,
 ) -> bool:
-    """Leave the best child on the linked. Returns whether it beats the parent."""
+    """Leave the best child in the routes. Returns whether it beats the parent."""
     shortest, found = linked.totals[0].distance, False
     _list_arcs(linked, tour, arcs, random)
     count = _find_cycles(arcs)
     shuffle(random, arcs.order[:count])
     for centre in arcs.order[: min(count, parameters.children)]:
         _choose(linked, arcs, count, centre, uniform(random) < parameters.block_rate)
-        price = parameters.price * 10 ** uniform(random)
-        weights = Weights(1.0, price * base.warp, price * base.overload)
+        penalty = parameters.penalty * 10 ** uniform(random)
+        weights = Weights(1.0, penalty * base.warp, penalty * base.overload)
         _assemble(linked, arcs, weights)
         descend(linked, arcs.unsettled, weights, parameters.reach)
         if linked.totals[0].distance >= shortest:
             continue
-        harsh = Weights(1.0, REPAIR_PRICE * weights.warp, REPAIR_PRICE * weights.overload)
+        harsh = Weights(1.0, REPAIR_PENALTY * weights.warp, REPAIR_PENALTY * weights.overload)
         repair(linked, harsh, parameters.reach, random)
         length = linked.totals[0].distance
         is_new = abs(length - mates_distance) > ROUNDING * length

@@ -48,7 +48,7 @@ def eject(
     problem: ProblemData, settings: ModernSettings, attempt: Attempt, work: int, random: Random
 ) -> tuple[Attempt, int]:
     """Place the unplaced, until none is left or the work is done. Also gives the work spent."""
-    linked = open_plan(problem, attempt.solution, attempt.solution.vehicles)
+    linked = open_plan(problem, attempt.solution, attempt.routes)
     own = settings.ejection
     parameters = Parameters(
         own.most_ejected,
@@ -62,7 +62,7 @@ def eject(
     scratch = Scratch(pool, snapshot, new_ejection(linked, own.most_ejected))
     failures = attempt.failures.copy()
     spent = _search(linked, failures, scratch, parameters, work, random)
-    return Attempt(close(linked), failures), spent
+    return Attempt(close(linked), attempt.routes, failures), spent
 
 
 @helper

@@ -1,12 +1,13 @@
-"""Set partitioning with HiGHS: the shortest plan that can be put together from routes seen."""
+"""Set partitioning with HiGHS: the cheapest plan that can be put together from routes seen."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from phga_ray.kernels.jit import Array
-from phga_ray.kernels.modern.problem import ProblemData, arc_lengths
-from phga_ray.model.solution import Solution
+from phga_ray.kernels.modern.arrays.loading import route_costs
+from phga_ray.kernels.modern.problem import ProblemData, scored
+from phga_ray.model.solution import Solution, Tour
 from phga_ray.settings.modern import ModernSettings
 
 # The plan to beat costs this much, whatever the units, so that HiGHS' tolerances fit.
@@ -15,64 +16,73 @@ LEAST_GAIN = 1e-4
 
 
 class Partitioned(NamedTuple):
-    plan: Solution | None  # If there is a shorter one.
+    plan: Solution | None  # If there is a cheaper one.
     work: int = 1
 
 
 class Partition(NamedTuple):
     pool: bytes  # Feasible routes, packed like a tour.
     routes: int  # The most that the plan may have.
-    to_beat: float
+    to_beat: Solution
     seconds: float
 
     def run(self, problem: ProblemData, settings: ModernSettings) -> Partitioned:
-        tour = np.frombuffer(self.pool, np.int32)
-        begins = np.flatnonzero(np.roll(tour, 1) == 0)
-        routes = np.split(tour, begins[1:])
-        lengths = np.add.reduceat(arc_lengths(problem, np.roll(tour, 1), tour), begins)
-        costs, nodes = lengths * SCALE / (self.to_beat or 1), len(problem.nodes)
-        kept = _promising(self._model(routes, costs, nodes))[: settings.partitioning.columns]
-        if not len(kept):
+        tour, prizes = np.frombuffer(self.pool, np.int32), problem.stakes["prize"]
+        if not len(tour):
             return Partitioned(None)
-        model = self._model([routes[index] for index in kept], costs[kept], nodes)
-        chosen = kept[_solve(model, len(kept), settings.partitioning.nodes)]
-        if not len(chosen) or costs[chosen].sum() >= SCALE:
+        begins = np.flatnonzero(np.roll(tour, 1) <= 0)
+        routes, own = np.split(tour, begins[1:]), route_costs(problem, tour)
+        # All prizes count as left out, and a route earns its own back.
+        scale, earned = self.to_beat.cost or 1, np.add.reduceat(prizes[tour.clip(0)], begins)
+        costs = (own - earned) * SCALE / scale
+        bound = SCALE - prizes.sum() * SCALE / scale - LEAST_GAIN
+        kept = _promising(self._model(problem, routes, costs), bound)
+        if not len(kept := kept[: settings.partitioning.columns]):
             return Partitioned(None)
-        packed = b"".join(routes[index].tobytes() for index in chosen)
-        return Partitioned(Solution(packed, len(chosen), float(lengths[chosen].sum()), 0.0, 0))
+        model = self._model(problem, [routes[index] for index in kept], costs[kept])
+        chosen = kept[_solve(model, len(kept), bound, settings.partitioning.nodes)]
+        if not len(chosen) or costs[chosen].sum() >= bound + LEAST_GAIN:
+            return Partitioned(None)
+        plan = np.concatenate([routes[index] for index in chosen])
+        return Partitioned(scored(problem, plan, float(own[chosen].sum()), 0.0))
 
-    def _model(self, routes: list[Array], costs: Array, nodes: int) -> Any:
-        """A row per customer. Row 0 counts the routes, since each ends in a 0."""
+    def _model(self, problem: ProblemData, routes: list[Tour], costs: Array) -> Any:
+        """Row 0 counts the routes. A row for each customer follows, then one for each type."""
         import highspy  # Slow to import, and only this operator needs it.
 
         model = highspy.Highs()
         model.setOptionValue("output_flag", False)
         model.setOptionValue("threads", 1)
         model.setOptionValue("time_limit", self.seconds / 2)
-        lower, upper, nothing = np.ones(nodes), np.ones(nodes), np.zeros(0, np.int32)
-        lower[0], upper[0] = 0, self.routes
-        model.addRows(nodes, lower, upper, 0, nothing, nothing, np.zeros(0))
+        counts = [] if problem.fleet is None else problem.fleet.vehicles["count"]
+        upper = np.concatenate([[self.routes], np.ones(problem.customers), counts])
+        lower, served, nothing = np.zeros(len(upper)), self.to_beat.served, np.zeros(0, np.int32)
+        lower[served] = problem.stakes["prize"][served] == 0
+        model.addRows(len(upper), lower, upper, 0, nothing, nothing, np.zeros(0))
         rows, count = np.concatenate(routes), len(routes)
+        if problem.fleet is not None:
+            closings = np.flatnonzero(rows <= 0)
+            rows = np.insert(rows.clip(0), closings, problem.customers + 1 - rows[closings])
         begins = np.flatnonzero(np.roll(rows, 1) == 0).astype(np.int32)
         bounds = np.zeros(count), np.full(count, np.inf)
         model.addCols(count, costs, *bounds, len(rows), begins, rows, np.ones(len(rows)))
         return model
 
 
-def _promising(relaxation: Any) -> Array:
-    """The routes that the linear relaxation cannot rule out of a shorter plan, likeliest first."""
+def _promising(relaxation: Any, bound: float) -> Array:
+    """The routes that the linear relaxation cannot rule out of a cheaper plan, likeliest first."""
     relaxation.run()
     if relaxation.getModelStatus().name != "kOptimal":
         return np.zeros(0, np.intp)
-    slack = SCALE - LEAST_GAIN - relaxation.getInfo().objective_function_value
+    slack = bound - relaxation.getInfo().objective_function_value
     reduced_costs = np.maximum(relaxation.getSolution().col_dual, 0)
     return np.argsort(reduced_costs, kind="stable")[: np.count_nonzero(reduced_costs < slack)]
 
 
-def _solve(model: Any, count: int, most_nodes: int) -> Array:
+def _solve(model: Any, count: int, bound: float, most_nodes: int) -> Array:
     """The columns of the best solution found, if any."""
     model.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8))
-    model.setOptionValue("objective_bound", SCALE - LEAST_GAIN)
+    model.setOptionValue("objective_bound", float(bound))
     model.setOptionValue("mip_max_nodes", most_nodes)
     model.setOptionValue("mip_rel_gap", 0.0)
     model.run()

@@ -27,9 +27,9 @@ class RemoveRoutes(NamedTuple):
             spent += work
             if attempt.solution.violation:  # By rounding, among huge numbers.
                 return Attempted(best, None, spent)
-            if attempt.solution.feasible:
+            if attempt.is_done:
                 best = attempt.solution
-                if best.vehicles <= self.enough:
+                if best.vehicles <= max(self.enough, 1):
                     return Attempted(best, None, spent)
-                attempt = drop_route(best, self.seed + spent)
+                attempt = drop_route(problem, best, self.seed + spent)
         return Attempted(best, attempt, spent)

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from phga_ray.kernels.modern.arrays.loading import route_costs
 from phga_ray.kernels.modern.problem import build_problem_data
 from phga_ray.model.generated import generate
 from phga_ray.model.solution import Solution, pack
@@ -13,28 +14,26 @@ from phga_ray.operators.modern.attempt import drop_route
 from phga_ray.operators.modern.construction import Construct
 from phga_ray.operators.modern.edge_assembly import Cross
 from phga_ray.operators.modern.route_removal import RemoveRoutes
-from phga_ray.operators.modern.triage import Choose
 from phga_ray.settings.modern import ModernSettings
 
 NOBODY_SERVED = Solution(b"", 0, 0.0, 0.0, 8)
 
 
-def operator_calls(settings: ModernSettings) -> list[Callable[[], object]]:
+def operator_calls(settings: ModernSettings, has_fleet: bool) -> list[Callable[[], object]]:
     """Operators that share kernels stand together, so that two processes repeat little."""
-    problem = build_problem_data(generate(customers=8).replace(capacity=40), settings.proximity)
+    instance = generate(customers=8).replace(capacity=40, max_stops=4 if has_fleet else None)
+    problem = build_problem_data(instance, settings.proximity)
     plan = Solution(pack([[customer] for customer in range(1, 9)]), 8, 1.0, 0.0, 0)
-    attempt = drop_route(plan, 0)
-    tasks = (
-        Construct(NOBODY_SERVED, 0),
+    attempt = drop_route(problem, plan, 0)
+    on_linked_routes = (
+        Construct(NOBODY_SERVED, 0, plan.vehicles),
         RemoveRoutes("ejection", attempt, plan.vehicles, 1, 0),
         Cross([(plan, plan)], 0),
-        RemoveRoutes("absences", attempt, plan.vehicles, 1, 0),
-        Anneal(plan, plan.vehicles, (1.0, 1.0), np.ones((1, 2)), 1, 0),
     )
-    return [partial(task.run, problem, settings) for task in tasks]
-
-
-def triage_calls(settings: ModernSettings) -> list[Callable[[], object]]:
-    """Apart from the others, since few runs need it."""
-    problem = build_problem_data(generate(customers=8), settings.proximity)
-    return [partial(Choose(NOBODY_SERVED, 1, 1.0, 1, 0).run, problem, settings)]
+    on_arrays = (
+        RemoveRoutes("absences", attempt, plan.vehicles, 1, 0),
+        Anneal(plan, plan.vehicles, (1.0, 1.0), np.ones(2), 1, 0),
+    )
+    tasks = on_arrays if has_fleet else (*on_linked_routes, *on_arrays)
+    calls: list[Callable[[], object]] = [partial(task.run, problem, settings) for task in tasks]
+    return [partial(route_costs, problem, plan.tour), *calls]

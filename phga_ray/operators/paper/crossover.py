@@ -32,7 +32,7 @@ class Donor(NamedTuple):
 def cross(context: Context, parent: Solution) -> Solution:
     """Build a child with the parents in each role, and return the better."""
     children = _child(context, parent, context.mate), _child(context, context.mate, parent)
-    return min(children, key=lambda child: (child.unplaced, child.distance + child.violation))
+    return min(children, key=lambda child: (child.unplaced, child.cost + child.violation))
 
 
 def _child(context: Context, first: Solution, second: Solution) -> Solution:

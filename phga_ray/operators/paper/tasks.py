@@ -69,5 +69,5 @@ class Breed(NamedTuple):
 def _improves(child: Solution, parent: Solution) -> bool:
     if child.feasible and child.vehicles < parent.vehicles:
         return True
-    cost, before = child.distance + child.violation, parent.distance + parent.violation
+    cost, before = child.cost + child.violation, parent.cost + parent.violation
     return (child.unplaced, cost) < (parent.unplaced, before * (1 - ROUNDING))

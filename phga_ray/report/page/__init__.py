@@ -1,7 +1,7 @@
 """The report: one HTML page that holds all it needs."""
 
 import math
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,6 +10,7 @@ from phga_ray.model.metadata import plain
 from phga_ray.model.schedule import Visit
 from phga_ray.report import timetable
 from phga_ray.report.assumptions import assumptions
+from phga_ray.report.costs import cost_parts
 from phga_ray.report.page.drawings import Drawings
 from phga_ray.report.page.scales import Progress, TimeAxis
 from phga_ray.report.page.vehicle import Vehicle
@@ -28,19 +29,29 @@ class Line(NamedTuple):
     start: str
     departure: str
     window: str
-    demand: str
+    demands: list[str]
     distance: str
 
 
 def as_page(record: Record) -> str:
     instance, metadata, draw = record.instance, record.instance.metadata, Drawings(record.instance)
+    schedules = enumerate(record.schedules.items(), 1)
+    vehicles = [Vehicle(number, record.title(name), each) for number, (name, each) in schedules]
+    by_cost = (
+        any(step.cost != step.distance for step in record.result.history) and instance.has_costs
+    )
     page: str = _template().render(
         record=record,
         instance=instance,
         result=record.result,
-        vehicles=[Vehicle(*pair) for pair in enumerate(record.schedules, 1)],
+        vehicles=vehicles,
+        all_visits=[vehicle.visits for vehicle in vehicles],
+        cost_parts=cost_parts,
+        load=lambda vehicle: _load(instance, vehicle),
+        by_cost=by_cost,
+        objective=(lambda value: f"{value:,.2f}") if by_cost else partial(_length, instance),
         assumptions=assumptions(instance),
-        waiting=sum(visit.wait for visits in record.schedules for visit in visits),
+        waiting=sum(visit.wait for vehicle in vehicles for visit in vehicle.visits),
         progress=Progress(record.result.history, record.result.search_seconds),
         draw=draw,
         axis=lambda schedules: TimeAxis(schedules, metadata.notation),
@@ -58,14 +69,26 @@ def _line(instance: Instance, draw: Drawings, visit: Visit) -> Line:
     if due == math.inf:
         window = f"from {time(ready)}" * (ready > float(instance.ready[0]))
     cells = zip(instance.metadata.extra_headings, timetable.extras(instance, node), strict=False)
+    skills = ", ".join(sorted(instance.skills[node]))
     return Line(
         visit,
         instance.ids[node],
-        [(heading, cell) for heading, cell in cells if cell],
+        [(heading, cell) for heading, cell in (("needs", skills), *cells) if cell],
         *(time(visit.arrival), wait * (wait != draw.span(0)), time(visit.start)),
-        *(time(visit.departure), window, plain(instance.demand[node], 2)),
+        *(time(visit.departure), window, [plain(load, 2) for load in instance.loads[node]]),
         _length(instance, visit.distance),
     )
+
+
+def _load(instance: Instance, vehicle: Vehicle) -> str:
+    """On departure. A fleet's capacities differ, so they stand beside it."""
+    parts, loads = [], vehicle.visits[0].loads
+    for unit, load, room in zip(
+        instance.units, loads, vehicle.schedule.vehicle.capacity, strict=True
+    ):
+        limit = f" of {plain(room, 2)}" if instance.fleet and room < math.inf else ""
+        parts.append(f"{unit} {plain(load, 2)}{limit}".strip())
+    return ", ".join(parts) if any(loads) else ""
 
 
 def _length(instance: Instance, distance: float) -> str:

@@ -51,13 +51,13 @@ class Drawings:
             )
         if self._instance.travel.is_geographic:
             parts += _ruler(chart)
-        return _map(chart, parts)
+        return self._map(chart, parts)
 
     def route_map(self, vehicle: Vehicle) -> Markup:
         assert self._points is not None
         chart = Map(self._points, vehicle.nodes)
         route = self._route(chart, vehicle, 1.5, is_numbered=True)
-        return _map(chart, [f'<g style="color: {vehicle.colour}">', *route, "</g>"])
+        return self._map(chart, [f'<g style="color: {vehicle.colour}">', *route, "</g>"])
 
     def timeline(self, axis: TimeAxis, vehicle: Vehicle) -> Markup:
         """The stops step downwards, so that each has its own window behind it."""
@@ -86,13 +86,22 @@ class Drawings:
         labels = [f'<text x="{x}%" y="12">{escape(label)}</text>' for x, label in shown]
         return _svg('class="ticks" aria-hidden="true"', labels)
 
+    def _map(self, chart: Map, parts: list[str]) -> Markup:
+        for node in (node for node in range(self._instance.depots) if node in chart.points):
+            x, y = chart.points[node]
+            square = f'x="{x - 12:g}" y="{y - 12:g}" width="24" height="24"'
+            title = "The depot" if self._instance.depots == 1 else self._names[node]
+            parts.append(f'<rect class="depot" {square}><title>{title}</title></rect>')
+        frame = f'class="map" viewBox="0 0 {chart.width} {chart.height}"'
+        return _svg(f'{frame} role="img" aria-label="Map"', parts)
+
     def _route(self, chart: Map, vehicle: Vehicle, zoom: float, is_numbered: bool) -> Iterator[str]:
-        stops, radius = vehicle.stops, zoom * chart.radius
+        stops, radius, name = vehicle.stops, zoom * chart.radius, escape(one_line(vehicle.title))
         yield f'<polyline class="road" points="{chart.line(vehicle.nodes)}"/>'
         yield f'<polyline points="{chart.line([visit.node for visit in stops])}"/>'
         for order, visit in enumerate(stops, 1):
             x, y = chart.points[visit.node]
-            title = f"{self._names[visit.node]}, {self.time(visit.start)}, vehicle {vehicle.number}"
+            title = f"{self._names[visit.node]}, {self.time(visit.start)}, {name}"
             yield f'<circle cx="{x}" cy="{y}" r="{radius:g}"><title>{title}</title></circle>'
             if is_numbered:
                 size = f'font-size="{1.2 * radius:g}"'
@@ -122,14 +131,6 @@ def _ruler(chart: Map) -> tuple[str, str]:
     )
 
 
-def _map(chart: Map, parts: list[str]) -> Markup:
-    x, y = chart.points[0]
-    square = f'x="{x - 12:g}" y="{y - 12:g}" width="24" height="24"'
-    depot = f'<rect class="depot" {square}><title>The depot</title></rect>'
-    frame = f'class="map" viewBox="0 0 {chart.width} {chart.height}"'
-    return _svg(f'{frame} role="img" aria-label="Map"', [*parts, depot])
-
-
 def _svg(attributes: str, parts: Sequence[str]) -> Markup:
-    """The parts hold users' text only as `_names`, which are escaped."""
+    """The parts hold users' text only as names, which are escaped."""
     return Markup(f"<svg {attributes}>{''.join(parts)}</svg>")

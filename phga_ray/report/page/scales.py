@@ -82,16 +82,14 @@ class TimeAxis:
 
 
 class Progress:
-    """The best plan's distance over the search's time, both in percent."""
+    """The best plan's cost over the search's time, both in percent."""
 
     def __init__(self, history: Sequence[Improvement], seconds: float) -> None:
         plans = history[1:] or history  # The first is a route for each stop, far off the scale.
-        self.low, self.high = min(p.distance for p in plans), max(p.distance for p in plans)
+        self.low, self.high = min(p.cost for p in plans), max(p.cost for p in plans)
         self.seconds = plain(seconds, 1)
         xs = [round(min(100 * plan.seconds / (seconds or 1), 100), 2) for plan in plans]
-        ys = [
-            round(92 - 84 * (p.distance - self.low) / (self.high - self.low or 1), 2) for p in plans
-        ]
+        ys = [round(92 - 84 * (p.cost - self.low) / (self.high - self.low or 1), 2) for p in plans]
         steps = "".join(f"H{x:g}V{y:g}" for x, y in zip(xs, ys, strict=True))
         self.path = f"M{xs[0]:g},{ys[0]:g}{steps}H100"
         firsts = {

@@ -1,9 +1,8 @@
 """One route, as the page shows it."""
 
-import math
 from typing import NamedTuple
 
-from phga_ray.model.schedule import Visit
+from phga_ray.model.schedule import Schedule, Visit
 
 # Each next hue is as far as can be from all before it.
 GOLDEN_ANGLE = 137.508
@@ -11,7 +10,8 @@ GOLDEN_ANGLE = 137.508
 
 class Vehicle(NamedTuple):
     number: int
-    visits: list[Visit]
+    title: str
+    schedule: Schedule
 
     @property
     def colour(self) -> str:
@@ -20,8 +20,12 @@ class Vehicle(NamedTuple):
         )
 
     @property
+    def visits(self) -> list[Visit]:
+        return self.schedule.visits
+
+    @property
     def stops(self) -> list[Visit]:
-        return [visit for visit in self.visits if visit.node]
+        return self.schedule.stops
 
     @property
     def nodes(self) -> list[int]:
@@ -29,4 +33,4 @@ class Vehicle(NamedTuple):
 
     @property
     def distance(self) -> float:
-        return math.fsum(visit.distance for visit in self.visits)
+        return float(self.schedule.usage.distance)

@@ -1,10 +1,10 @@
 """Local search with penalised time warp and load, over neighbour lists (Vidal et al. 2013)."""
 
-from phga_ray.kernels.jit import Array, helper, inline, wide
+from phga_ray.kernels.jit import ENDLESS, Array, helper, inline, wide
 from phga_ray.kernels.modern.linked.moves import SHAPES, find_move, make, no_move
 from phga_ray.kernels.modern.linked.routes import LinkedRoutes, depot_of, is_feasible, is_placed
 from phga_ray.kernels.modern.linked.schedule import cost, route_warp
-from phga_ray.kernels.modern.problem import ENDLESS, NONE, Weights
+from phga_ray.kernels.modern.problem import NONE, Weights
 from phga_ray.kernels.random import Random, below
 
 # A gain this small, relative to the cost, may be rounding.
@@ -75,7 +75,7 @@ def _may_help(linked: LinkedRoutes, customer: int, route: int) -> bool:
     before = linked.stops[linked.stops[customer].prev]
     stop, node = linked.stops[customer], linked.nodes[customer]
     is_pressed = max(before.departure + before.drive, node.ready) >= stop.latest
-    return is_pressed or linked.routes[route].overload + linked.routes[route].overtime > 0
+    return is_pressed or linked.routes[route].overload > 0
 
 
 @helper

@@ -9,10 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from phga_ray.kernels.jit import Array, Record, helper, inline
-from phga_ray.kernels.limits import extend
 from phga_ray.kernels.modern.linked.routes import LinkedRoutes, depot_of
-from phga_ray.kernels.modern.linked.shifts import overtime_via, up_to
 from phga_ray.kernels.modern.problem import NONE
+from phga_ray.kernels.modern.rules import windows
 from phga_ray.kernels.random import Random, below
 from phga_ray.kernels.travel import duration
 
@@ -49,10 +48,10 @@ def new_ejection(linked: LinkedRoutes, most: int) -> Ejection:
 @inline
 def _serve(linked: LinkedRoutes, branch: Record, customer: int) -> bool:
     """Go there next. Returns whether that is in time."""
-    node = linked.nodes[customer]
-    start = max(branch.clock + duration(linked, branch.last, customer), node.ready)
-    branch.last, branch.clock = customer, start + node.service
-    return start <= node.due
+    arrival = branch.clock + duration(linked, branch.last, customer)
+    branch.clock, warp = windows.serve(linked.nodes[customer], arrival)
+    branch.last = customer
+    return warp == 0
 
 
 @inline
@@ -62,26 +61,6 @@ def _is_solved(linked: LinkedRoutes, branch: Record) -> bool:
         return False
     arrival = branch.clock + duration(linked, branch.last, branch.slot)
     return arrival <= linked.stops[branch.slot].latest
-
-
-@helper
-def _keeps_limits(
-    linked: LinkedRoutes, newcomer: int, route: int, branch: Record, path: Array
-) -> bool:
-    """Found by a walk, so that branches stay small where there are no limits."""
-    if linked.routes[route].size + 1 - branch.ejected > linked.limits.stops:
-        return False
-    slot, passed = depot_of(linked, route), 0
-    span = up_to(linked, slot)
-    while True:
-        span = extend(linked, span, newcomer) if slot == branch.after else span
-        slot = linked.stops[slot].next
-        if slot == branch.slot:
-            return overtime_via(linked, span, slot) == 0
-        if passed < branch.ejected and slot == path[passed + 1]:
-            passed += 1
-        else:
-            span = extend(linked, span, slot)
 
 
 @inline
@@ -112,7 +91,7 @@ def _push_children(
     # Ejections that have won no time by now were in vain, unless something else is short.
     has_room = linked.routes[stop.route].load + linked.nodes[newcomer].demand <= linked.capacity
     has_won_nothing = parent.after == NONE and branches[top].clock >= stop.departure
-    is_in_vain = has_room and has_won_nothing and parent.ejected and not linked.limits.apply
+    is_in_vain = has_room and has_won_nothing and parent.ejected
     return top if is_in_vain else top + 1
 
 
@@ -137,9 +116,7 @@ def _search_route(
         if branch.failures >= best[0].failures:
             continue
         path[branch.ejected] = branch.newest
-        if _is_solved(linked, branch) and (
-            not linked.limits.apply or _keeps_limits(linked, newcomer, route, branch, path)
-        ):
+        if _is_solved(linked, branch):
             best[0] = branch
             for index in range(branch.ejected):
                 chosen[index] = path[index + 1]

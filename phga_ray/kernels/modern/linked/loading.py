@@ -1,8 +1,8 @@
-"""From a solution to a linked, and back."""
+"""From a solution to linked routes, and back."""
 
 import numpy as np
 
-from phga_ray.kernels.jit import Array, helper, kernel, wide
+from phga_ray.kernels.jit import ENDLESS, Array, helper, kernel, wide
 from phga_ray.kernels.modern.linked.routes import (
     DEPARTURE,
     LEG,
@@ -14,12 +14,12 @@ from phga_ray.kernels.modern.linked.routes import (
     new_linked_routes,
 )
 from phga_ray.kernels.modern.linked.schedule import assign, insert, link, refresh, unplace
-from phga_ray.kernels.modern.problem import ENDLESS, NONE, ProblemData
+from phga_ray.kernels.modern.problem import NONE, ProblemData
 from phga_ray.model.solution import Solution
 
 
 def open_plan(problem: ProblemData, solution: Solution, routes: int) -> LinkedRoutes:
-    """A linked with every customer, of whom those not in `solution` are unplaced."""
+    """Routes with every customer, of whom those not in `solution` are unplaced."""
     linked = new_linked_routes(problem, routes)
     _load(linked, solution.tour - 1)
     return linked

@@ -8,11 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from phga_ray.kernels.jit import Array, helper, inline, wide
-from phga_ray.kernels.limits import crowding
 from phga_ray.kernels.modern.linked.routes import LinkedRoutes, depot_of
 from phga_ray.kernels.modern.linked.schedule import overload, route_warp, swap_stretches
-from phga_ray.kernels.modern.linked.shifts import along, overtime_via, up_to
 from phga_ray.kernels.modern.problem import NONE, Weights
+from phga_ray.kernels.modern.rules import windows
 from phga_ray.kernels.travel import distance, duration
 
 TAIL = -1
@@ -100,11 +99,9 @@ def _follow(linked: LinkedRoutes, trip: Trip, anchor: int, last: int) -> Trip:
     """Serve the stops after `anchor`, up to `last`."""
     while anchor != last:
         anchor = wide(linked.stops[anchor].next)
-        node = linked.nodes[anchor]
-        start = max(trip.clock + duration(linked, trip.slot, anchor), node.ready)
-        trip = Trip(
-            wide(anchor), min(start, node.due) + node.service, trip.warp + max(start - node.due, 0)
-        )
+        arrival = trip.clock + duration(linked, trip.slot, anchor)
+        departure, warp = windows.serve(linked.nodes[anchor], arrival)
+        trip = Trip(wide(anchor), departure, trip.warp + warp)
     return trip
 
 
@@ -152,38 +149,9 @@ def _warp_within(linked: LinkedRoutes, move: Move) -> float:
     return _finish(linked, trip, linked.stops[end].next)
 
 
-@helper
-def _tolls(linked: LinkedRoutes, move: Move, weights: Weights) -> float:
-    """The penalty for overtime and stops too many, of the routes as the move leaves them."""
-    home, given, away, taken, is_tails = move
-    stops, sums, tolls = linked.stops, linked.sums, 0.0
-    if stops[home].route == stops[away].route:
-        start, middle, end = _in_order(linked, move)
-        span = along(linked, along(linked, up_to(linked, start), middle, end), start, middle)
-        return weights.warp * overtime_via(linked, span, stops[end].next)
-    for anchor, end, source, last in ((home, given, away, taken), (away, taken, home, given)):
-        span = along(linked, up_to(linked, anchor), source, source if is_tails else last)
-        tolls += weights.warp * overtime_via(linked, span, stops[source if is_tails else end].next)
-        size = linked.routes[stops[anchor].route].size + sums[last].position
-        size += sums[anchor].position - sums[end].position - sums[source].position
-        tolls += weights.overload * crowding(linked.limits, size)
-    return tolls
-
-
 @inline
 def cost_change(linked: LinkedRoutes, move: Move, weights: Weights, limit: float) -> float:
-    """Exact below `limit`."""
-    change = _change_without_tolls(linked, move, weights, limit)
-    if change < limit and linked.limits.apply:
-        change += _tolls(linked, move, weights)
-    return change
-
-
-@inline
-def _change_without_tolls(
-    linked: LinkedRoutes, move: Move, weights: Weights, limit: float
-) -> float:
-    """The cheap terms come first, since they settle most moves."""
+    """Exact below `limit`. The cheap terms come first, since they settle most moves."""
     home, given, away, taken, is_tails = move
     one, other, sums = linked.stops[home].route, linked.stops[away].route, linked.sums
     change = -weights.warp * route_warp(linked, one)

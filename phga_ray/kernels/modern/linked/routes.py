@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from phga_ray.kernels.jit import Array, aligned_zeros, helper, inline
-from phga_ray.kernels.limits import ROW, RouteLimits
 from phga_ray.kernels.modern.problem import NONE, ProblemData
 from phga_ray.kernels.travel import Metric
 
@@ -27,8 +26,7 @@ STOP = np.dtype(
     ],
     align=True,
 )
-# Overtime is also part of the warp at the depot, and stops too many are part of the overload.
-ROUTE = np.dtype([("size", "i8"), ("load", "f8"), ("overload", "f8"), ("overtime", "f8")])
+ROUTE = np.dtype([("size", "i8"), ("load", "f8"), ("overload", "f8")])
 # The counts decide feasibility, since running sums gather rounding errors.
 TOTALS = np.dtype(
     [("distance", "f8"), ("warp", "f8"), ("overload", "f8"), ("late", "i4"), ("overloaded", "i4")]
@@ -48,7 +46,6 @@ LEG_TO, LEG_FROM, DRIVE_TO, DRIVE_FROM = range(4)
 class LinkedRoutes(NamedTuple):
     customers: int
     capacity: float
-    limits: RouteLimits
     nodes: Array
     distances: Array
     durations: Array
@@ -57,7 +54,6 @@ class LinkedRoutes(NamedTuple):
     neighbours: Array
     memory: Array
     arcs: Array
-    spans: Array  # A row for each slot, if there are limits.
     stops: Array
     routes: Array
     totals: Array
@@ -66,19 +62,17 @@ class LinkedRoutes(NamedTuple):
 
 def new_linked_routes(problem: ProblemData, routes: int) -> LinkedRoutes:
     """It holds no routes until some are loaded."""
-    customers = len(problem.nodes) - 1
+    customers = problem.customers
     originals = np.concatenate([np.arange(1, customers + 1), np.zeros(routes, np.int64)])
     slots = len(originals)
     width = -(-slots // ROW_MULTIPLE) * ROW_MULTIPLE
-    memory, (spans, arcs, *records) = _allocate(
-        (np.dtype("f8"), ROW * width * problem.limits.apply),
+    memory, (arcs, *records) = _allocate(
         (np.dtype("f4"), ARC_FIELDS * width),
         *((STOP, slots), (ROUTE, routes), (TOTALS, 1), (PREFIX_SUMS, slots)),
     )
     return LinkedRoutes(
         customers,
         problem.capacity,
-        problem.limits,
         problem.nodes[originals],
         problem.distances,
         problem.durations,
@@ -87,7 +81,6 @@ def new_linked_routes(problem: ProblemData, routes: int) -> LinkedRoutes:
         problem.neighbours[1:] - 1,
         memory,
         arcs.reshape(ARC_FIELDS, width),
-        spans.reshape(-1, ROW),
         *records,
     )
 

@@ -1,4 +1,4 @@
-"""The cheapest position for a customer, by one vectorised pass over all arcs of a linked.
+"""The cheapest position for a customer, by one vectorised pass over all arcs of a plan.
 
 The scan works in single precision and only proposes. Feasibility is decided in double precision.
 """
@@ -6,7 +6,8 @@ The scan works in single precision and only proposes. Feasibility is decided in 
 import numpy as np
 
 from phga_ray.kernels.jit import approximate, helper, inline, wide
-from phga_ray.kernels.limits import extend
+from phga_ray.kernels.modern.arrays.penalties import FORBIDDING
+from phga_ray.kernels.modern.arrays.scan import HIGHEST_PENALTY
 from phga_ray.kernels.modern.linked.routes import (
     DEADLINE,
     DEPARTURE,
@@ -24,16 +25,11 @@ from phga_ray.kernels.modern.linked.routes import (
     Y,
 )
 from phga_ray.kernels.modern.linked.schedule import insert
-from phga_ray.kernels.modern.linked.shifts import overtime_via, up_to
-from phga_ray.kernels.modern.problem import ENDLESS, NONE, Weights
+from phga_ray.kernels.modern.problem import NONE, Weights
 from phga_ray.kernels.travel import distance, duration
 
 ZERO = np.float32(0)
-HIGHEST_PENALTY = np.float32(ENDLESS / 100)  # A slot without an arc always costs more.
 LARGEST_KEY = np.int32(2**31 - 1)
-
-# So much dearer than distance that the scan proposes a feasible position if there is one.
-FORBIDDING = 1e4
 
 
 @approximate
@@ -83,38 +79,14 @@ def _look_up(linked: LinkedRoutes, customer: int) -> None:
             linked.ways[DRIVE_FROM, slot] = duration(linked, customer, stop.next)
 
 
-@inline
-def _toll(linked: LinkedRoutes, customer: int, after: int, weights: Weights) -> float:
-    """The added penalty for overtime, and for a stop too many."""
-    stop, limits = linked.stops[after], linked.limits
-    route, span = linked.routes[stop.route], extend(linked, up_to(linked, after), customer)
-    toll = weights.warp * (overtime_via(linked, span, stop.next) - route.overtime)
-    return toll + weights.overload * limits.stop_load * (route.size >= limits.stops)
-
-
-@helper
-def _post_tolls(linked: LinkedRoutes, customer: int, weights: Weights) -> None:
-    """As a shortening of the arcs, so that the scan needs no lane for them. NONE removes them."""
-    for slot, stop in enumerate(linked.stops):
-        if stop.route != NONE:
-            toll = 0.0 if customer == NONE else _toll(linked, customer, slot, weights)
-            linked.arcs[LEG, slot] = stop.leg - min(toll, HIGHEST_PENALTY)
-
-
 @helper
 def cheapest_position(linked: LinkedRoutes, customer: int, weights: Weights) -> int:
     """The stop after which the customer adds the least distance and penalty."""
-    if linked.limits.apply:
-        _post_tolls(linked, wide(customer), weights)
     # A constant argument gives each kind of travel its own loop.
     if linked.metric.is_straight:
-        after = _scan(linked, customer, weights, True)
-    else:
-        _look_up(linked, wide(customer))
-        after = _scan(linked, customer, weights, False)
-    if linked.limits.apply:
-        _post_tolls(linked, wide(NONE), weights)
-    return after
+        return _scan(linked, customer, weights, True)
+    _look_up(linked, wide(customer))
+    return _scan(linked, customer, weights, False)
 
 
 @inline
@@ -125,8 +97,6 @@ def forbidding(weights: Weights) -> Weights:
 @inline
 def fits(linked: LinkedRoutes, customer: int, after: int) -> bool:
     """Whether a feasible route stays so with the customer after this stop."""
-    if linked.limits.apply and _toll(linked, customer, after, Weights(1.0, 1.0, 1.0)) > 0:
-        return False
     stop, node = linked.stops[after], linked.nodes[customer]
     start = max(stop.departure + duration(linked, after, customer), node.ready)
     arrival = start + node.service + duration(linked, customer, stop.next)

@@ -1,13 +1,8 @@
-"""Changes to a linked's routes, with the times and totals kept up to date.
-
-Lateness is counted as time warp (Nagata, Bräysy and Dullaert 2010): a late vehicle pays for going
-back to the end of the window. So a violation stays where it arises, and is quick to judge.
-"""
+"""Changes to linked routes, with the times and totals kept up to date."""
 
 import numpy as np
 
-from phga_ray.kernels.jit import helper, inline, unsigned, wide
-from phga_ray.kernels.limits import crowding
+from phga_ray.kernels.jit import ENDLESS, helper, inline, unsigned, wide
 from phga_ray.kernels.modern.linked.routes import (
     DEADLINE,
     DEPARTURE,
@@ -22,8 +17,8 @@ from phga_ray.kernels.modern.linked.routes import (
     Y,
     depot_of,
 )
-from phga_ray.kernels.modern.linked.shifts import measure_shift
-from phga_ray.kernels.modern.problem import ENDLESS, NONE, Weights
+from phga_ray.kernels.modern.problem import NONE, Weights
+from phga_ray.kernels.modern.rules import windows
 from phga_ray.kernels.travel import distance, duration
 
 # Differs from every real time, so that an update does not stop at a newly placed customer.
@@ -84,7 +79,7 @@ def _set_warp(linked: LinkedRoutes, slot: int, warp: float) -> None:
 def _set_load(linked: LinkedRoutes, route: int, load: float) -> np.float32:
     """Returns the room that is left."""
     totals, record = linked.totals[0], linked.routes[route]
-    before, after = record.overload, overload(linked, load) + crowding(linked.limits, record.size)
+    before, after = record.overload, overload(linked, load)
     if before != after:
         totals.overloaded += (after > 0) - (before > 0)
         totals.overload = totals.overload + (after - before) if totals.overloaded else 0.0
@@ -96,9 +91,9 @@ def _set_load(linked: LinkedRoutes, route: int, load: float) -> np.float32:
 def _arrive(linked: LinkedRoutes, slot: int) -> bool:
     """Update a stop from the one before. Returns whether the next is affected."""
     stop, node = linked.stops[slot], linked.nodes[slot]
-    arrival = linked.stops[stop.prev].departure + linked.stops[stop.prev].drive
-    _set_warp(linked, slot, max(arrival - node.due, 0.0))
-    departure = min(max(arrival, node.ready), node.due) + node.service
+    before = linked.stops[stop.prev]
+    departure, warp = windows.serve(node, before.departure + before.drive)
+    _set_warp(linked, slot, warp)
     if slot >= linked.customers or departure == stop.departure:
         return False
     stop.departure = linked.arcs[DEPARTURE, slot] = departure
@@ -109,20 +104,11 @@ def _arrive(linked: LinkedRoutes, slot: int) -> bool:
 def _allow(linked: LinkedRoutes, customer: int) -> bool:
     """Update a customer from the next stop. Returns whether the one before is affected."""
     stop, node = linked.stops[customer], linked.nodes[customer]
-    latest = linked.stops[stop.next].latest - stop.drive - node.service
-    latest = max(min(latest, node.due), node.ready)
+    latest, _ = windows.allow(node, linked.stops[stop.next].latest - stop.drive - node.service)
     if latest == stop.latest:
         return False
     stop.latest = linked.arcs[DEADLINE, stop.prev] = latest
     return True
-
-
-@helper
-def _set_overtime(linked: LinkedRoutes, route: int) -> None:
-    depot, record = depot_of(linked, route), linked.routes[route]
-    record.overtime = measure_shift(linked, route)
-    _arrive(linked, depot)
-    _set_warp(linked, depot, linked.stops[depot].warp + record.overtime)
 
 
 @inline
@@ -138,8 +124,6 @@ def _spread(linked: LinkedRoutes, forward: int, backward: int, route: int, added
     owners, rooms = linked.arcs[OWNER], linked.arcs[ROOM]
     for index in range(len(rooms)):
         rooms[index] = room if owners[index] == owner else rooms[index]
-    if linked.limits.apply:
-        _set_overtime(linked, wide(route))
 
 
 @inline
@@ -189,8 +173,6 @@ def refresh(linked: LinkedRoutes, route: int) -> None:
         linked.sums[slot].warp_after = warp
         linked.arcs[ROOM, slot] = room
         slot = stop.prev
-    if linked.limits.apply:
-        _set_overtime(linked, wide(route))
 
 
 @inline

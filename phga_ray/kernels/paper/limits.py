@@ -1,4 +1,4 @@
-"""`max_shift` and `max_stops`, for all kernels. Instances without them skip this code.
+"""`max_shift` and `max_stops`, for the paper's kernels. Instances without them skip this code.
 
 A vehicle may leave as late as helps, so a shift's length is not a sum along its route. It follows
 from three numbers that can be joined in constant time (Vidal et al. 2013).
@@ -12,7 +12,7 @@ from phga_ray.kernels.jit import Array, inline, wide
 from phga_ray.kernels.travel import Roads, duration
 from phga_ray.model.instance import SLACK, Instance
 
-# A stop keeps two spans in a row of numbers: from the depot to itself, and from itself back.
+# A stop keeps two segments in a row of numbers: from the depot to itself, and from itself back.
 FRONT, BACK, ROW = 0, 3, 6
 
 
@@ -20,10 +20,9 @@ class RouteLimits(NamedTuple):
     apply: bool
     shift: float
     stops: int
-    stop_load: float  # The overload that one stop too many stands for, where it has a price.
 
 
-class Span(NamedTuple):
+class Segment(NamedTuple):
     """Stops that follow each other."""
 
     first: int
@@ -33,48 +32,42 @@ class Span(NamedTuple):
     latest_start: float
 
 
-def route_limits(instance: Instance, stop_load: float = 0.0) -> RouteLimits:
+def route_limits(instance: Instance) -> RouteLimits:
     stops = min(instance.max_stops or instance.size, instance.size)
     apply = stops < instance.customers or instance.max_shift < np.inf
-    return RouteLimits(apply, instance.max_shift + SLACK, stops, stop_load)
+    return RouteLimits(apply, instance.max_shift + SLACK, stops)
 
 
 @inline
-def alone(roads: Roads, node: int) -> Span:
+def alone(roads: Roads, node: int) -> Segment:
     place = roads.nodes[node]
-    return Span(wide(node), wide(node), place.service, place.ready + place.service, place.due)
+    return Segment(wide(node), wide(node), place.service, place.ready + place.service, place.due)
 
 
 @inline
-def join(roads: Roads, one: Span, other: Span) -> Span:
+def join(roads: Roads, one: Segment, other: Segment) -> Segment:
     drive = duration(roads, one.last, other.first)
     earliest_end = max(one.earliest_end + drive + other.busy, other.earliest_end)
     latest_start = min(one.latest_start, other.latest_start - drive - one.busy)
-    return Span(one.first, other.last, one.busy + drive + other.busy, earliest_end, latest_start)
+    return Segment(one.first, other.last, one.busy + drive + other.busy, earliest_end, latest_start)
 
 
 @inline
-def extend(roads: Roads, span: Span, node: int) -> Span:
+def extend(roads: Roads, span: Segment, node: int) -> Segment:
     return join(roads, span, alone(roads, node))
 
 
 @inline
-def keep(row: Array, side: int, span: Span) -> None:
+def keep(row: Array, side: int, span: Segment) -> None:
     row[side], row[side + 1], row[side + 2] = span.busy, span.earliest_end, span.latest_start
 
 
 @inline
-def kept(row: Array, side: int, node: int) -> Span:
+def kept(row: Array, side: int, node: int) -> Segment:
     """Its other end is the depot, to which nothing is joined."""
-    return Span(wide(node), wide(node), row[side], row[side + 1], row[side + 2])
+    return Segment(wide(node), wide(node), row[side], row[side + 1], row[side + 2])
 
 
 @inline
-def overtime(limits: RouteLimits, route: Span) -> float:
+def overtime(limits: RouteLimits, route: Segment) -> float:
     return max(max(route.busy, route.earliest_end - route.latest_start) - limits.shift, 0.0)
-
-
-@inline
-def crowding(limits: RouteLimits, stops: int) -> float:
-    """As overload."""
-    return limits.stop_load * max(stops - limits.stops, 0)

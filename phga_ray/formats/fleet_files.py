@@ -1,0 +1,113 @@
+"""Where the table of vehicles is: on a sheet beside the stops, or in the file of `fleet=`."""
+
+import math
+import re
+from pathlib import Path
+
+from phga_ray.errors import InputError
+from phga_ray.folders import user_path
+from phga_ray.formats import delimited
+from phga_ray.formats.grid import Grid, Row
+from phga_ray.formats.json_stops import fleet_grid
+from phga_ray.formats.json_text import is_json, load_json
+from phga_ray.formats.sizes import read_bytes
+from phga_ray.formats.table import fleet as cells
+from phga_ray.formats.table.fleet_headings import fleet_role, load_heading
+from phga_ray.formats.table.fleet_layout import FleetTable, fleet_header_index
+from phga_ray.formats.table.headings import meaning
+from phga_ray.formats.table.layout import MOST_TITLE_ROWS
+from phga_ray.formats.table.loads import UNLIMITED, Amounts
+from phga_ray.formats.table.times import hours_of
+from phga_ray.formats.text import as_text_file
+from phga_ray.formats.workbook import is_workbook, read_sheets
+from phga_ray.model.fleet import VehicleError
+from phga_ray.model.instance import Instance
+from phga_ray.settings.inputs import ReadingSettings
+
+SHEET = re.compile("(the|our)?(vehicles?(types|list)?|fleet|fahrzeuge|fuhrpark|flotte)")
+NO_FLEET = "none"
+
+
+def fleet_sheet(path: Path, sheets: dict[str, Grid], setting: str | None) -> str | None:
+    """`fleet=` may also name a sheet."""
+    if setting is not None:
+        named = (name for name in sheets if name.casefold() == setting.casefold())
+        return None if user_path(setting).exists() else next(named, None)
+    names = [name for name in sheets if SHEET.fullmatch(meaning(name).key)]
+    if len(names) > 1:
+        listed = ", ".join(map(repr, names))
+        raise InputError(f"{path}: the sheets {listed} all hold vehicles; choose one with fleet=")
+    return names[0] if names else None
+
+
+def read_fleet_file(reading: ReadingSettings) -> Grid | None:
+    if reading.fleet is None or reading.fleet == NO_FLEET:
+        return None
+    path = user_path(reading.fleet)
+    if is_workbook(data := read_bytes(path)):
+        sheets = {name: grid for name, grid in read_sheets(path, data).items() if grid.rows}
+        name = next(iter(sheets)) if len(sheets) == 1 else fleet_sheet(path, sheets, None)
+        if name is None:
+            raise InputError(f"{path}: name the sheet with the vehicles Vehicles")
+        return sheets[name]._replace(description=f"sheet {name!r} of {path}")
+    file, whole = as_text_file(path, data, reading.encoding), Row(str(path), ())
+    if is_json(file):
+        document = load_json(file)
+        grid = fleet_grid(
+            dict(document) if isinstance(document, dict) else {"fleet": document}, whole
+        )
+        if grid is None:
+            raise whole.error('there are no vehicles, such as [{"id": "Van", "count": 2}, …]')
+        return grid._replace(description=str(path))
+    trials = [delimited.split(file, each, MOST_TITLE_ROWS) for each in delimited.separators(file)]
+    grid = delimited.split(file, max(trials, key=_known_headings).separator if trials else ",")
+    if not grid.rows:
+        raise whole.error("there are no vehicles in it")
+    return grid._replace(description=str(path))
+
+
+def _known_headings(grid: Grid) -> int:
+    if (index := fleet_header_index(grid)) is None:
+        return 0
+    headings = map(str, grid.rows[index].cells)
+    return sum(bool(fleet_role(each) or load_heading(each).is_capacity) for each in headings)
+
+
+def with_fleet(instance: Instance, grid: Grid, reading: ReadingSettings) -> Instance:
+    """For a benchmark format, with one load unit and plain times. It replaces the file's fleet."""
+    fleet, capacities = FleetTable(grid, reading.decimal), dict[str, list[float]]()
+    for role in fleet.columns.keys() & {"x", "y", "lat", "lon", "lat_lon", "end_x", "end_lat"}:
+        raise fleet.header.error(
+            f"{role} gives a vehicle its own place only beside a table of stops"
+        )
+    for index in fleet.unused:
+        heading = load_heading(fleet.headings[index])
+        if heading.is_capacity or meaning(fleet.headings[index]).role == "demand":
+            if heading.name or capacities:
+                raise fleet.header.error(f"the stops have one load; call {heading.name!r} capacity")
+            fleet.load_columns.append(index)
+            capacities[instance.units[0]] = [
+                math.inf
+                if e.text.lower() in UNLIMITED
+                else Amounts().value(e, fleet.numbers, "capacity")
+                for e in fleet.column(index)
+            ]
+    fleet.account_for_unused()
+    starts, ends = ([entry.text for entry in fleet.entries(role)] for role in ("start", "end"))
+    times = [
+        none if entry.text.lower() in UNLIMITED else fleet.numbers.value(entry)
+        for pair in hours_of(fleet)
+        for entry, none in zip(pair, (-math.inf, math.inf), strict=True)
+    ]
+    places, hours = (
+        list(zip(starts, ends, strict=True)),
+        list(zip(times[::2], times[1::2], strict=True)),
+    )
+    types = cells.vehicle_types(fleet, places, hours, capacities, instance.metadata.notation)
+    capacity = math.inf if capacities else instance.capacity
+    try:
+        instance = instance.replace(fleet=types, capacity=capacity, vehicles=None)
+    except VehicleError as error:
+        raise fleet.rows[error.index].error(str(error)) from None
+    notes = [cells.summary(fleet, len(instance.roster))]
+    return instance.replace(metadata=instance.metadata.remarking(notes, fleet.warnings))

@@ -1,0 +1,125 @@
+"""From a table of vehicles to their types."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from phga_ray.errors import InputError
+from phga_ray.formats.grid import Entry
+from phga_ray.formats.numbers import is_number
+from phga_ray.formats.table.calendar import Window
+from phga_ray.formats.table.clock import parse_span, tidy
+from phga_ray.formats.table.depot import NO, YES
+from phga_ray.formats.table.fleet_layout import FleetTable
+from phga_ray.formats.table.headings import words_of
+from phga_ray.formats.table.loads import UNLIMITED
+from phga_ray.model.fleet import LIMITS, NO_END, Limit, VehicleType
+from phga_ray.model.metadata import Notation
+from phga_ray.settings.inputs import MINUTES_PER
+
+COSTS = ("fixed_cost", "distance_cost", "hour_cost")
+CURRENCY = re.compile(r"^(?:[€$£]|EUR|USD|GBP|CHF) ?| ?(?:[€$£]|EUR|USD|GBP|CHF)$", re.IGNORECASE)
+NO_ENDS = (NO_END, "open", "no end", "last stop", "anywhere")
+
+# On a clock, a bare shift of up to so many is more likely hours than minutes.
+LONGEST_IN_HOURS = 24
+
+
+def vehicle_types(
+    fleet: FleetTable,
+    places: Sequence[tuple[str, str]],
+    hours: Sequence[Window],
+    capacities: Mapping[str, list[float]],
+    notation: Notation,
+) -> Iterator[VehicleType]:
+    """`places` has the id of each one's start and end, which may be empty."""
+    columns: dict[str, list[Any]] = {
+        "count": [_count(fleet, entry) for entry in fleet.entries("count")],
+        "skills": [entry.text for entry in fleet.entries("skills")],
+        "speed_factor": [_factor(fleet, entry) for entry in fleet.entries("speed_factor")],
+        **{role: [_cost(fleet, entry) for entry in fleet.entries(role)] for role in COSTS},
+        **{
+            limit.name: [_limit(fleet, limit, e, notation) for e in fleet.entries(limit.name)]
+            for limit in LIMITS
+        },
+    }
+    for index, (row, label) in enumerate(zip(fleet.rows, fleet.labels, strict=True)):
+        (start, end), (ready, due) = places[index], hours[index]
+        given = {key: column[index] for key, column in columns.items() if column[index] != ""}
+        try:
+            yield VehicleType(
+                label,
+                start=start or None,
+                end=NO_END if end.lower() in NO_ENDS else end or None,
+                ready=ready if ready > -math.inf else None,
+                due=due if due < math.inf else None,
+                capacity={unit: column[index] for unit, column in capacities.items()} or math.inf,
+                **given,
+            )
+        except InputError as error:
+            raise row.error(f"{error}; correct it, or leave it empty") from None
+
+
+def summary(fleet: FleetTable, vehicles: int) -> str:
+    roles = fleet.columns | {f"capacity {n}": each for n, each in enumerate(fleet.load_columns)}
+    shown = []
+    for role, index in sorted(roles.items(), key=lambda pair: pair[1]):
+        heading, role = fleet.headings[index], re.sub(r"capacity \d+", "capacity", role)
+        shown.append(role if heading.lower() == role else f"{heading!r} as {role}")
+    count = f"{vehicles} vehicle{'s' * (vehicles != 1)}"
+    return f"The fleet is from {fleet.description}: {count}, with {', '.join(shown)}."
+
+
+# Each of these gives "" for a cell that says nothing.
+
+
+def _count(fleet: FleetTable, entry: Entry) -> int | str | None:
+    text = entry.text.lower()
+    if not is_number(entry.cell) and text:
+        if text in (*YES, *NO) and text != "-":
+            return int(text in YES)
+        if text in UNLIMITED and text.isalpha():
+            return None
+    return _whole(fleet, entry) if text else ""
+
+
+def _whole(fleet: FleetTable, entry: Entry) -> int:
+    if not (value := fleet.numbers.value(entry)).is_integer():
+        raise entry.error("which is not a whole number")
+    return int(value)
+
+
+def _factor(fleet: FleetTable, entry: Entry) -> float | str:
+    if entry.text.endswith("%"):
+        return fleet.numbers.value(entry._replace(cell=entry.text[:-1].strip())) / 100
+    return entry.text and fleet.numbers.value(entry)
+
+
+def _cost(fleet: FleetTable, entry: Entry) -> float | str:
+    if isinstance(entry.cell, str):
+        entry = entry._replace(cell=CURRENCY.sub("", entry.cell))
+    if entry.text in ("", "-"):
+        return ""
+    if (cost := fleet.numbers.value(entry)) < 0:
+        raise entry.error("but a cost cannot be negative; make it 0 or more")
+    return cost
+
+
+def _limit(fleet: FleetTable, limit: Limit, entry: Entry, notation: Notation) -> float | str:
+    if entry.text.lower() in UNLIMITED:
+        return ""
+    if limit.measure == "stops":
+        return _whole(fleet, entry)
+    if limit.measure != "duration":
+        bare = re.sub("(?i) ?km$", "", entry.cell) if isinstance(entry.cell, str) else entry.cell
+        return fleet.numbers.value(entry._replace(cell=bare))
+    if not is_number(entry.cell):
+        if (span := parse_span(tidy(entry.text))) is None:
+            raise entry.error("which is not a time such as 480, 8h or 7:30")
+        return span
+    value = fleet.numbers.value(entry)
+    unit = fleet.time_unit(limit.name) or "hours" * ("hours" in words_of(entry.heading))
+    if not unit and notation.pattern and 0 < value <= LONGEST_IN_HOURS:
+        raise entry.error(f"which may be hours or minutes; write {value:g} h or {value:g} min")
+    return value * MINUTES_PER.get(unit, notation.unit)

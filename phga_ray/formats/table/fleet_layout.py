@@ -1,0 +1,130 @@
+"""A table of vehicles: which row is the header, and which column holds what."""
+
+import re
+
+from phga_ray.errors import InputError
+from phga_ray.formats.grid import Entry, Grid, as_text
+from phga_ray.formats.numbers import Numbers, is_number
+from phga_ray.formats.table.clock import parse_moment, tidy
+from phga_ray.formats.table.fleet_headings import IDS, RULES, fleet_role, load_heading
+from phga_ray.formats.table.headings import is_unit, meaning
+from phga_ray.formats.table.layout import LONGEST_VALUE, MOST_TITLE_ROWS, TOTAL
+
+AS_HOURS = {"start": "ready", "end": "due"}
+
+
+def fleet_header_index(grid: Grid) -> int | None:
+    """The first row with two known headings, or else with one."""
+    counts = [
+        sum(isinstance(cell, str) and _is_known(cell) for cell in row.cells)
+        for row in grid.rows[:MOST_TITLE_ROWS]
+    ]
+    return next((i for least in (2, 1) for i, count in enumerate(counts) if count >= least), None)
+
+
+def _is_known(heading: str) -> bool:
+    if not 0 < len(heading) < 100:
+        return False
+    is_load = load_heading(heading).is_capacity or meaning(heading).role == "demand"
+    return is_load or bool(fleet_role(heading))
+
+
+class FleetTable:
+    def __init__(self, grid: Grid, decimal: str | None) -> None:
+        if (index := fleet_header_index(grid)) is None:
+            raise grid.rows[0].error(
+                "the vehicles need a header, with headings such as id, count and capacity"
+            )
+        self.description, self.warnings = grid.description, list(grid.warnings)
+        self.header = grid.rows[index]
+        self.headings = [" ".join(as_text(cell).split()) for cell in self.header.cells]
+        self.rows, self.units, width = [], dict[int, str](), len(self.headings)
+        for row in grid.rows[index + 1 :]:
+            texts = [as_text(cell) for cell in row.cells]
+            first, *others = filter(None, texts)
+            if any(texts[width:]):
+                raise row.error(f"this has {len(texts)} cells, but the header has {width}")
+            if not self.rows and not texts[0] and all(map(is_unit, texts)):
+                self.units = dict(enumerate(texts))
+            elif not TOTAL.fullmatch(first) and not (first.startswith("#") and not others):
+                self.rows.append(row._replace(cells=[*row.cells, *[""] * width][:width]))
+        if not self.rows:
+            raise self.header.error("there is no vehicle below the header")
+        self.columns = self._recognise()
+        self.load_columns: list[int] = []  # For each load unit, once the stops are known.
+        named = {self.columns.get(role) for role in ("id", "start", "end", "skills")}
+        cells = (c for row in self.rows for i, c in enumerate(row.cells) if i not in named)
+        self.numbers = Numbers(cells, grid.separator, decimal)
+
+    def column(self, index: int) -> list[Entry]:
+        heading = self.headings[index] or f"column {index + 1}"
+        return [Entry(row, heading, row.cells[index]) for row in self.rows]
+
+    def entries(self, role: str) -> list[Entry]:
+        """All are empty if there is no such column."""
+        if role not in self.columns:
+            return [Entry(row, role, "") for row in self.rows]
+        entries = self.column(self.columns[role])
+        for entry in entries if role not in ("id", "start", "end", "skills") else ():
+            if len(entry.text) > LONGEST_VALUE:
+                raise entry.error(f"which is over {LONGEST_VALUE} characters long")
+        return entries
+
+    def full_heading(self, index: int) -> str:
+        return f"{self.headings[index]} ({self.units.get(index, '')})"
+
+    def time_unit(self, role: str) -> str:
+        """The word in a heading such as Working hours is no unit."""
+        index = self.columns.get(role)
+        if index is None or (role == "window" and index not in self.units):
+            return ""
+        return meaning(self.full_heading(index)).time_unit
+
+    @property
+    def labels(self) -> list[str]:
+        return [entry.text or str(number) for number, entry in enumerate(self.entries("id"), 1)]
+
+    @property
+    def unused(self) -> list[int]:
+        used = {*self.columns.values(), *self.load_columns}
+        others = (index for index in range(len(self.headings)) if index not in used)
+        return [i for i in others if self.headings[i] or any(e.text for e in self.column(i))]
+
+    def account_for_unused(self) -> None:
+        for index in self.unused:
+            first = next((entry for entry in self.column(index) if entry.text), None)
+            if first and RULES.search(meaning(first.heading).key):
+                raise self.header.error(
+                    f"the column {first.heading!r} may state a rule, but is not understood. Costs "
+                    "are fixed_cost, distance_cost and hour_cost, and speed is speed_factor; "
+                    "remove any other such column to plan without it"
+                )
+            heading = self.column(index)[0].heading
+            self.warnings.append(f"The vehicles' column {heading!r} is not used in planning.")
+
+    def _recognise(self) -> dict[str, int]:
+        candidates: dict[str, list[int]] = {}
+        for index, heading in enumerate(self.headings):
+            role = fleet_role(heading)
+            if role in AS_HOURS and self._holds_clock_times(index):
+                role = AS_HOURS[role]
+            if role:
+                candidates.setdefault(role, []).append(index)
+        keys = [meaning(heading).key for heading in self.headings]
+        candidates.get("id", []).sort(key=lambda i: [not re.fullmatch(p, keys[i]) for p in IDS])
+        for role, found in candidates.items():
+            if len(found) > 1 and role != "id":
+                raise self._rivals(role, found)
+        for role in ("ready", "due"):
+            if role in candidates and "window" in candidates:
+                raise self._rivals("working hours", [*candidates[role], *candidates["window"]])
+        return {role: found[0] for role, found in candidates.items()}
+
+    def _holds_clock_times(self, index: int) -> bool:
+        texts = [entry.text for entry in self.column(index) if entry.text]
+        is_short = all(len(text) <= LONGEST_VALUE and not is_number(text) for text in texts)
+        return bool(texts) and is_short and all(parse_moment(tidy(text)) for text in texts)
+
+    def _rivals(self, role: str, found: list[int]) -> InputError:
+        names = " and ".join(repr(self.headings[index]) for index in found)
+        return self.header.error(f"{names} could each hold the {role}; rename or remove one")

@@ -1,0 +1,127 @@
+"""The vehicles as a user describes them, and the limits that a route may have."""
+
+import math
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from numbers import Integral, Real
+from typing import Any, NamedTuple
+
+from phga_ray.errors import InputError
+
+NO_END = "none"
+
+# Squares and sums of values up to here stay finite.
+LARGEST_VALUE = 1e15
+
+
+class Usage(NamedTuple):
+    """What a route takes, by each measure that can be limited. Arrays stand for many routes."""
+
+    stops: Any
+    duration: Any
+    distance: Any
+
+
+class Limit(NamedTuple):
+    name: str  # Of the setting, the column, and the field of `VehicleType` and `Instance`.
+    measure: str  # The field of `Usage`.
+    words: tuple[str, ...]  # Any of which follows "max" in a heading.
+    broken: str
+    unreachable: str
+    assumed: str
+
+
+LIMITS = (
+    Limit(
+        "max_shift",
+        "duration",
+        ("shift", "duration", "hours", "time"),
+        broken="the shift takes at least {}",
+        unreachable="a shift for it takes at least {}",
+        assumed="A shift takes at most {}.",
+    ),
+    Limit(
+        "max_stops",
+        "stops",
+        ("stops", "tasks", "orders", "visits", "jobs", "drops"),
+        broken="it has {} stops",
+        unreachable="a route for it has at least {} stop",
+        assumed="A route has at most {} stops.",
+    ),
+)
+
+
+class VehicleError(InputError):
+    """A fault in one vehicle type. A reader uses `index` to name the line."""
+
+    def __init__(self, message: str, index: int = 0) -> None:
+        super().__init__(message)
+        self.index = index
+
+
+@dataclass(frozen=True)
+class VehicleType:
+    """So many identical vehicles, or one with its driver's name. A `count` of None is no limit.
+
+    `start` and `end` are depots, by number or id. They are the first depot and the start unless
+    given, and `end="none"` ends a route at its last stop. `capacity` is one number, or one for each
+    load unit. An hour is 60 units of time.
+    """
+
+    id: str | int | None = None
+    _: KW_ONLY
+    count: int | None = 1
+    start: int | str | None = None
+    end: int | str | None = None
+    ready: float | None = None
+    due: float | None = None
+    capacity: float | Sequence[float] | Mapping[str, float] = math.inf
+    skills: str | Collection[object] = ()
+    fixed_cost: float = 0.0
+    distance_cost: float = 1.0
+    hour_cost: float = 0.0
+    max_shift: float = math.inf
+    max_stops: int | None = None
+    speed_factor: float = 1.0
+
+    def __post_init__(self) -> None:
+        for key in ("fixed_cost", "distance_cost", "hour_cost"):
+            require_number(key, getattr(self, key), 0, LARGEST_VALUE)
+        require_number("speed_factor", self.speed_factor, 1e-3, 1e3)
+        for key in ("ready", "due"):
+            if (time := getattr(self, key)) not in (None, math.inf if key == "due" else None):
+                require_number(key, time, -LARGEST_VALUE, LARGEST_VALUE)
+        if self.count is not None and not (isinstance(self.count, Integral) and self.count >= 0):
+            raise InputError(f"count must be a whole number, 0 or more, not {self.count}")
+        for limit in LIMITS:
+            checked_limit(limit, getattr(self, limit.name))
+
+
+def require_number(key: str, value: object, least: float, most: float = math.inf) -> float:
+    if not isinstance(value, Real) or not least <= float(value) <= most:
+        bounds = f"{least:g} or more" if most >= LARGEST_VALUE else f"from {least:g} to {most:g}"
+        raise InputError(f"{key} must be one number, {bounds}, not {value}")
+    return float(value)
+
+
+def require_count(key: str, value: object) -> int | None:
+    if value is not None and not (isinstance(value, Integral) and int(value) >= 1):
+        raise InputError(f"{key} must be a whole number, 1 or more, not {value}")
+    return None if value is None else int(value)
+
+
+def checked_limit(limit: Limit, value: object) -> float:
+    """Infinite if there is none."""
+    if limit.measure == "stops" or value is None:
+        return require_count(limit.name, value) or math.inf
+    return require_number(limit.name, value, 0)
+
+
+def skill_set(skills: object) -> frozenset[str]:
+    """From words in any letter case, in a collection or separated by commas or semicolons."""
+    if skills is None or skills != skills:  # An empty cell of a data frame is NaN.
+        return frozenset()
+    is_many = isinstance(skills, Collection) and not isinstance(skills, str)
+    words = map(str, skills) if is_many else re.split("[,;\n]", str(skills))  # type: ignore[call-overload]
+    return frozenset(" ".join(word.casefold().split()) for word in words) - {""}

@@ -1,0 +1,134 @@
+"""Why a stop is left out, in words."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+
+import numpy as np
+
+from phga_ray.errors import suggestion
+from phga_ray.model.fleet import LIMITS
+from phga_ray.model.instance import SLACK, Instance
+from phga_ray.model.metadata import plain
+from phga_ray.model.solution import Route
+from phga_ray.model.vehicles import Vehicle
+from phga_ray.preparation.trips import Driving, Fleet, Lone
+
+BY_WAY = "it can be served only by way of other customers"
+NO_WAY = f"{BY_WAY}, and no such route was found"
+NO_WAY_LEFT = f"{BY_WAY}, and not in a plan that serves the most"
+
+MOST_NAMED = 3
+
+
+def impossibility(fleet: Fleet, node: int, best_cases: Callable[[Vehicle], Lone]) -> str:
+    """Why no vehicle can serve it on any route. Empty if that is not proven."""
+    instance = fleet.instance
+    if not (allowed := [driving for driving in fleet.values() if driving.is_allowed[node]]):
+        return _unmet_need(instance, node)
+    causes: dict[str, list[str]] = {}
+    for driving in allowed:
+        if not (cause := next(_causes(driving, node, best_cases), "")):
+            return ""
+        causes.setdefault(cause, []).extend(instance.vehicle_types[driving.vehicle])
+    if len(causes) == 1:
+        return _restriction(instance, node, allowed) + next(iter(causes))
+    shown = [f"for {_listed(names)}, {cause}" for cause, names in causes.items()]
+    return _restriction(instance, node, allowed) + "; ".join(shown[:MOST_NAMED])
+
+
+def _unmet_need(instance: Instance, node: int) -> str:
+    needs, tie = instance.skills[node], instance.vehicle[node]
+    known = frozenset[str]().union(*(vehicle.skills for vehicle in instance.vehicle_types))
+    for skill in sorted(needs - known):
+        hint = suggestion(skill, sorted(known))
+        return f"it needs {skill}, which no vehicle has{'.' * bool(hint)}{hint}"
+    if not tie:
+        return f"it needs {_listed(sorted(needs))}, and no one vehicle has all of that"
+    if any(tie.casefold() in vehicle.ties for vehicle in instance.vehicle_types):
+        return f"it is tied to {tie}, but needs {_listed(sorted(needs))}, which that lacks"
+    return f"it is tied to {tie}, whose count is 0"
+
+
+def _restriction(instance: Instance, node: int, allowed: list[Driving]) -> str:
+    """The beginning of a sentence, if only some vehicles may serve it."""
+    names = [name for driving in allowed for name in instance.vehicle_types[driving.vehicle]]
+    if len(names) == len(instance.roster):
+        return ""
+    if instance.vehicle[node]:
+        return f"it is tied to {instance.vehicle[node]}, and "
+    needs, has = _listed(sorted(instance.skills[node])), "has" if len(names) == 1 else "have"
+    return f"it needs {needs}, which only {_listed(names)} {has}, and "
+
+
+def _causes(driving: Driving, node: int, best_cases: Callable[[Vehicle], Lone]) -> Iterator[str]:
+    instance, vehicle, metadata = driving.instance, driving.vehicle, driving.instance.metadata
+    for unit, load, room in zip(
+        instance.units, instance.loads[node], vehicle.capacity, strict=True
+    ):
+        if load > room + SLACK:
+            yield f"its {unit or 'demand'} of {load:.10g} is over the capacity of {room:.10g}"
+    cases, contrast = best_cases(vehicle), metadata.notation.contrast
+    arrival, end = cases.arrival[node], cases.end[node]
+    if arrival == math.inf:
+        yield "no road leads there from the depot, nor from a stop that can be served"
+    if arrival > instance.due[node] + SLACK:
+        times = contrast(arrival, instance.due[node])
+        yield "the earliest arrival is at {}, but it closes at {}".format(*times)
+    if end == math.inf:
+        yield "no road leads back to the depot, nor to a stop that can be served after it"
+    if end > vehicle.due + SLACK:
+        event = "end of its service" if vehicle.end is None else "return"
+        is_depots = (
+            vehicle.due == instance.due[vehicle.start if vehicle.end is None else vehicle.end]
+        )
+        closing = "the depot closes" if is_depots else "the working hours end"
+        yield "the earliest {0} is at {2}, but {1} at {3}".format(
+            event, closing, *contrast(end, vehicle.due)
+        )
+    for limit, most in zip(LIMITS, vehicle.limits, strict=True):
+        least = np.broadcast_to(getattr(cases.usage, limit.measure), instance.size)[node]
+        if least > most + SLACK:
+            shown, allowed = metadata.contrast(limit.measure, least, most)
+            yield f"{limit.unreachable.format(shown)}, but {limit.name} is {allowed}"
+
+
+def for_want_of_room(
+    instance: Instance, nodes: Iterable[int], routes: list[Route], fleet_bound: int
+) -> dict[int, str]:
+    """For stops that the search has left out."""
+    fleet, most = Fleet(instance), instance.most_routes
+    alone = {vehicle: driving.serves(driving.lone()) for vehicle, driving in fleet.items()}
+    loads = {route.vehicle: instance.loads[route].sum(axis=0) for route in routes}
+    # For each vehicle type and node, whether one such vehicle could still carry it.
+    has_room = {
+        vehicle: np.any([fleet[vehicle].has_room(loads.get(name, 0)) for name in names], axis=0)
+        for vehicle, names in instance.vehicle_types.items()
+    }
+
+    def reason(node: int) -> str:
+        if prize := instance.prize[node]:
+            return (
+                f"it is optional, and no place was found that is worth its prize of {plain(prize)}"
+            )
+        if not (able := [vehicle for vehicle in fleet if alone[vehicle][node]]):
+            return NO_WAY
+        names = [name for vehicle in able for name in instance.vehicle_types[vehicle]]
+        if len(names) == len(instance.roster) or not loads.keys() >= set(names):
+            if most < fleet_bound:
+                return f"a fleet of {most} is too small: at least {fleet_bound} are needed"
+            return f"no plan for a fleet of {most} was found in the time that serves it too"
+        allowed = [driving for driving in fleet.values() if driving.is_allowed[node]]
+        it_is, it_has = ("it is", "it has") if len(names) == 1 else ("they are", "they have")
+        is_full = not any(has_room[vehicle][node] for vehicle in able)
+        state = f"{it_is} full" if is_full else f"{it_has} no time or room left for it"
+        if len(allowed) == len(able):
+            return _restriction(instance, node, allowed) + state
+        return f"only {_listed(names)} can serve it, and {state}"
+
+    return {node: reason(node) for node in nodes}
+
+
+def _listed(names: list[str]) -> str:
+    if len(names) > MOST_NAMED + 1:
+        names = [*names[:MOST_NAMED], f"{len(names) - MOST_NAMED} more"]
+    return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))

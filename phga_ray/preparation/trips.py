@@ -1,0 +1,153 @@
+"""Whether a vehicle can drive a route, for the work that is done before any kernel runs."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phga_ray.model.fleet import LIMITS, Usage
+from phga_ray.model.instance import SLACK, Instance
+from phga_ray.model.travel import MINUTES_PER_HOUR, Floats
+from phga_ray.model.vehicles import Vehicle
+
+Mask = NDArray[np.bool_]
+
+
+class Trip(NamedTuple):
+    vehicle: Vehicle
+    stops: list[int]
+
+
+class Walk(NamedTuple):
+    """The beginning of a route."""
+
+    usage: Usage  # Its duration is without waiting.
+    clock: float
+    latest_departure: float
+    loads: Floats
+
+
+class Lone(NamedTuple):
+    """For each node, a route that serves only it."""
+
+    arrival: Floats
+    end: Floats
+    usage: Usage
+
+
+class Driving:
+    """One vehicle on one instance."""
+
+    def __init__(self, instance: Instance, vehicle: Vehicle) -> None:
+        self.instance, self.vehicle = instance, vehicle
+        self._room = np.array(vehicle.capacity) + SLACK
+        needs = zip(instance.skills, instance.vehicle, strict=True)
+        self.is_allowed: Mask = np.array([self._meets(*each) for each in needs])
+        self.fits: Mask = self.has_room(0)
+        self.is_usable = self.is_allowed & self.fits
+        self.is_usable[: instance.depots] = False
+
+    def _meets(self, skills: frozenset[str], tie: str) -> bool:
+        return skills <= self.vehicle.skills and (not tie or tie.casefold() in self.vehicle.ties)
+
+    def has_room(self, loads: Floats | float) -> Mask:
+        """For each node, beside these loads."""
+        return np.asarray((self.instance.loads + loads <= self._room).all(axis=1))
+
+    def duration(self, origins: object, destinations: object) -> Floats:
+        return self.instance.duration(origins, destinations) / self.vehicle.speed_factor
+
+    def to_end(self, nodes: object) -> tuple[Floats, Floats]:
+        """The distance and the time."""
+        if (end := self.vehicle.end) is None:
+            return np.zeros(np.shape(nodes)), np.zeros(np.shape(nodes))  # type: ignore[arg-type]
+        return self.instance.distance(nodes, end), self.duration(nodes, end)
+
+    def lone(self) -> Lone:
+        instance, start, nodes = self.instance, self.vehicle.start, np.arange(self.instance.size)
+        outward, (leg_back, back) = self.duration(start, nodes), self.to_end(nodes)
+        arrival, onward = self.vehicle.ready + outward, instance.service + back
+        usage = Usage(1, outward + onward, instance.distance(start, nodes) + leg_back)
+        return Lone(arrival, np.maximum(arrival, instance.ready) + onward, usage)
+
+    def serves(self, lone: Lone) -> Mask:
+        is_in_time = (lone.arrival <= self.instance.due + SLACK) & np.isfinite(lone.end)
+        is_in_time &= lone.end <= self.vehicle.due + SLACK
+        return np.asarray(self.is_usable & is_in_time & self._is_within_limits(lone.usage))
+
+    def _is_within_limits(self, usage: Usage) -> Mask | bool:
+        is_within: Mask | bool = True
+        for limit, most in zip(LIMITS, self.vehicle.limits, strict=True):
+            is_within &= getattr(usage, limit.measure) <= most + SLACK
+        return is_within
+
+    def start(self) -> Walk:
+        return Walk(Usage(0, 0.0, 0.0), self.vehicle.ready, math.inf, np.zeros(len(self._room)))
+
+    def extend(self, walk: Walk, node: int, leg: float, drive: float) -> Walk | None:
+        """None if no route that begins so is valid."""
+        instance, (stops, busy, distance) = self.instance, walk.usage
+        start, service = max(walk.clock + drive, instance.ready[node]), instance.service[node]
+        if not self.is_usable[node] or start > instance.due[node] + SLACK or drive == math.inf:
+            return None
+        usage = Usage(stops + 1, busy + drive + service, distance + leg)
+        loads = walk.loads + instance.loads[node]
+        if not self._is_within_limits(usage) or (loads > self._room).any():
+            return None
+        latest = min(walk.latest_departure, instance.due[node] - busy - drive)
+        return Walk(usage, start + service, latest, loads)
+
+    def close(self, walk: Walk, leg: float, drive: float) -> float:
+        """The cost of the route that goes to its end from here, which is infinite if it may not."""
+        vehicle, (stops, busy, distance), end = self.vehicle, walk.usage, walk.clock + drive
+        if end > vehicle.due + SLACK or drive == math.inf:
+            return math.inf
+        usage = Usage(stops, max(busy + drive, end - walk.latest_departure), distance + leg)
+        if not self._is_within_limits(usage):
+            return math.inf
+        by_time = vehicle.hour_cost * usage.duration / MINUTES_PER_HOUR
+        return float(vehicle.fixed_cost + vehicle.distance_cost * usage.distance + by_time)
+
+    def cost(self, route: Sequence[int]) -> float:
+        """Infinite if the route is not valid."""
+        origins, walk = [self.vehicle.start, *route[:-1]], self.start()
+        legs, drives = self.instance.distance(origins, route), self.duration(origins, route)
+        for step in zip(route, legs.tolist(), drives.tolist(), strict=True):
+            if (longer := self.extend(walk, *step)) is None:
+                return math.inf
+            walk = longer
+        return self.close(walk, *map(float, self.to_end(route[-1])))
+
+    def valid_part(self, route: list[int]) -> list[int]:
+        """A valid route stays whole. Another loses each stop that does not fit after the others."""
+        if not route or self.cost(route) < math.inf:
+            return route
+        kept, walk = list[int](), self.start()
+        for node in route:
+            last = kept[-1] if kept else self.vehicle.start
+            arc = float(self.instance.distance(last, node)), float(self.duration(last, node))
+            longer = self.extend(walk, node, *arc)
+            if longer and self.close(longer, *map(float, self.to_end(node))) < math.inf:
+                kept, walk = [*kept, node], longer
+        return kept
+
+
+class Fleet(dict[Vehicle, Driving]):
+    """Each vehicle type of an instance."""
+
+    def __init__(self, instance: Instance) -> None:
+        super().__init__({each: Driving(instance, each) for each in instance.vehicle_types})
+        self.instance = instance
+
+    def unused(self, trips: Sequence[Trip]) -> list[Vehicle]:
+        """Types with a vehicle to spare. Without a fleet, the search keeps to `vehicles`."""
+        if self.instance.fleet is None:
+            return list(self)
+        if len(trips) >= self.instance.most_routes:
+            return []
+        counts = {vehicle: len(names) for vehicle, names in self.instance.vehicle_types.items()}
+        for trip in trips:
+            counts[trip.vehicle] -= 1
+        return [vehicle for vehicle, count in counts.items() if count]

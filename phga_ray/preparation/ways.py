@@ -1,0 +1,121 @@
+"""With a matrix, the best way to a stop may lead through other stops."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phga_ray.model.fleet import Usage
+from phga_ray.model.instance import SLACK, Instance
+from phga_ray.model.travel import Floats
+from phga_ray.preparation.trips import Driving, Fleet, Lone, Mask, Trip
+
+# So many customers are tried as the only other stop of a route.
+MOST_PARTNERS = 8
+
+
+class Paths(NamedTuple):
+    arrival: Floats
+    previous: NDArray[np.intp]
+
+    def between(self, origin: int, destination: int) -> list[int]:
+        """The customers on the way, without either end."""
+        nodes = [destination]
+        while (node := int(self.previous[nodes[-1]])) != origin:
+            nodes.append(node)
+        return nodes[:0:-1]
+
+
+def has_shortcuts(instance: Instance) -> bool:
+    """Among straight lines and great circles, none is shorter than the direct way."""
+    return instance.has_matrix or instance.travel.rounding.direction != "exact"
+
+
+def best_cases(driving: Driving) -> Lone:
+    """For each stop, what no route that serves it can beat."""
+    instance, vehicle, nodes = driving.instance, driving.vehicle, np.arange(driving.instance.size)
+    if not has_shortcuts(instance):
+        return driving.lone()
+
+    def round_trip(way: Callable[..., Floats], last: Floats, stay: Floats) -> tuple[Floats, Floats]:
+        usable, first = driving.is_usable, way(vehicle.start, nodes)
+        outward = _dijkstra(first, lambda n, sums: sums + stay[n], lambda n: way(n, nodes), usable)
+        back = _dijkstra(last, lambda n, sums: sums + stay[n], lambda n: way(nodes, n), usable)
+        return outward.arrival + stay + back.arrival, back.arrival
+
+    last_legs, last_drives = driving.to_end(nodes)
+    duration, back = round_trip(driving.duration, last_drives, instance.service)
+    distance, _ = round_trip(instance.distance, last_legs, np.zeros(instance.size))
+    arrival = _quickest(driving, vehicle.start, vehicle.ready, driving.is_usable).arrival
+    end = np.maximum(arrival, instance.ready) + instance.service + back
+    return Lone(arrival, end, Usage(1, duration, distance))
+
+
+def _dijkstra(
+    direct: Floats,
+    leave: Callable[[NDArray[np.intp], Floats], Floats],
+    onward: Callable[[int], Floats],
+    usable: Mask,
+    origin: int = -1,
+) -> Paths:
+    """Through the `usable` nodes. `leave` is infinite for one that is reached too late."""
+    paths, is_passed = Paths(direct.copy(), np.full(len(direct), origin)), np.zeros_like(usable)
+    while (waiting := np.flatnonzero(usable & ~is_passed)).size:
+        departures = leave(waiting, paths.arrival[waiting])
+        if departures.min() == math.inf:
+            break
+        is_passed[node := int(waiting[departures.argmin()])] = True
+        arrivals = departures.min() + onward(node)
+        sooner = (arrivals < paths.arrival) & ~is_passed
+        paths.arrival[sooner], paths.previous[sooner] = arrivals[sooner], node
+    return paths
+
+
+def _quickest(driving: Driving, origin: int, departure: float, usable: Mask) -> Paths:
+    """Serving each customer on the way within their window."""
+    instance, nodes = driving.instance, np.arange(driving.instance.size)
+
+    def leave(reached: NDArray[np.intp], arrival: Floats) -> Floats:
+        done = np.maximum(arrival, instance.ready[reached]) + instance.service[reached]
+        return np.where(arrival <= instance.due[reached] + SLACK, done, np.inf)
+
+    direct, others = departure + driving.duration(origin, nodes), usable & (nodes != origin)
+    return _dijkstra(direct, leave, lambda node: driving.duration(node, nodes), others, origin)
+
+
+def find_route(fleet: Fleet, customer: int, trips: list[Trip], free: Mask) -> bool:
+    """Add the customer to one of the trips, or start one along the quickest ways."""
+    trials = [
+        (index, Trip(vehicle, [*stops[:position], customer, *stops[position:]]))
+        for index, (vehicle, stops) in enumerate(trips)
+        for position in range(len(stops) + 1)
+    ]
+    for vehicle in (each for each in fleet.unused(trips) if fleet[each].is_usable[customer]):
+        routes = _new_routes(fleet[vehicle], customer, free & fleet[vehicle].is_usable)
+        trials += [(len(trips), Trip(vehicle, route)) for route in routes]
+    for index, trip in trials:
+        if fleet[trip.vehicle].cost(trip.stops) < math.inf:
+            trips[index : index + 1] = [trip]
+            free[trip.stops] = False
+            return True
+    return False
+
+
+def _new_routes(driving: Driving, customer: int, free: Mask) -> list[list[int]]:
+    instance, vehicle = driving.instance, driving.vehicle
+    helpers = free & driving.has_room(instance.loads[customer])
+    helpers[customer] = True
+    outward = _quickest(driving, vehicle.start, vehicle.ready, helpers)
+    before, after = outward.between(vehicle.start, customer), []
+    helpers[before] = False
+    if vehicle.end is not None:
+        done = max(outward.arrival[customer], instance.ready[customer]) + instance.service[customer]
+        after = _quickest(driving, customer, done, helpers).between(customer, vehicle.end)
+    # The quickest ways may have too many stops, or a long wait.
+    others = np.flatnonzero(free & (np.arange(instance.size) != customer))
+    ways = np.minimum(instance.duration(others, customer), instance.duration(customer, others))
+    partners = others[ways.argsort(kind="stable")[:MOST_PARTNERS]].tolist()
+    pairs = [pair for other in partners for pair in ([other, customer], [customer, other])]
+    return [[*before, customer, *after], *pairs]
