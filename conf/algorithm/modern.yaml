@@ -110,6 +110,7 @@ crossover:
   reach: 20
   penalty: 3                  # in a child's local search: between this and ten times this
   repair_steps: 15            # route exchange: per customer, in a child's annealing
+  elite_share: 0.03           # of the time at most, for crossing the elite by route exchange
 
 partitioning:
   share: 0.05                 # of the time, at most
@@ -118,6 +119,7 @@ partitioning:
   nodes: 100
   most_customers: 1500        # with more, HiGHS could overrun the limit before it looks at its clock
 
-prize_collecting:             # whom to serve when the fleet is too small
-  prize: 25                   # mean arcs, for serving a customer,
+prize_collecting:
+  inflation: 1                # the share that prizes are raised by, for each unit of temperature
+  prize: 25                   # mean arcs, for serving a customer when the fleet is too small,
   resource_weight: 3          # less so many times the distance that their service and load stand for

@@ -145,6 +145,7 @@ class EdgeAssemblySettings:
     reach: int = within(1, 10_000)
     penalty: float = within(TINY, MANY)
     repair_steps: float = within(0, MANY)
+    elite_share: float = within(0, 1)
 
 
 @dataclass
@@ -159,6 +160,7 @@ class PartitioningSettings:
 @dataclass
 class PrizeSettings:
     prize: float = within(TINY, MANY)
+    inflation: float = within(0, MANY)
     resource_weight: float = within(0, MANY)
 
 

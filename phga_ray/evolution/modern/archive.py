@@ -44,7 +44,12 @@ class Archive:
         self.elite = sorted([plan, *others], key=lambda each: each.score)[: settings.pop1.elite]
 
     def assign(self) -> Assignment | None:
-        has_time = self._search.budget.left > (self._search.customers / CROSSED_IN_A_SECOND) ** 2
+        search, budget = self._search, self._search.budget
+        has_time = budget.left > (search.customers / CROSSED_IN_A_SECOND) ** 2
+        if crossover_kind(search) == "route_exchange":
+            # Its annealing alone improves a young plan, and each such record brings new pairs.
+            needed = budget.spent("route_exchange") + budget.seconds("route_exchange", 1)
+            has_time &= needed < search.settings.crossover.elite_share * budget.spent()
         return self._cross() if self._uncrossed and has_time else self._partition()
 
     def _cross(self) -> Assignment:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phga_ray.kernels.jit import Array, Record, inline, wide
+from phga_ray.kernels.jit import Array, Record, inline, unsigned, wide
 from phga_ray.kernels.modern.arrays.absence import (
     count_absent,
     invite,
@@ -32,14 +32,16 @@ from phga_ray.kernels.modern.arrays.penalties import (
 )
 from phga_ray.kernels.modern.arrays.routes import ArrayRoutes, is_feasible, is_violated
 from phga_ray.kernels.modern.arrays.ruin import empty_route, offer_route, remove_strings
-from phga_ray.kernels.modern.arrays.scan import cheapest_arc, insertion_cost, runner_up
+from phga_ray.kernels.modern.arrays.scan import InsertionCost, cheapest_arc, insertion_cost, runner_up
 from phga_ray.kernels.modern.arrays.strings import Ruin, ruin_for
-from phga_ray.kernels.modern.problem import ProblemData
+from phga_ray.kernels.modern.problem import NONE, ProblemData
 from phga_ray.kernels.modern.variants import variant_kernel
 from phga_ray.kernels.random import Random, below, from_range, seeded, uniform
 from phga_ray.model.solution import Solution
 from phga_ray.operators.modern.prices import Shortage, absence_prices, with_surcharge
 from phga_ray.settings.modern import ModernSettings
+
+INSERT, DEFER, LEAVE_OUT = range(3)
 
 
 class Annealed(NamedTuple):
@@ -93,7 +95,7 @@ class Anneal(NamedTuple):
         if plan.fleet and self.unused is not None:
             plan.fleet.unused[:] = self.unused
         set_weights(plan, self.penalties)
-        prices = absence_prices(problem, plan, settings.prize_collecting, self.shortage)
+        prices = absence_prices(problem, plan, settings.prize_collecting, self.shortage, self.temperatures[1])
         if self.shortage:
             problem = with_surcharge(problem, self.shortage)
             forbid(problem, plan)
@@ -139,6 +141,25 @@ def _seed(
 
 
 @inline
+def _choice(
+    problem: ProblemData,
+    selection: Selection,
+    customer: int,
+    at: InsertionCost,
+    generosity: float,
+    is_last_call: bool,
+) -> int:
+    if selection.is_short and at.penalty > 0:
+        return LEAVE_OUT
+    added, price = at.cost + at.penalty, selection.prices[customer]
+    if added < generosity * price and not is_last_call:
+        return INSERT
+    if added >= price and problem.stakes[customer].prize:
+        return LEAVE_OUT
+    return INSERT if is_last_call else DEFER
+
+
+@inline
 def _recreate(
     problem: ProblemData,
     plan: ArrayRoutes,
@@ -146,9 +167,13 @@ def _recreate(
     selection: Selection,
     blink: float,
     threshold: float,
+    opens: bool,
     random: Random,
 ) -> bool:
-    """Returns whether all are placed or left out before the added cost passes the threshold."""
+    """Returns whether all are placed or left out before the added cost passes the threshold.
+
+    If it `opens` the last section's empty route, the first goes there at any cost.
+    """
     line_up(problem, buffer, random)
     prices, index, queued = selection.prices, 0, buffer.waiting
     # Below 1, bargains go first. Above it, one customer may open the way for their neighbours.
@@ -159,25 +184,22 @@ def _recreate(
         # Only a blink at the cheapest position changes anything, so no other is drawn for.
         if uniform(random) < blink:
             arc = runner_up(problem, plan, buffer, customer, arc)
+        if opens:
+            arc = unsigned(buffer.sections[buffer.section_count - 1].first)
         at = insertion_cost(problem, plan, buffer, customer, arc)
-        if len(prices):
-            added, is_first_call = at.cost + at.penalty, index <= buffer.waiting
-            fits = at.penalty <= 0 or not selection.is_short
-            is_wanted = added < prices[customer] or not problem.stakes[customer].prize
-            if (
-                not fits
-                or (is_first_call and added >= generosity * prices[customer])
-                or not (is_first_call or is_wanted)
-            ):
-                if fits and is_first_call and is_wanted:
-                    buffer.queue[queued], queued = customer, queued + 1
-                else:
-                    count_absent(problem, buffer, prices, customer, 1)
-                    buffer.has_moved |= plan.stops[customer].route >= 0
-                continue
-        if buffer.cost + buffer.penalty + at.cost + at.penalty >= threshold:
+        choice = INSERT
+        if len(prices) and not (opens and at.penalty <= 0):
+            choice = _choice(problem, selection, customer, at, generosity, index > buffer.waiting)
+        opens = False
+        if choice == DEFER:
+            buffer.queue[queued], queued = customer, queued + 1
+        elif choice == LEAVE_OUT:
+            count_absent(problem, buffer, prices, customer, 1)
+            buffer.has_moved |= plan.stops[customer].route != NONE
+        elif buffer.cost + buffer.penalty + at.cost + at.penalty >= threshold:
             return False
-        insert(problem, plan, buffer, customer, at)
+        else:
+            insert(problem, plan, buffer, customer, at)
     return True
 
 
@@ -215,7 +237,8 @@ def _anneal(
     factor = (cooling.last_temperature / temperature) ** (1 / cooling.steps)
     write_tour(plan.routes, plan.visits, scratch.best)
     write_tour(plan.routes, plan.visits, scratch.settled)
-    read_tour(problem, plan, scratch.settled) if is_short else None  # At the surcharged costs.
+    if is_short:
+        read_tour(problem, plan, scratch.settled)  # At the surcharged costs.
     has_best, to_beat = is_feasible(plan), _score(plan, 1 - ROUNDING)
     step = last_settled = empty = violated = 0
     while step < cooling.steps and (plan.totals.unplaced or not selection.until_complete):
@@ -232,14 +255,16 @@ def _anneal(
 
         seed = _seed(problem, plan, violated, cooling.focus, random)
         remove_strings(problem, plan, buffer, seed, empty, ruin, random)
-        offer_route(problem, plan, buffer, seed, empty, random)
+        opens = offer_route(problem, plan, buffer, seed, empty, random)
+        opens = opens and len(selection.prices) > 0 and not is_short
+        opens = opens and uniform(random) < ruin.opening_rate
         threshold = -temperature * math.log(1 - uniform(random))
         if len(selection.prices):
             if not buffer.section_count or (is_short and buffer.penalty > 0):
                 continue
             invite(problem, plan, buffer, selection.prices, seed, random)
         limit = np.inf if is_short else threshold
-        if not _recreate(problem, plan, buffer, selection, cooling.blink, limit, random):
+        if not _recreate(problem, plan, buffer, selection, cooling.blink, limit, opens, random):
             continue
         if not _commit(problem, plan, buffer, np.inf if serves_more(buffer) else threshold):
             continue

@@ -25,14 +25,18 @@ class Shortage(NamedTuple):
 
 
 def absence_prices(
-    problem: ProblemData, plan: ArrayRoutes, settings: PrizeSettings, shortage: Shortage | None
+    problem: ProblemData, plan: ArrayRoutes, settings: PrizeSettings, shortage: Shortage | None, temperature: float
 ) -> Array:
     """Empty if no one may be left out."""
     prizes = problem.stakes["prize"]
-    if not shortage:
-        return np.where(prizes > 0, prizes, ENDLESS) if prizes.any() else np.zeros(0)
+    if not shortage and not prizes.any():
+        return np.zeros(0)
     arcs = plan.routes["size"].sum() + np.count_nonzero(plan.routes["size"])
     arc = problem.weights.distance * plan.totals["distance"] / max(arcs, 1) or problem.spacing
+    # A new route pays only once it is long, so prizes count for more while the plan is hot.
+    prizes = prizes * (1 + settings.inflation * temperature / arc)
+    if not shortage:
+        return np.where(prizes > 0, prizes, ENDLESS)
     price = settings.prize * arc
     if (fleet := with_surcharge(problem, shortage).fleet) is not None:
         price += fleet.vehicles["fixed_cost"].max()

@@ -103,14 +103,15 @@ def remove_strings(
 @inline
 def offer_route(
     problem: ProblemData, plan: ArrayRoutes, buffer: Record, seed: int, spare: int, random: Random
-) -> None:
-    """Lay that route too if it is empty, since no neighbour leads to it."""
+) -> bool:
+    """Lay that route too if it is empty, since no neighbour leads to it. Returns whether it did."""
     if plan.routes[spare].size or is_full(buffer) or has_route(buffer, spare):
-        return
+        return False
     vehicle = unused_vehicle(problem, plan, buffer, seed, random)
     if vehicle != NONE:
         proposed = propose(plan, Place(spare, 0), Place(spare, 0), vehicle)
         lay(problem, plan, buffer, proposed, no_cut(proposed), wide(0))
+    return vehicle != NONE
 
 
 @inline
