@@ -16,9 +16,9 @@ WITHOUT: dict[str, dict[str, Any]] = {
     "nothing": {},
     "ejection": {"ejection.weight": 0},
     "absences": {"absences.weight": 0},
-    "faults": {"prices.least": 10_000},
+    "violations": {"penalties.least": 10_000},
     "tail-swaps": {"ruin.tail_rate": 0},
-    "scouts": {"race.scouting_share": 0},
+    "multi-start": {"multi_start.share": 0},
     "crossover": {"crossover.share": 0},
     "partitioning": {"partitioning.share": 0},
 }
@@ -29,7 +29,7 @@ class Subset(NamedTuple):
     instances: str
     parts: str  # Those that are meant for such instances.
     # Without a clock, two variants are the same run until a part first acts: a late one then
-    # stands out from the luck of the outline.
+    # stands out from the luck of the route clustering.
     is_timed: bool = True
 
 
@@ -40,10 +40,10 @@ SUBSETS = {
     "clustered": Subset(10, LARGE_CLUSTERED, "ejection"),
     "brief-clustered": Subset(5, LARGE_CLUSTERED, "ejection"),
     "population": Subset(10, "R112 R211 C1_2_2 R1_2_2 RC1_2_2 RC2_2_2", "crossover partitioning"),
-    "annealing": Subset(8, "C1_4_2 R1_4_2 R2_4_2 RC1_4_2", "faults tail-swaps"),
+    "annealing": Subset(8, "C1_4_2 R1_4_2 R2_4_2 RC1_4_2", "violations tail-swaps"),
     "long-routes": Subset(8, "C2_4_2 R2_4_2 RC2_4_2", "tail-swaps"),
-    "outline": Subset(30, "R1_4_2 C1_4_2 RC2_4_2", "scouts"),
-    "race": Subset(15, "R1_4_2 RC1_4_2 R2_4_2 RC2_4_2", "partitioning", is_timed=False),
+    "clustering": Subset(30, "R1_4_2 C1_4_2 RC2_4_2", "multi-start"),
+    "winners": Subset(15, "R1_4_2 RC1_4_2 R2_4_2 RC2_4_2", "partitioning", is_timed=False),
     "long-population": Subset(20, "R1_2_2 RC1_2_2 RC2_2_2", "crossover partitioning"),
     "short-routes": Subset(20, "R1_2_2 RC1_2_2 R1_2_8 RC1_2_8", "crossover partitioning"),
 }

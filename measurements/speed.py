@@ -20,6 +20,7 @@ import numpy as np
 import phga_ray
 from phga_ray.evolution.job import build_start
 from phga_ray.evolution.paper.coevolution import Coevolution
+from phga_ray.kernels.modern.problem import ProblemData
 from phga_ray.kernels.paper.problem import Problem
 from phga_ray.model.solution import Solution, pack
 from phga_ray.operators.modern.annealing import Anneal
@@ -65,7 +66,7 @@ def operator_rates(name: str, seconds: float = 1.0) -> dict[str, float]:
     members = populations.pop2.members or populations.pop1.members
     rates = {}
     for operator in OPERATORS:
-        parents = cycle([start.skeleton] if operator == "random_insertion" else members)
+        parents = cycle([start.partial] if operator == "random_insertion" else members)
         routes = members[0].vehicles * (operator not in ("random_insertion", "RSS_M"))
         began, count = time.perf_counter(), 0
         while time.perf_counter() < began + seconds:
@@ -79,19 +80,20 @@ def operator_rates(name: str, seconds: float = 1.0) -> dict[str, float]:
 def modern_rates(name: str) -> dict[str, float]:
     """Units of work per second on one core, on whole plans that have had a short search."""
     instance, settings = phga_ray.read(name), compose({"algorithm": "modern"}).search
-    network, plans = prepare(instance, settings), []
+    problem, plans = prepare(instance, settings), []
     for seed in (1, 2):
         result = phga_ray.solve(instance, max_generations=10, workers=1, seed=seed)
         plans.append(Solution(pack(result.routes), result.vehicles, result.distance, 0.0, 0))
-    plan, attempt = plans[0], drop_route(plans[0], 0)
-    warm, prices = 0.2 * plan.distance / len(plan.tour), np.full((plan.vehicles, 2), 15.0)
+    assert isinstance(problem, ProblemData)
+    plan, attempt = plans[0], drop_route(problem, plans[0], 0)
+    warm, penalties = 0.2 * plan.cost / len(plan.tour), np.full((plan.vehicles, 2), 15.0)
     tasks: dict[str, Task] = {
-        "annealing steps": Anneal(plan, plan.vehicles, (warm, warm), prices, 200_000, 0),
+        "annealing steps": Anneal(plan, plan.vehicles, (warm, warm), penalties, 200_000, 0),
         "ejection moves": RemoveRoutes("ejection", attempt, 1, 20_000_000, 0),
         "absence insertions": RemoveRoutes("absences", attempt, 1, 500_000, 0),
         "crossed pairs": Cross([(plan, plans[1])] * 50, 0),
     }
-    outcomes = {kind: perform(network, settings, task, math.inf) for kind, task in tasks.items()}
+    outcomes = {kind: perform(problem, settings, task, math.inf) for kind, task in tasks.items()}
     return {kind: done.offspring.work / done.seconds for kind, done in outcomes.items() if done}
 
 

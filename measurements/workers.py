@@ -73,7 +73,7 @@ def overhead_of(serial: dict[Trial, Measured]) -> Overhead:
 
 def compare(runs: dict[Trial, Measured], overhead: Overhead) -> None:
     def line(each: list[Progress]) -> str:
-        values = ((busy_share(p), p.seconds, p.best.vehicles, p.best.distance) for p in each)
+        values = ((busy_share(p), p.seconds, p.best.vehicles, p.best.cost) for p in each)
         means = map(fmean, zip(*values, strict=True))
         return "{:.1%} busy, {:.2f} s, {:.1f} / {:.0f}".format(*means)
 
@@ -132,7 +132,7 @@ def trials() -> Iterator[Trial]:
 def row_of(overheads: dict[str, Overhead], trial: Trial) -> Row:
     run = simulated(trial, overheads[trial.algorithm])
     timings = round(run.seconds, 3), round(busy_share(run), 3)
-    return Row(trial, *timings, run.best.vehicles, round(run.best.distance, 2))
+    return Row(trial, *timings, run.best.vehicles, round(run.best.cost, 2))
 
 
 def simulate_all(overheads: dict[str, Overhead], path: Path) -> None:

@@ -15,6 +15,7 @@ from phga_ray import Instance, read
 from phga_ray.kernels.modern.problem import Weights
 from phga_ray.kernels.paper.plan import evaluate
 from phga_ray.kernels.paper.problem import build_problem
+from phga_ray.model.features import needs_fleet
 from phga_ray.model.solution import Solution, pack
 from phga_ray.operators.paper.tasks import Breed
 from phga_ray.settings.compose import compose
@@ -93,7 +94,7 @@ def slow_overtime(instance, route):
     return max(max(busy[-1], end - start) - instance.max_shift - 1e-7, 0)
 
 
-def slow_crowding(instance, route):
+def excess_stops(instance, route):
     return max(len(route) - (instance.max_stops or len(route)), 0)
 
 
@@ -113,10 +114,11 @@ def slow_violation(instance, routes):
 
 
 def slow_cost(instance, routes):
-    warp = overload = 0
-    for route in routes:
-        overload += max(instance.demand[route].sum() - instance.capacity, 0)
-        overload += np.median(instance.demand[1:]) * slow_crowding(instance, route)
+    """Under any limit, overload counts in typical stops."""
+    warp, overload, unit = 0, 0, np.median(instance.demand[1:]) if needs_fleet(instance) else 1
+    for route in filter(None, routes):
+        overload += max(instance.demand[route].sum() - instance.capacity, 0) / unit
+        overload += excess_stops(instance, route)
         warp += slow_overtime(instance, route)
         clock = instance.ready[0]
         for origin, node in pairwise([0, *route, 0]):
@@ -140,7 +142,7 @@ def callable_from_python(function):
 def fits(instance, routes):
     return all(
         instance.demand[route].sum() <= instance.capacity + 1e-7
-        and not slow_crowding(instance, route)
+        and not excess_stops(instance, route)
         for route in routes
     )
 
@@ -231,9 +233,11 @@ def feasible_routes(instance, seed):
 seeds = st.integers(0, 2**32)
 
 
-def instances(most_customers=16):
+def instances(most_customers=16, has_limits=True):
     travel = st.sampled_from(["matrices", "coordinates", "grid"])
-    limits = st.just(()) | st.sets(st.sampled_from(["max_shift", "max_stops"]))
+    limits = st.just(()) | st.sets(
+        st.sampled_from(["max_shift", "max_stops"]), max_size=2 * has_limits
+    )
     return st.builds(random_instance, seeds, st.integers(1, most_customers), travel, limits)
 
 
@@ -289,7 +293,9 @@ def windows(instance):
 
 def kernel_versions(cache):
     """How many signatures the kernels in a cache folder have."""
-    return set(Counter(file.name.split("-")[0] for file in cache.rglob("*.nbc")).values())
+    return set(
+        Counter((file.parent, file.name.split("-")[0]) for file in cache.rglob("*.nbc")).values()
+    )
 
 
 def write_own_operator(folder):

@@ -22,18 +22,18 @@ def test_light_stops_take_the_place_of_heavy_ones(algorithm):
     )
 
 
-def test_under_a_clock_triage_gets_the_rest_of_the_time():
+@both
+def test_under_a_clock_the_search_goes_on_to_choose_whom_to_serve(algorithm):
     instance, seen = generate(60).replace(vehicles=2), []
     with Solver() as solver:
-        result = solver.solve(
-            instance, compose({"time_limit": 2, "backend": "threads"}), seen.append
-        )
-    assert [report.best.unplaced > 0 for report in (seen[0], seen[-1])] == [False, True]
+        settings = compose({"time_limit": 2, "backend": "threads", "algorithm": algorithm})
+        result = solver.solve(instance, settings, seen.append)
     assert sorted(result.history) == result.history
     assert (result.vehicles, len(result.unassigned)) == (2, seen[-1].best.unplaced)
+    assert seen[-1].best.unplaced < next(each.best.unplaced for each in seen if each.best.unplaced)
 
 
-def test_ctrl_c_before_triage_keeps_the_fullest_routes():
+def test_ctrl_c_at_once_keeps_the_fullest_routes():
     def interrupt(_):
         raise KeyboardInterrupt
 

@@ -32,6 +32,6 @@ class Master:
         self.annealing = Annealing(self.search, self.search.best, COLD, lambda _: None)
 
 
-def answer(order, routes):
-    start, state = unscored(SIDES, order.task.parent.routes), unscored(SIDES, routes)
-    order.receive(Annealed(start, state, state, np.ones((len(routes), 2)), 1))
+def answer(assignment, routes):
+    start, state = unscored(SIDES, assignment.task.parent.routes), unscored(SIDES, routes)
+    assignment.receive(Annealed(start, state, state, np.ones((len(routes), 2)), 1))

@@ -63,8 +63,9 @@ ruin:
   tail_tries: 8               # with the best of so many partners
   reach: 6                    # the stops on either side of a string where the removed may go,
   whole_rate: 0.2             # and how often they may go anywhere on those routes instead
-  vehicle_rate: 0.2           # how often routes change their vehicles first, split or merge
-  opening_rate: 0.2           # how often the insertions take no notice of an empty route's fixed cost
+  vehicle_rate: 0.3           # how often routes change their vehicles first, split or merge,
+  conversion_rate: 0.5        # and how often the routes around then take the same type too
+  opening_rate: 0.2           # how often an empty route is opened whatever that costs at first
 
 annealing:
   hottest: 2.5

@@ -150,7 +150,7 @@ def plot(suites: dict[str, Runs], path: Path) -> None:
             axes.grid(alpha=0.3)
     columns[0][0].set_ylabel("vehicles above best known")
     columns[0][1].set_ylabel("mean gap at the best fleet, %")
-    figure.metadata(*columns[0][0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    figure.legend(*columns[0][0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
     figure.savefig(path, dpi=110)
 
 

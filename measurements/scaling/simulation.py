@@ -43,12 +43,12 @@ class VirtualCluster:
 
     def start(self, tasks: dict[int, Task], seconds: float) -> None:
         deadline = self.now() + seconds
-        for hand in deal(tasks, self._pace.hands(len(tasks), self.count - len(self._answers))):
+        for batch in deal(tasks, self._pace.batches(len(tasks), self.count - len(self._answers))):
             sent = self.now() + self._overhead.master / 2
             began, cutoff = time.thread_time(), time.monotonic() + deadline - sent
             outcomes = {
                 ticket: perform(self._problem, self._settings, task, cutoff)
-                for ticket, task in hand.items()
+                for ticket, task in batch.items()
             }
             arrival = sent + self._overhead.transit + time.thread_time() - began
             heapq.heappush(self._answers, (arrival, next(self._calls), outcomes))

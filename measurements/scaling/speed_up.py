@@ -109,5 +109,5 @@ def plot(panels: dict[str, dict[str, Curve]], path: Path) -> None:
         axes.set_yticks(counts, map(str, counts))
         axes.minorticks_off()
         axes.grid(alpha=0.3)
-        axes.metadata()
+        axes.legend()
     figure.savefig(path, dpi=100)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,13 +56,13 @@ class Driving:
         """For each node, beside these loads."""
         return np.asarray((self.instance.loads + loads <= self._room).all(axis=1))
 
-    def duration(self, origins: object, destinations: object) -> Floats:
+    def duration(self, origins: Any, destinations: Any) -> Floats:
         return self.instance.duration(origins, destinations) / self.vehicle.speed_factor
 
-    def to_end(self, nodes: object) -> tuple[Floats, Floats]:
+    def to_end(self, nodes: Any) -> tuple[Floats, Floats]:
         """The distance and the time."""
         if (end := self.vehicle.end) is None:
-            return np.zeros(np.shape(nodes)), np.zeros(np.shape(nodes))  # type: ignore[arg-type]
+            return np.zeros(np.shape(nodes)), np.zeros(np.shape(nodes))
         return self.instance.distance(nodes, end), self.duration(nodes, end)
 
     def lone(self) -> Lone:

@@ -54,11 +54,10 @@ def _totals(record: Record, name: str) -> Sequence[Value]:
         schedule.costs,
     )
     amounts = (costs.fixed, costs.distance, costs.time, costs.total) * record.instance.has_costs
-    return (
-        *(timetable.vehicle_cell(record.instance, name), usage.stops),
-        *(Time(first.departure), Time(last.departure), *(round(load, 6) for load in first.loads)),
-        *(round(usage.distance, 3), *(round(amount, 2) for amount in amounts)),
-    )
+    figures = [*(round(load, 6) for load in first.loads), round(usage.distance, 3)]
+    figures += (round(amount, 2) for amount in amounts)
+    vehicle = timetable.vehicle_cell(record.instance, name)
+    return [vehicle, usage.stops, Time(first.departure), Time(last.departure), *figures]
 
 
 class Book:

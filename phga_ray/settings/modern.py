@@ -88,6 +88,7 @@ class RuinSettings:
     reach: int = within(0, 64)
     whole_rate: float = within(0, 1)
     vehicle_rate: float = within(0, 1)
+    conversion_rate: float = within(0, 1)
     opening_rate: float = within(0, 1)
 
 

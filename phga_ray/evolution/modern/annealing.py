@@ -86,7 +86,7 @@ class Annealing:
             parent=join(loan.routes, NOT_SCORED),
             routes=len(loan.routes) + loan.spares,
             temperatures=(self._temperature(first), self._temperature(last)),
-            penalties=np.array(penalties or [self._schedule.penalty]),
+            penalties=np.array(penalties or [[self._schedule.penalty] * 2]),
             work=work,
             seed=search.seed(),
             allowance=subproblems.subproblem_size(search) / subproblems.ample_size(search),

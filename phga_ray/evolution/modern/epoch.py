@@ -16,6 +16,8 @@ from phga_ray.operators.modern.edge_assembly import Crossed
 
 
 class Epoch(Stage):
+    members: list[Solution]
+
     def __init__(
         self,
         search: SearchState,

@@ -3,7 +3,7 @@
 import re
 
 from phga_ray.errors import InputError
-from phga_ray.formats.grid import Entry, Grid, as_text
+from phga_ray.formats.grid import Entry, Grid, Row, as_text
 from phga_ray.formats.numbers import Numbers, is_number
 from phga_ray.formats.table.clock import parse_moment, tidy
 from phga_ray.formats.table.fleet_headings import IDS, RULES, fleet_role, load_heading
@@ -38,7 +38,7 @@ class FleetTable:
         self.description, self.warnings = grid.description, list(grid.warnings)
         self.header = grid.rows[index]
         self.headings = [" ".join(as_text(cell).split()) for cell in self.header.cells]
-        self.rows, self.units, width = [], dict[int, str](), len(self.headings)
+        self.rows, self.units, width = list[Row](), dict[int, str](), len(self.headings)
         for row in grid.rows[index + 1 :]:
             texts = [as_text(cell) for cell in row.cells]
             first, *others = filter(None, texts)

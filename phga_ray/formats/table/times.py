@@ -87,8 +87,8 @@ def _limits(table: Table, depot_hours: str | None, fleet: FleetTable | None) -> 
 
 
 def _unit_of_headings(table: Table, fleet: FleetTable | None) -> str:
-    tables, roles = [table, fleet] if fleet else [table], ("ready", "due", "window")
-    units = {each.time_unit(role) for each in tables for role in roles} - {""}
+    roles = "ready", "due", "window"
+    units = {*map(table.time_unit, roles), *(map(fleet.time_unit, roles) if fleet else ())} - {""}
     if len(units) > 1:
         raise table.header.error("the window's two columns are in different units; make them one")
     return units.pop() if units else ""

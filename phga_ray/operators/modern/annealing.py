@@ -32,7 +32,12 @@ from phga_ray.kernels.modern.arrays.penalties import (
 )
 from phga_ray.kernels.modern.arrays.routes import ArrayRoutes, is_feasible, is_violated
 from phga_ray.kernels.modern.arrays.ruin import empty_route, offer_route, remove_strings
-from phga_ray.kernels.modern.arrays.scan import InsertionCost, cheapest_arc, insertion_cost, runner_up
+from phga_ray.kernels.modern.arrays.scan import (
+    InsertionCost,
+    cheapest_arc,
+    insertion_cost,
+    runner_up,
+)
 from phga_ray.kernels.modern.arrays.strings import Ruin, ruin_for
 from phga_ray.kernels.modern.problem import NONE, ProblemData
 from phga_ray.kernels.modern.variants import variant_kernel
@@ -95,7 +100,9 @@ class Anneal(NamedTuple):
         if plan.fleet and self.unused is not None:
             plan.fleet.unused[:] = self.unused
         set_weights(plan, self.penalties)
-        prices = absence_prices(problem, plan, settings.prize_collecting, self.shortage, self.temperatures[1])
+        prices = absence_prices(
+            problem, plan, settings.prize_collecting, self.shortage, self.temperatures[1]
+        )
         if self.shortage:
             problem = with_surcharge(problem, self.shortage)
             forbid(problem, plan)

@@ -25,7 +25,11 @@ class Shortage(NamedTuple):
 
 
 def absence_prices(
-    problem: ProblemData, plan: ArrayRoutes, settings: PrizeSettings, shortage: Shortage | None, temperature: float
+    problem: ProblemData,
+    plan: ArrayRoutes,
+    settings: PrizeSettings,
+    shortage: Shortage | None,
+    temperature: float,
 ) -> Array:
     """Empty if no one may be left out."""
     prizes = problem.stakes["prize"]

@@ -8,48 +8,48 @@ from phga_ray.evolution.modern.long_run import LongRun
 from two_sides import COLD, CROSSED, GOOD, Master, answer
 
 
-def paired(order):
-    customers = sorted(customer for route in order.task.parent.routes for customer in route)
+def paired(assignment):
+    customers = sorted(customer for route in assignment.task.parent.routes for customer in route)
     return [customers[:2], customers[2:]]
 
 
-def test_the_gains_of_two_groups_add_up(monkeypatch):
-    monkeypatch.setattr(subproblems, "group_size", lambda _: 6)  # One side, with its depots.
-    master = Master(pop1__group=4, pop1__group_routes=1)
-    first, second = master.annealing.order(), master.annealing.order()
+def test_the_gains_of_two_subproblems_add_up(monkeypatch):
+    monkeypatch.setattr(subproblems, "subproblem_size", lambda _: 6)  # One side, with its depots.
+    master = Master(subproblems__customers=4, subproblems__routes=1)
+    first, second = master.annealing.assign(), master.annealing.assign()
     answer(first, paired(first))
-    assert master.search.best.distance == 2 * (52 + 54 + 53 + 54)
+    assert master.search.best.cost == 2 * (52 + 54 + 53 + 54)
     answer(second, paired(second))
     assert sorted(master.search.best.routes) == GOOD
-    assert master.search.best.distance == 2 * (52 + 54 + 52 + 54)
+    assert master.search.best.cost == 2 * (52 + 54 + 52 + 54)
 
 
 def test_a_state_far_above_its_best_goes_back():
     master = Master()
-    answer(master.annealing.order(), GOOD)
-    answer(master.annealing.order(), [[1, 5], [2, 6], [3, 7], [4, 8]])
-    assert master.annealing.order().task.parent.routes == GOOD
+    answer(master.annealing.assign(), GOOD)
+    answer(master.annealing.assign(), [[1, 5], [2, 6], [3, 7], [4, 8]])
+    assert master.annealing.assign().task.parent.routes == GOOD
 
 
-def test_a_twin_goes_on_from_the_same_state_on_its_own():
+def test_a_clone_goes_on_from_the_same_state_on_its_own():
     master = Master()
-    lent = master.annealing.order()
-    twin = master.annealing.twin()
-    answer(twin.order(), GOOD)
+    lent = master.annealing.assign()
+    clone = master.annealing.clone()
+    answer(clone.assign(), GOOD)
     answer(lent, CROSSED)
-    assert twin.order().task.parent.routes == GOOD
-    assert master.annealing.order().task.parent.routes == CROSSED
+    assert clone.assign().task.parent.routes == GOOD
+    assert master.annealing.assign().task.parent.routes == CROSSED
 
 
-def test_twins_of_the_better_annealings_replace_the_worse():
+def test_clones_of_the_better_annealings_replace_the_worse():
     master = Master()
     search, annealings = master.search, Annealings()
     search.budget.workers = 4
     run = LongRun(search, annealings, Archive(search), COLD)
-    orders = [run.order() for _ in range(4)]
-    for order, routes in zip(orders, (CROSSED, GOOD, CROSSED, GOOD), strict=True):
-        answer(order, routes)
+    assignments = [run.assign() for _ in range(4)]
+    for assignment, routes in zip(assignments, (CROSSED, GOOD, CROSSED, GOOD), strict=True):
+        answer(assignment, routes)
     master.now = 10
-    run.count_laps()
-    parents = [(annealings.order() or run.order()).task.parent.routes for _ in range(4)]
+    run.keep_time()
+    parents = [(annealings.assign() or run.assign()).task.parent.routes for _ in range(4)]
     assert parents == [GOOD] * 4

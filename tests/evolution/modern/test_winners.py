@@ -1,98 +1,93 @@
-"""The scouts and the race, with answers made up by the test."""
-
-import math
+"""The multi-start and going with the winners, with answers made up by the test."""
 
 import pytest
 
-from phga_ray.evolution.modern import distance_minimisation
 from phga_ray.evolution.modern.annealing import Annealings
 from phga_ray.evolution.modern.archive import Archive
-from phga_ray.evolution.modern.distance_minimisation import DistanceMinimisation
-from phga_ray.evolution.modern.long_run import LAPS
-from phga_ray.evolution.modern.winners import Race
+from phga_ray.evolution.modern.cost_minimisation import CostMinimisation
+from phga_ray.evolution.modern.winners import GoWithTheWinners
 from phga_ray.evolution.progress import NOTHING
 from phga_ray.operators.modern.construction import Construct
 from phga_ray.operators.modern.partitioning import Partition
 
-from support import unscored
+from support import modern, unscored
 from two_sides import COLD, CROSSED, GOOD, LEFT_GOOD, RIGHT_GOOD, SIDES, Master, answer
 
-LAP = COLD.deadline / LAPS
+ROUND = COLD.deadline / modern().winners.rounds
 
 
-class Racing(Master):
-    def __init__(self, *entrants, **overrides):
+class Winners(Master):
+    def __init__(self, *starts, **overrides):
         super().__init__(**overrides)
         self.annealings, self.archive = Annealings(), Archive(self.search)
-        plans = [unscored(SIDES, routes) for routes in entrants]
-        self.race = Race(self.search, self.annealings, self.archive, COLD, plans)
+        plans = [unscored(SIDES, routes) for routes in starts]
+        self.stage = GoWithTheWinners(self.search, self.annealings, self.archive, COLD, plans)
 
-    def end_laps(self, count):
+    def end_rounds(self, count):
         for _ in range(count):
-            self.now += LAP + 1e-6
-            self.race.count_laps()
+            self.now += ROUND + 1e-6
+            self.stage.keep_time()
 
     def field(self):
         """The plans of all who are left, each of which stays where it is."""
-        orders = list(iter(self.annealings.order, None))
-        for order in orders:
-            answer(order, order.task.parent.routes)
-        return [order.task.parent.routes for order in orders]
+        assignments = list(iter(self.annealings.assign, None))
+        for assignment in assignments:
+            answer(assignment, assignment.task.parent.routes)
+        return [assignment.task.parent.routes for assignment in assignments]
 
 
-def test_one_worker_serves_all_entrants_in_turn():
-    racing, served = Racing(CROSSED, GOOD, LEFT_GOOD), []
+def test_one_worker_serves_all_plans__in_turn():
+    winners, served = Winners(CROSSED, GOOD, LEFT_GOOD), []
     for _ in range(6):
-        order = racing.annealings.order()
-        served.append(order.task.parent.routes)
-        answer(order, served[-1])
+        assignment = winners.annealings.assign()
+        served.append(assignment.task.parent.routes)
+        answer(assignment, served[-1])
     assert served == [CROSSED, GOOD, LEFT_GOOD] * 2
 
 
-def test_a_race_narrows_to_its_best_entrant():
-    racing = Racing(CROSSED, LEFT_GOOD, CROSSED, GOOD)
-    racing.end_laps(1)
-    assert sorted(racing.field()) == [GOOD, GOOD, LEFT_GOOD, LEFT_GOOD]
-    racing.end_laps(3)
-    assert racing.field() == [GOOD]
-    assert racing.race.order().task.parent.routes == GOOD
+def test_the_search_narrows_to_its_best_entrant():
+    winners = Winners(CROSSED, LEFT_GOOD, CROSSED, GOOD)
+    winners.end_rounds(1)
+    assert sorted(winners.field()) == [GOOD, GOOD, LEFT_GOOD, LEFT_GOOD]
+    winners.end_rounds(3)
+    assert winners.field() == [GOOD]
+    assert winners.stage.assign().task.parent.routes == GOOD
 
 
-def test_partitioning_joins_what_a_race_passed_through():
-    racing = Racing(CROSSED, annealing__leash=1e6)
-    search, archive = racing.search, racing.archive
+def test_partitioning_joins_what_the_search_passed_through():
+    winners = Winners(CROSSED, annealing__restart_threshold=1e6)
+    search, archive = winners.search, winners.archive
     search.budget.settle("annealing", 0, 0, seconds=50)
-    racing.end_laps(9)
-    answer(racing.annealings.order(), RIGHT_GOOD)
-    answer(racing.annealings.order(), LEFT_GOOD)
-    assert archive.order() is None
-    racing.end_laps(3)
-    order = archive.order()
-    assert isinstance(order.task, Partition)
+    winners.end_rounds(9)
+    answer(winners.annealings.assign(), RIGHT_GOOD)
+    answer(winners.annealings.assign(), LEFT_GOOD)
+    assert archive.assign() is None
+    winners.end_rounds(3)
+    assignment = archive.assign()
+    assert isinstance(assignment.task, Partition)
     archive.call_for_partitioning()
-    assert archive.order() is None  # One at a time.
-    order.receive(order.task.run(search.problem, search.settings))
+    assert archive.assign() is None  # One at a time.
+    assignment.receive(assignment.task.run(search.problem, search.settings))
     assert sorted(search.best.routes) == GOOD
 
 
 @pytest.mark.parametrize(
-    ("overrides", "scouts"),
+    ("overrides", "has_multi_start"),
     [
         ({}, True),
-        ({"race__scouting_share": 0}, False),
-        ({"race__scout_steps": 1e9}, False),
-        ({"pop1__group": 4, "pop1__group_routes": 1}, False),
+        ({"multi_start__share": 0}, False),
+        ({"multi_start__least_steps": 1e9}, False),
+        ({"subproblems__customers": 4, "subproblems__routes": 1}, False),
     ],
 )
-def test_scouts_follow_the_quick_stage_of_a_whole_plan_if_there_is_time(
-    monkeypatch, overrides, scouts
+def test_a_multi_start_follows_the_quick_stage_of_a_whole_plan_if_there_is_time(
+    overrides, has_multi_start
 ):
-    monkeypatch.setattr(distance_minimisation, "FEWEST_FOUNDERS", math.inf)
-    master = Master(**overrides)
-    pop1, tasks = DistanceMinimisation(master.search, NOTHING), []
+    master = Master(pop1__least_size=10**9, **overrides)
+    pop1, tasks = CostMinimisation(master.search, NOTHING), []
     while master.now < 30:
-        tasks.append((order := pop1.order()).task)
-        if order.kind == "annealing":
-            answer(order, order.task.parent.routes)
+        tasks.append((assignment := pop1.assign()).task)
+        if assignment.kind == "annealing":
+            answer(assignment, assignment.task.parent.routes)
         master.now += 1
-    assert any(isinstance(task, Construct) for task in tasks) == scouts
+    assert any(isinstance(task, Construct) for task in tasks) == has_multi_start

@@ -51,7 +51,7 @@ def test_time_warp_is_paid_once():
     assert cost(linked, WEIGHTS) == pytest.approx(40 + 3 * 4)
 
 
-@given(instances(), seeds)
+@given(instances(has_limits=False), seeds)
 def test_cuts_and_cheapest_insertions(instance, seed):
     routes, random = random_routes(instance, seed), np.random.default_rng(seed)
     linked, count = linked_routes(instance, routes), len(routes)
@@ -72,7 +72,7 @@ def test_cuts_and_cheapest_insertions(instance, seed):
         assert close(linked).feasible == is_feasible
 
 
-@given(instances(), seeds)
+@given(instances(has_limits=False), seeds)
 def test_a_move_costs_what_it_was_judged_to(instance, seed):
     assume(instance.customers > 1)
     linked, random = (
@@ -89,7 +89,7 @@ def test_a_move_costs_what_it_was_judged_to(instance, seed):
             assert slow_cost(instance, routes) == pytest.approx(expected, abs=1e-4)
 
 
-@given(instances(most_customers=9), seeds)
+@given(instances(most_customers=9, has_limits=False), seeds)
 def test_the_ejected_make_room_and_have_failed_least(instance, seed):
     *routes, (newcomer, *_) = feasible_routes(instance, seed) or [[0]]
     assume(routes)

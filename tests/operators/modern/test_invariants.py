@@ -7,12 +7,14 @@ import pytest
 from hypothesis import assume, given
 
 from phga_ray.evolution.job import build_start
-from phga_ray.model.solution import pack
+from phga_ray.model.features import needs_fleet
+from phga_ray.model.solution import Ranking, pack
 from phga_ray.operators.modern.annealing import Anneal
 from phga_ray.operators.modern.attempt import drop_route
 from phga_ray.operators.modern.construction import Construct
 from phga_ray.operators.modern.edge_assembly import Cross
 from phga_ray.operators.modern.partitioning import Partition
+from phga_ray.operators.modern.route_exchange import ExchangeRoutes
 from phga_ray.operators.modern.route_removal import METHODS, RemoveRoutes
 from phga_ray.operators.work import prepare
 from phga_ray.preparation.reduction import Reduction
@@ -46,7 +48,7 @@ def assert_true_scores(instance, solution):
     assert all(routes)
     assert len(set(visited(solution))) == len(visited(solution))
     assert solution.vehicles == len(routes)
-    assert solution.distance == pytest.approx(slow_distance(instance, routes))
+    assert solution.cost == pytest.approx(slow_distance(instance, routes))
     is_valid = fits(instance, routes) and not slow_violation(instance, routes)
     assert (solution.violation == 0) == is_valid
 
@@ -61,8 +63,8 @@ def constructed(instance, *seeds):
     """The servable part of an instance, and a feasible plan for each seed."""
     reduction = Reduction(instance)
     assume(reduction.servable.customers > 1)
-    skeleton, servable = build_start(reduction).skeleton, reduction.servable
-    return servable, *(run(servable, Construct(skeleton, seed)).plan for seed in seeds)
+    partial, servable = build_start(reduction).partial, reduction.servable
+    return servable, *(run(servable, Construct(partial, seed, 99)).plan for seed in seeds)
 
 
 @given(instances(), seeds)
@@ -76,25 +78,28 @@ def test_annealing_keeps_the_customers_of_its_part(instance, seed):
     part = unscored(instance, random_routes(instance, seed)[::2])
     routes = part.vehicles + seed % 2
     task = Anneal(part, routes, (5.0, 0.1), np.ones((part.vehicles, 2)), 200, seed)
-    start, best, state, prices, _ = run(instance, task)
+    start, best, state, penalties, _ = run(instance, task)
     assert (start, best, state) == run(instance, task)[:3]
     for solution in filter(None, (start, best, state)):
         assert_true_scores(instance, solution)
         assert visited(solution) == visited(part)
         assert solution.vehicles <= routes
-    assert len(prices) == state.vehicles
+    assert len(penalties) == state.vehicles
     assert state.feasible or (state, best) == (start, None)
     for feasible in (each for each in (start, state) if each.feasible):
         assert best.feasible
-        assert best.distance <= feasible.distance * (1 + 1e-9)
+        assert best.cost <= feasible.cost * (1 + 1e-9)
 
 
 @pytest.mark.parametrize("method", METHODS)
 @given(instances(), seeds)
 def test_route_removal_loses_no_customer(method, instance, seed):
     instance, plan = constructed(instance, seed)
-    assume(plan.vehicles > 1)
-    result = run(instance, RemoveRoutes(method, drop_route(plan, seed), 1, 20_000, seed))
+    assume(plan.vehicles > 1 and (method == "absences" or not needs_fleet(instance)))
+    result = run(
+        instance,
+        RemoveRoutes(method, drop_route(prepare(instance, SETTINGS), plan, seed), 1, 20_000, seed),
+    )
     if result.best:
         assert_complete(instance, result.best, plan.vehicles - 1)
     if result.attempt:
@@ -104,23 +109,35 @@ def test_route_removal_loses_no_customer(method, instance, seed):
         assert partial.vehicles < (result.best or plan).vehicles
 
 
-@given(instances(), seeds)
+@given(instances(has_limits=False), seeds)
 def test_a_child_is_feasible_and_shorter_than_its_parent(instance, seed):
     instance, parent, mate = constructed(instance, seed, seed + 1)
     child, clone = run(instance, Cross([(parent, mate), (parent, parent)], seed)).children
     assert clone is None
     if child:
         assert_complete(instance, child, max(parent.vehicles, mate.vehicles))
-        assert child.distance < parent.distance
+        assert child.cost < parent.cost
+
+
+@given(instances(), seeds)
+def test_route_exchange_gives_a_better_plan_or_none(instance, seed):
+    instance, parent, mate = constructed(instance, seed, seed + 1)
+    routes = max(parent.vehicles, mate.vehicles)
+    [child] = run(instance, ExchangeRoutes([(parent, mate)], seed, routes, Ranking(False))).children
+    if child:
+        assert_complete(instance, child, routes)
+        assert child.cost < parent.cost
 
 
 @given(instances(), seeds)
 def test_partitioning_finds_a_plan_as_short_as_any_in_its_pool(instance, seed):
     instance, *plans = constructed(instance, seed, seed + 1, seed + 2)
-    best, pool = min(plans, key=lambda plan: plan.distance), b"".join(p.packed_tour for p in plans)
-    plan = run(instance, Partition(pool, best.vehicles, best.distance + 1, math.inf)).plan
+    best, pool = min(plans, key=lambda plan: plan.cost), b"".join(p.packed_tour for p in plans)
+    plan = run(
+        instance, Partition(pool, best.vehicles, best._replace(cost=best.cost + 1), math.inf)
+    ).plan
     assert_complete(instance, plan, best.vehicles)
-    assert plan.distance <= best.distance + 1e-6
+    assert plan.cost <= best.cost + 1e-6
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -128,15 +145,15 @@ def test_crossover_and_partitioning_join_the_good_halves(seed):
     near = on_a_line(1, 2, 3, 4, -1, -2, -3, -4, demand=1, capacity=2)
     parents = unscored(near, RIGHT_GOOD), unscored(near, LEFT_GOOD)
     [child] = run(near, Cross([parents], seed)).children
-    plan = run(near, Partition(pack(RIGHT_GOOD + LEFT_GOOD), 4, 26, math.inf)).plan
-    assert (parents[0].distance, child.distance, plan.distance) == (26, 24, 24)
+    plan = run(near, Partition(pack(RIGHT_GOOD + LEFT_GOOD), 4, parents[0], math.inf)).plan
+    assert (parents[0].cost, child.cost, plan.cost) == (26, 24, 24)
 
 
 def test_crossover_can_withstand_a_far_depot():
     # A child merges two routes unless it draws a high price for overload, as one in four does.
     parents = unscored(SIDES, RIGHT_GOOD), unscored(SIDES, LEFT_GOOD)
     children = run(SIDES, Cross([parents] * 100, 0)).children
-    assert sum(child.distance == 424 for child in children if child) >= 10
+    assert sum(child.cost == 424 for child in children if child) >= 10
 
 
 def test_partitioning_keeps_to_the_fleet():
@@ -144,13 +161,22 @@ def test_partitioning_keeps_to_the_fleet():
     line = on_a_line(1, -1)
     instance = line.replace(distances=line.distance_matrix() ** 2)
     pool = pack([[1], [2], [1, 2]])
-    plans = [run(instance, Partition(pool, fleet, 9, math.inf)).plan for fleet in (1, 2)]
-    assert [plan.distance for plan in plans] == [1 + 4 + 1, 2 + 2]
+    plans = [
+        run(
+            instance,
+            Partition(pool, fleet, unscored(instance, [[1, 2]])._replace(cost=9), math.inf),
+        ).plan
+        for fleet in (1, 2)
+    ]
+    assert [plan.cost for plan in plans] == [1 + 4 + 1, 2 + 2]
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_route_removal_solves_a_perfect_packing(method):
     instance = on_a_line(*range(1, 10), demand=[0, 5, 3, 2, 6, 3, 1, 4, 4, 2], capacity=10)
     alone = unscored(instance, [[customer] for customer in range(1, 10)])
-    result = run(instance, RemoveRoutes(method, drop_route(alone, 0), 3, 10**6, 0))
+    result = run(
+        instance,
+        RemoveRoutes(method, drop_route(prepare(instance, SETTINGS), alone, 0), 3, 10**6, 0),
+    )
     assert (result.best.vehicles, result.attempt) == (3, None)

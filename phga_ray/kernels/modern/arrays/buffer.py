@@ -61,6 +61,7 @@ def _layout(arcs: int) -> np.dtype[np.void]:
         + [("sections", SECTION, SPARE_ROWS), ("section_count", "i8"), ("arcs", "i8")]
         + [("waiting", "i8"), ("has_moved", "i8")]  # Whether anyone has changed their vehicle.
         + [("opening", "f8")]  # The share of its fixed cost that the scan charges an empty route.
+        + [("favoured", "i8")]  # The type that further routes are converted to, or NONE.
         # All against the plan's. The cost includes the prices of those left out.
         + [(name, "f8") for name in ("distance", "cost", "penalty", "prices", "prizes")]
         + [("priority", "i8"), ("unplaced", "i8")]

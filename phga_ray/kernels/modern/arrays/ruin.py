@@ -13,6 +13,7 @@ from phga_ray.kernels.modern.arrays.vehicles import (
     change_vehicles,
     remote_place,
     unused_vehicle,
+    vehicle_for,
 )
 from phga_ray.kernels.modern.problem import NONE, ProblemData
 from phga_ray.kernels.modern.variants import has_fleet
@@ -23,6 +24,9 @@ TAIL_NEIGHBOURS = 16
 
 # With a fleet, an absent customer's neighbours may all be on vehicles that may not serve them.
 REMOTE_RATE = 0.25
+
+# So many more routes join a step that converts them to one vehicle type.
+CONVERTED_ROUTES = 2
 
 
 @inline
@@ -69,7 +73,7 @@ def remove_strings(
     reach = LONGEST if uniform(random) < ruin.whole_rate else ruin.reach
     is_placed = plan.stops[seed].route != NONE
     if has_fleet(problem):
-        buffer.opening = uniform(random) >= ruin.opening_rate
+        buffer.opening, buffer.favoured = uniform(random) >= ruin.opening_rate, NONE
         if is_placed and uniform(random) < ruin.vehicle_rate:
             change_vehicles(problem, plan, buffer, seed, spare, longest, ruin, random)
 
@@ -85,6 +89,7 @@ def remove_strings(
             lay(problem, plan, buffer, proposed, cut, reach)
         buffer.has_moved = True
 
+    strings += CONVERTED_ROUTES if has_fleet(problem) and buffer.favoured != NONE else 0
     wanted, count = min(strings, len(plan.routes)), problem.neighbours.shape[1]
     is_remote = has_fleet(problem) and not is_placed and uniform(random) < REMOTE_RATE
     for rank in range(-1, count + 1):
@@ -96,7 +101,7 @@ def remove_strings(
             near = wide(problem.neighbours[seed, unsigned(rank)]) if 0 <= rank < count else seed
             place = place_of(plan, near, 0)
         if place.route != NONE and not has_route(buffer, place.route):
-            proposed = propose(plan, place, place, plan.routes[unsigned(place.route)].vehicle)
+            proposed = propose(plan, place, place, vehicle_for(problem, plan, buffer, place.route))
             lay(problem, plan, buffer, proposed, string(proposed, longest, ruin, random), reach)
 
 

@@ -22,6 +22,7 @@ class Ruin(NamedTuple):
     reach: int
     whole_rate: float
     vehicle_rate: float
+    conversion_rate: float
     opening_rate: float
 
 

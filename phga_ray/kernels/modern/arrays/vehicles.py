@@ -1,6 +1,7 @@
 """Which vehicle a new route gets, and the ruins that give routes other vehicles."""
 
 from phga_ray.kernels.jit import Record, helper, inline, unsigned, wide
+from phga_ray.kernels.modern.arrays.buffer import LONGEST
 from phga_ray.kernels.modern.arrays.legs import may_serve, terminals, way
 from phga_ray.kernels.modern.arrays.routes import ArrayRoutes
 from phga_ray.kernels.modern.arrays.sections import (
@@ -28,6 +29,25 @@ def can_hand_over(one: Record, other: Record) -> bool:
 
 
 @inline
+def _is_unused(plan: ArrayRoutes, buffer: Record, vehicle: int) -> bool:
+    unused = plan.fleet.unused[unsigned(vehicle)]
+    for number in range(buffer.section_count):  # This step may have taken the last.
+        section = buffer.sections[number]
+        unused -= section.vehicle == vehicle != plan.routes[section.route].held
+    return unused > 0
+
+
+def _vehicle_for(problem: ProblemData, plan: ArrayRoutes, buffer: Record, index: int) -> int:
+    """For a route that joins the ruin: its own, or the type that this step converts routes to."""
+    route, favoured = plan.routes[unsigned(index)], buffer.favoured
+    is_converted = favoured != NONE and route.size <= LONGEST and _is_unused(plan, buffer, favoured)
+    return favoured if is_converted else wide(route.vehicle)
+
+
+vehicle_for = specialised(lambda problem, plan, buffer, index: wide(0), _vehicle_for)
+
+
+@inline
 def _any_unused(
     problem: ProblemData, plan: ArrayRoutes, buffer: Record, customer: int, random: Random
 ) -> int:
@@ -35,13 +55,8 @@ def _any_unused(
     vehicle = below(random, types)
     for _ in range(min(types, MOST_TYPES_TRIED)):
         vehicle = vehicle + 1 if vehicle + 1 < types else 0
-        unused = plan.fleet.unused[unsigned(vehicle)]
-        if unused and may_serve(problem, vehicle, customer):
-            for number in range(buffer.section_count):  # This step may have taken the last.
-                section = buffer.sections[number]
-                unused -= section.vehicle == vehicle != plan.routes[section.route].held
-            if unused > 0:
-                return vehicle
+        if may_serve(problem, vehicle, customer) and _is_unused(plan, buffer, vehicle):
+            return vehicle
     return NONE
 
 
@@ -145,6 +160,9 @@ def _change_vehicles(
         proposed = propose(plan, away, home if is_crossed else away, second)
         lay(problem, plan, buffer, proposed, string(proposed, longest, ruin, random), ruin.reach)
     buffer.has_moved = True
+    # Four small vehicles may give way to three large ones, though no one change pays.
+    if kind in (DISSOLVE, SPLIT) and uniform(random) < ruin.conversion_rate:
+        buffer.favoured = second if kind == DISSOLVE else unused
 
 
 change_vehicles = specialised(
