@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import psutil
-from comparison.cities import KINDS, as_table, city
+from comparison.cities import KINDS, as_table, city, with_a_fleet
 
 from phga_ray.runtime.warm_up import warm_up
 from phga_ray.settings.compose import compose
@@ -22,6 +22,7 @@ from phga_ray.settings.compose import compose
 SMALL, LARGE, SECONDS = 1000, 10_000, 15
 MOST_SECONDS, MOST_TIME_GROWTH, MOST_MEMORY_GROWTH = 30, 15, 3
 MOST_OVERRUN_SHARE, MOST_OVERRUN_SECONDS = 0.02, 0.3
+MOST_FLEET_SECONDS, MOST_FLEET_MEGABYTES = 35, 1500
 SECONDS_BETWEEN_SAMPLES = 0.5
 
 
@@ -45,11 +46,16 @@ def megabytes(process: psutil.Process) -> float:
     return total / 2**20
 
 
-def run(kind: str, customers: int, seconds: float, words: list[str]) -> Run:
+def run(
+    kind: str, customers: int, seconds: float, words: list[str], has_fleet: bool = False
+) -> Run:
     instance, samples, first_plan = city(kind, customers), [], 0.0
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "city.csv").write_text(as_table(instance), "utf-8")
-        own = "instance=city.csv", f"capacity={instance.capacity}", f"time_limit={seconds}"
+        stops, fleet = with_a_fleet(instance) if has_fleet else (as_table(instance), "")
+        Path(folder, "city.csv").write_text(stops, "utf-8")
+        Path(folder, "fleet.csv").write_text(fleet, "utf-8")
+        vehicles = "fleet=fleet.csv" if has_fleet else f"capacity={instance.capacity}"
+        own = "instance=city.csv", vehicles, f"time_limit={seconds}"
         command = [sys.executable, "-m", "phga_ray", *own, "workers=2", "output_dir=out", *words]
         began, plan = time.time(), Path(folder, "out/city.sol")
         process = psutil.Popen(command, cwd=folder, stdout=subprocess.DEVNULL)
@@ -84,15 +90,23 @@ def misses(kind: str, words: list[str]) -> list[str]:
     return [f"{what} on {kind}" for what, is_met in checks.items() if not is_met]
 
 
+def misses_with_a_fleet(kind: str, words: list[str]) -> list[str]:
+    large = run(kind, LARGE, SECONDS, words, has_fleet=True)
+    is_met = large.seconds < MOST_FLEET_SECONDS and max(large.megabytes) < MOST_FLEET_MEGABYTES
+    return [] if is_met else [f"the fleet on {kind}"]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("words", nargs="*", help="further settings, such as open_routes=true")
     parser.add_argument("--kinds", nargs="*", choices=KINDS, default=list(KINDS))
+    parser.add_argument("--fleet", action="store_true", help="of five types at three depots")
     options = parser.parse_args()
 
-    warm_up(compose({}).search)
+    warm_up(compose({}).search, has_fleet=options.fleet)
     print("| Kind | Customers | Command | First plan | Overrun | Memory | Plan |")
-    missed = [miss for kind in options.kinds for miss in misses(kind, options.words)]
+    measure = misses_with_a_fleet if options.fleet else misses
+    missed = [miss for kind in options.kinds for miss in measure(kind, options.words)]
     sys.exit(f"Missed: {', '.join(missed)}" if missed else 0)
 
 

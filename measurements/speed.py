@@ -4,6 +4,7 @@ Exits 1 if one is missed.
 """
 
 import argparse
+import json
 import math
 import os
 import signal
@@ -45,9 +46,9 @@ COMMAND = sys.executable, "-m", "phga_ray"
 
 # Ends as soon as the search has begun.
 FIRST_STEP = """
-import os, sys, phga_ray
+import json, os, sys, phga_ray
 from phga_ray.model.generated import generate
-phga_ray.solve(generate(100), time_limit=1e-9, algorithm=sys.argv[1])
+phga_ray.solve(generate(100), time_limit=1e-9, **json.loads(sys.argv[1]))
 os._exit(0)
 """
 
@@ -126,9 +127,11 @@ def backends() -> bool:
     return ray / threads >= LEAST_RAY_SHARE
 
 
-def seconds_until_search(algorithm: str, cache: str) -> float:
+def seconds_until_search(settings: dict[str, object], cache: str) -> float:
     began, environment = time.perf_counter(), os.environ | {"PHGA_CACHE_DIR": cache}
-    subprocess.run([sys.executable, "-c", FIRST_STEP, algorithm], env=environment, check=True)
+    subprocess.run(
+        [sys.executable, "-c", FIRST_STEP, json.dumps(settings)], env=environment, check=True
+    )
     return time.perf_counter() - began
 
 
@@ -137,12 +140,17 @@ def startup() -> bool:
     firsts, laters = [], []
     for algorithm in ALGORITHMS:
         with tempfile.TemporaryDirectory() as cache:
-            first, *others = (seconds_until_search(algorithm, cache) for _ in range(6))
+            first, *others = (
+                seconds_until_search({"algorithm": algorithm}, cache) for _ in range(6)
+            )
         firsts.append(first)
         laters.append(median(others))
         print(f"{algorithm}, until the search: {first:.1f} s at first, {laters[-1]:.2f} s later")
+    with tempfile.TemporaryDirectory() as cache:
+        fleet = seconds_until_search({"max_stops": 9}, cache)
+    print(f"modern with the kernels for a fleet, until the search: {fleet:.1f} s at first")
     compiles_in_time = (
-        max(firsts) <= MOST_COMPILE_SECONDS and sum(firsts) <= MOST_COMPILE_SECONDS_IN_ALL
+        max(*firsts, fleet) <= MOST_COMPILE_SECONDS and sum(firsts) <= MOST_COMPILE_SECONDS_IN_ALL
     )
     return compiles_in_time and max(laters) <= MOST_START_SECONDS
 

@@ -93,7 +93,7 @@ def test_the_library_takes_a_result_or_ids():
     monday, tuesday = phga_ray.solve(read_text(MONDAY), max_generations=1), read_text(TUESDAY)
     for initial in (monday, [["depot", "=A", "007", "C", "D"]], np.array([[2, 3, 4]])):
         first = phga_ray.solve(tuesday, initial=initial, max_generations=0).history[0]
-        assert (first.vehicles, first.distance) == (2, pytest.approx(8 + 2 * 2**0.5))
+        assert (first.vehicles, first.cost) == (2, pytest.approx(8 + 2 * 2**0.5))
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,10 @@ from typing import NamedTuple
 from phga_ray.errors import InputError
 
 GITHUB = "https://raw.githubusercontent.com"
-VRPTW_SOURCE = f"{GITHUB}/VROOM-Project/vroom-scripts/0f5ee1eb625d287101686d11622d03e43ec0c969/benchmarks/VRPTW"
+VRPTW_SOURCE = (
+    f"{GITHUB}/VROOM-Project/vroom-scripts/0f5ee1eb625d287101686d11622d03e43ec0c969"
+    "/benchmarks/VRPTW"
+)
 FAMILY_SOURCE = f"{GITHUB}/PyVRP/Instances/1445e12e99fc8c252994e45c902ed61db645fa58"
 
 SOLOMON_SETS = ("R1", "R2", "C1", "C2", "RC1", "RC2")

@@ -60,6 +60,9 @@ def parse_json(
     instance = parse_table(
         grid._replace(warnings=warnings), reading, rules, bool(matrices), vehicles
     )
+    first, *others = instance.vehicle_types
+    if vehicles is own and own and not others and len(instance.units) == 1:
+        instance = instance.replace(capacity=first.capacity[0], vehicles=instance.most_routes)
     return with_matrices(instance, matrices, whole) if matrices else instance
 
 

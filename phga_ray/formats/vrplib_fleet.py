@@ -1,4 +1,4 @@
-"""The vehicles of a VRPLIB file, in PyVRP's dialect: a section for each property, a row for each."""
+"""The vehicles of a VRPLIB file in PyVRP's dialect, which has a section for each property."""
 
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any

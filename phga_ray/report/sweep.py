@@ -16,7 +16,7 @@ from phga_ray.report.record import Record
 from phga_ray.report.tables import new_table
 from phga_ray.report.text import printable
 
-CAPTION = "Vehicles / distance of whole jobs, or cost where that is the objective. The spread is the standard deviation."
+CAPTION = "Vehicles / distance (or cost) of whole jobs. The spread is the standard deviation."
 
 
 class Totals(NamedTuple):

@@ -67,7 +67,7 @@ def test_subfolders_are_searched_and_plans_passed_over(x101):
         Path(folder).mkdir(parents=True)
     write("data/a/X101.txt", "Route 1 : 1 2 3")
     copy = write("data/b/deep/x101.TXT", RECTANGLE + "\n")
-    assert find_instance("X101", "data") == (copy, x101)
+    assert find_instance("X101", "data") == (copy, x101, True)
 
 
 def test_a_path_is_a_benchmark_by_its_bytes_and_not_by_its_name(x101):
@@ -88,8 +88,9 @@ def test_set_sizes():
 
 
 def test_the_catalog_agrees_with_the_files_and_the_published_values(data_dir):
-    for path, benchmark in find_dataset("solomon"):
+    for path, benchmark, _ in (*find_dataset("solomon"), *find_dataset("hfvrp")):
         assert hashlib.sha256(path.read_bytes()).hexdigest() == benchmark.sha256
     with (data_dir / "best_known.csv").open() as file:
         published = {(n, int(v), float(d)) for n, v, d in list(csv.reader(file))[1:]}
-    assert {(b.name, b.vehicles, b.distance) for b in catalog().values()} == published
+    plain = (benchmark for benchmark in catalog().values() if not benchmark.is_of_family)
+    assert {(b.name, b.vehicles, b.distance) for b in plain} == published

@@ -58,7 +58,7 @@ def test_the_trace_goes_on_too(phga, broken_off, asynchronous):
     assert [int(row.partition(",")[0]) for row in rows] == list(range(13))
 
 
-def test_triage_goes_on_too(phga, broken_off):
+def test_a_short_fleet_goes_on_too(phga, broken_off):
     write("a.csv", as_table(generate(40)))
     words = "instance=a.csv", "capacity=200", "vehicles=1", "max_generations=4"
     broken_off(*words, is_time=lambda _, text: "generation 6" in text)

@@ -34,7 +34,7 @@ def test_the_injected_clock_ends_the_search(settings):
     assert progress.seconds == 8
     scores = [(entry.vehicles, entry.distance) for entry in progress.history]
     assert scores == sorted(set(scores), reverse=True)
-    assert scores[-1] == (progress.best.vehicles, progress.best.distance)
+    assert scores[-1] == (progress.best.vehicles, progress.best.cost)
 
 
 def test_a_step_without_tasks_is_passed_over():

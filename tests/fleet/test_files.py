@@ -18,7 +18,8 @@ South,depot,0,-9,,,7:00,17:00,,,,
 B,delivery,3,4,250.5,2,,,,Truck,,
 C,delivery,0,4,50,1,,,,,,40
 """
-FLEET = """id,count,start,end,ready,due,weight,pallets,skills,fixed_cost,distance_cost,hour_cost,max_shift,max_stops,speed_factor
+FLEET = """id,count,start,end,ready,due,weight,pallets,skills,\
+fixed_cost,distance_cost,hour_cost,max_shift,max_stops,speed_factor
 Van,2,,none,,,300,2,"cold, LIFT",30,0.5,,8h,,
 Truck,,South,North,7:30,16:00,1200,,,80,1.25,24,,9,0.8
 """

@@ -8,6 +8,7 @@ import openpyxl
 import pytest
 
 import phga_ray
+from phga_ray.formats.earlier_plans import read_earlier_plan
 
 from support import ROOT, write
 
@@ -76,8 +77,6 @@ def test_check_knows_whose_each_route_is(phga, day):
 
 @pytest.mark.parametrize("suffix", ["json", "sol", "schedule.csv", "schedule.xlsx"])
 def test_each_plan_is_read_again_with_its_vehicles(phga, day, suffix):
-    from phga_ray.formats.earlier_plans import read_earlier_plan
-
     phga(*day, *QUICK)
     routes = read_earlier_plan(
         Path(f"out/day.{suffix}"), phga_ray.read("day.csv", fleet="fleet.csv")

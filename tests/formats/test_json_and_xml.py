@@ -108,8 +108,8 @@ def test_vrp_rep_links():
         ("[" * 100_000, "nested too deeply"),
         (json.dumps([DEPOT, STOP | {"x": "far"}]), "entry 2: x is 'far'"),
         (
-            json.dumps({"stops": [DEPOT, STOP], "vehicles": [{"capacity": 1}, {"capacity": 2}]}),
-            "or 2",
+            json.dumps({"stops": [DEPOT, STOP], "vehicles": [{"capacity": 1}, {"capacity": -2}]}),
+            "vehicle 2: capacity is '-2'",
         ),
         (XML.replace(">99<", ">-1<"), "-1"),
         (XML[:-30], "line 10: this is not XML"),

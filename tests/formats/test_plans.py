@@ -1,15 +1,21 @@
+from types import SimpleNamespace
+
 import pytest
 
 from phga_ray import InputError
 from phga_ray.formats.plans import format_plan, read_plan
 
-from support import write
+from support import on_a_line, write
+
+
+def written(routes):
+    return format_plan(on_a_line(1, 2, 3), SimpleNamespace(routes=routes, cost=12.5))
 
 
 @pytest.mark.parametrize(
     "text",
     [
-        format_plan([[3, 1], [2]], 12.5),
+        written([[3, 1], [2]]),
         "Instance name : a\nDate : 21-05-13\nSolution\nRoute  1 : 3 1\r\nRoute  2 : 2",
         "ROUTE #1: 0 3 1 0\n\nroute #2:\t0 2 0\ncost 1",
     ],
@@ -19,7 +25,7 @@ def test_both_styles(text):
 
 
 def test_a_plan_without_routes_reads_back():
-    assert read_plan(write("a.sol", format_plan([], 0))) == []
+    assert read_plan(write("a.sol", written([]))) == []
 
 
 @pytest.mark.parametrize(

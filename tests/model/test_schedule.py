@@ -16,14 +16,12 @@ from support import on_a_line
 )
 def test_a_vehicle_leaves_as_late_as_saves_waiting(due, departures, waits):
     instance = on_a_line(2, 4, ready=[0, 0, 20], due=[99, due, 99], service=1, demand=[0, 3, 4])
-    visits = schedule(instance, [1, 2])
+    visits = schedule(instance, [1, 2], instance.roster["1"]).visits
     assert ([v.departure for v in visits], [v.wait for v in visits]) == (departures, waits)
-    assert [(v.load, v.distance) for v in visits] == [(7, 0), (4, 2), (0, 2), (0, 4)]
+    assert [(*v.loads, v.distance) for v in visits] == [(7, 0), (4, 2), (0, 2), (0, 4)]
 
 
 def test_an_open_route_ends_at_its_last_stop():
-    assert [visit.node for visit in schedule(on_a_line(2, 4, open_routes=True), [1, 2])] == [
-        0,
-        1,
-        2,
-    ]
+    instance = on_a_line(2, 4, open_routes=True)
+    visits = schedule(instance, [1, 2], instance.roster["1"]).visits
+    assert [visit.node for visit in visits] == [0, 1, 2]

@@ -4,7 +4,7 @@ from hypothesis import assume, given
 import phga_ray
 from phga_ray import Instance
 from phga_ray.benchmarks.catalog import catalog
-from phga_ray.model import bounds
+from phga_ray.preparation import bounds
 from phga_ray.preparation.reduction import Reduction
 
 from support import enumerated_plans, instances, on_a_line

@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 
 import phga_ray
 from phga_ray import Instance
-from phga_ray.kernels.modern import network
+from phga_ray.kernels.modern import problem as modern_problem
 from phga_ray.kernels.paper import problem
-from phga_ray.model import simplification
 from phga_ray.model.generated import generate
 from phga_ray.model.travel import ON_THE_GLOBE, ROUNDINGS, Rounding, Travel, great_circle
+from phga_ray.preparation import simplification
 from phga_ray.preparation.simplification import simplified
 
 from support import random_instance, seeds
@@ -69,7 +69,7 @@ def test_a_city_gets_the_same_plan_without_a_matrix(monkeypatch):
 def test_a_part_gives_the_same_routes_with_the_whole_matrix_as_with_a_copy(monkeypatch):
     instance = random_instance(1, 40, "matrices")
     with_copies = phga_ray.solve(instance, max_generations=4, workers=1)
-    monkeypatch.setattr(network, "MOST_COPIED", 0)
+    monkeypatch.setattr(modern_problem, "MOST_COPIED", 0)
     assert phga_ray.solve(instance, max_generations=4, workers=1).routes == with_copies.routes
 
 

@@ -12,7 +12,7 @@ import phga_ray
 from phga_ray.errors import SearchError
 from phga_ray.model.generated import generate
 from phga_ray.operators.work import prepare
-from phga_ray.runtime import crew, ray_backend, solver
+from phga_ray.runtime import ray_backend, solver, worker_pool
 from phga_ray.runtime.actors import OperatorWorker
 from phga_ray.runtime.local_ray import local_ray
 from phga_ray.runtime.provisioning import Allocation, Provisioning
@@ -125,7 +125,7 @@ def test_a_data_sets_instances_run_side_by_side(phga, monkeypatch):
 
 
 def outcome_of(action):
-    """What a crew of one makes of a task that calls this."""
+    """What a pool of one makes of a task that calls this."""
 
     class Errand:
         def run(self, *_):
@@ -133,7 +133,9 @@ def outcome_of(action):
 
     settings = paper()
     warm_up(settings)
-    workers = crew.WorkerPool(Provisioning(OperatorWorker, Allocation(1, 1, reserves_cpus=True)))
+    workers = worker_pool.WorkerPool(
+        Provisioning(OperatorWorker, Allocation(1, 1, reserves_cpus=True))
+    )
     workers.attach(ray.put(None), settings)
     try:
         workers.start({7: Errand()}, 1000)
@@ -152,7 +154,7 @@ def test_a_task_that_never_ends_runs_again(monkeypatch, tmp_path):
             time.sleep(1000)
         return "done"
 
-    monkeypatch.setattr(crew, "FOR_A_CALL", 0.5)
+    monkeypatch.setattr(worker_pool, "FOR_A_CALL", 0.5)
     assert outcome_of(hang_once) == "done"
 
 
@@ -162,12 +164,12 @@ def test_a_long_task_is_not_taken_for_a_hang(monkeypatch, tmp_path):
         time.sleep(4)
         return len(list(tmp_path.iterdir()))
 
-    monkeypatch.setattr(crew, "UNTIL_PING", 0)
-    monkeypatch.setattr(crew, "FOR_PING", 2.5)
+    monkeypatch.setattr(worker_pool, "UNTIL_PING", 0)
+    monkeypatch.setattr(worker_pool, "FOR_PING", 2.5)
     assert outcome_of(dawdle) == 1
 
 
 def test_a_task_that_kills_each_worker_is_given_up(monkeypatch):
-    monkeypatch.setattr(crew, "MOST_ATTEMPTS", 2)
+    monkeypatch.setattr(worker_pool, "MOST_ATTEMPTS", 2)
     with pytest.raises(SearchError, match="failed 2 times, at last with: the worker died"):
         outcome_of(lambda: os._exit(1))

@@ -113,7 +113,7 @@ class TestInACallersRuntime:
         )
         assert (on_threads.routes, on_threads.generations) == (on_ray.routes, 8)
 
-    def test_triage_takes_over_workers_that_are_still_busy(self):
+    def test_a_short_fleet_takes_over_workers_that_are_still_busy(self):
         result = phga_ray.solve(generate(60), backend="ray", vehicles=2, time_limit=2)
         assert (result.vehicles, result.history[-1].distance) == (2, pytest.approx(result.distance))
 

@@ -25,7 +25,7 @@ def cold(monkeypatch, tmp_path):
     monkeypatch.setattr(module, "cache_in_use", lambda: tmp_path)
     monkeypatch.setattr(module, "available_cpus", lambda: 2)
     calls = [lambda: helper(lambda: 0).compile(())]
-    monkeypatch.setattr(module, "first_calls", lambda _: calls)
+    monkeypatch.setattr(module, "first_calls", lambda *_: calls)
     return calls
 
 
@@ -40,8 +40,8 @@ def test_the_assistant_alone_fills_the_cache_and_imports_nothing_of_the_users(co
 def test_an_interrupted_compilation_ends_its_assistant(cold, monkeypatch):
     started = []
 
-    def start(settings):
-        started.append(start_assistant(settings))
+    def start(*arguments):
+        started.append(start_assistant(*arguments))
         return started[-1]
 
     monkeypatch.setattr(module, "start_assistant", start)

@@ -67,7 +67,7 @@ class ModernCoevolution:
             if self.initialised:
                 self._budget.count_slice()
         self.initialised = True
-        if self._standing != self._promoted_at:
+        if self._standing != self._promoted_at or self.pop2.has_set_a_record:
             self._promote()
         return calls
 

@@ -79,7 +79,7 @@ class CostMinimisation:
         return Epoch(self._search, self._annealings, self._archive, self._initialisation)
 
     def _epoch(self, is_first: bool = False) -> Epoch | None:
-        """Each is larger than the one before, and the last takes what is left. None if too small."""
+        """Each is larger than the last, until one takes what is left. None if too small."""
         search, budget, own = self._search, self._search.budget, self._search.settings.pop1
         growth = max(search.customers / 100, 1) ** own.initial_growth
         steps = search.customers * min(own.initial_steps * growth, own.most_initial_steps)

@@ -33,6 +33,7 @@ def removal_methods(search: SearchState) -> dict[str, MethodSettings]:
 class FleetMinimisation:
     def __init__(self, search: SearchState, memory: Memory) -> None:
         self._search, self._own = search, search.settings.pop2
+        self.has_set_a_record = False
         self._methods = [Method(*method) for method in removal_methods(search).items()]
         self._spent, self._spent_before = memory.numbers.get("pop2", [0.0, search.budget.spent()])
 
@@ -96,7 +97,7 @@ class FleetMinimisation:
         return drop_route(search.problem, search.best, search.seed())
 
     def _receive(self, method: Method, age: float, result: Attempted) -> None:
-        self._search.notice(result.best)
+        self.has_set_a_record |= self._search.notice(result.best)
         if result.attempt is None:
             return
         method.latest = result.attempt.solution

@@ -9,7 +9,7 @@ from phga_ray.evolution.progress import NOTHING, Memory
 
 
 class LongRun(Stage):
-    """Many workers run several annealings. After a round, clones of the better half oust the rest."""
+    """Many workers run several annealings. After each round, the better half are cloned."""
 
     def __init__(
         self,

@@ -46,7 +46,7 @@ class SearchState:
         return problem.weights.distance * self._measured[1] or problem.spacing
 
     def within_fleet(self, plan: Solution) -> Solution:
-        """Its fullest routes. Only identical vehicles are ever too many, and cost their distance."""
+        """Its fullest routes. Only a plan of the plain problem ever has too many."""
         if plan.vehicles <= self.start.cap:
             return plan
         fullest = sorted(plan.packed_routes, key=len, reverse=True)[: self.start.cap]

@@ -1,6 +1,6 @@
 """An instance as the modern kernels see it: read-only numbers, neighbour lists, and no name."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -53,7 +53,7 @@ class ProblemData(NamedTuple):
     stakes: Array
     weights: Weights  # Turn distance, time and load into cost, so that no constant has a unit.
     spacing: float  # The cost of the way to a close neighbour.
-    fleet: FleetData | None
+    fleet: FleetData | Any  # None without one. The variant for a fleet never asks.
 
     @property
     def has_prizes(self) -> bool:
@@ -89,10 +89,11 @@ def build_problem_data(instance: Instance, settings: ProximitySettings) -> Probl
     stakes = np.zeros(len(own), STAKE)
     stakes["prize"][1:] = instance.prize[stops]
     stakes["priority"][1:] = whole_priorities(instance)[stops]
+    capacity, turns = min(instance.capacity + SLACK, ENDLESS), _turns(instance, own, stakes, fleet)
+    tables = neighbours, read_only(turns), read_only(stakes)
+    spacing *= weights.distance
     return ProblemData(
-        *(instance.customers, nodes, *roads, min(instance.capacity + SLACK, ENDLESS), neighbours),
-        *(read_only(_turns(instance, own, stakes, fleet)), read_only(stakes)),
-        *(weights, weights.distance * spacing, fleet),
+        instance.customers, nodes, *roads, capacity, *tables, weights, spacing, fleet
     )
 
 

@@ -53,13 +53,17 @@ def join(roads: Roads, one: Segment, other: Segment) -> Segment:
 
 
 @inline
-def extend(roads: Roads, span: Segment, node: int) -> Segment:
-    return join(roads, span, alone(roads, node))
+def extend(roads: Roads, segment: Segment, node: int) -> Segment:
+    return join(roads, segment, alone(roads, node))
 
 
 @inline
-def keep(row: Array, side: int, span: Segment) -> None:
-    row[side], row[side + 1], row[side + 2] = span.busy, span.earliest_end, span.latest_start
+def keep(row: Array, side: int, segment: Segment) -> None:
+    row[side], row[side + 1], row[side + 2] = (
+        segment.busy,
+        segment.earliest_end,
+        segment.latest_start,
+    )
 
 
 @inline

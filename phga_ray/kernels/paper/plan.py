@@ -36,7 +36,7 @@ VISIT = np.dtype(
         # The sums of α and of β over the late visits from here until the next wait.
         ("late_rate", "f8"),
         ("late_fees", "f8"),
-        ("spans", "f8", ROW),  # If there are limits.
+        ("segments", "f8", ROW),  # If there are limits.
     ],
     align=True,
 )
@@ -177,8 +177,8 @@ def _measure_shift(problem: Problem, plan: Plan, route: Record) -> None:
     front = back = alone(problem, 0)
     earlier, later = plan.visits[route.head], plan.visits[route.tail]
     for _ in range(route.size + 1):
-        keep(earlier.spans, FRONT, front)
-        keep(later.spans, BACK, back)
+        keep(earlier.segments, FRONT, front)
+        keep(later.segments, BACK, back)
         earlier, later = plan.visits[earlier.next], plan.visits[later.prev]
         front = extend(problem, front, earlier.node)
         back = join(problem, alone(problem, later.node), back)

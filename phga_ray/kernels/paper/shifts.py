@@ -8,26 +8,26 @@ from phga_ray.kernels.paper.problem import Problem, overtime_penalty
 
 @inline
 def _up_to(plan: Plan, slot: int) -> Segment:
-    return kept(plan.visits[slot].spans, FRONT, plan.visits[slot].node)
+    return kept(plan.visits[slot].segments, FRONT, plan.visits[slot].node)
 
 
 @inline
-def _along(problem: Problem, plan: Plan, span: Segment, first: int, end: int) -> Segment:
+def _along(problem: Problem, plan: Plan, segment: Segment, first: int, end: int) -> Segment:
     while first != end:
-        span, first = extend(problem, span, first), plan.visits[first].next
-    return span
+        segment, first = extend(problem, segment, first), plan.visits[first].next
+    return segment
 
 
 @inline
-def _penalty_via(problem: Problem, plan: Plan, span: Segment, slot: int) -> float:
-    rest = kept(plan.visits[slot].spans, BACK, plan.visits[slot].node)
-    return overtime_penalty(problem, join(problem, span, rest))
+def _penalty_via(problem: Problem, plan: Plan, segment: Segment, slot: int) -> float:
+    rest = kept(plan.visits[slot].segments, BACK, plan.visits[slot].node)
+    return overtime_penalty(problem, join(problem, segment, rest))
 
 
 @inline
 def overtime_with(problem: Problem, plan: Plan, customer: int, after: int) -> float:
-    span = extend(problem, _up_to(plan, after), customer)
-    return _penalty_via(problem, plan, span, plan.visits[after].next)
+    segment = extend(problem, _up_to(plan, after), customer)
+    return _penalty_via(problem, plan, segment, plan.visits[after].next)
 
 
 @helper
@@ -40,7 +40,7 @@ def overtime_after(problem: Problem, plan: Plan, customer: int, first: int, end:
         penalty = _penalty_via(problem, plan, home, visit.next)
         return penalty + _penalty_via(problem, plan, away, end)
     if visit.position < target.position:
-        span = extend(problem, _along(problem, plan, home, visit.next, first), customer)
-        return _penalty_via(problem, plan, span, end)
-    span = _along(problem, plan, _along(problem, plan, away, end, customer), first, end)
-    return _penalty_via(problem, plan, span, visit.next)
+        segment = extend(problem, _along(problem, plan, home, visit.next, first), customer)
+        return _penalty_via(problem, plan, segment, end)
+    segment = _along(problem, plan, _along(problem, plan, away, end, customer), first, end)
+    return _penalty_via(problem, plan, segment, visit.next)

@@ -69,7 +69,7 @@ def eject(
 def _fit_in(
     linked: LinkedRoutes, customer: int, snapshot: Array, parameters: Parameters, random: Random
 ) -> int:
-    """Insert the customer, if need be at a violation that moves then repair. Returns the work spent."""
+    """Insert the customer, if need be with a violation that moves repair. Returns the work."""
     balance = 10 ** (2 * uniform(random) - 1)  # No one rate between time and load suits all.
     weights = forbidding(
         Weights(1.0, parameters.weights.warp * balance, parameters.weights.overload)

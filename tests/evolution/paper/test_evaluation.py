@@ -52,7 +52,7 @@ def test_replacement_drops_copies_and_then_the_worst():
     population = Population(paper(pop1__size=3).pop1, distance_fitness)
     population.members = [individual(10), individual(30), individual(5, violation=200)]
     population.admit([individual(10), individual(20)], EVALUATION)
-    assert [member.distance for member in population.members] == [10, 20, 30]
+    assert [member.cost for member in population.members] == [10, 20, 30]
 
 
 def test_chains_follow_the_mix():

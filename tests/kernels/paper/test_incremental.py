@@ -119,7 +119,7 @@ def test_exchanges(instance, seed):
                 after = close_plan(plan).routes
                 assert len(after) in (len(routes), len(routes) - 1)
                 assert fits(instance, after)
-                assert before.distance + predicted[0] == close(slow_distance(instance, after))
+                assert before.cost + predicted[0] == close(slow_distance(instance, after))
                 assert before.violation + predicted[1] == close(slow_violation(instance, after))
 
 
@@ -148,9 +148,9 @@ def test_the_tree_is_exact_given_enough_discrepancies_and_one_dive_given_none():
         optimum = min(slow_distance(instance, routes) for routes in valid)
         exact, _ = best_insertion(instance, [[1], [2]], [3, 4, 5, 6], 30)
         greedy, nodes = best_insertion(instance, [[1], [2]], [3, 4, 5, 6], 0)
-        assert (exact.unplaced, exact.distance) == (0, close(optimum))
+        assert (exact.unplaced, exact.cost) == (0, close(optimum))
         assert nodes < 6
-        greedy_was_worse += greedy.unplaced or greedy.distance > optimum + 1e-6
+        greedy_was_worse += greedy.unplaced or greedy.cost > optimum + 1e-6
     assert greedy_was_worse
 
 
@@ -158,4 +158,4 @@ def test_travel_without_a_matrix():
     instance = on_a_line(*range(1, problem.LARGEST_MATRIX + 1))
     built, plan = opened(instance, [[5, 2000, 7]])
     assert built.distances.size == 0
-    assert close_plan(plan).distance == sum(abs(a - b) for a, b in pairwise([0, 5, 2000, 7, 0]))
+    assert close_plan(plan).cost == sum(abs(a - b) for a, b in pairwise([0, 5, 2000, 7, 0]))

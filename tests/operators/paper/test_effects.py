@@ -31,13 +31,13 @@ def context_of(instance, routes=0):
 
 @pytest.mark.parametrize(("name", "distance"), [("EE_M", 44), ("LNSB_M", 44), ("IEE_M", 84)])
 def test_who_moves_customers_between_routes(name, distance):
-    assert apply(name, TWO_SIDES, CROSSED).distance == distance
+    assert apply(name, TWO_SIDES, CROSSED).cost == distance
 
 
 def test_ee_m_exchanges_one_for_two():
     # Both vans are full, so only customer 2 for customers 4 and 5 keeps the loads.
     instance = on_a_line(10, -10, -11, 11, 12, demand=[0, 3, 2, 3, 1, 1], capacity=5)
-    assert apply("EE_M", instance, [[1, 2], [3, 4, 5]]).distance == 24 + 22
+    assert apply("EE_M", instance, [[1, 2], [3, 4, 5]]).cost == 24 + 22
 
 
 def test_ee_m_can_empty_a_route():
@@ -48,7 +48,7 @@ def test_ee_m_can_empty_a_route():
 def test_an_exchange_operator_makes_one_pass_and_not_a_descent(name):
     instance = generate(60).replace(ready=0, due=np.inf, capacity=np.inf)
     once = apply(name, instance, [list(range(1, 31)), list(range(31, 61))])
-    assert apply(name, instance, once.routes).distance < once.distance
+    assert apply(name, instance, once.routes).cost < once.cost
 
 
 @pytest.mark.parametrize(("cost", "distance"), [(1, 42), (100, 46)])
@@ -57,7 +57,7 @@ def test_operators_weigh_lateness_against_distance(cost, distance):
     # first and back for customer 1 is on time, but the way out to customer 3 grows by 4.
     instance = on_a_line(8, 10, 21, due=[99, 17, 14, 99], service=[0, 5, 0, 0])
     weights = {"penalty__lateness": cost, "penalty__violation": cost}
-    assert apply("IEE_M", instance, [[2, 1, 3]], **weights).distance == distance
+    assert apply("IEE_M", instance, [[2, 1, 3]], **weights).cost == distance
 
 
 def test_lnsb_m_removes_all_who_are_late():
@@ -74,7 +74,7 @@ def test_lnsb_m_can_leave_a_local_optimum():
     best = phga_ray.solve(instance, max_generations=20)
     children = [apply("LNSB_M", instance, best.routes, seed=seed) for seed in range(20)]
     assert all(child.feasible for child in children)
-    assert any(child.distance > best.distance + 1e-6 for child in children)
+    assert any(child.cost > best.cost + 1e-6 for child in children)
 
 
 @pytest.mark.parametrize(("by_deadline", "seed"), [(False, 1), (True, 2)])
@@ -85,7 +85,7 @@ def test_i1_starts_from_the_farthest_customer_or_the_first_to_close(by_deadline,
 
 @pytest.mark.parametrize(("name", "distance"), [("IEE_M", 8), ("RC_M", 8), ("EE_M", 12)])
 def test_who_reorders_a_route(name, distance):
-    assert apply(name, on_a_line(1, 2, 3, 4), [[3, 1, 4, 2]]).distance == distance
+    assert apply(name, on_a_line(1, 2, 3, 4), [[3, 1, 4, 2]]).cost == distance
 
 
 def test_rs_m_swaps_a_late_customer_for_a_punctual_one():
@@ -108,7 +108,7 @@ def test_rss_m_never_overloads():
 def test_lnsb_m_places_the_late_and_the_unplaced():
     instance = on_a_line(10, -10, 11, 12, due=[99, 10, 10, 99, 99])
     child = apply("LNSB_M", instance, [[1, 2], [3]])
-    assert (child.feasible, child.distance) == (True, 24 + 20)
+    assert (child.feasible, child.cost) == (True, 24 + 20)
 
 
 def test_ib_x_learns_from_the_mate():
@@ -116,9 +116,7 @@ def test_ib_x_learns_from_the_mate():
     mixed, sided = [[1, 2, 4], [5, 6, 3]], [[1, 2, 3], [4, 5, 6]]
 
     def best_children(mate):
-        return sum(
-            apply("IB_X", instance, mixed, mate=mate, seed=s).distance == 48 for s in range(60)
-        )
+        return sum(apply("IB_X", instance, mixed, mate=mate, seed=s).cost == 48 for s in range(60))
 
     assert best_children(sided) > best_children(mixed)
 

@@ -25,7 +25,7 @@ def assert_sound(instance, child):
     assert all(child.routes)
     assert child.vehicles == len(child.routes)
     assert fits(instance, child.routes)
-    assert child.distance == pytest.approx(slow_distance(instance, child.routes))
+    assert child.cost == pytest.approx(slow_distance(instance, child.routes))
     assert child.violation == pytest.approx(slow_violation(instance, child.routes))
 
 
@@ -39,7 +39,7 @@ def test_mutators_keep_every_customer_and_drop_a_route_only_when_on_time(name, i
     assert child.vehicles == len(routes) or (child.feasible and child.vehicles < len(routes))
     assert child == apply(name, instance, routes, seed=seed)
     if name != "LNSB_M" and (name != "EE_M" or min(map(len, routes)) > 1 or child.feasible):
-        assert child.distance + child.violation <= (parent.distance + parent.violation) * (1 + 1e-9)
+        assert child.cost + child.violation <= (parent.cost + parent.violation) * (1 + 1e-9)
 
 
 @pytest.mark.parametrize("name", ["LNSB_M", "EE_M", "IEE_M", "RS_M", "RC_M", "IB_X"])
@@ -68,6 +68,8 @@ def test_builders_meet_their_route_count_and_leave_out_only_who_cannot_fit(name,
 @given(instances(), seeds)
 def test_first_solutions_are_feasible(instance, seed):
     reduction = Reduction(instance)
-    child = apply("random_insertion", reduction.servable, reduction.skeleton, seed=seed)
+    child = apply(
+        "random_insertion", reduction.servable, [trip.stops for trip in reduction.trips], seed=seed
+    )
     assert_sound(reduction.servable, child)
     assert child.feasible

@@ -3,8 +3,8 @@
 It holds the candidate arcs of a few sections of routes, in single precision. It only proposes: a
 step that passes here is swapped into the plan, which judges it in double precision.
 
-Without a fleet, all sections lie packed together and one pass scans them. With one, each has a range
-of its own, so that its vehicle is the same for a whole vector.
+Without a fleet, all sections lie packed together and one pass scans them. With one, each has a
+range of its own, so that its vehicle is the same for a whole vector.
 """
 
 import numpy as np
@@ -46,7 +46,7 @@ SECTION = np.dtype(
         ("arcs", "i8"),
         ("is_changed", "i8"),
         ("size", "i8"),  # Of the route that waits in this section's spare row.
-        # With a fleet, the whole route: its summary, cost, and penalty apart from that for lateness.
+        # With a fleet, the whole route: its summary, its cost, and its penalty but for lateness.
         *SEGMENT.descr,
         *((name, "f8") for name in ("cost", "penalty", "load_weight", "warp_weight")),
     ]

@@ -4,7 +4,7 @@ A row begins and ends with its vehicle's terminals, which are node 0 without a f
 the sums on both sides of it, so a changed stretch is judged without the rest of its route.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -56,7 +56,7 @@ class ArrayRoutes(NamedTuple):
     routes: Array
     stops: Array
     totals: Record
-    fleet: FleetState | None
+    fleet: FleetState | Any  # None without one.
 
 
 def new_array_routes(problem: ProblemData, routes: int) -> ArrayRoutes:
