@@ -16,6 +16,7 @@ capacity: null         # inf if loads are no limit
 vehicles: null         # the most routes allowed
 max_shift: null        # from departure to return, such as 480, 8h or 7:30
 max_stops: null        # on one route
+max_distance: null     # of one route
 open_routes: null      # true if a route ends at its last stop
 speed: null            # km/h with latitudes (40); with x and y, units in a unit of time (1)
 detour: null           # a road's length over the straight line's (1.3 with latitudes, else 1)

@@ -42,6 +42,7 @@ def random_fleet_instance(seed, stops=6, is_metric=None):
             skills=[skill for skill in SKILLS if random.random() < 0.6],
             max_shift=maybe(random.uniform(50, 130), math.inf),
             max_stops=maybe(int(random.integers(1, 5)), None),
+            max_distance=maybe(random.uniform(30, 90), math.inf),
             speed_factor=maybe(random.uniform(0.6, 1.5), 1),
             **costs if has_costs else {},
         )
@@ -99,7 +100,7 @@ def slow_route(instance, kind, route):
     if (starts + busy > due).any():
         return None
     duration = busy[-1] + max(starts[-1] - min(np.subtract(due, busy)), 0)
-    if duration > kind.max_shift:
+    if duration > kind.max_shift or distance > kind.max_distance:
         return None
     return (
         distance,

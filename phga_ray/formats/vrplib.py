@@ -24,7 +24,7 @@ SIGNATURE = re.compile(
     re.IGNORECASE | re.MULTILINE,
 )
 
-TYPES = ("VRPTW", "CVRPTW", "ACVRPTW", "CVRP", "ACVRP", "VRP")
+TYPES = ("VRPTW", "CVRPTW", "ACVRPTW", "CVRP", "ACVRP", "DCVRP", "VRP")
 TYPES_OF_FLEETS = ("HFVRP", "HFVRPTW", "MDVRP", "MDVRPTW", "SDVRPTW", "PCVRP", "PCVRPTW")
 SECTIONS_OF_TYPES = {"MD": "VEHICLES_DEPOT_SECTION", "SD": ALLOWED, "PC": "PRIZE_SECTION"}
 ROUNDINGS = {"FLOOR_2D": "down", "CEIL_2D": "up"}
@@ -79,6 +79,9 @@ def parse_vrplib(file: TextFile) -> Instance:
     if rounding in ROUNDINGS and not is_explicit:
         scale = entries.number("SCALE", 1) if "SCALE" in entries.lines else 1
         values["travel"] = Travel(rounding=Rounding(ROUNDINGS[rounding], scale))
+    if "DISTANCE" in entries.lines:
+        key = _meaning_of_distance(entries, np.any(values.get("service", 0)))
+        values[key] = min(entries.number("DISTANCE", 0), values.get(key, math.inf))
     file_order = tuple(str(node + 1) for node in range(size))
     metadata = InputMetadata(file_order=file_order, leaves_rounding_open=not is_explicit)
     try:
@@ -106,6 +109,16 @@ def _common_limits(entries: Entries) -> dict[str, float]:
     for key in VEHICLE_LIMITS.keys() & entries.lines.keys():
         values[VEHICLE_LIMITS[key]] = entries.number(key, 0)
     return values
+
+
+def _meaning_of_distance(entries: Entries, has_service: np.bool_) -> str:
+    """It limits travel plus service, which is a shift where no one waits."""
+    if has_service and "TIME_WINDOW_SECTION" in entries.lines:
+        raise entries.lines["DISTANCE"].error(
+            "with windows and service times, DISTANCE has several readings; write "
+            "VEHICLES_MAX_DISTANCE for the travel alone, or VEHICLES_MAX_DURATION for the shift"
+        )
+    return "max_shift" if has_service else "max_distance"
 
 
 def _matrix(entries: Entries, size: int) -> Floats:

@@ -11,9 +11,18 @@ from phga_ray.model.travel import Floats
 
 KEY = re.compile(r"([A-Za-z_]+)\s*(?:[:=]|\s|$)\s*(.*)")
 
-VEHICLE_LIMITS = {"VEHICLES_MAX_DURATION": "max_shift"}
+VEHICLE_LIMITS = {"VEHICLES_MAX_DURATION": "max_shift", "VEHICLES_MAX_DISTANCE": "max_distance"}
 REMARKS = ("NAME", "COMMENT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "DISPLAY_DATA_SECTION")
-KEYS = ("TYPE", "DIMENSION", "CAPACITY", "VEHICLES", "SERVICE_TIME", "SCALE", *VEHICLE_LIMITS)
+KEYS = (
+    "TYPE",
+    "DIMENSION",
+    "CAPACITY",
+    "VEHICLES",
+    "SERVICE_TIME",
+    "SCALE",
+    "DISTANCE",
+    *VEHICLE_LIMITS,
+)
 KEYS_OF_TRAVEL = ("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "EDGE_WEIGHT_SECTION", "DEPOT_SECTION")
 COLUMNS = {
     "NODE_COORD_SECTION": ("x", "y"),

@@ -49,6 +49,14 @@ LIMITS = (
         unreachable="a route for it has at least {} stop",
         assumed="A route has at most {} stops.",
     ),
+    Limit(
+        "max_distance",
+        "distance",
+        ("distance", "km", "range", "length"),
+        broken="its distance is {}",
+        unreachable="a route for it has a distance of at least {}",
+        assumed="A route has a distance of at most {}.",
+    ),
 )
 
 
@@ -83,6 +91,7 @@ class VehicleType:
     hour_cost: float = 0.0
     max_shift: float = math.inf
     max_stops: int | None = None
+    max_distance: float = math.inf
     speed_factor: float = 1.0
 
     def __post_init__(self) -> None:

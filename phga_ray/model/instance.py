@@ -59,6 +59,7 @@ class Instance:
         vehicles: int | None = None,
         max_shift: float = math.inf,
         max_stops: int | None = None,
+        max_distance: float = math.inf,
         open_routes: bool = False,
         ids: Sequence[object] | None = None,
         name: str = "instance",
@@ -94,6 +95,7 @@ class Instance:
         self.vehicles = require_count("vehicles", vehicles)
         self.max_shift = require_number("max_shift", max_shift, 0)
         self.max_stops = require_count("max_stops", max_stops)
+        self.max_distance = require_number("max_distance", max_distance, 0)
         validate_nodes(self)
         validate_fleet(self)
 

@@ -76,6 +76,7 @@ class RuleSettings:
     vehicles: int | None = None
     max_shift: str | None = None
     max_stops: int | None = None
+    max_distance: float | None = None
     open_routes: bool | None = None
     speed: str | None = None
     detour: float | None = None

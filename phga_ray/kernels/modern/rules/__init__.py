@@ -6,7 +6,7 @@ the same line judges a route in double precision, and sixteen insertions at once
 
 from phga_ray.kernels.jit import Record, inline
 from phga_ray.kernels.modern.problem import Weights
-from phga_ray.kernels.modern.rules import shift, stops
+from phga_ray.kernels.modern.rules import distance, shift, stops
 from phga_ray.kernels.modern.rules.segment import Segment, duration_of
 from phga_ray.kernels.vectors import Vector
 
@@ -19,5 +19,6 @@ def running_cost(vehicle: Record, route: Segment) -> Vector:
 @inline
 def excess(vehicle: Record, route: Segment, weights: Weights) -> tuple[Vector, Vector]:
     """As time warp, and as overload in typical stops: a route has a penalty weight for each."""
-    warp = shift.excess(vehicle, route)
+    pace = weights.distance / weights.warp
+    warp = shift.excess(vehicle, route) + pace * distance.excess(vehicle, route)
     return warp, stops.excess(vehicle, route)

@@ -1,0 +1,10 @@
+"""`max_distance`: the length of one route."""
+
+from phga_ray.kernels.jit import Record, inline
+from phga_ray.kernels.modern.rules.segment import Segment
+from phga_ray.kernels.vectors import Vector, maximum
+
+
+@inline
+def excess(vehicle: Record, route: Segment) -> Vector:
+    return maximum(route.distance - vehicle.max_distance, 0.0)
