@@ -68,8 +68,9 @@ def schedule(instance: Instance, route: Sequence[int], vehicle: Vehicle) -> Sche
     for visit in early[1 : len(route) + 1]:
         waited += visit.wait
         slack = min(slack, waited + instance.due[visit.node] - visit.start)
-    departure = vehicle.ready + max(min(waited, slack), 0)
-    return Schedule(vehicle, earliest_visits(instance, route, vehicle, departure))
+    if (delay := min(waited, slack)) <= 0:
+        return Schedule(vehicle, early)
+    return Schedule(vehicle, earliest_visits(instance, route, vehicle, vehicle.ready + delay))
 
 
 def earliest_visits(

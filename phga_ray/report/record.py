@@ -9,7 +9,7 @@ from phga_ray.model.result import Result
 from phga_ray.model.schedule import Schedule, schedule
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Record:
     instance: Instance
     benchmark: Benchmark | None

@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from phga_ray.model.instance import Instance
@@ -52,6 +53,7 @@ def extras(instance: Instance, node: int) -> tuple[str, ...]:
     return instance.metadata.extra_cells.get(instance.ids[node], ())
 
 
+@lru_cache(1)  # Three files have them.
 def rows(record: Record) -> dict[str, list[list[Value]]]:
     """By the vehicles' names."""
     columns = needs(record.instance).values()

@@ -1,6 +1,7 @@
 """Workers that are started once, and then reused for search after search."""
 
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from functools import partial
 from typing import NamedTuple, Self
@@ -98,9 +99,11 @@ class Solver:
         if layout != self._layout:
             self.dismiss_workers()
         self._layout = layout
-        if slot not in self._backends:
-            self._backends[slot] = self._start_backend(run, slot)
-        return self._backends[slot].search(prepare(instance, job.settings, settings.mutations), job)
+        with ThreadPoolExecutor(1) as pool:  # Starting Ray is mostly waiting.
+            problem = pool.submit(prepare, instance, job.settings, settings.mutations)
+            if slot not in self._backends:
+                self._backends[slot] = self._start_backend(run, slot)
+        return self._backends[slot].search(problem.result(), job)
 
     def _start_backend(self, run: RunSettings, slot: Slot) -> Backend:
         workers = self.workers(run)
