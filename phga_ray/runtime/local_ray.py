@@ -12,7 +12,12 @@ from pathlib import Path
 import ray
 
 from phga_ray.kernels.jit import cache_in_use
-from phga_ray.runtime.ray_internals import on_loopback_only, token_read_anew, without_uv_environment
+from phga_ray.runtime.ray_internals import (
+    on_loopback_only,
+    token_read_anew,
+    without_services,
+    without_uv_environment,
+)
 from phga_ray.runtime.reaper import swept_folder
 from phga_ray.runtime.restoring import changed, handlers_kept, sigterm_blocked
 
@@ -29,7 +34,12 @@ def local_ray(cpus: int) -> Iterator[bool]:
     with swept_folder() as folder, on_loopback_only(), without_uv_environment(), token_read_anew():
         try:
             environment = _private_environment(folder.path) | _quick_start(processes)
-            with changed(os.environ, **environment), sigterm_blocked(), handlers_kept():
+            with (
+                changed(os.environ, **environment),
+                sigterm_blocked(),
+                handlers_kept(),
+                without_services(),
+            ):
                 ray.init(
                     address="local",
                     num_cpus=processes,

@@ -8,7 +8,7 @@ from contextlib import AbstractContextManager, contextmanager
 from typing import NamedTuple
 
 from ray._common.usage.usage_lib import get_cluster_metadata
-from ray._private import ray_constants, services, utils
+from ray._private import node, ray_constants, services, utils
 from ray._raylet import AuthenticationTokenLoader, GcsClient  # type: ignore[attr-defined]
 
 from phga_ray.runtime.restoring import changed
@@ -22,6 +22,18 @@ def on_loopback_only() -> AbstractContextManager[None]:
 def without_uv_environment() -> AbstractContextManager[None]:
     """Under `uv run`, Ray would upload the working folder. This too is read only on import."""
     return changed(vars(ray_constants), RAY_ENABLE_UV_RUN_RUNTIME_ENV=False)
+
+
+def without_services() -> AbstractContextManager[None]:
+    """The autoscaler, the dashboard's server and the log monitor each take a second, and 60 MB."""
+
+    class BareNode(node.Node):
+        def start_monitor(self, *_: object, **__: object) -> None:
+            pass
+
+        start_api_server = start_log_monitor = start_monitor
+
+    return changed(vars(node), Node=BareNode)
 
 
 @contextmanager

@@ -5,6 +5,7 @@ import re
 import sys
 from pathlib import Path
 
+import psutil
 import pytest
 import ray
 from ray._private import services, worker
@@ -31,6 +32,13 @@ def test_on_loopback_only(monkeypatch):
     with ray_internals.on_loopback_only():
         assert ray.util.get_node_ip_address() == "127.0.0.1"
     assert ray.util.get_node_ip_address() == "192.0.2.7"
+
+
+def test_without_services():
+    with local_ray(1):
+        commands = " ".join(" ".join(each.cmdline()) for each in psutil.Process().children(True))
+    assert "raylet" in commands
+    assert not re.search(r"(monitor|dashboard)\.py", commands)
 
 
 def test_without_uv_environment(monkeypatch):
