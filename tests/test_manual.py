@@ -6,7 +6,9 @@ import shutil
 
 import pytest
 
-from support import ROOT
+import phga_ray
+
+from support import ROOT, write
 
 # The wheel's test runs the data set on Ray.
 SHORTER = "time_limit=0.2", "backend=threads"
@@ -34,10 +36,17 @@ def test_the_commands(phga, data_dir):
 
 @pytest.mark.parametrize("page", ["README.md", "docs/library.md"])
 def test_the_code_prints_what_its_comment_says(page, capsys):
-    [code] = blocks(page, "python")
+    code = "".join(blocks(page, "python"))
     exec(code, {})
-    [promised] = re.findall(r"^print\(.*\)  # (.*)", code, re.M)
-    assert capsys.readouterr().out.strip() == promised
+    promised = re.findall(r"^print\(.*\)  # (.*)", code, re.M)
+    assert capsys.readouterr().out.splitlines() == promised != []
+
+
+def test_the_fleet_costs_what_its_page_says():
+    fleet, stops = blocks("docs/fleets.md", "")
+    instance = phga_ray.read(write("stops.csv", stops), fleet=write("fleet.csv", fleet))
+    result = phga_ray.solve(instance, max_generations=1)
+    assert (result.route_vehicles, result.cost) == (["Van 1", "Truck"], 155)
 
 
 @pytest.mark.parametrize(
