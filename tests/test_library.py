@@ -94,3 +94,13 @@ def test_easy_benchmarks_come_close(data_dir, name, dataset, vehicles, distance)
     result = phga_ray.solve(phga_ray.read(name), dataset=dataset, max_generations=60)
     assert result.vehicles == vehicles
     assert result.distance == pytest.approx(distance, rel=0.02)
+
+
+def test_an_instance_may_be_changed_in_place_or_cut_down():
+    instance = phga_ray.Instance(coordinates=[(0, 0), (1, 0), (2, 0)], demand=1)
+    assert phga_ray.check(instance, [[1, 2]])
+    instance.capacity = 3
+    instance.demand = [0, 2, 2]
+    assert not phga_ray.check(instance, [[1, 2]])
+    columns = {"demand": 1, "ready": 0, "due": 9, "service": 0, "ids": None}
+    assert instance.replace(coordinates=[(0, 0), (1, 0)], **columns).customers == 1

@@ -3,8 +3,9 @@
 import math
 import re
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any, NamedTuple
 
 from phga_ray.errors import InputError
@@ -107,11 +108,12 @@ class VehicleType:
             checked_limit(limit, getattr(self, limit.name))
 
 
-def require_number(key: str, value: object, least: float, most: float = math.inf) -> float:
-    if not isinstance(value, Real) or not least <= float(value) <= most:
-        bounds = f"{least:g} or more" if most >= LARGEST_VALUE else f"from {least:g} to {most:g}"
-        raise InputError(f"{key} must be one number, {bounds}, not {value}")
-    return float(value)
+def require_number(key: str, value: Any, least: float, most: float = math.inf) -> float:
+    with suppress(TypeError, ValueError):
+        if least <= float(value) <= most:
+            return float(value)
+    bounds = f"{least:g} or more" if most >= LARGEST_VALUE else f"from {least:g} to {most:g}"
+    raise InputError(f"{key} must be one number, {bounds}, not {value}")
 
 
 def require_count(key: str, value: object) -> int | None:

@@ -21,7 +21,8 @@ from phga_ray.model.vehicles import Vehicle, list_vehicles
 # What the search forgives, such as 0.1 + 0.2 against a limit of 0.3. The checker forgives more.
 SLACK = 1e-7
 
-PER_NODE = ("ids", "ready", "due", "service", "skills", "vehicle", "priority", "prize")
+NEEDS = ("skills", "vehicle", "priority", "prize")
+PER_NODE = ("ids", "ready", "due", "service", *NEEDS)
 
 
 class Instance:
@@ -99,6 +100,12 @@ class Instance:
         validate_nodes(self)
         validate_fleet(self)
 
+    def __setattr__(self, key: str, value: Any) -> None:
+        """The vehicles are listed anew after any change, such as that of `capacity`."""
+        for listed in ("roster", "vehicle_types"):
+            vars(self).pop(listed, None)
+        super().__setattr__(key, value)
+
     def __repr__(self) -> str:
         fleet = f"{len(self.roster)} vehicles" if self.fleet else f"capacity {self.capacity:g}"
         return f"Instance({self.name!r}, {self.customers} customers, {fleet})"
@@ -120,6 +127,10 @@ class Instance:
     def demand(self) -> Floats:
         """In the first load unit. `loads` has a column for each of `units`."""
         return self.loads[:, 0]
+
+    @demand.setter
+    def demand(self, demand: ArrayLike) -> None:
+        self.units, self.loads = self._loads(demand)
 
     @cached_property
     def roster(self) -> dict[str, Vehicle]:
@@ -189,7 +200,8 @@ class Instance:
 
     def replace(self, **changes: Any) -> "Instance":
         """A copy with some of the constructor's arguments changed."""
-        arguments = {key: getattr(self, key) for key in ARGUMENTS}
+        blank = [key for key in NEEDS if not any(getattr(self, key))]  # These suit any size.
+        arguments = {key: getattr(self, key) for key in ARGUMENTS if key not in blank}
         arguments["demand"] = dict(zip(self.units, self.loads.T, strict=True))
         return Instance(**arguments | changes)
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 
 import numpy as np
 
@@ -96,32 +97,27 @@ def for_want_of_room(
     instance: Instance, nodes: Iterable[int], routes: list[Route], fleet_bound: int
 ) -> dict[int, str]:
     """For stops that the search has left out."""
-    fleet, most = Fleet(instance), instance.most_routes
+    fleet, most, types = Fleet(instance), instance.most_routes, instance.vehicle_types
     alone = {vehicle: driving.serves(driving.lone()) for vehicle, driving in fleet.items()}
     loads = {route.vehicle: instance.loads[route].sum(axis=0) for route in routes}
-    # For each vehicle type and node, whether one such vehicle could still carry it.
-    has_room = {
-        vehicle: np.any([fleet[vehicle].has_room(loads.get(name, 0)) for name in names], axis=0)
-        for vehicle, names in instance.vehicle_types.items()
-    }
+    busy = {vehicle for vehicle, names in types.items() if loads.keys() >= set(names)}
+    # For each node, whether a vehicle of this type could still carry it.
+    has_room = cache(lambda each: np.any([fleet[each].has_room(loads[n]) for n in types[each]], 0))
 
     def reason(node: int) -> str:
         if prize := instance.prize[node]:
-            return (
-                f"it is optional, and no place was found that is worth its prize of {plain(prize)}"
-            )
+            return f"it is optional, and no way was found that is worth its prize of {plain(prize)}"
         if not (able := [vehicle for vehicle in fleet if alone[vehicle][node]]):
             return NO_WAY
-        names = [name for vehicle in able for name in instance.vehicle_types[vehicle]]
-        if len(names) == len(instance.roster) or not loads.keys() >= set(names):
+        if len(able) == len(fleet) or not busy.issuperset(able):
             if most < fleet_bound:
                 return f"a fleet of {most} is too small: at least {fleet_bound} are needed"
             return f"no plan for a fleet of {most} was found in the time that serves it too"
-        allowed = [driving for driving in fleet.values() if driving.is_allowed[node]]
+        names = [name for vehicle in able for name in types[vehicle]]
         it_is, it_has = ("it is", "it has") if len(names) == 1 else ("they are", "they have")
-        is_full = not any(has_room[vehicle][node] for vehicle in able)
-        state = f"{it_is} full" if is_full else f"{it_has} no time or room left for it"
-        if len(allowed) == len(able):
+        is_full = not any(has_room(vehicle)[node] for vehicle in able)
+        state = f"{it_is} full" if is_full else f"{it_has} no time left, or would break a limit"
+        if len(allowed := [each for each in fleet.values() if each.is_allowed[node]]) == len(able):
             return _restriction(instance, node, allowed) + state
         return f"only {_listed(names)} can serve it, and {state}"
 

@@ -22,8 +22,8 @@ class Screening(NamedTuple):
 
 def screen(instance: Instance, ranking: Ranking, earlier: Routes | None = None) -> Screening:
     fleet = Fleet(instance)
-    is_served = [driving.serves(driving.lone()) for driving in fleet.values()]
-    needy = [node for node in instance.stops if not any(alone[node] for alone in is_served)]
+    is_served = np.any([driving.serves(driving.lone()) for driving in fleet.values()], axis=0)
+    needy = [node for node in instance.stops if not is_served[node]]
     cases = cache(lambda vehicle: best_cases(fleet[vehicle]))
     proofs = {node: text for node in needy if (text := impossibility(fleet, node, cases))}
     trips = mended(fleet, as_trips(fleet, earlier or []))

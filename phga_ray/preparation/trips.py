@@ -40,17 +40,11 @@ class Lone(NamedTuple):
 class Driving:
     """One vehicle on one instance."""
 
-    def __init__(self, instance: Instance, vehicle: Vehicle) -> None:
-        self.instance, self.vehicle = instance, vehicle
+    def __init__(self, instance: Instance, vehicle: Vehicle, is_allowed: Mask) -> None:
+        self.instance, self.vehicle, self.is_allowed = instance, vehicle, is_allowed
         self._room = np.array(vehicle.capacity) + SLACK
-        needs = zip(instance.skills, instance.vehicle, strict=True)
-        self.is_allowed: Mask = np.array([self._meets(*each) for each in needs])
-        self.fits: Mask = self.has_room(0)
-        self.is_usable = self.is_allowed & self.fits
+        self.is_usable = is_allowed & self.has_room(0)
         self.is_usable[: instance.depots] = False
-
-    def _meets(self, skills: frozenset[str], tie: str) -> bool:
-        return skills <= self.vehicle.skills and (not tie or tie.casefold() in self.vehicle.ties)
 
     def has_room(self, loads: Floats | float) -> Mask:
         """For each node, beside these loads."""
@@ -134,11 +128,20 @@ class Driving:
         return kept
 
 
+def _meets(vehicle: Vehicle, skills: frozenset[str], tie: str) -> bool:
+    return skills <= vehicle.skills and (not tie or tie.casefold() in vehicle.ties)
+
+
 class Fleet(dict[Vehicle, Driving]):
     """Each vehicle type of an instance."""
 
     def __init__(self, instance: Instance) -> None:
-        super().__init__({each: Driving(instance, each) for each in instance.vehicle_types})
+        needs: dict[tuple[frozenset[str], str], int] = {}
+        pairs = zip(instance.skills, instance.vehicle, strict=True)
+        numbers = np.array([needs.setdefault(pair, len(needs)) for pair in pairs])
+        for vehicle in instance.vehicle_types:
+            is_met = np.array([_meets(vehicle, *need) for need in needs])
+            self[vehicle] = Driving(instance, vehicle, is_met[numbers])
         self.instance = instance
 
     def unused(self, trips: Sequence[Trip]) -> list[Vehicle]:

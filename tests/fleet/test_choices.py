@@ -195,3 +195,10 @@ def test_a_plan_in_subproblems_adds_up_and_is_reproducible(count):
     assert result.history[-1].distance == pytest.approx(result.distance)
     assert result.history[-1].cost == pytest.approx(result.cost)
     assert (len(result.history) > 3, result.feasible) == (True, count == 40)
+
+
+@pytest.mark.parametrize("limit", [{"max_stops": 3}, {"max_distance": 99}])
+def test_an_earlier_plan_may_have_more_routes_than_there_are_vehicles(limit):
+    instance = on_a_line(1, 2, 3, 4, 5, 6, vehicles=2, **limit)
+    result = solve(instance, initial=[[1], [2], [3], [4], [5]])
+    assert (result.feasible, result.distance) == (True, 18 if "max_stops" in limit else 12)

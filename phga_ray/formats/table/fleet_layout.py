@@ -3,12 +3,13 @@
 import re
 
 from phga_ray.errors import InputError
-from phga_ray.formats.grid import Entry, Grid, Row, as_text
+from phga_ray.formats.grid import Grid, as_text
 from phga_ray.formats.numbers import Numbers, is_number
 from phga_ray.formats.table.clock import parse_moment, tidy
+from phga_ray.formats.table.columns import LONGEST_VALUE, TEXT_ROLES, Columnar
 from phga_ray.formats.table.fleet_headings import IDS, RULES, fleet_role, load_heading
 from phga_ray.formats.table.headings import is_unit, meaning
-from phga_ray.formats.table.layout import LONGEST_VALUE, MOST_TITLE_ROWS, TOTAL
+from phga_ray.formats.table.layout import MOST_TITLE_ROWS, TOTAL
 
 AS_HOURS = {"start": "ready", "end": "due"}
 
@@ -29,16 +30,15 @@ def _is_known(heading: str) -> bool:
     return is_load or bool(fleet_role(heading))
 
 
-class FleetTable:
+class FleetTable(Columnar):
     def __init__(self, grid: Grid, decimal: str | None) -> None:
         if (index := fleet_header_index(grid)) is None:
             raise grid.rows[0].error(
                 "the vehicles need a header, with headings such as id, count and capacity"
             )
+        super().__init__(grid.rows[index])
         self.description, self.warnings = grid.description, list(grid.warnings)
-        self.header = grid.rows[index]
-        self.headings = [" ".join(as_text(cell).split()) for cell in self.header.cells]
-        self.rows, self.units, width = list[Row](), dict[int, str](), len(self.headings)
+        width = len(self.headings)
         for row in grid.rows[index + 1 :]:
             texts = [as_text(cell) for cell in row.cells]
             first, *others = filter(None, texts)
@@ -51,44 +51,17 @@ class FleetTable:
         if not self.rows:
             raise self.header.error("there is no vehicle below the header")
         self.columns = self._recognise()
-        self.load_columns: list[int] = []  # For each load unit, once the stops are known.
-        named = {self.columns.get(role) for role in ("id", "start", "end", "skills")}
+        named = {self.columns.get(role) for role in TEXT_ROLES}
         cells = (c for row in self.rows for i, c in enumerate(row.cells) if i not in named)
         self.numbers = Numbers(cells, grid.separator, decimal)
 
-    def column(self, index: int) -> list[Entry]:
-        heading = self.headings[index] or f"column {index + 1}"
-        return [Entry(row, heading, row.cells[index]) for row in self.rows]
-
-    def entries(self, role: str) -> list[Entry]:
-        """All are empty if there is no such column."""
-        if role not in self.columns:
-            return [Entry(row, role, "") for row in self.rows]
-        entries = self.column(self.columns[role])
-        for entry in entries if role not in ("id", "start", "end", "skills") else ():
-            if len(entry.text) > LONGEST_VALUE:
-                raise entry.error(f"which is over {LONGEST_VALUE} characters long")
-        return entries
-
-    def full_heading(self, index: int) -> str:
-        return f"{self.headings[index]} ({self.units.get(index, '')})"
-
     def time_unit(self, role: str) -> str:
         """The word in a heading such as Working hours is no unit."""
-        index = self.columns.get(role)
-        if index is None or (role == "window" and index not in self.units):
-            return ""
-        return meaning(self.full_heading(index)).time_unit
+        return "" if role == "window" and not self.units else super().time_unit(role)
 
     @property
     def labels(self) -> list[str]:
         return [entry.text or str(number) for number, entry in enumerate(self.entries("id"), 1)]
-
-    @property
-    def unused(self) -> list[int]:
-        used = {*self.columns.values(), *self.load_columns}
-        others = (index for index in range(len(self.headings)) if index not in used)
-        return [i for i in others if self.headings[i] or any(e.text for e in self.column(i))]
 
     def account_for_unused(self) -> None:
         for index in self.unused:

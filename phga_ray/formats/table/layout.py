@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import asdict
 
 from phga_ray.errors import InputError, suggestion
-from phga_ray.formats.grid import Entry, Grid, Row, as_text
+from phga_ray.formats.grid import Grid, Row, as_text
+from phga_ray.formats.table.columns import Columnar
 from phga_ray.formats.table.headings import LETTERS, NAMES, is_unit, likely_role, meaning
 from phga_ray.settings.inputs import Columns
 
@@ -16,9 +17,6 @@ NO_COLUMN = "none"
 POSITIONS = (("x", "y"), ("lat", "lon"), ("lat_lon",))
 SPARSE = ("skills", "vehicle", "priority", "prize")
 WINDOWS = (("ready", "due"), ("window",))
-
-# Of a number, a time or a position, whose patterns would be slow on a page of text.
-LONGEST_VALUE = 200
 
 TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt):?", re.IGNORECASE)
 
@@ -63,7 +61,7 @@ def _matches(name: str, headings: list[str]) -> list[int]:
     return exact or [i for i, heading in enumerate(headings) if key and meaning(heading).key == key]
 
 
-class Table:
+class Table(Columnar):
     """A header, the rows below it, and the column of each role."""
 
     def __init__(
@@ -73,47 +71,21 @@ class Table:
         columns: Columns,
         pair_units: Callable[["Table"], None] = lambda _: None,
     ) -> None:
-        self.header, self.notes, self.warnings = grid.rows[index], list[str](), [*grid.warnings]
-        self.headings = [" ".join(as_text(cell).split()) for cell in self.header.cells]
+        super().__init__(grid.rows[index])
+        self.notes, self.warnings = list[str](), [*grid.warnings]
         self.named = {role: name for role, name in asdict(columns).items() if name}
         self.columns = self._named_columns()
-        self.load_columns: list[int] = []  # Those that the vehicles have a capacity for, by name.
         pair_units(self)
         self._recognise()
         if index:
             self.notes.append(f"The header is in {_place(self.header)}; what is above is not read.")
-        body, self._units = grid.rows[index + 1 :], dict[int, str]()
+        body = grid.rows[index + 1 :]
         if body and self._holds_units(body[0]):
             self.notes.append(f"The units are in {_place(body[0])}.")
-            self._units = dict(enumerate(map(as_text, body.pop(0).cells)))
+            self.units = dict(enumerate(map(as_text, body.pop(0).cells)))
         self.rows = list(self._stops(body, grid.separator))
         if not self.rows:
             raise self.header.error("there is no row below the header")
-
-    def column(self, index: int) -> list[Entry]:
-        heading = self.headings[index] or f"column {index + 1}"
-        return [Entry(row, heading, row.cells[index]) for row in self.rows]
-
-    def entries(self, role: str) -> list[Entry]:
-        """All are empty if there is no such column."""
-        if role not in self.columns:
-            return [Entry(row, role, "") for row in self.rows]
-        entries = self.column(self.columns[role])
-        for entry in entries if role not in ("id", "skills", "vehicle") else ():
-            if len(entry.text) > LONGEST_VALUE:
-                raise entry.error(f"which is over {LONGEST_VALUE} characters long")
-        return entries
-
-    def time_unit(self, role: str) -> str:
-        if (index := self.columns.get(role)) is None:
-            return ""
-        return meaning(f"{self.headings[index]} ({self._units.get(index, '')})").time_unit
-
-    @property
-    def unused(self) -> list[int]:
-        used = {*self.columns.values(), *self.load_columns}
-        others = (i for i in range(len(self.headings)) if i not in used)
-        return [i for i in others if self.headings[i] or any(e.text for e in self.column(i))]
 
     @property
     def possible_loads(self) -> list[int]:

@@ -8,6 +8,7 @@ from phga_ray.formats.grid import Entry, Row
 from phga_ray.formats.numbers import Numbers, is_number
 from phga_ray.formats.table.calendar import Window, across_midnight, on_one_line
 from phga_ray.formats.table.clock import NO_LIMIT, parse_moment, parse_span, split_window, tidy
+from phga_ray.formats.table.columns import Columnar
 from phga_ray.formats.table.fleet_layout import FleetTable
 from phga_ray.formats.table.layout import Table
 from phga_ray.model.metadata import MINUTES_PER_DAY, Notation
@@ -71,7 +72,7 @@ def read_times(
     return Times(windows, service, notation, note)
 
 
-def hours_of(table: Table | FleetTable) -> list[tuple[Entry, Entry]]:
+def hours_of(table: Columnar) -> list[tuple[Entry, Entry]]:
     if "window" in table.columns:
         return [split_window(entry) for entry in table.entries("window")]
     return list(zip(table.entries("ready"), table.entries("due"), strict=True))

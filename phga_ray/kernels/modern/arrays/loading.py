@@ -40,7 +40,7 @@ def open_part(problem: ProblemData, solution: Solution, routes: int, absent: Arr
     is_customer = solution.tour > 0
     originals = np.concatenate([[0], solution.served, absent]).astype(np.int32)
     problem = restrict(problem, originals)
-    part = Part(problem, new_array_routes(problem, routes), originals)
+    part = Part(problem, new_array_routes(problem, max(routes, solution.vehicles)), originals)
     tour = part.new_tour()
     tour[: len(is_customer)] = np.where(is_customer, is_customer.cumsum(), solution.tour)
     load_tour(problem, part.plan, tour)
