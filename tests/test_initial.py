@@ -12,7 +12,7 @@ import phga_ray
 from phga_ray import InputError, Instance
 from phga_ray.formats.earlier_plans import read_earlier_plan
 from phga_ray.formats.plans import read_plan
-from phga_ray.preparation.earlier import mended
+from phga_ray.model.solution import Ranking
 from phga_ray.preparation.screening import screen
 
 from support import (
@@ -27,6 +27,7 @@ from support import (
 )
 
 both = pytest.mark.parametrize("algorithm", ["paper", "modern"])
+FLEET_FIRST = Ranking(counts_vehicles=True)
 
 # The windows force the order of the rows.
 MONDAY = "id,x,y,ready,due\ndepot,0,0,0,\n=A,1,0,10,11\n007,2,0,20,21\nC,3,0,30,31\nD,4,0,40,41\n"
@@ -60,19 +61,21 @@ def test_a_broken_start_costs_no_customer(algorithm, instance, seed):
     routes = [*random_routes(instance, seed), [1, 1, 0, 99]]
     result = phga_ray.solve(instance, initial=routes, algorithm=algorithm, max_generations=1)
     assert phga_ray.check(instance, result.routes).violations == []
-    assert len(result.unassigned) <= len(screen(instance).left_out)
+    assert len(result.unassigned) <= len(screen(instance, FLEET_FIRST).left_out)
 
 
 def test_a_route_loses_only_the_stops_that_no_longer_fit():
     instance = on_a_line(1, 2, 3, 4, due=[99, 9, 1, 9, 9], demand=[0, 1, 1, 1, 5], capacity=6)
-    assert mended(instance, [[1, 2, 3, 4], [3]]) == [[1, 3]]
+    trips = screen(instance, FLEET_FIRST, [[1, 2, 3, 4], [3]]).trips
+    assert [trip.stops for trip in trips] == [[1, 3]]
 
 
 def test_an_earlier_route_gives_up_a_stop_that_another_can_only_be_reached_by():
     # 2 has no road but from 1 and to 3, which were on two routes.
     matrix = np.full((4, 4), inf)
     matrix[[0, 1, 0, 3, 1, 2], [1, 0, 3, 0, 2, 3]] = 1
-    assert screen(Instance(distances=matrix), [[1], [3]]) == ({}, [[1, 2, 3]])
+    left_out, [trip] = screen(Instance(distances=matrix), FLEET_FIRST, [[1], [3]])
+    assert (left_out, trip.stops) == ({}, [1, 2, 3])
 
 
 @pytest.mark.parametrize("suffix", ["json", "sol", "schedule.csv", "schedule.xlsx"])

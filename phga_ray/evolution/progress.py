@@ -37,6 +37,7 @@ class Progress(NamedTuple):
         trace = [
             row | {key: (row[key] or 0) + shift for key, shift in shifts.items()}
             for row in self.trace
+            if row["generation"]  # Its initialisation would repeat the other's last number.
         ]
         return self._replace(
             trace=trace,

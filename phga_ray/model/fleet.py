@@ -35,20 +35,20 @@ class Limit(NamedTuple):
 
 LIMITS = (
     Limit(
-        "max_shift",
-        "duration",
-        ("shift", "duration", "hours", "time"),
-        broken="the shift takes at least {}",
-        unreachable="a shift for it takes at least {}",
-        assumed="A shift takes at most {}.",
-    ),
-    Limit(
         "max_stops",
         "stops",
         ("stops", "tasks", "orders", "visits", "jobs", "drops"),
         broken="it has {} stops",
         unreachable="a route for it has at least {} stop",
         assumed="A route has at most {} stops.",
+    ),
+    Limit(
+        "max_shift",
+        "duration",
+        ("shift", "duration", "hours", "time"),
+        broken="the shift takes at least {}",
+        unreachable="a shift for it takes at least {}",
+        assumed="A shift takes at most {}.",
     ),
     Limit(
         "max_distance",

@@ -148,7 +148,9 @@ def test_check_by_name(phga, data_dir):
 
 
 def test_solomon_gives_each_set_its_own_settings_and_ends_with_table_1(phga, data_dir):
-    code, printed = phga("dataset=solomon", "pop1.size=2", "pop2.size=2", *QUICK, "vehicles=99")
+    code, printed = phga(
+        "dataset=solomon", "pop1.size=2", "pop2.size=2", *QUICK, "vehicles=99", "lnsb_m.nodes=300"
+    )
     assert (code, len(summary())) == (0, 56)
     for figure in ("19 / 1650.80", "11.92 / 1221.10", "3.00 / 589.93", "405 / 57952"):
         assert figure in printed

@@ -47,7 +47,7 @@ def test_each_column_is_read():
     van, truck = instance.vehicle_types
     assert van[:5] == (0, None, 6 * 60, 18 * 60, (300, 2))
     assert truck[:5] == (1, 0, 7.5 * 60, 16 * 60, (1200, math.inf))
-    assert (van.limits[:2], truck.limits[:2]) == ((480, math.inf), (math.inf, 9))
+    assert (van.limits[:2], truck.limits[:2]) == ((math.inf, 480), (9, math.inf))
     assert van.skills == instance.skills[2] == {"cold", "lift"}
     assert (van[-4:], truck[-4:]) == ((30, 0.5, 0, 1), (80, 1.25, 24, 0.8))
     assert not instance.metadata.warnings

@@ -14,8 +14,8 @@ from phga_ray.kernels.jit import Array, Record, inline, unsigned, wide
 from phga_ray.kernels.modern.arrays.absence import (
     count_absent,
     invite,
+    is_progress,
     next_unplaced,
-    serves_more,
     settle,
 )
 from phga_ray.kernels.modern.arrays.buffer import ROUNDING, differs, new_buffer, swap_in, write_out
@@ -273,7 +273,8 @@ def _anneal(
         limit = np.inf if is_short else threshold
         if not _recreate(problem, plan, buffer, selection, cooling.blink, limit, opens, random):
             continue
-        if not _commit(problem, plan, buffer, np.inf if serves_more(buffer) else threshold):
+        is_due = len(selection.prices) > 0 and is_progress(plan, buffer, to_beat)
+        if not _commit(problem, plan, buffer, np.inf if is_due else threshold):
             continue
         if was_settled and not is_feasible(plan):
             swap_in(problem, plan, buffer)  # Rare enough that the step may be undone and redone.

@@ -74,7 +74,7 @@ def test_cuts_and_cheapest_insertions(instance, seed):
 
 @given(instances(has_limits=False), seeds)
 def test_a_move_costs_what_it_was_judged_to(instance, seed):
-    assume(instance.customers > 1)
+    assume(instance.customers > 1 and instance.due.min() >= instance.ready[0])  # As if screened.
     linked, random = (
         linked_routes(instance, random_routes(instance, seed)),
         np.random.default_rng(seed),

@@ -43,8 +43,13 @@ def invite(
 
 
 @inline
-def serves_more(buffer: Record) -> bool:
-    return buffer.priority < 0 or (buffer.priority == 0 and buffer.unplaced < 0)
+def is_progress(plan: ArrayRoutes, buffer: Record, to_beat: tuple[int, int, float]) -> bool:
+    """Whether the step serves more or sets a record. No price may refuse such a step."""
+    totals = plan.totals
+    cost = totals.cost + totals.prizes + buffer.cost - buffer.prices + buffer.prizes
+    score = totals.priority + buffer.priority, totals.unplaced + buffer.unplaced, cost
+    is_valid = not totals.violated_routes and buffer.penalty <= 0
+    return is_valid and ((buffer.priority, buffer.unplaced) < (0, 0) or score < to_beat)
 
 
 @inline
