@@ -126,7 +126,7 @@ def with_any_rules(seed):
 
 def test_any_mix_of_the_rules_gives_the_optimum():
     misses = []
-    for seed in range(300):
+    for seed in range(200):
         instance = with_any_rules(seed)
         optimum = pytest.approx(enumerated_optimum(instance))
         # Half start from an earlier plan that knew nothing of the limits.

@@ -7,12 +7,12 @@ from pathlib import Path
 from phga_ray.errors import InputError
 from phga_ray.folders import user_path
 from phga_ray.formats import delimited
-from phga_ray.formats.grid import Grid, Row
+from phga_ray.formats.grid import Entry, Grid, Row
 from phga_ray.formats.json_stops import fleet_grid
 from phga_ray.formats.json_text import is_json, load_json
 from phga_ray.formats.sizes import read_bytes
-from phga_ray.formats.table import fleet as cells
-from phga_ray.formats.table.fleet_headings import fleet_role, load_heading
+from phga_ray.formats.table.fleet import described, vehicle_types
+from phga_ray.formats.table.fleet_headings import fleet_role, is_load, load_heading
 from phga_ray.formats.table.fleet_layout import FleetTable, fleet_header_index
 from phga_ray.formats.table.headings import meaning
 from phga_ray.formats.table.layout import MOST_TITLE_ROWS
@@ -70,44 +70,39 @@ def _known_headings(grid: Grid) -> int:
     if (index := fleet_header_index(grid)) is None:
         return 0
     headings = map(str, grid.rows[index].cells)
-    return sum(bool(fleet_role(each) or load_heading(each).is_capacity) for each in headings)
+    return sum(bool(fleet_role(each) or is_load(each)) for each in headings)
 
 
 def with_fleet(instance: Instance, grid: Grid, reading: ReadingSettings) -> Instance:
     """For a benchmark format, with one load unit and plain times. It replaces the file's fleet."""
-    fleet, capacities = FleetTable(grid, reading.decimal), dict[str, list[float]]()
-    for role in fleet.columns.keys() & {"x", "y", "lat", "lon", "lat_lon", "end_x", "end_lat"}:
-        raise fleet.header.error(
-            f"{role} gives a vehicle its own place only beside a table of stops"
-        )
-    for index in fleet.unused:
-        heading = load_heading(fleet.headings[index])
-        if heading.is_capacity or meaning(fleet.headings[index]).role == "demand":
-            if heading.name or capacities:
-                raise fleet.header.error(f"the stops have one load; call {heading.name!r} capacity")
-            fleet.load_columns.append(index)
-            capacities[instance.units[0]] = [
-                math.inf
-                if e.text.lower() in UNLIMITED
-                else Amounts().value(e, fleet.numbers, "capacity")
-                for e in fleet.column(index)
-            ]
+    fleet = FleetTable(grid, reading.decimal)
+    if fleet.columns.keys() & {"x", "lat", "lat_lon", "end_x", "end_lat"}:
+        raise fleet.header.error("a vehicle can have a position only beside a table of stops")
+    capacities = _plain_capacities(instance, fleet)
     fleet.account_for_unused()
-    starts, ends = ([entry.text for entry in fleet.entries(role)] for role in ("start", "end"))
-    times = [
-        none if entry.text.lower() in UNLIMITED else fleet.numbers.value(entry)
-        for pair in hours_of(fleet)
-        for entry, none in zip(pair, (-math.inf, math.inf), strict=True)
-    ]
-    places, hours = (
-        list(zip(starts, ends, strict=True)),
-        list(zip(times[::2], times[1::2], strict=True)),
-    )
-    types = cells.vehicle_types(fleet, places, hours, capacities, instance.metadata.notation)
+    pairs = zip(fleet.entries("start"), fleet.entries("end"), strict=True)
+    places = [(start.text, end.text) for start, end in pairs]
+    hours = [(_time(fleet, a, -math.inf), _time(fleet, b, math.inf)) for a, b in hours_of(fleet)]
+    types = vehicle_types(fleet, places, hours, capacities, instance.metadata.notation)
     capacity = math.inf if capacities else instance.capacity
     try:
-        instance = instance.replace(fleet=types, capacity=capacity, vehicles=None)
+        return described(instance.replace(fleet=types, capacity=capacity, vehicles=None), fleet)
     except VehicleError as error:
         raise fleet.rows[error.index].error(str(error)) from None
-    notes = [cells.summary(fleet, len(instance.roster))]
-    return instance.replace(metadata=instance.metadata.remarking(notes, fleet.warnings))
+
+
+def _plain_capacities(instance: Instance, fleet: FleetTable) -> dict[str, list[float]]:
+    """None, if the instance's own capacity is to hold."""
+    headings = {index: fleet.headings[index] for index in fleet.unused}
+    fleet.load_columns = [index for index, heading in headings.items() if is_load(heading)]
+    if not fleet.load_columns and (instance.capacity < math.inf or not instance.demand.any()):
+        return {}
+    if len(fleet.load_columns) != 1 or load_heading(headings[fleet.load_columns[0]]).name:
+        raise fleet.header.error(
+            "the stops have one load, so give the vehicles one column capacity"
+        )
+    return {instance.units[0]: Amounts().capacities(fleet, fleet.load_columns[0])}
+
+
+def _time(fleet: FleetTable, entry: Entry, if_empty: float) -> float:
+    return if_empty if entry.text.lower() in UNLIMITED else fleet.numbers.value(entry)

@@ -60,7 +60,7 @@ class InputMetadata:
     extra_cells: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # by id.
     lacks_capacity: bool = False  # The file has loads, and says nothing about the vehicles.
     leaves_rounding_open: bool = False  # Files of its kind are used with several roundings.
-    objective: str | None = None  # A benchmark's own.
+    objective: str | None = None  # That the input asks for.
     notes: tuple[str, ...] = ()  # How the file was understood.
     warnings: tuple[str, ...] = ()
 

@@ -46,6 +46,16 @@ def test_a_download_is_verified_and_kept(x101, served):
     assert find_instance("X101").path.read_text() == RECTANGLE
 
 
+def test_a_familys_instance_is_downloaded_into_its_own_folder(x101, served, monkeypatch):
+    text = "DIMENSION: 2\nNODE_COORD_SECTION\n1 0 0\n2 1 1\nEOF\n"
+    checksum = hashlib.sha256(text.encode()).hexdigest()
+    benchmark = Benchmark("Y1", "yvrp", 1, 1, 2.0, "y.vrp", checksum, "nearest", "distance")
+    monkeypatch.setitem(catalog(), "YVRP/Y1", benchmark)
+    write(served / "y.vrp", text)
+    assert phga_ray.check(phga_ray.read("y1"), [[1]]).distance == 2
+    assert find_instance("yvrp/Y1").path.parts[-2:] == ("yvrp", "Y1.vrp")
+
+
 def test_a_changed_download_is_discarded(x101, served):
     write(served / "x101.txt", RECTANGLE + " ")
     with pytest.raises(InputError, match="wrong SHA-256"):

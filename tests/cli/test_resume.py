@@ -67,6 +67,16 @@ def test_a_short_fleet_goes_on_too(phga, broken_off):
     assert len(details()["unassigned"]) <= len(before["unassigned"])
 
 
+def test_a_fleet_goes_on_too(phga, broken_off):
+    write("a.csv", as_table(generate(40)))
+    write("fleet.csv", "id,count,capacity,fixed_cost\nVan,9,90,20\nTruck,2,200,50\n")
+    broken_off("instance=a.csv", "fleet=fleet.csv", "algorithm=modern", "max_generations=6")
+    before = details()
+    assert (phga("resume=out")[0], details()["generations"]) == (0, 6)
+    assert details()["history"][1] == before["history"][1]
+    assert details()["cost"] <= before["cost"]
+
+
 def test_a_sweep_goes_on_with_the_jobs_that_are_left(phga, broken_off):
     write("a.txt"), write("b.txt")
     broken_off("-m", "instance=a.txt,b.txt", "seed=1,2", is_time=lambda name, _: name == "b")
@@ -137,3 +147,9 @@ def test_format_1_still_opens(phga, algorithm):
     shutil.copytree(ROOT / "tests/stored/format-1" / algorithm, "out")
     code, printed = phga("resume=out", f"instance={write('a.txt')}")
     assert (code, "a: going on after" in printed, details()["distance"]) == (0, True, 14)
+
+
+def test_format_1_opens_in_its_second_search_for_a_short_fleet(phga):
+    shutil.copytree(ROOT / "tests/stored/format-1/short-fleet", "out")
+    code, _ = phga("resume=out", f"instance={write('a.txt')}")
+    assert (code, details()["routes"], details()["interrupted"]) == (3, [[1]], False)

@@ -133,6 +133,7 @@ def test_a_fleet_for_a_benchmark_file():
         (STOPS, FLEET.replace("Van,2", "Van,2.5"), "line 2: count is '2.5'"),
         (STOPS, FLEET.replace("0.8", "0"), "line 3: speed_factor must be"),
         (STOPS.replace(",2,\n", ",soon,\n"), FLEET, "line 3: priority is 'soon'"),
+        (STOPS, "number,weight,pallets\n7,1,1\n", "'number' may be a name or a count"),
         (STOPS, "id\n", "no vehicle below the header"),
     ],
 )
@@ -146,6 +147,12 @@ def test_columns_that_need_a_fleet_are_named_when_there_is_none():
     warnings = " ".join(phga_ray.read(write("stops.csv", text)).metadata.warnings)
     assert "'skills' needs a sheet named Vehicles" in warnings
     assert "priority is 'first'" in warnings
+
+
+@pytest.mark.parametrize(("cell", "objective"), [("1", "cost"), ("", "fleet")])
+def test_any_stated_cost_makes_that_the_objective(cell, objective):
+    instance = read("id,x,y\ndepot,0,0\nA,1,0\n", f"id,distance_cost\nVan,{cell}\n")
+    assert phga_ray.solve(instance, max_generations=0).settings["objective"] == objective
 
 
 def test_a_phone_number_in_both_tables_is_no_load():

@@ -80,6 +80,13 @@ MATRICES = [
     b'"sources": [{"location": [13, 52], "distance": 5}, {"location": [13, 53]}]}',
 ]
 
+FLEET_STOPS = "id,type,lat,lon,weight,skills\nN,depot,52,13,,\nS,depot,51,13,,\nA,,53,13,4,cold\n"
+FLEETS = [
+    b"id,count,start,end,hours,weight,skills,fixed,max_shift\nVan,2,S,none,8-9 AM,9,cold,5,8h\n",
+    b"driver;lat;lon;weight;cost per km;speed_factor;max km\nAnn;52,1;13;9 kg;0,5;80%;90\n",
+    b'[{"id": 1, "capacity": {"weight": 9}, "skills": ["cold", 2], "max_stops": 3}]',
+]
+
 PLANS = [
     b"Route #1: 0 1 0\nRoute 2 : \nCost 14\n",
     b'{"routes": [[1]], "ids": ["depot", "A"]}',

@@ -63,6 +63,11 @@ def sheet(data: bytes) -> Instance:
     return instance(file.getvalue())
 
 
+def fleet(data: bytes) -> Instance:
+    (path := saved(b"").with_name("stops.csv")).write_text(samples.FLEET_STOPS, "utf-8")
+    return read_instance(path, ReadingSettings(fleet=str(saved(data))), RuleSettings())
+
+
 def matrix(data: bytes) -> Instance:
     return with_rules(stops(), RuleSettings(durations=str(saved(data))))
 
@@ -89,6 +94,7 @@ TARGETS = {
     "json": Target(instance, samples.JSON),
     "xml": Target(instance, [samples.XML % b"<decimals>1</decimals>", samples.XML % samples.LINKS]),
     "sheet": Target(sheet, [samples.SHEET]),
+    "fleet": Target(fleet, samples.FLEETS),
     "matrix": Target(matrix, [*samples.MATRICES, as_numpy()]),
     "plan": Target(lambda data: read_earlier_plan(saved(data), stops()), samples.PLANS),
     "command": Target(command, samples.COMMANDS),

@@ -11,7 +11,7 @@ from phga_ray.formats.numbers import Numbers
 from phga_ray.formats.sizes import require_cells
 from phga_ray.formats.table.calendar import Window
 from phga_ray.formats.table.depot import DEPOT, find_depots, no_depot
-from phga_ray.formats.table.fleet import summary, vehicle_types
+from phga_ray.formats.table.fleet import described, vehicle_types
 from phga_ray.formats.table.fleet_layout import FleetTable
 from phga_ray.formats.table.headings import KINDS, NAMES, likely_role, meaning
 from phga_ray.formats.table.homes import Home, find_homes
@@ -82,7 +82,7 @@ def parse_table(
         times.note,
     ]
     metadata = InputMetadata(times.notation, "km" * is_geographic(table), tuple(nodes.file_order))
-    warnings = [*_warnings(table, nodes.depots), *(fleet.warnings if fleet else ())]
+    warnings = list(_warnings(table, nodes.depots))
     try:
         instance = Instance(
             coordinates=positions,
@@ -99,9 +99,7 @@ def parse_table(
         raise table.rows[error.node].error(f"{error}{hint * (error.node < nodes.depots)}") from None
     except VehicleError as error:
         raise (fleet.rows[error.index] if fleet else table.header).error(str(error)) from None
-    if fleet:
-        instance.metadata = instance.metadata.remarking([summary(fleet, len(instance.roster))])
-    return instance
+    return described(instance, fleet) if fleet else instance
 
 
 def _table(

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from phga_ray.errors import InputError
@@ -11,14 +12,14 @@ from phga_ray.formats.numbers import is_number
 from phga_ray.formats.table.calendar import Window
 from phga_ray.formats.table.clock import parse_span, tidy
 from phga_ray.formats.table.depot import NO, YES
-from phga_ray.formats.table.fleet_layout import FleetTable
+from phga_ray.formats.table.fleet_layout import COSTS, FleetTable
 from phga_ray.formats.table.headings import words_of
 from phga_ray.formats.table.loads import UNLIMITED
 from phga_ray.model.fleet import LIMITS, NO_END, Limit, VehicleType
+from phga_ray.model.instance import Instance
 from phga_ray.model.metadata import Notation
 from phga_ray.settings.inputs import MINUTES_PER
 
-COSTS = ("fixed_cost", "distance_cost", "hour_cost")
 CURRENCY = re.compile(r"^(?:[€$£]|EUR|USD|GBP|CHF) ?| ?(?:[€$£]|EUR|USD|GBP|CHF)$", re.IGNORECASE)
 NO_ENDS = (NO_END, "open", "no end", "last stop", "anywhere")
 
@@ -61,7 +62,13 @@ def vehicle_types(
             raise row.error(f"{error}; correct it, or leave it empty") from None
 
 
-def summary(fleet: FleetTable, vehicles: int) -> str:
+def described(instance: Instance, fleet: FleetTable) -> Instance:
+    """With what the table said beyond the vehicles."""
+    metadata = instance.metadata.remarking([_summary(fleet, len(instance.roster))], fleet.warnings)
+    return instance.replace(metadata=replace(metadata, objective=fleet.objective))
+
+
+def _summary(fleet: FleetTable, vehicles: int) -> str:
     roles = fleet.columns | {f"capacity {n}": each for n, each in enumerate(fleet.load_columns)}
     shown = []
     for role, index in sorted(roles.items(), key=lambda pair: pair[1]):

@@ -70,6 +70,11 @@ def fleet_role(heading: str) -> str:
     return role if role in ("ready", "due", "window", "lat_lon", "lat", "lon", "x", "y") else ""
 
 
+def is_load(heading: str) -> bool:
+    """Whether the heading alone says so."""
+    return load_heading(heading).is_capacity or meaning(heading).role == "demand"
+
+
 def load_heading(heading: str) -> LoadHeading:
     words = words_of(heading)
     rest = [word for word in words if word not in (*CAPACITY_WORDS, *DEMAND_WORDS)]

@@ -7,10 +7,11 @@ from phga_ray.formats.grid import Grid, as_text
 from phga_ray.formats.numbers import Numbers, is_number
 from phga_ray.formats.table.clock import parse_moment, tidy
 from phga_ray.formats.table.columns import LONGEST_VALUE, TEXT_ROLES, Columnar
-from phga_ray.formats.table.fleet_headings import IDS, RULES, fleet_role, load_heading
+from phga_ray.formats.table.fleet_headings import IDS, RULES, fleet_role, is_load
 from phga_ray.formats.table.headings import is_unit, meaning
 from phga_ray.formats.table.layout import MOST_TITLE_ROWS, TOTAL
 
+COSTS = ("fixed_cost", "distance_cost", "hour_cost")
 AS_HOURS = {"start": "ready", "end": "due"}
 
 
@@ -24,10 +25,7 @@ def fleet_header_index(grid: Grid) -> int | None:
 
 
 def _is_known(heading: str) -> bool:
-    if not 0 < len(heading) < 100:
-        return False
-    is_load = load_heading(heading).is_capacity or meaning(heading).role == "demand"
-    return is_load or bool(fleet_role(heading))
+    return 0 < len(heading) < 100 and (is_load(heading) or bool(fleet_role(heading)))
 
 
 class FleetTable(Columnar):
@@ -63,6 +61,11 @@ class FleetTable(Columnar):
     def labels(self) -> list[str]:
         return [entry.text or str(number) for number, entry in enumerate(self.entries("id"), 1)]
 
+    @property
+    def objective(self) -> str | None:
+        """A stated cost asks for it, even one that equals the distance."""
+        return "cost" if any(e.text for role in COSTS for e in self.entries(role)) else None
+
     def account_for_unused(self) -> None:
         for index in self.unused:
             first = next((entry for entry in self.column(index) if entry.text), None)
@@ -88,6 +91,12 @@ class FleetTable(Columnar):
         for role, found in candidates.items():
             if len(found) > 1 and role != "id":
                 raise self._rivals(role, found)
+        for index in candidates.get("count", []):
+            if keys[index] in ("number", "num") and "id" not in candidates:
+                heading = self.headings[index]
+                raise self.header.error(
+                    f"{heading!r} may be a name or a count; call it id or count"
+                )
         for role in ("ready", "due"):
             if role in candidates and "window" in candidates:
                 raise self._rivals("working hours", [*candidates[role], *candidates["window"]])

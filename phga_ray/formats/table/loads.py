@@ -3,20 +3,22 @@
 import math
 import re
 from collections.abc import Iterable
+from itertools import zip_longest
 from typing import Any
 
 from phga_ray.errors import InputError, suggestion
 from phga_ray.formats.grid import Entry
 from phga_ray.formats.numbers import Numbers, is_number
 from phga_ray.formats.table.clock import NO_LIMIT
-from phga_ray.formats.table.fleet_headings import NO_LOAD, load_heading
+from phga_ray.formats.table.fleet_headings import NO_LOAD, is_load, load_heading
 from phga_ray.formats.table.fleet_layout import FleetTable
-from phga_ray.formats.table.headings import meaning
 from phga_ray.formats.table.layout import Table
 from phga_ray.settings.inputs import RuleSettings
 
 WITH_UNIT = re.compile(r"(.*\d) ?(kg|t|lbs?|l|m3|m³|pcs|boxes|pallets)\.?", re.IGNORECASE)
 UNLIMITED = (*NO_LIMIT, "unlimited", "no limit", "∞")
+
+ByUnit = dict[str, list[float]]
 
 
 def without_unit(text: str) -> tuple[str, str]:
@@ -33,6 +35,15 @@ class Amounts:
     def read(self, entries: Iterable[Entry], numbers: Numbers, role: str) -> list[float]:
         """An empty cell is 0."""
         return [self.value(entry, numbers, role) if entry.text else 0.0 for entry in entries]
+
+    def capacities(self, fleet: FleetTable, column: int) -> list[float]:
+        """An empty cell is no limit."""
+        return [
+            math.inf
+            if each.text.lower() in UNLIMITED
+            else self.value(each, fleet.numbers, "capacity")
+            for each in fleet.column(column)
+        ]
 
     def value(self, entry: Entry, numbers: Numbers, role: str) -> float:
         amount, measure = without_unit(entry.text)
@@ -57,29 +68,18 @@ def has_load(table: Table, numbers: Numbers) -> list[bool]:
     return list(map(any, zip(*columns, strict=True)))
 
 
-def read_loads(
-    table: Table, numbers: Numbers, fleet: FleetTable | None
-) -> tuple[dict[str, list[float]], dict[str, list[float]]]:
-    """By the unit's name: each stop's demand, and each vehicle type's capacity."""
-    demands, capacities, columns = (
-        dict[str, list[float]](),
-        dict[str, list[float]](),
-        demand_columns(table),
-    )
-    for place, entries in enumerate(columns):
-        is_named = place < len(table.load_columns) or len(columns) > 1
-        unit, own = entries[0].heading * is_named, fleet.load_columns[place:] if fleet else []
-        headings = [entries[0].heading, fleet.full_heading(own[0])] if fleet and own else []
-        amounts = Amounts(*(load_heading(heading).measure for heading in headings))
-        if fleet and own:
-            capacities[unit] = [
-                math.inf
-                if entry.text.lower() in UNLIMITED
-                else amounts.value(entry, fleet.numbers, "capacity")
-                for entry in fleet.column(own[0])
-            ]
+def read_loads(table: Table, numbers: Numbers, fleet: FleetTable | None) -> tuple[ByUnit, ByUnit]:
+    """Each stop's demand, and each vehicle type's capacity."""
+    demands, capacities, columns = ByUnit(), ByUnit(), demand_columns(table)
+    partners = fleet.load_columns if fleet else []
+    for entries, partner in zip_longest(columns, partners):
+        unit, amounts = entries[0].heading * bool(table.load_columns), Amounts()
+        if fleet and partner is not None:
+            headings = entries[0].heading, fleet.full_heading(partner)
+            amounts = Amounts(*(load_heading(heading).measure for heading in headings))
+            capacities[unit] = amounts.capacities(fleet, partner)
         demands[unit] = amounts.read(entries, numbers, "demand")
-        amounts.read(table.entries("capacity"), numbers, "capacity")
+        amounts.read(table.entries("capacity"), numbers, "capacity")  # It must have that measure.
     return demands, capacities
 
 
@@ -110,7 +110,7 @@ def pair_units(table: Table, fleet: FleetTable, has_capacity: bool) -> None:
     plain = []
     for index in fleet.unused:
         heading = fleet.headings[index]
-        own, is_load = load_heading(heading), meaning(heading).role == "demand"
+        own = load_heading(heading)
         partners = [each for each in table.possible_loads if _is_pair(table, each, fleet, index)]
         if len(partners) > 1:
             names = " and ".join(repr(table.headings[each]) for each in partners)
@@ -118,11 +118,11 @@ def pair_units(table: Table, fleet: FleetTable, has_capacity: bool) -> None:
         if partners:
             table.load_columns.append(partners[0])
             fleet.load_columns.append(index)
-        elif (own.is_capacity or is_load) and not own.name:
+        elif is_load(heading) and not own.name:
             plain.append(index)
         elif own.name in ("quantity", "qty") and "count" not in fleet.columns:
             fleet.columns["count"] = index
-        elif own.is_capacity or is_load:
+        elif is_load(heading):
             raise _only_vehicles_have(table, fleet, index)
     rest = table.unpaired_loads
     if len(plain) > min(len(rest), 1):
@@ -143,7 +143,7 @@ def _is_pair(table: Table, column: int, fleet: FleetTable, index: int) -> bool:
     own, theirs = load_heading(heading), load_heading(stops_heading)
     is_alike = own.name == theirs.name and bool(own.name)
     is_alike |= not own.name and bool(own.measure) and own.measure == theirs.measure
-    if not is_alike or own.is_capacity or meaning(heading).role == "demand":
+    if not is_alike or is_load(heading):
         return is_alike
     texts = [entry.text for entry in fleet.column(index) if entry.text.lower() not in UNLIMITED]
     are_numbers = bool(texts) and all(is_number(without_unit(text)[0]) for text in texts)

@@ -96,5 +96,9 @@ class Progress:
             plan.vehicles: (x, y, plan)
             for x, y, plan in zip(xs[::-1], ys[::-1], plans[::-1], strict=True)
         }
-        self.fleets = [firsts[vehicles] for vehicles in sorted(firsts, reverse=True)]
+        self.fleets = [
+            firsts[vehicles]
+            for vehicles in sorted(firsts, reverse=True)
+            if vehicles >= plans[-1].vehicles
+        ]
         self.last = plans[-1]
