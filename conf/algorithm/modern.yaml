@@ -9,6 +9,7 @@ pop1:
   least_size: 8               # and the fewest that do better than one long annealing
   initial_steps: 100          # per customer for a new member, at 100 customers,
   initial_growth: 3.7         # growing with this power of their number,
+  exchange_factor: 10         # so many times more where edge assembly does not apply,
   most_initial_steps: 50000   # up to so many
   first_share: 0.05           # of the time, for the first stage,
   longest_first_share: 0.1    # which is cut short here if its steps are slow

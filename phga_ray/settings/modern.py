@@ -21,6 +21,7 @@ class CostSettings:
     least_size: int = within(1, MANY)
     initial_steps: float = within(1, MANY)
     initial_growth: float = within(0, 10)
+    exchange_factor: float = within(TINY, MANY)
     most_initial_steps: float = within(1, MANY)
     first_share: float = within(TINY, 1)
     longest_first_share: float = within(TINY, 1)

@@ -82,6 +82,7 @@ class CostMinimisation:
         """Each is larger than the last, until one takes what is left. None if too small."""
         search, budget, own = self._search, self._search.budget, self._search.settings.pop1
         growth = max(search.customers / 100, 1) ** own.initial_growth
+        growth *= 1 if search.problem.is_plain else own.exchange_factor
         steps = search.customers * min(own.initial_steps * growth, own.most_initial_steps)
         each, left = budget.seconds("annealing", steps), budget.left * budget.workers
         if is_first:
