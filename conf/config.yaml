@@ -9,6 +9,8 @@ dataset: null          # a benchmark set, or a folder of files
 instances: null        # or a list of files and names, for a data set of your own
 objective: null        # fleet: the fewest vehicles, then the least distance. Or distance, or cost.
                        # If null, cost where the input has a cost or a prize, and else fleet
+balance: null          # even out the routes' duration, stops or load,
+balance_slack: 0.05    # for no more vehicles and at most this share more cost
 initial: null          # an earlier plan to start from: its JSON, schedule or .sol file
 
 # These supply or override what the file says.
@@ -17,6 +19,7 @@ vehicles: null         # the most routes allowed
 max_shift: null        # from departure to return, such as 480, 8h or 7:30
 max_stops: null        # on one route
 max_distance: null     # of one route
+max_driving: null      # the time at the wheel on one route
 open_routes: null      # true if a route ends at its last stop
 speed: null            # km/h with latitudes (40); with x and y, units in a unit of time (1)
 detour: null           # a road's length over the straight line's (1.3 with latitudes, else 1)
@@ -44,7 +47,7 @@ columns:               # a heading, or none
   demand: null
   ready: null
   due: null
-  window: null         # both in one cell
+  window: null         # both in one cell, or several windows
   service: null
   depot: null          # a flag
   capacity: null
@@ -53,6 +56,11 @@ columns:               # a heading, or none
   vehicle: null        # the only one that may serve the stop
   priority: null
   prize: null
+  type: null           # depot, delivery or pickup
+  pickup: null
+  pair: null
+  release: null
+  setup: null
 
 time_limit: null       # seconds of search per instance; the algorithm's default if null
 max_generations: null  # given alone, no clock applies and the run is reproducible

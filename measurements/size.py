@@ -103,7 +103,7 @@ def main() -> None:
     parser.add_argument("--fleet", action="store_true", help="of five types at three depots")
     options = parser.parse_args()
 
-    warm_up(compose({}).search, has_fleet=options.fleet)
+    warm_up(compose({}).search, variant="fleet" if options.fleet else "plain")
     print("| Kind | Customers | Command | First plan | Overrun | Memory | Plan |")
     measure = misses_with_a_fleet if options.fleet else misses
     missed = [miss for kind in options.kinds for miss in measure(kind, options.words)]

@@ -3,13 +3,16 @@
 from phga_ray.api import read, solve
 from phga_ray.errors import InputError, SearchError
 from phga_ray.model.checker import Verdict, check
-from phga_ray.model.fleet import VehicleType
+from phga_ray.model.fleet import Break, VehicleType
 from phga_ray.model.instance import Instance
+from phga_ray.model.profiles import Profile
 from phga_ray.model.result import Result
 
 __all__ = [
+    "Break",
     "InputError",
     "Instance",
+    "Profile",
     "Result",
     "SearchError",
     "VehicleType",

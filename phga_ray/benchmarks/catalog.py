@@ -1,7 +1,8 @@
 """What is known of Solomon's instances, of Gehring and Homberger's, and of the richer families.
 
 The best-known values in catalog.csv are those of SINTEF's tables and zhu-he/vrptw-data in August
-2026: fleet first, in double precision. Those in families.csv are of the plans in PyVRP/Instances.
+2026: fleet first, in double precision. Those in families.csv are of the plans in PyVRP/Instances,
+and for Li and Lim's instances of SINTEF's plans in February 2024.
 The checksums are of the files at each source.
 """
 
@@ -13,10 +14,8 @@ from typing import NamedTuple
 from phga_ray.errors import InputError
 
 GITHUB = "https://raw.githubusercontent.com"
-VRPTW_SOURCE = (
-    f"{GITHUB}/VROOM-Project/vroom-scripts/0f5ee1eb625d287101686d11622d03e43ec0c969"
-    "/benchmarks/VRPTW"
-)
+VROOM_SCRIPTS = f"{GITHUB}/VROOM-Project/vroom-scripts/0f5ee1eb625d287101686d11622d03e43ec0c969"
+VRPTW_SOURCE, PDPTW_SOURCE = (f"{VROOM_SCRIPTS}/benchmarks/{kind}" for kind in ("VRPTW", "PDPTW"))
 FAMILY_SOURCE = f"{GITHUB}/PyVRP/Instances/1445e12e99fc8c252994e45c902ed61db645fa58"
 
 SOLOMON_SETS = ("R1", "R2", "C1", "C2", "RC1", "RC2")
@@ -50,6 +49,8 @@ class Benchmark(NamedTuple):
 
     @property
     def source(self) -> str:
+        if self.dataset.startswith("li_lim"):
+            return PDPTW_SOURCE
         return FAMILY_SOURCE if self.is_of_family else VRPTW_SOURCE
 
     @property

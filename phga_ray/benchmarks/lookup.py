@@ -66,7 +66,7 @@ def find_dataset(reference: str, data_dir: str | None = None) -> list[Source]:
 
 def _may_be_instance(path: Path) -> bool:
     """Not a plan, a result of ours, or the lock on an open workbook."""
-    is_result = path.name == "summary.csv" or path.stem.endswith((".schedule", ".trace"))
+    is_result = path.name == "summary.csv" or path.stem.endswith((".schedule", ".trace", ".vroom"))
     is_result |= path.suffix == ".json" and path.with_suffix(".sol").exists()
     if is_result or path.name.startswith("~$") or path.suffix.lower() not in INSTANCE_SUFFIXES:
         return False

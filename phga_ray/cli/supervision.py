@@ -9,7 +9,7 @@ from phga_ray.cli.terminal import Terminal, counted, describe
 from phga_ray.errors import SearchError
 from phga_ray.evolution.progress import Progress
 from phga_ray.formats.plans import format_plan
-from phga_ray.report.costs import cost_by_part
+from phga_ray.report.costs import cost_by_part, evenness
 from phga_ray.report.files import OutputFolder
 from phga_ray.report.record import Record
 from phga_ray.runtime.search import Search
@@ -138,7 +138,7 @@ class Supervision:
             bound = result.fleet_lower_bound
             proof = "is proven minimal" if record.is_proven_minimal else f"cannot be below {bound}"
             terminal.say(f"{name}: the fleet {proof}")
-        for sentence in cost_by_part(record):
+        for sentence in (*cost_by_part(record), *evenness(record)):
             terminal.say(f"{name}: {sentence}")
         if optional := len(result.unassigned) - len(record.missed):
             terminal.say(f"{name}: {counted(optional, 'optional stop')} left out")

@@ -5,7 +5,7 @@ from random import Random
 from typing import NamedTuple
 
 from phga_ray.evolution.progress import Progress
-from phga_ray.model.features import beyond_the_paper
+from phga_ray.model.features import Variant, beyond_the_paper
 from phga_ray.model.solution import Ranking, Solution
 from phga_ray.preparation.bounds import demand_bound
 from phga_ray.preparation.reduction import Reduction
@@ -28,6 +28,11 @@ class Start(NamedTuple):
         return min(self.bound, self.cap) if self.ranking.counts_vehicles else self.cap
 
 
+class Evenness(NamedTuple):
+    measure: str
+    slack: float
+
+
 class Job(NamedTuple):
     settings: SearchSettings
     start: Start
@@ -40,22 +45,28 @@ class Job(NamedTuple):
     )  # The seconds after which it gives up, if it needs too many vehicles.
     earlier: Progress | None = None  # Where it was broken off.
     is_traced: bool = False
+    balance: Evenness | None = None
 
     @property
     def offspring_so_far(self) -> int:
         return self.earlier.offspring if self.earlier else 0
+
+    @property
+    def variant(self) -> Variant | None:
+        """Of the kernels, if the instance alone does not decide."""
+        return "day" if self.balance else None
 
     def random(self) -> Random:
         """A search that goes on must not draw the same numbers again."""
         return Random(self.seed + (self.offspring_so_far << 64))
 
 
-def build_start(reduction: Reduction) -> Start:
+def build_start(reduction: Reduction, is_balanced: bool = False) -> Start:
     instance, trips = reduction.servable, reduction.trips
     cap, paper_bound, alone = instance.most_routes, 0, []
     needs_no_vehicle = reduction.ranking.counts_vehicles and not reduction.fleet_bound
     is_forced = not instance.customers or needs_no_vehicle
-    if not beyond_the_paper(instance):
+    if not beyond_the_paper(instance) and not is_balanced:
         is_forced = instance.customers <= 1
         [vehicle], paper_bound = instance.vehicle_types, demand_bound(instance)
         routed = {customer for trip in trips for customer in trip.stops}

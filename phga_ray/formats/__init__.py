@@ -7,10 +7,11 @@ from pathlib import Path
 from phga_ray.errors import InputError, suggestion
 from phga_ray.formats import delimited
 from phga_ray.formats.fleet_files import SHEET, fleet_sheet, read_fleet_file, with_fleet
-from phga_ray.formats.grid import Grid
+from phga_ray.formats.grid import Grid, Row
 from phga_ray.formats.json_stops import parse_json
-from phga_ray.formats.json_text import is_json
+from phga_ray.formats.json_text import is_json, load_json
 from phga_ray.formats.overrides import with_rules
+from phga_ray.formats.paired import is_paired, parse_paired
 from phga_ray.formats.plans import ROUTE
 from phga_ray.formats.sizes import read_bytes
 from phga_ray.formats.solomon import has_solomons_header, has_solomons_rows, parse_solomon
@@ -18,6 +19,7 @@ from phga_ray.formats.table import parse_table
 from phga_ray.formats.table.headings import meaning
 from phga_ray.formats.table.layout import MOST_TITLE_ROWS, header_index, no_header
 from phga_ray.formats.text import TextFile, as_text_file
+from phga_ray.formats.vroom import is_request, parse_request
 from phga_ray.formats.vrplib import is_vrplib, parse_vrplib
 from phga_ray.formats.vrprep import is_xml, parse_vrprep
 from phga_ray.formats.workbook import is_workbook, read_sheets
@@ -42,7 +44,8 @@ def read_instance(path: Path, reading: ReadingSettings, rules: RuleSettings) -> 
             warnings.append(
                 f"The text is read as {file.guess}; if names look wrong, give encoding=."
             )
-    lacks_capacity = instance.capacity == math.inf and bool(instance.demand.any())
+    has_loads = bool(instance.demand.any() or instance.pickups.any())
+    lacks_capacity = instance.capacity == math.inf and has_loads
     lacks_capacity &= instance.fleet is None
     metadata = replace(instance.metadata.remarking((), warnings), lacks_capacity=lacks_capacity)
     return with_rules(instance.replace(name=path.stem, metadata=metadata), rules, reading)
@@ -97,8 +100,13 @@ def _has_header(grid: Grid, reading: ReadingSettings, rules: RuleSettings) -> bo
 def _parse_text(file: TextFile, reading: ReadingSettings, rules: RuleSettings) -> Instance:
     vehicles = read_fleet_file(reading)
     if is_json(file):
-        return parse_json(file, reading, rules, vehicles)
-    if not is_xml(file) and not is_vrplib(file) and not has_solomons_header(file):
+        document, whole = load_json(file), Row(str(file.path), ())
+        if not is_request(document):
+            return parse_json(document, whole, reading, rules, vehicles)
+        for key in set(given(reading)) - {"encoding"}:
+            raise InputError(f"{key} is a setting for tables, and {file.path} is a VROOM request")
+        return parse_request(document, whole)
+    if not (is_xml(file) or is_vrplib(file) or is_paired(file) or has_solomons_header(file)):
         if (separator := _separator(file, reading, rules)) is not None:
             return parse_table(delimited.split(file, separator), reading, rules, vehicles=vehicles)
         for line in (line for line in file.lines() if ROUTE.match(line.text)):
@@ -111,8 +119,10 @@ def _parse_text(file: TextFile, reading: ReadingSettings, rules: RuleSettings) -
         raise InputError(f"{key} is a setting for tables, and {file.path} is none")
     if is_xml(file):
         instance = parse_vrprep(file, rules)
+    elif is_vrplib(file):
+        instance = parse_vrplib(file)
     else:
-        instance = parse_vrplib(file) if is_vrplib(file) else parse_solomon(file, rules.vehicles)
+        instance = parse_paired(file) if is_paired(file) else parse_solomon(file, rules.vehicles)
     return with_fleet(instance, vehicles, reading) if vehicles else instance
 
 

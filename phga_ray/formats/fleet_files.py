@@ -17,11 +17,12 @@ from phga_ray.formats.table.fleet_layout import FleetTable, fleet_header_index
 from phga_ray.formats.table.headings import meaning
 from phga_ray.formats.table.layout import MOST_TITLE_ROWS
 from phga_ray.formats.table.loads import UNLIMITED, Amounts
-from phga_ray.formats.table.times import hours_of
+from phga_ray.formats.table.times import hours_of, single_hours
 from phga_ray.formats.text import as_text_file
 from phga_ray.formats.workbook import is_workbook, read_sheets
 from phga_ray.model.fleet import VehicleError
 from phga_ray.model.instance import Instance
+from phga_ray.model.windows import ALWAYS
 from phga_ray.settings.inputs import ReadingSettings
 
 SHEET = re.compile("(the|our)?(vehicles?(types|list)?|fleet|fahrzeuge|fuhrpark|flotte)")
@@ -82,8 +83,10 @@ def with_fleet(instance: Instance, grid: Grid, reading: ReadingSettings) -> Inst
     fleet.account_for_unused()
     pairs = zip(fleet.entries("start"), fleet.entries("end"), strict=True)
     places = [(start.text, end.text) for start, end in pairs]
-    hours = [(_time(fleet, a, -math.inf), _time(fleet, b, math.inf)) for a, b in hours_of(fleet)]
-    types = vehicle_types(fleet, places, hours, capacities, instance.metadata.notation)
+    hours = [_window(fleet, *pair) for [pair] in single_hours(fleet)]
+    windows = ([_window(fleet, *pair) for pair in pairs] for pairs in hours_of(fleet, "break_"))
+    breaks = [[window for window in each if window != ALWAYS[0]] for each in windows]
+    types = vehicle_types(fleet, places, hours, capacities, instance.metadata.notation, breaks)
     capacity = math.inf if capacities else instance.capacity
     try:
         return described(instance.replace(fleet=types, capacity=capacity, vehicles=None), fleet)
@@ -102,6 +105,10 @@ def _plain_capacities(instance: Instance, fleet: FleetTable) -> dict[str, list[f
             "the stops have one load, so give the vehicles one column capacity"
         )
     return {instance.units[0]: Amounts().capacities(fleet, fleet.load_columns[0])}
+
+
+def _window(fleet: FleetTable, ready: Entry, due: Entry) -> tuple[float, float]:
+    return _time(fleet, ready, -math.inf), _time(fleet, due, math.inf)
 
 
 def _time(fleet: FleetTable, entry: Entry, if_empty: float) -> float:

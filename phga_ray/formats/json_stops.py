@@ -7,13 +7,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from phga_ray.formats.grid import Cell, Grid, Row, as_text
-from phga_ray.formats.json_text import Record, load_json
+from phga_ray.formats.json_text import Record
 from phga_ray.formats.matrices import from_lists, with_matrices
+from phga_ray.formats.numbers import is_number
 from phga_ray.formats.sizes import require_cells
 from phga_ray.formats.table import parse_table
+from phga_ray.formats.table.clock import parse_moment, tidy
 from phga_ray.formats.table.fleet_headings import fleet_role
 from phga_ray.formats.table.headings import meaning
-from phga_ray.formats.text import TextFile
 from phga_ray.model.instance import Instance
 from phga_ray.model.sizes import require_size
 from phga_ray.settings.inputs import ReadingSettings, RuleSettings
@@ -27,17 +28,16 @@ MATRICES = {
 }
 # Objects whose own names add nothing to those of their keys.
 WRAPPERS = ("location", "position", "coordinates", "coords", "geo", "address", "properties")
-LOADS = ("demand", "capacity")
+LOADS = ("demand", "capacity", "pickup")
 DEEPEST = 4
 
 
 def parse_json(
-    file: TextFile, reading: ReadingSettings, rules: RuleSettings, vehicles: Grid | None
+    document: Any, whole: Row, reading: ReadingSettings, rules: RuleSettings, vehicles: Grid | None
 ) -> Instance:
-    document, whole = load_json(file), Row(str(file.path), ())
     rest = dict(document) if isinstance(document, dict) else {"stops": document}
     matrices = {
-        kind: from_lists(rest.pop(key), whole._replace(where=f"{file.path}, {key}"))
+        kind: from_lists(rest.pop(key), whole._replace(where=f"{whole.where}, {key}"))
         for kind, pattern in MATRICES.items()
         for key in list(rest)
         if pattern.fullmatch(meaning(key).key)
@@ -141,6 +141,8 @@ def _flatten(record: Record, prefix: str = "") -> Iterator[tuple[str, Cell]]:
             value = ", ".join(as_text(_cell(each)) for each in value)
         if isinstance(value, list) and len(value) > 1 and meaning(key).role in LOADS:
             value = {f"load{number}": each for number, each in enumerate(value, 1)}
+        if isinstance(value, list) and _are_windows(key, value):
+            value = "; ".join(map(_window, value if all(map(_is_many, value)) else [value]))
         if isinstance(value, list) and len(value) == 1:
             value = value[0]
         if isinstance(value, list) and len(value) == 2 and not any(map(_is_many, value)):
@@ -151,6 +153,23 @@ def _flatten(record: Record, prefix: str = "") -> Iterator[tuple[str, Cell]]:
             yield from _flatten(value, prefix if is_wrapper else f"{prefix}{key}.")
         else:
             yield prefix + key, _cell(value)
+
+
+def _are_windows(key: str, value: list[Any]) -> bool:
+    """Apart from one plain pair under a singular key, which may stand for two columns."""
+    roles = meaning(key).role, fleet_role(key)
+    is_nested = all(map(_is_many, value)) or key.lower().endswith("s")
+    return "break_window" in roles or ("window" in roles and is_nested)
+
+
+def _window(ends: Any) -> str:
+    if isinstance(ends, dict):
+        ends = [ends[key] for key in sorted(ends, key=lambda key: meaning(key).role == "due")]
+    texts = [as_text(_cell(end)) for end in ends]
+    is_pair = len(texts) == 2 and all(
+        not text or is_number(text) or parse_moment(tidy(text)) for text in texts
+    )
+    return (" to " if is_pair else "; ").join(texts)
 
 
 def _cell(value: Any) -> Cell:

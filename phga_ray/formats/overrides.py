@@ -30,8 +30,8 @@ def with_rules(
             instance = _with_file(instance, kind, name, rules, reading or ReadingSettings())
     limits = {key: getattr(rules, key) for key in AS_GIVEN}
     changes: dict[str, Any] = {key: value for key, value in limits.items() if value is not None}
-    if rules.max_shift is not None:
-        changes["max_shift"] = _max_shift(rules.max_shift, instance.metadata.notation)
+    for key in (limit.name for limit in LIMITS if limit.is_time and limit.name in changes):
+        changes[key] = _span(key, changes[key], instance.metadata.notation)
     if rules.capacity is not None:
         warnings = ["capacity= replaces the vehicles' own capacities."] * bool(instance.fleet)
         changes["metadata"] = replace(
@@ -59,21 +59,22 @@ def _overridden_fleet(
 def require_capacity(instance: Instance) -> Instance:
     """A plan that quietly ignored a file's loads could not be driven."""
     if instance.metadata.lacks_capacity and instance.capacity == float("inf"):
+        total = max(instance.demand.sum(), instance.pickups.sum())
         raise InputError(
-            f"{instance.name} has loads of {instance.demand.sum():.10g} in all, but no capacity; "
+            f"{instance.name} has loads of {total:.10g} in all, but no capacity; "
             "give capacity= for one vehicle, or capacity=inf if loads are no limit"
         )
     return instance
 
 
-def _max_shift(text: str, notation: Notation) -> float:
+def _span(key: str, text: str, notation: Notation) -> float:
     """A bare number is in the unit of the windows, which is minutes on a clock."""
     try:
         span: float | None = float(text) * notation.unit
     except ValueError:
         span = parse_span(text.strip())
     if span is None or not span > 0:
-        raise InputError(f"max_shift must be a time above 0, such as 480, 8h or 7:30, not {text!r}")
+        raise InputError(f"{key} must be a time above 0, such as 480, 8h or 7:30, not {text!r}")
     return span
 
 

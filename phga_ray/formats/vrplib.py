@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from phga_ray.formats.matrices import reordered
+from phga_ray.formats.paired import as_shipments
 from phga_ray.formats.text import Line, TextFile
-from phga_ray.formats.vrplib_entries import ALLOWED, COLUMNS, VEHICLE_LIMITS, Entries
+from phga_ray.formats.vrplib_entries import ALLOWED, COLUMNS, PAIRED, VEHICLE_LIMITS, Entries
 from phga_ray.formats.vrplib_fleet import read_fleet
 from phga_ray.model.fleet import LARGEST_VALUE, VehicleError
 from phga_ray.model.instance import Instance
@@ -26,7 +27,17 @@ SIGNATURE = re.compile(
 
 TYPES = ("VRPTW", "CVRPTW", "ACVRPTW", "CVRP", "ACVRP", "DCVRP", "VRP")
 TYPES_OF_FLEETS = ("HFVRP", "HFVRPTW", "MDVRP", "MDVRPTW", "SDVRPTW", "PCVRP", "PCVRPTW")
-SECTIONS_OF_TYPES = {"MD": "VEHICLES_DEPOT_SECTION", "SD": ALLOWED, "PC": "PRIZE_SECTION"}
+TYPES_OF_DAYS = ("MTVRP", "MTVRPTW", "MTVRPTWR", "VRPB", "VRPBTW", "PDPTW")
+TYPES_WITH_AMOUNTS = ("VRPSPD", "VRPSPDTW", "VRPMPD", "VRPMPDTW", "MVRPB")
+SECTIONS_OF_TYPES = {
+    "MD": "VEHICLES_DEPOT_SECTION",
+    "SD": ALLOWED,
+    "PC": "PRIZE_SECTION",
+    "MT": "VEHICLES_RELOAD_DEPOT_SECTION",
+    "MTVRPTWR": "RELEASE_TIME_SECTION",
+    "VRPB": "BACKHAUL_SECTION",
+    "PDP": PAIRED,
+}
 ROUNDINGS = {"FLOOR_2D": "down", "CEIL_2D": "up"}
 TRIANGLES = {
     "LOWER_ROW": (np.tril_indices, -1),
@@ -46,16 +57,11 @@ def is_vrplib(file: TextFile) -> bool:
 
 def parse_vrplib(file: TextFile) -> Instance:
     entries = Entries(file)
-    kind = entries.choice("TYPE", (*TYPES, *TYPES_OF_FLEETS), "VRP")
+    kind = entries.choice(
+        "TYPE", (*TYPES, *TYPES_OF_FLEETS, *TYPES_OF_DAYS, *TYPES_WITH_AMOUNTS), "VRP"
+    )
     size = int(entries.number("DIMENSION", 1, whole=True))
-    # Without these, a file that is cut between two sections would be read as an easier problem.
-    if kind.endswith("TW"):
-        entries.require("TIME_WINDOW_SECTION")
-    for prefix, section in SECTIONS_OF_TYPES.items():
-        if kind.startswith(prefix):
-            entries.require(section)
-    if entries.lines.keys() & {"CAPACITY", "CAPACITY_SECTION"}:
-        entries.require("DEMAND_SECTION")
+    _require_sections(entries, kind)
     rounding = entries.choice(
         "EDGE_WEIGHT_TYPE", ("EUC_2D", "EXACT_2D", "EXPLICIT", *ROUNDINGS), "EUC_2D"
     )
@@ -72,6 +78,7 @@ def parse_vrplib(file: TextFile) -> Instance:
     values: dict[str, Any] = _common_limits(entries) | read_fleet(entries, order, depots)
     for key, (table, _) in tables.items():
         values |= dict(zip(COLUMNS[key], table[order].T, strict=True))
+    amounts, values["backhauls"] = values.pop("amount", None), kind.startswith("VRPB")
     if "x" in values:
         values["coordinates"] = np.column_stack([values.pop("x"), values.pop("y")])
     if matrix is not None:
@@ -84,6 +91,9 @@ def parse_vrplib(file: TextFile) -> Instance:
         values[key] = min(entries.number("DISTANCE", 0), values.get(key, math.inf))
     file_order = tuple(str(node + 1) for node in range(size))
     metadata = InputMetadata(file_order=file_order, leaves_rounding_open=not is_explicit)
+    if kind == "PDPTW":
+        partners, lines = np.column_stack([values["pickup"], values["demand"]]), tables[PAIRED][1]
+        values |= as_shipments(amounts, partners, [lines[n] for n in order], [n + 1 for n in order])
     try:
         return Instance(
             ids=[node + 1 for node in order], depots=depots, metadata=metadata, **values
@@ -93,7 +103,31 @@ def parse_vrplib(file: TextFile) -> Instance:
     except NodeError as error:
         rows = (rows for key, (_, rows) in tables.items() if error.column in COLUMNS[key])
         lines = [section[order[error.node]] for section in rows]
-        raise (lines[0] if lines else entries.lines["SERVICE_TIME"]).error(str(error)) from None
+        raise (lines[0] if lines else entries.lines.get("SERVICE_TIME", entries.last)).error(
+            str(error)
+        ) from None
+
+
+def _require_sections(entries: Entries, kind: str) -> None:
+    """Without them, a file that is cut between two sections would be read as an easier problem."""
+    for prefix, section in SECTIONS_OF_TYPES.items():
+        if kind.startswith(prefix):
+            entries.require(section)
+    if PAIRED in entries.lines:
+        if kind not in ("PDPTW", *TYPES_WITH_AMOUNTS):
+            raise entries.lines[PAIRED].error(
+                "this holds partners under TYPE : PDPTW, and amounts under TYPE : VRPSPD; give one"
+            )
+        for key, names in COLUMNS.items():
+            if key in entries.lines and key != PAIRED and set(names) & set(COLUMNS[PAIRED]):
+                raise entries.lines[key].error(f"{PAIRED} gives the {names[0]} too; remove one")
+        return
+    if kind in TYPES_WITH_AMOUNTS:
+        entries.require("BACKHAUL_SECTION")
+    if "TW" in kind:
+        entries.require("TIME_WINDOW_SECTION")
+    if entries.lines.keys() & {"CAPACITY", "CAPACITY_SECTION"}:
+        entries.require("DEMAND_SECTION")
 
 
 def _common_limits(entries: Entries) -> dict[str, float]:

@@ -24,16 +24,21 @@ KEYS = (
     *VEHICLE_LIMITS,
 )
 KEYS_OF_TRAVEL = ("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "EDGE_WEIGHT_SECTION", "DEPOT_SECTION")
+PAIRED = "PICKUP_AND_DELIVERY_SECTION"
 COLUMNS = {
     "NODE_COORD_SECTION": ("x", "y"),
     "DEMAND_SECTION": ("demand",),
     "SERVICE_TIME_SECTION": ("service",),
     "TIME_WINDOW_SECTION": ("ready", "due"),
     "PRIZE_SECTION": ("prize",),
+    "RELEASE_TIME_SECTION": ("release",),
+    "BACKHAUL_SECTION": ("pickup",),
+    PAIRED: ("amount", "ready", "due", "service", "pickup", "demand"),
 }
 VEHICLE_COLUMNS = {
     "CAPACITY_SECTION": "capacity",
     "VEHICLES_DEPOT_SECTION": "start",
+    "VEHICLES_RELOAD_DEPOT_SECTION": "reload",
     "VEHICLES_FIXED_COST_SECTION": "fixed_cost",
     "VEHICLES_UNIT_DISTANCE_COST_SECTION": "distance_cost",
     **{f"{key}_SECTION": name for key, name in VEHICLE_LIMITS.items()},

@@ -30,6 +30,8 @@ def read_fleet(entries: Entries, order: Sequence[int], depots: int) -> dict[str,
                 own[name] = _depot(line, value, order[:depots]) if name == "start" else value
                 if value < 0:
                     raise line.error(f"{name} must be 0 or more, not {value:g}")
+                if name == "reload":
+                    own[name] = _reload(line, _depot(line, value, order[:depots]), own)
     arguments: dict[str, Any] = {"vehicles": None}
     if ALLOWED in entries.lines:
         allowed = _allowed(entries, count, order)
@@ -43,6 +45,13 @@ def _depot(line: Line, given: float, depots: Sequence[int]) -> int:
     if given - 1 not in depots:
         raise line.error(f"{given:g} is not in DEPOT_SECTION; add it there, or name one that is")
     return depots.index(int(given) - 1)
+
+
+def _reload(line: Line, depot: int, vehicle: Mapping[str, Any]) -> float:
+    """It takes no time."""
+    if depot != vehicle.get("start", 0):
+        raise line.error("a vehicle can reload only at the depot where it starts")
+    return 0.0
 
 
 def _allowed(entries: Entries, count: int, order: Sequence[int]) -> dict[str, set[int]]:

@@ -72,6 +72,11 @@ def inline(function: Function) -> Function:
     return numba.njit(no_cpython_wrapper=True, forceinline=True, **OPTIONS)(function)
 
 
+def merged(function: Function) -> Function:
+    """For a large step with one caller. Compiled apart, its callees are optimised once more."""
+    return numba.njit(no_cpython_wrapper=True, inline="always", **OPTIONS)(function)
+
+
 def approximate(function: Function) -> Function:
     """Like `inline`, with free rein over rounding. Never for code that decides feasibility."""
     return numba.njit(no_cpython_wrapper=True, forceinline=True, fastmath=True, **OPTIONS)(function)

@@ -1,11 +1,14 @@
 """What an instance has beyond the plain problem: identical vehicles at one depot, for all stops."""
 
 import math
+from typing import Literal
 
 from phga_ray.model.fleet import LIMITS
 from phga_ray.model.instance import Instance
 
 PAPERS_LIMITS = ("max_shift", "max_stops")
+
+Variant = Literal["plain", "fleet", "day"]
 
 
 def fleet_features(instance: Instance) -> list[str]:
@@ -15,8 +18,34 @@ def fleet_features(instance: Instance) -> list[str]:
         "vehicles that differ": others,
         "a start or an end other than the first depot": any(v.start or v.end for v in types),
         "costs": any(vehicle.has_costs for vehicle in types),
+        **_days_of_vehicles(instance),
         "speed_factor": any(vehicle.speed_factor != 1 for vehicle in types),
         "several load units": len(first.capacity) > 1,
+    }
+    return [name for name, is_there in features.items() if is_there]
+
+
+def _days_of_vehicles(instance: Instance) -> dict[str, bool]:
+    types = instance.vehicle_types
+    return {
+        "breaks": any(vehicle.breaks for vehicle in types),
+        "reloads": any(vehicle.reload is not None for vehicle in types),
+        "profiles": any(vehicle.profile is not None for vehicle in types),
+        "costs for driving or tasks": any(v.driving_cost or v.task_cost for v in types),
+    }
+
+
+def day_features(instance: Instance) -> list[str]:
+    """The rules of a working day that no summary of a route's stretches can hold."""
+    first_departure = min(vehicle.ready for vehicle in instance.vehicle_types)
+    features = _days_of_vehicles(instance) | {
+        "several windows": any(instance.windows),
+        "set-up times": instance.setup.any(),
+        "pickups": instance.pickups.any(),
+        "shipments": instance.shipments,
+        "release times": instance.release[instance.depots :].max(initial=-math.inf)
+        > first_departure,
+        "max_driving": "max_driving" in limits_in_use(instance),
     }
     return [name for name, is_there in features.items() if is_there]
 
@@ -32,11 +61,20 @@ def limits_in_use(instance: Instance) -> list[str]:
 
 
 def needs_fleet(instance: Instance) -> bool:
-    """Whether `modern` needs the variant of its kernels that knows vehicle types."""
-    return bool(instance.fleet or len(instance.units) > 1 or limits_in_use(instance))
+    """Whether `modern` needs to know vehicle types."""
+    has_limits = limits_in_use(instance) or day_features(instance)
+    return bool(instance.fleet or len(instance.units) > 1 or has_limits)
+
+
+def variant_for(instance: Instance) -> Variant:
+    """Of the kernels of `modern`."""
+    return "day" if day_features(instance) else "fleet" if needs_fleet(instance) else "plain"
 
 
 def beyond_the_paper(instance: Instance) -> list[str]:
     limits = [name for name in limits_in_use(instance) if name not in PAPERS_LIMITS]
     columns = {"priorities": instance.priority, "prizes": instance.prize}
-    return [*fleet_features(instance), *limits, *(k for k, v in columns.items() if v.any())]
+    stated = (name for name, column in columns.items() if column.any())
+    return list(
+        dict.fromkeys([*fleet_features(instance), *limits, *stated, *day_features(instance)])
+    )

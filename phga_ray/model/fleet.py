@@ -9,8 +9,12 @@ from numbers import Integral
 from typing import Any, NamedTuple
 
 from phga_ray.errors import InputError
+from phga_ray.model.windows import ALWAYS, as_windows
 
 NO_END = "none"
+
+# The costs under which a route costs its distance.
+FREE = {"fixed_cost": 0, "distance_cost": 1, "hour_cost": 0, "driving_cost": 0, "task_cost": 0}
 
 # Squares and sums of values up to here stay finite.
 LARGEST_VALUE = 1e15
@@ -22,6 +26,7 @@ class Usage(NamedTuple):
     stops: Any
     duration: Any
     distance: Any
+    driving: Any = 0.0
 
 
 class Limit(NamedTuple):
@@ -32,6 +37,10 @@ class Limit(NamedTuple):
     unreachable: str
     assumed: str
 
+    @property
+    def is_time(self) -> bool:
+        return self.measure in ("duration", "driving")
+
 
 LIMITS = (
     Limit(
@@ -41,6 +50,14 @@ LIMITS = (
         broken="it has {} stops",
         unreachable="a route for it has at least {} stop",
         assumed="A route has at most {} stops.",
+    ),
+    Limit(
+        "max_driving",
+        "driving",
+        ("driving", "drivingtime", "drivinghours", "drivetime", "traveltime"),
+        broken="it drives for {}",
+        unreachable="a route for it drives for at least {}",
+        assumed="A vehicle drives for at most {}.",
     ),
     Limit(
         "max_shift",
@@ -70,12 +87,48 @@ class VehicleError(InputError):
 
 
 @dataclass(frozen=True)
+class Break:
+    """A rest that begins within `windows`, which is one pair of times or several.
+
+    It may fall anywhere on the way. A route that ends before the last window closes, or leaves
+    after it has, needs none unless it is `always` taken. `max_load` limits the load.
+    """
+
+    length: float
+    windows: Any = ALWAYS
+    _: KW_ONLY
+    always: bool = False
+    max_load: Sequence[float] | None = None
+    id: str = ""
+
+    def __post_init__(self) -> None:
+        require_number("a break's length", self.length, 0, LARGEST_VALUE)
+        try:
+            object.__setattr__(self, "windows", as_windows(self.windows) or ALWAYS)
+        except InputError as error:
+            raise InputError(f"a break {error}") from None
+        if self.closes == math.inf and not self.always:
+            raise InputError("a break needs a window that closes, or no route would take it")
+        if self.max_load is not None:
+            loads = self.max_load if isinstance(self.max_load, Collection) else [self.max_load]
+            checked = tuple(require_number("max_load", load, 0) for load in loads)
+            object.__setattr__(self, "max_load", checked)
+
+    @property
+    def closes(self) -> float:
+        return float(self.windows[-1][1])
+
+
+@dataclass(frozen=True)
 class VehicleType:
     """So many identical vehicles, or one with its driver's name. A `count` of None is no limit.
 
     `start` and `end` are depots, by number or id. They are the first depot and the start unless
     given, and `end="none"` ends a route at its last stop. `capacity` is one number, or one for each
-    load unit. An hour is 60 units of time.
+    load unit. An hour is 60 units of time: `hour_cost` is for each from departure to return,
+    `driving_cost` for each of driving, and `task_cost` for each of set-up and service. `breaks` are
+    taken in their order. With `reload`, the time to load again at its start, it may make further
+    trips. `profile` names one of the instance's `profiles`.
     """
 
     id: str | int | None = None
@@ -94,10 +147,21 @@ class VehicleType:
     max_stops: int | None = None
     max_distance: float = math.inf
     speed_factor: float = 1.0
+    max_driving: float = math.inf
+    driving_cost: float = 0.0
+    task_cost: float = 0.0
+    breaks: Sequence[Break] = ()
+    reload: float | None = None
+    profile: str | None = None
 
     def __post_init__(self) -> None:
-        for key in ("fixed_cost", "distance_cost", "hour_cost"):
+        for key in FREE:
             require_number(key, getattr(self, key), 0, LARGEST_VALUE)
+        require_number("reload", self.reload or 0, 0, LARGEST_VALUE)
+        if not isinstance(self.breaks, Sequence) or not all(
+            isinstance(each, Break) for each in self.breaks
+        ):
+            raise InputError("breaks must be a list such as [Break(30, (690, 810))]")
         require_number("speed_factor", self.speed_factor, 1e-3, 1e3)
         for key in ("ready", "due"):
             if (time := getattr(self, key)) not in (None, math.inf if key == "due" else None):

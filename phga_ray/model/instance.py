@@ -1,5 +1,6 @@
 """A routing problem: depots, stops with loads and time windows, and the vehicles for them."""
 
+import copy
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
@@ -13,16 +14,21 @@ from phga_ray.errors import InputError
 from phga_ray.model.arrays import as_column, as_floats, as_matrix, frozen, node_count
 from phga_ray.model.fleet import VehicleType, require_count, require_number, skill_set
 from phga_ray.model.metadata import InputMetadata
+from phga_ray.model.profiles import Profile, checked_profiles
+from phga_ray.model.shipments import as_shipments, share_within_shipments
 from phga_ray.model.sizes import require_size
 from phga_ray.model.travel import Floats, Travel
-from phga_ray.model.validation import validate_fleet, validate_nodes
+from phga_ray.model.validation import NodeError, validate_fleet, validate_nodes
 from phga_ray.model.vehicles import Vehicle, list_vehicles
+from phga_ray.model.windows import Windows, as_windows
 
 # What the search forgives, such as 0.1 + 0.2 against a limit of 0.3. The checker forgives more.
 SLACK = 1e-7
 
-NEEDS = ("skills", "vehicle", "priority", "prize")
-PER_NODE = ("ids", "ready", "due", "service", *NEEDS)
+SPARSE = ("skills", "vehicle", "priority", "prize", "windows", "setup", "address")
+PER_NODE = ("ids", "ready", "due", "service", "release", *SPARSE)
+
+Loads = ArrayLike | Mapping[str, ArrayLike]
 
 
 class Instance:
@@ -35,6 +41,12 @@ class Instance:
     all its `skills`, and may be tied to a `vehicle`. One with a `prize` is optional, and leaving it
     out costs that much. If not all others fit, the least `priority` is left out.
 
+    A stop with several `windows` has those in place of `ready` and `due`. `setup` comes before its
+    service, unless the vehicle was already at that `address`, which is by default its position.
+    `pickup` is taken to the route's end or next reload. Each of `shipments` is a pickup's stop and
+    its delivery's. With `backhauls`, a trip has deliveries first, and then any pickups. No trip
+    leaves before the `release` of one of its stops.
+
     Without a `fleet`, identical vehicles leave from the first depot. `capacity`, `vehicles` (the
     most routes), the `max_` limits and `open_routes` hold for all vehicles. Whatever is left out is
     no constraint. `travel` and `metadata` are for the readers of files.
@@ -46,7 +58,7 @@ class Instance:
         coordinates: ArrayLike | None = None,
         distances: ArrayLike | None = None,
         durations: ArrayLike | None = None,
-        demand: ArrayLike | Mapping[str, ArrayLike] = 0,
+        demand: Loads = 0,
         ready: ArrayLike = 0,
         due: ArrayLike = math.inf,
         service: ArrayLike = 0,
@@ -54,6 +66,14 @@ class Instance:
         vehicle: Iterable[object] | None = None,
         priority: ArrayLike = 0,
         prize: ArrayLike = 0,
+        windows: Iterable[Any] | None = None,
+        setup: ArrayLike = 0,
+        address: Iterable[object] | None = None,
+        pickup: Loads = 0,
+        release: ArrayLike = -math.inf,
+        shipments: Iterable[tuple[int | str, int | str]] = (),
+        backhauls: bool = False,
+        profiles: Mapping[str, Profile] | None = None,
         depots: int = 1,
         fleet: Iterable[VehicleType] | None = None,
         capacity: float = math.inf,
@@ -61,6 +81,7 @@ class Instance:
         max_shift: float = math.inf,
         max_stops: int | None = None,
         max_distance: float = math.inf,
+        max_driving: float = math.inf,
         open_routes: bool = False,
         ids: Sequence[object] | None = None,
         name: str = "instance",
@@ -82,14 +103,20 @@ class Instance:
             self.coordinates = frozen("coordinates", positions, (size, 2))
         self.distances = None if distances is None else as_matrix("distances", distances, size)
         self.durations = None if durations is None else as_matrix("durations", durations, size)
-        self.units, self.loads = self._loads(demand)
-        self.ready, self.due = as_column("ready", ready, size), as_column("due", due, size)
+        self._set_loads(demand, pickup)
+        self._set_windows(windows, as_column("ready", ready, size), as_column("due", due, size))
+        self.setup = as_column("setup", setup, size, self.depots)
+        self.release = as_column("release", release, size)
         self.service = as_column("service", service, size, self.depots)
         self.priority = as_column("priority", priority, size, self.depots)
         self.prize = as_column("prize", prize, size, self.depots)
         self.skills = tuple(map(skill_set, self._entries("skills", skills)))
-        ties = self._entries("vehicle", vehicle)
-        self.vehicle = tuple("" if each is None or each != each else str(each) for each in ties)
+        self.vehicle, self.address = (
+            self._texts("vehicle", vehicle),
+            self._texts("address", address),
+        )
+        self.shipments, self.backhauls = as_shipments(self, shipments), bool(backhauls)
+        self.profiles = checked_profiles(profiles or {}, size, self.depots)
 
         self.fleet = None if fleet is None else _vehicle_types(fleet)
         self.capacity = require_number("capacity", capacity, 0)
@@ -97,12 +124,14 @@ class Instance:
         self.max_shift = require_number("max_shift", max_shift, 0)
         self.max_stops = require_count("max_stops", max_stops)
         self.max_distance = require_number("max_distance", max_distance, 0)
+        self.max_driving = require_number("max_driving", max_driving, 0)
         validate_nodes(self)
+        share_within_shipments(self)
         validate_fleet(self)
 
     def __setattr__(self, key: str, value: Any) -> None:
         """The vehicles are listed anew after any change, such as that of `capacity`."""
-        for listed in ("roster", "vehicle_types"):
+        for listed in ("roster", "vehicle_types", "partners", "addresses"):
             vars(self).pop(listed, None)
         super().__setattr__(key, value)
 
@@ -130,7 +159,50 @@ class Instance:
 
     @demand.setter
     def demand(self, demand: ArrayLike) -> None:
-        self.units, self.loads = self._loads(demand)
+        self._set_loads(demand, self._by_unit(self.pickups) if self.pickups.any() else 0)
+
+    @cached_property
+    def partners(self) -> NDArray[np.intp]:
+        """The other stop of each node's shipment, or else 0."""
+        partners, (pickups, deliveries) = np.zeros(self.size, np.intp), self.shipment_stops
+        partners[pickups], partners[deliveries] = deliveries, pickups
+        return partners
+
+    @property
+    def shipment_stops(self) -> NDArray[np.intp]:
+        """A row of their pickups, and one of their deliveries."""
+        return np.array(self.shipments, np.intp).reshape(-1, 2).T
+
+    @property
+    def is_backhaul(self) -> NDArray[np.bool_]:
+        return np.asarray(self.pickups.any(axis=1) & self.backhauls)
+
+    @cached_property
+    def addresses(self) -> NDArray[np.intp]:
+        """A number for each node, which is the same for those at one place."""
+        if self.distances is not None:
+            places = ((self.distances == 0) & (self.distances.T == 0)).argmax(axis=1)
+        else:
+            assert self.coordinates is not None
+            places = np.unique(self.coordinates, axis=0, return_inverse=True)[1]
+        keys = (given or place for given, place in zip(self.address, places.tolist(), strict=True))
+        numbers: dict[object, int] = {}
+        return np.array([numbers.setdefault(key, len(numbers)) for key in keys])
+
+    def windows_of(self, node: int) -> Windows:
+        return self.windows[node] or ((float(self.ready[node]), float(self.due[node])),)
+
+    def profile_of(self, vehicle: Vehicle) -> Profile:
+        return Profile() if vehicle.profile is None else self.profiles[vehicle.profile]
+
+    def seen_by(self, vehicle: Vehicle) -> "Instance":
+        """With the ways and the times of its profile."""
+        if vehicle.profile is None:
+            return self
+        view, own = copy.copy(self), self.profile_of(vehicle)._asdict().items()
+        vars(view).update({key: array for key, array in own if array is not None})
+        vars(view)["addresses"] = self.addresses
+        return view
 
     @cached_property
     def roster(self) -> dict[str, Vehicle]:
@@ -152,7 +224,9 @@ class Instance:
     @property
     def has_costs(self) -> bool:
         """Whether a plan's cost may be other than its distance."""
-        return bool(self.prize.any()) or any(each.has_costs for each in self.vehicle_types)
+        return bool(self.prize.any()) or any(
+            each.has_costs or self.profile_of(each).costs is not None for each in self.vehicle_types
+        )
 
     @property
     def has_matrix(self) -> bool:
@@ -189,7 +263,9 @@ class Instance:
         return self._unless_open(durations, destinations)
 
     def _unless_open(self, values: Floats, destinations: Any) -> Floats:
-        return np.where(np.equal(destinations, 0), 0.0, values) if self.open_routes else values
+        """A fleet's vehicles have no end instead, and may come back to reload."""
+        is_open = self.open_routes and not self.fleet
+        return np.where(np.equal(destinations, 0), 0.0, values) if is_open else values
 
     def distance_matrix(self) -> Floats:
         is_as_given = not self.open_routes and self.travel.rounding.direction == "exact"
@@ -200,16 +276,22 @@ class Instance:
 
     def replace(self, **changes: Any) -> "Instance":
         """A copy with some of the constructor's arguments changed."""
-        blank = [key for key in NEEDS if not any(getattr(self, key))]  # These suit any size.
+        blank = [key for key in SPARSE if not any(getattr(self, key))]  # These suit any size.
+        blank += ["release"] * (self.release.max().item() == -math.inf)
         arguments = {key: getattr(self, key) for key in ARGUMENTS if key not in blank}
-        arguments["demand"] = dict(zip(self.units, self.loads.T, strict=True))
+        arguments["demand"] = self._by_unit(self.loads)
+        arguments["pickup"] = self._by_unit(self.pickups) if self.pickups.any() else 0
         return Instance(**arguments | changes)
 
     def subset(self, nodes: Sequence[int], **changes: Any) -> "Instance":
-        """The instance of just these nodes, the depots first."""
+        """The instance of just these nodes, the depots first. Shipments must stay whole."""
         kept: NDArray[np.intp] = np.array(nodes, np.intp)
         parts: dict[str, Any] = {key: [getattr(self, key)[n] for n in nodes] for key in PER_NODE}
-        parts["demand"] = dict(zip(self.units, self.loads[kept].T, strict=True))
+        parts |= {"demand": self._by_unit(self.loads[kept])}
+        parts |= {"pickup": self._by_unit(self.pickups[kept])}
+        numbers = {node: number for number, node in enumerate(nodes)}
+        parts["shipments"] = [(numbers[p], numbers[d]) for p, d in self.shipments if p in numbers]
+        parts["profiles"] = {name: each.subset(nodes) for name, each in self.profiles.items()}
         if self.coordinates is not None:
             parts["coordinates"] = self.coordinates[kept]
         for key in ("distances", "durations"):
@@ -225,19 +307,60 @@ class Instance:
             raise InputError(f"{key} has {len(entries)} entries, but there are {self.size} nodes")
         return entries
 
-    def _loads(self, demand: ArrayLike | Mapping[str, ArrayLike]) -> tuple[tuple[str, ...], Floats]:
+    def _texts(self, key: str, values: Iterable[object] | None) -> tuple[str, ...]:
+        entries = self._entries(key, values)
+        return tuple("" if each is None or each != each else str(each) for each in entries)
+
+    def _set_windows(self, given: Iterable[Any] | None, ready: Floats, due: Floats) -> None:
+        """`ready` and `due` span them. A stop with only one has none in `windows`."""
+        ready, due, several = ready.copy(), due.copy(), list[Windows]()
+        for node, entry in enumerate(self._entries("windows", given)):
+            try:
+                windows = (
+                    as_windows(entry, self.metadata.notation.write) if _is_given(entry) else ()
+                )
+                if len(windows) > 1 and node < self.depots:
+                    raise InputError("has several windows; give it one, and its vehicles a break")
+            except InputError as error:
+                raise NodeError(f"{self.label(node)} {error}", node, "ready") from None
+            if windows:
+                ready[node] = windows[0][0] if windows[0][0] > -math.inf else ready.min()
+                due[node] = windows[-1][1]
+            several.append(windows * (len(windows) > 1))
+        self.ready, self.due = frozen("ready", ready, ready.shape), frozen("due", due, due.shape)
+        self.windows = tuple(several)
+
+    def _set_loads(self, demand: Loads, pickup: Loads) -> None:
+        """A unit that only one of the two has is 0 in the other."""
+        demands, pickups = self._columns("demand", demand), self._columns("pickup", pickup)
+        stated = [each for each in (demands, pickups) if list(each) != [""] or each[""].any()]
+        self.units = tuple(dict.fromkeys(unit for each in stated for unit in each)) or ("",)
+        if "" in self.units and len(self.units) > 1 and len(stated) > 1:
+            raise InputError("demand and pickup must name their load units alike")
+        shape, nothing = (self.size, len(self.units)), np.zeros(self.size)
+        self.loads, self.pickups = (
+            frozen("demand", np.column_stack([each.get(u, nothing) for u in self.units]), shape)
+            for each in (demands, pickups)
+        )
+
+    def _columns(self, key: str, loads: Loads) -> dict[str, Floats]:
         """A single unit needs no name, and the columns of a table are numbered."""
-        if not isinstance(demand, Mapping):
-            table = as_floats("demand", demand)
+        if not isinstance(loads, Mapping):
+            table = as_floats(key, loads)
             is_table = table.ndim == 2
-            demand = {f"load {n}": c for n, c in enumerate(table.T, 1)} if is_table else {"": table}
-        named = dict(demand) or {"": 0}
-        columns = [as_column("demand", each, self.size, self.depots) for each in named.values()]
-        shape = self.size, len(columns)
-        return tuple(map(str, named)), frozen("demand", np.column_stack(columns), shape)
+            loads = {f"load {n}": c for n, c in enumerate(table.T, 1)} if is_table else {"": table}
+        named = dict(loads) or {"": 0}
+        return {str(u): as_column(key, each, self.size, self.depots) for u, each in named.items()}
+
+    def _by_unit(self, table: Floats) -> dict[str, Floats]:
+        return dict(zip(self.units, table.T, strict=True))
 
 
-ARGUMENTS = [key for key in signature(Instance).parameters if key != "legend"]
+def _is_given(entry: Any) -> bool:
+    return entry is not None and not (isinstance(entry, tuple) and not entry)
+
+
+ARGUMENTS = [key for key in signature(Instance).parameters if key not in ("legend", "pickup")]
 
 
 def _vehicle_types(fleet: Iterable[VehicleType]) -> tuple[VehicleType, ...]:

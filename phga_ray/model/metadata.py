@@ -1,9 +1,10 @@
 """What a file said beyond the numbers, so that the output can speak as the input did."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
+from typing import Any
 
 MINUTES_PER_DAY = 24 * 60
 
@@ -61,6 +62,8 @@ class InputMetadata:
     lacks_capacity: bool = False  # The file has loads, and says nothing about the vehicles.
     leaves_rounding_open: bool = False  # Files of its kind are used with several roundings.
     objective: str | None = None  # That the input asks for.
+    initial: Mapping[str, Sequence[str]] = field(default_factory=dict)  # Its plan, by vehicle.
+    request: Any = None  # What a reply in the format of the input needs.
     notes: tuple[str, ...] = ()  # How the file was understood.
     warnings: tuple[str, ...] = ()
 
@@ -69,7 +72,7 @@ class InputMetadata:
 
     def write(self, measure: str, value: float, decimals: int = 2) -> str:
         """An amount of one of the measures of a route's `Usage`."""
-        if measure == "duration":
+        if measure in ("duration", "driving"):
             return self.notation.write_span(value, decimals)
         return f"{plain(value, decimals)} {self.distance_unit * (measure == 'distance')}".strip()
 

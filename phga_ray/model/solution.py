@@ -13,6 +13,9 @@ Tour = NDArray[np.int32]
 # Two costs this close, relative to their size, differ by rounding only.
 ROUNDING = 1e-10
 
+# In a tour, a return to the vehicle's start for a further trip.
+RELOAD = -(2**30)
+
 
 class Route(list[int]):
     """Stops in their order, with the name of the vehicle that serves them."""
@@ -52,13 +55,13 @@ class Solution(NamedTuple):
 
     @property
     def routes(self) -> Routes:
-        ends = np.flatnonzero(self.tour <= 0) + 1
+        ends = closings_of(self.tour) + 1
         return [route[:-1].tolist() for route in np.split(self.tour, ends)[:-1]]
 
     @property
     def types(self) -> Tour:
         """Each route's vehicle type."""
-        return -self.tour[self.tour <= 0]
+        return -self.tour[closings_of(self.tour)]
 
     @property
     def served(self) -> Tour:
@@ -67,7 +70,7 @@ class Solution(NamedTuple):
     @property
     def packed_routes(self) -> list[bytes]:
         """Each route with its closing number, so that joining some of them gives a tour."""
-        ends = (self.tour.itemsize * (np.flatnonzero(self.tour <= 0) + 1)).tolist()
+        ends = (self.tour.itemsize * (closings_of(self.tour) + 1)).tolist()
         return [self.packed_tour[begin:end] for begin, end in pairwise([0, *ends])]
 
     @property
@@ -96,6 +99,11 @@ class OperatorCall(NamedTuple):
     operator: str
     seconds: float
     is_success: bool
+
+
+def closings_of(tour: Tour) -> NDArray[np.intp]:
+    """Where each route ends."""
+    return np.flatnonzero((tour <= 0) & (tour != RELOAD))
 
 
 def pack(routes: Iterable[Sequence[int]], types: Iterable[int] = repeat(0)) -> bytes:

@@ -14,6 +14,9 @@ from phga_ray.model.vehicles import label_of
 if TYPE_CHECKING:
     from phga_ray.model.instance import Instance
 
+TIMES = ("ready", "service", "due", "setup", "release")
+NO_LIMIT = {"due": math.inf, "release": -math.inf}
+
 
 class NodeError(InputError):
     """A fault in one node's values. A reader uses `node` and `column` to name the line."""
@@ -25,8 +28,9 @@ class NodeError(InputError):
 
 def validate_nodes(instance: "Instance") -> None:
     loads = {unit or "demand": instance.loads[:, at] for at, unit in enumerate(instance.units)}
-    others = ("ready", "service", "due", "priority", "prize")
-    columns = loads | {key: getattr(instance, key) for key in others}
+    pickups = zip(instance.units, instance.pickups.T, strict=True)
+    loads |= {f"pickup {unit}".strip(): column for unit, column in pickups}
+    columns = loads | {key: getattr(instance, key) for key in (*TIMES, "priority", "prize")}
     if instance.coordinates is not None:
         columns["x"], columns["y"] = instance.coordinates.T
 
@@ -36,19 +40,26 @@ def validate_nodes(instance: "Instance") -> None:
             raise NodeError(f"{instance.label(node)} {text}", int(node), keys[0])
 
     for key, column in columns.items():
-        label = "{name} time" if key in ("ready", "service", "due") else "{name}"
-        stated = np.where(column == math.inf, 0, column) if key == "due" else column
+        label = "{name} time" if key in TIMES else "{name}"
+        stated = np.where(column == NO_LIMIT.get(key, 0), 0, column)
         refuse(~np.isfinite(stated), f"has {label} {{}}, not a finite number", key)
         refuse(abs(stated) > LARGEST_VALUE, f"has {label} {{}}, which is too large", key)
     for key in (*loads, "priority", "prize"):
         refuse(columns[key] < 0, "has a negative {name}, {}", key)
     refuse(instance.service < 0, "has a negative service time, {}", "service")
+    refuse(instance.setup < 0, "has a negative set-up time, {}", "setup")
+    if instance.backhauls:
+        if instance.shipments or instance.profiles:
+            raise InputError("backhauls come last, which is not defined with shipments or profiles")
+        is_mixed = instance.is_backhaul & instance.loads.any(axis=1)
+        refuse(is_mixed, "has a demand and a pickup, but backhauls must be stops apart", "due")
     backwards = "has a window that closes at {} before it opens at {}"
     refuse(instance.due < instance.ready, backwards, "due", "ready")
     for key, column in loads.items():
         refuse(column[: instance.depots] > 0, "has {name} {}; it must come first, with none", key)
     loading = "has service time {}; make it 0 and open the depot that much later"
     refuse(instance.service[: instance.depots] > 0, loading, "service")
+    refuse(instance.setup[: instance.depots] > 0, loading.replace("service", "set-up"), "setup")
     seen: set[str] = set()
     for node, label in enumerate(instance.ids):
         if label in seen:

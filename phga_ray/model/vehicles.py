@@ -1,14 +1,17 @@
 """Each vehicle of an instance by its name, with all that was left out of its type filled in."""
 
 import math
-from collections.abc import Iterator, Mapping, Sized
+from collections.abc import Iterator, Mapping, Sequence, Sized
 from numbers import Integral
 from typing import TYPE_CHECKING, NamedTuple
 
 from phga_ray.errors import InputError, suggestion
 from phga_ray.model.fleet import (
+    FREE,
+    LARGEST_VALUE,
     LIMITS,
     NO_END,
+    Break,
     VehicleError,
     VehicleType,
     checked_limit,
@@ -16,9 +19,12 @@ from phga_ray.model.fleet import (
     skill_set,
 )
 from phga_ray.model.sizes import MOST_VEHICLES
+from phga_ray.model.windows import first_start
 
 if TYPE_CHECKING:
     from phga_ray.model.instance import Instance
+
+ROUNDING = 1e-9
 
 
 class Vehicle(NamedTuple):
@@ -36,10 +42,15 @@ class Vehicle(NamedTuple):
     distance_cost: float
     hour_cost: float
     speed_factor: float
+    driving_cost: float = 0.0
+    task_cost: float = 0.0
+    breaks: tuple[Break, ...] = ()
+    reload: float | None = None
+    profile: str | None = None
 
     @property
     def has_costs(self) -> bool:
-        return (self.fixed_cost, self.distance_cost, self.hour_cost) != (0, 1, 0)
+        return any(getattr(self, key) != free for key, free in FREE.items())
 
     def places(self, route: list[int]) -> list[int]:
         return [self.start, *route, *([] if self.end is None else [self.end])]
@@ -67,6 +78,12 @@ def list_vehicles(instance: "Instance") -> dict[str, Vehicle]:
     if not vehicles:
         raise VehicleError("the fleet has no vehicle; give one a count above 0")
     return vehicles
+
+
+def explicit_fleet(instance: "Instance") -> Sequence[VehicleType]:
+    """Its own, or one of the same vehicles under the same names."""
+    end = NO_END if instance.open_routes else None
+    return instance.fleet or [VehicleType(name, end=end) for name in instance.roster]
 
 
 def label_of(kind: VehicleType, index: int) -> str:
@@ -98,12 +115,38 @@ def _resolved(instance: "Instance", kind: VehicleType) -> Vehicle:
         min(checked_limit(limit, getattr(each, limit.name)) for each in (kind, instance))
         for limit in LIMITS
     )
-    return Vehicle(
-        *(start, end, float(ready), float(due), _capacity(instance, kind), tuple(limits)),
+    vehicle = Vehicle(
+        *(start, end, float(ready), float(due), capacity_of(instance, kind), tuple(limits)),
         *(skill_set(kind.skills), frozenset()),
         *(float(kind.fixed_cost), float(kind.distance_cost), float(kind.hour_cost)),
-        float(kind.speed_factor),
+        *(float(kind.speed_factor), float(kind.driving_cost), float(kind.task_cost)),
+        breaks=tuple(kind.breaks),
+        reload=kind.reload,
+        profile=kind.profile,
     )
+    if kind.profile is not None and kind.profile not in instance.profiles:
+        raise InputError(f"its profile {kind.profile!r} is not among the instance's profiles")
+    _require_room_for_breaks(instance, vehicle)
+    return vehicle
+
+
+def _require_room_for_breaks(instance: "Instance", vehicle: Vehicle) -> None:
+    clock, notation = vehicle.ready, instance.metadata.notation
+    longest = vehicle.limits[[limit.name for limit in LIMITS].index("max_shift")]
+    for rest in vehicle.breaks:
+        if rest.max_load is not None and len(rest.max_load) != len(instance.units):
+            raise InputError("a break's max_load needs a number for each load unit")
+        clock = first_start(rest.windows, clock, ROUNDING) + rest.length
+        if clock > min(vehicle.due + ROUNDING, LARGEST_VALUE) or rest.length > longest:
+            times = rest.windows[0][0], rest.closes, vehicle.ready, vehicle.due
+            opens, closes, ready, due = (notation.write(time) or "any time" for time in times)
+            raise InputError(
+                f"its break{f' {rest.id}' * bool(rest.id)} of {notation.write_span(rest.length)}, "
+                f"which begins from {opens} to {closes}, does not fit its shift from {ready} to "
+                f"{due}{', within max_shift' * (rest.length > longest)}"
+                f"{', after its other breaks' * (rest is not vehicle.breaks[0])}; "
+                "correct the break or the hours"
+            )
 
 
 def _depot(instance: "Instance", key: str, given: int | str | None, default: int) -> int:
@@ -123,7 +166,7 @@ def _depot(instance: "Instance", key: str, given: int | str | None, default: int
     )
 
 
-def _capacity(instance: "Instance", kind: VehicleType) -> tuple[float, ...]:
+def capacity_of(instance: "Instance", kind: VehicleType) -> tuple[float, ...]:
     units, given = instance.units, kind.capacity
     if isinstance(given, Mapping):
         for unit in (unit for unit in given if unit not in units):

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Protocol
 
 from phga_ray.kernels.modern.problem import ProblemData, build_problem_data
 from phga_ray.kernels.paper.problem import Problem, build_problem
+from phga_ray.model.features import Variant
 from phga_ray.model.instance import Instance
 from phga_ray.operators.modern import warm_up as modern
 from phga_ray.operators.paper import warm_up as paper
@@ -38,10 +39,13 @@ class Batch(NamedTuple):
 
 
 def prepare(
-    instance: Instance, settings: SearchSettings, mutations: Mapping[str, Mutation] | None = None
+    instance: Instance,
+    settings: SearchSettings,
+    mutations: Mapping[str, Mutation] | None = None,
+    variant: Variant | None = None,
 ) -> Prepared:
     if not isinstance(settings, PaperSettings):
-        return build_problem_data(instance, settings.proximity)
+        return build_problem_data(instance, settings.proximity, variant)
     problem = build_problem(instance, settings.penalty)
     if not mutations:
         return problem
@@ -49,15 +53,15 @@ def prepare(
     return ExtendedProblem(problem, nameless, mutations)
 
 
-def needs_fleet_kernels(problem: Prepared) -> bool:
-    return isinstance(problem, ProblemData) and problem.fleet is not None
+def variant_of(problem: Prepared) -> Variant:
+    return problem.variant if isinstance(problem, ProblemData) else "plain"
 
 
-def first_calls(settings: SearchSettings, has_fleet: bool) -> list[Callable[[], object]]:
+def first_calls(settings: SearchSettings, variant: Variant) -> list[Callable[[], object]]:
     """Small tasks that reach all the kernels of one variant, in whatever order they are called."""
     if isinstance(settings, PaperSettings):
         return paper.operator_calls(settings)
-    return modern.operator_calls(settings, has_fleet)
+    return modern.operator_calls(settings, variant)
 
 
 def perform(

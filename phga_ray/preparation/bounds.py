@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from phga_ray.model.features import day_features
 from phga_ray.model.fleet import LIMITS
 from phga_ray.model.instance import SLACK, Instance
 from phga_ray.model.travel import Floats
@@ -29,7 +30,7 @@ def demand_bound(instance: Instance) -> int:
 
 def fleet_bound(instance: Instance) -> int:
     """The best of all the bounds, for an instance in which everyone can be served."""
-    if instance.fleet or len(instance.units) > 1 or instance.prize.any():
+    if instance.fleet or len(instance.units) > 1 or instance.prize.any() or day_features(instance):
         return mixed_fleet_bound(instance)
     bound = max(demand_bound(instance), packing_bound(instance.demand, instance.capacity))
     if not 1 < instance.customers <= MOST_PAIRED:
@@ -42,14 +43,18 @@ def fleet_bound(instance: Instance) -> int:
 
 def mixed_fleet_bound(instance: Instance) -> int:
     """By the loads of those who are not optional, as if any vehicle could take any of them."""
-    loads = instance.loads[instance.depots :][instance.prize[instance.depots :] == 0]
+    carried = (
+        np.column_stack([instance.loads, instance.pickups]) * (instance.partners == 0)[:, None]
+    )
+    loads = carried[instance.depots :][instance.prize[instance.depots :] == 0]
     vehicles, counted = instance.roster.values(), [each.measure for each in LIMITS].index("stops")
-    rooms = np.array([(*vehicle.capacity, vehicle.limits[counted]) for vehicle in vehicles])
+    rooms = np.array([(*vehicle.capacity * 2, vehicle.limits[counted]) for vehicle in vehicles])
+    rooms[[vehicle.reload is not None for vehicle in vehicles], :-1] = math.inf
     bound = min(len(loads), 1)
     for demand, room in zip([*loads.T, np.ones(len(loads))], -np.sort(-rooms.T), strict=True):
         # If the fleet is too small, further vehicles are like its largest.
-        carried = (np.append(room, np.full(len(loads), room[0])) + TOLERANCE).cumsum()
-        needed = int(carried.searchsorted(math.fsum(demand) * (1 - 1e-12))) + bool(len(loads))
+        totals = (np.append(room, np.full(len(loads), room[0])) + TOLERANCE).cumsum()
+        needed = int(totals.searchsorted(math.fsum(demand) * (1 - 1e-12))) + bool(len(loads))
         bound = max(bound, needed, packing_bound(demand, room[0]))
     return bound
 

@@ -6,14 +6,15 @@ from numbers import Integral
 from phga_ray.errors import InputError
 from phga_ray.model.instance import Instance
 from phga_ray.model.solution import Route, Routes
-from phga_ray.preparation.trips import Fleet, Trip
+from phga_ray.preparation.fleet import Fleet
+from phga_ray.preparation.trips import Trip
 
 # Text is an id. A number is a customer's place in the instance.
 Stops = Iterable[Iterable[int | str]]
 
 
 def numbered(instance: Instance, plan: Stops, vehicles: Iterable[str] = ()) -> Routes:
-    """Without the depots, and the stops that are no longer there.
+    """Without the stops that are no longer there, and with depots only where vehicles reload.
 
     A route whose vehicle is not given, and that does not know it, is taken for that of vehicle k.
     """
@@ -24,9 +25,12 @@ def numbered(instance: Instance, plan: Stops, vehicles: Iterable[str] = ()) -> R
         raise InputError(
             "initial must be a plan's file, a Result, or routes such as [[2, 1], [3]]"
         ) from None
-    nodes: dict[int | str, int] = {node: node for node in instance.stops}
-    nodes |= {instance.ids[node]: node for node in instance.stops}
+    has_reloads = any(vehicle.reload is not None for vehicle in instance.vehicle_types)
+    places = range(instance.size) if has_reloads else instance.stops
+    nodes: dict[int | str, int] = {node: node for node in places}
+    nodes |= {instance.ids[node]: node for node in places}
     known = [[nodes[stop] for stop in route if stop in nodes] for route in routes]
+    known = [route * (max(route, default=0) >= instance.depots) for route in known]
     if any(routes) and not any(known):
         raise InputError(f"none of the stops in the initial plan is in {instance.name}")
     names = dict(enumerate(instance.roster)) | dict(enumerate(vehicles))
@@ -53,7 +57,8 @@ def as_trips(fleet: Fleet, plan: Routes) -> list[Trip]:
         return [Trip(next(iter(fleet)), route) for route in plan]
     for route in plan:
         vehicle = roster.get(getattr(route, "vehicle", ""))
-        if vehicle and vehicle in fleet.unused(trips) and fleet[vehicle].valid_part(route) == route:
+        stops = {node for node in route if node >= fleet.instance.depots}
+        if vehicle in fleet.unused(trips) and stops.issubset(fleet[vehicle].valid_part(route)):
             trips.append(Trip(vehicle, route))
         else:
             others.append(route)
@@ -71,7 +76,12 @@ def mended(fleet: Fleet, trips: list[Trip]) -> list[Trip]:
     valid, served = list[Trip](), set[int]()
     for vehicle, stops in trips:
         if vehicle in fleet.unused(valid):
-            new = [node for node in dict.fromkeys(stops) if node not in served]
+            depots, first = fleet.instance.depots, {n: i for i, n in reversed([*enumerate(stops)])}
+            new = [
+                node
+                for place, node in enumerate(stops)
+                if node < depots or (node not in served and first[node] == place)
+            ]
             if kept := fleet[vehicle].valid_part(new):
                 served.update(kept)
                 valid.append(Trip(vehicle, kept))

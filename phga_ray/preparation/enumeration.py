@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Sequence
+from itertools import permutations, product
 
 import numpy as np
 
 from phga_ray.model.solution import Ranking
-from phga_ray.preparation.trips import Driving, Fleet, Trip
+from phga_ray.preparation.fleet import Fleet
+from phga_ray.preparation.trips import Driving, Trip
 
 # Without windows these have 110,000 routes, which take about two seconds.
 MOST_ENUMERATED = 8
+MOST_ENUMERATED_IN_A_DAY = 5  # Each is judged whole, and with each choice of reloads.
 
 Served = frozenset[int]
 
@@ -19,7 +22,8 @@ def best_plan(fleet: Fleet, customers: Sequence[int], ranking: Ranking) -> list[
     # The cheapest trips, by whom they serve and how many they are.
     plans: dict[tuple[Served, int], tuple[float, list[Trip]]] = {(Served(), 0): (0.0, [])}
     for vehicle, names in instance.vehicle_types.items():
-        routes = _cheapest_routes(fleet[vehicle], customers)
+        cheapest = _cheapest_days if fleet.has_day_rules else _cheapest_routes
+        routes = cheapest(fleet[vehicle], customers)
         for _ in names[: len(customers)]:
             for (served, count), (cost, trips) in list(plans.items()):
                 for group, (added, route) in routes.items() if count < instance.most_routes else ():
@@ -34,6 +38,22 @@ def best_plan(fleet: Fleet, customers: Sequence[int], ranking: Ranking) -> list[
         return instance.priority[needed].sum(), len(needed), key[1] * ranking.counts_vehicles, cost
 
     return plans[min(plans, key=rank)][1]
+
+
+def _cheapest_days(
+    driving: Driving, customers: Sequence[int]
+) -> dict[Served, tuple[float, list[int]]]:
+    usable = [node for node in customers if driving.is_usable[node]]
+    gaps = [[], [driving.vehicle.start]] if driving.vehicle.reload is not None else [[]]
+    cheapest: dict[Served, tuple[float, list[int]]] = {}
+    for first, *others in (o for n in range(len(usable)) for o in permutations(usable, n + 1)):
+        for reloads in product(gaps, repeat=len(others)):
+            pairs = zip(reloads, others, strict=True)
+            route = [first, *(node for gap, stop in pairs for node in (*gap, stop))]
+            served = Served([first, *others])
+            if (cost := driving.cost(route)) < cheapest.get(served, (math.inf,))[0]:
+                cheapest[served] = cost, route
+    return cheapest
 
 
 def _cheapest_routes(

@@ -10,9 +10,13 @@ from phga_ray.errors import suggestion
 from phga_ray.model.fleet import LIMITS
 from phga_ray.model.instance import SLACK, Instance
 from phga_ray.model.metadata import plain
+from phga_ray.model.schedule import Schedule, schedule
 from phga_ray.model.solution import Route
 from phga_ray.model.vehicles import Vehicle
-from phga_ray.preparation.trips import Driving, Fleet, Lone
+from phga_ray.preparation.day_driving import DayDriving
+from phga_ray.preparation.fleet import Fleet
+from phga_ray.preparation.trips import Driving, Lone
+from phga_ray.preparation.ways import has_quicker_way
 
 BY_WAY = "it can be served only by way of other customers"
 NO_WAY = f"{BY_WAY}, and no such route was found"
@@ -26,6 +30,8 @@ def impossibility(fleet: Fleet, node: int, best_cases: Callable[[Vehicle], Lone]
     instance = fleet.instance
     if not (allowed := [driving for driving in fleet.values() if driving.is_allowed[node]]):
         return _unmet_need(instance, node)
+    if instance.backhauls and instance.is_backhaul[instance.depots :].all():
+        return "it is a backhaul, and there is no delivery for it to follow"
     causes: dict[str, list[str]] = {}
     for driving in allowed:
         if not (cause := next(_causes(driving, node, best_cases), "")):
@@ -63,11 +69,12 @@ def _restriction(instance: Instance, node: int, allowed: list[Driving]) -> str:
 
 def _causes(driving: Driving, node: int, best_cases: Callable[[Vehicle], Lone]) -> Iterator[str]:
     instance, vehicle, metadata = driving.instance, driving.vehicle, driving.instance.metadata
-    for unit, load, room in zip(
-        instance.units, instance.loads[node], vehicle.capacity, strict=True
-    ):
-        if load > room + SLACK:
-            yield f"its {unit or 'demand'} of {load:.10g} is over the capacity of {room:.10g}"
+    for kind, loads in (("demand", instance.loads), ("pickup", instance.pickups)):
+        noun = "shipment" if instance.partners[node] else kind
+        for unit, load, room in zip(instance.units, loads[node], vehicle.capacity, strict=True):
+            if load > room + SLACK:
+                name = unit if unit and noun == "demand" else f"{noun} {unit}".strip()
+                yield f"its {name} of {load:.10g} is over the capacity of {room:.10g}"
     cases, contrast = best_cases(vehicle), metadata.notation.contrast
     arrival, end = cases.arrival[node], cases.end[node]
     if arrival == math.inf:
@@ -91,6 +98,41 @@ def _causes(driving: Driving, node: int, best_cases: Callable[[Vehicle], Lone]) 
         if least > most + SLACK:
             shown, allowed = metadata.contrast(limit.measure, least, most)
             yield f"{limit.unreachable.format(shown)}, but {limit.name} is {allowed}"
+    if isinstance(driving, DayDriving) and not driving.serves_alone(node):
+        stops = driving.request(node)
+        if not driving.is_usable[stops].all() or not has_quicker_way(driving, stops):
+            yield _day_cause(driving, node)
+
+
+def _day_cause(driving: DayDriving, node: int) -> str:
+    """Why it fails on a route of its own."""
+    instance, vehicle, stops = driving.instance, driving.vehicle, driving.request(node)
+    notation, partner = instance.metadata.notation, instance.partners[node]
+    if not driving.is_usable[stops].all():
+        return f"the vehicle may not serve {instance.label(partner)} of its shipment"
+    restless = vehicle._replace(breaks=())
+    if DayDriving(instance, restless, driving.is_allowed).cost_in_any_order(stops) < math.inf:
+        return "no route for it leaves time for the vehicle's break"
+    fault = _lone_fault(instance, schedule(instance, stops, restless, SLACK))
+    if (release := instance.release[stops].max()) > vehicle.ready:
+        return (
+            f"its goods leave the depot at {notation.write(release)} at the earliest: then {fault}"
+        )
+    company = f"with only {instance.label(partner)} of its shipment" if partner else "of its own"
+    return f"even on a route {company}, {fault}"
+
+
+def _lone_fault(instance: Instance, route: Schedule) -> str:
+    metadata = instance.metadata
+    for visit in (each for each in route.stops if each.start > instance.due[each.node]):
+        times = metadata.notation.contrast(visit.arrival, instance.due[visit.node])
+        return "{} is reached at {}, but closes at {}".format(instance.label(visit.node), *times)
+    for limit, most in zip(LIMITS, route.vehicle.limits, strict=True):
+        if (used := getattr(route.usage, limit.measure)) > most + SLACK:
+            shown, allowed = metadata.contrast(limit.measure, used, most)
+            return f"{limit.broken.format(shown)}, but {limit.name} is {allowed}"
+    times = metadata.notation.contrast(route.end, route.vehicle.due)
+    return "the vehicle is done at {}, but must be by {}".format(*times)
 
 
 def for_want_of_room(
@@ -98,7 +140,6 @@ def for_want_of_room(
 ) -> dict[int, str]:
     """For stops that the search has left out."""
     fleet, most, types = Fleet(instance), instance.most_routes, instance.vehicle_types
-    alone = {vehicle: driving.serves(driving.lone()) for vehicle, driving in fleet.items()}
     loads = {route.vehicle: instance.loads[route].sum(axis=0) for route in routes}
     busy = {vehicle for vehicle, names in types.items() if loads.keys() >= set(names)}
     # For each node, whether a vehicle of this type could still carry it.
@@ -107,15 +148,18 @@ def for_want_of_room(
     def reason(node: int) -> str:
         if prize := instance.prize[node]:
             return f"it is optional, and no way was found that is worth its prize of {plain(prize)}"
-        if not (able := [vehicle for vehicle in fleet if alone[vehicle][node]]):
-            return NO_WAY
+        if not (able := list(fleet.serves_alone(node))):
+            usable = [each for each in fleet.values() if each.is_usable[node]]
+            days = (each for each in usable if isinstance(each, DayDriving))
+            return next((_day_cause(driving, node) for driving in days), NO_WAY)
         if len(able) == len(fleet) or not busy.issuperset(able):
             if most < fleet_bound:
                 return f"a fleet of {most} is too small: at least {fleet_bound} are needed"
             return f"no plan for a fleet of {most} was found in the time that serves it too"
         names = [name for vehicle in able for name in types[vehicle]]
         it_is, it_has = ("it is", "it has") if len(names) == 1 else ("they are", "they have")
-        is_full = not any(has_room(vehicle)[node] for vehicle in able)
+        is_full = not any(each.reload is not None or has_room(each)[node] for each in able)
+        is_full &= not instance.shipments
         state = f"{it_is} full" if is_full else f"{it_has} no time left, or would break a limit"
         if len(allowed := [each for each in fleet.values() if each.is_allowed[node]]) == len(able):
             return _restriction(instance, node, allowed) + state

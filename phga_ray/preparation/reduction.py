@@ -8,16 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from phga_ray.model.features import fleet_features
-from phga_ray.model.fleet import LIMITS, NO_END
+from phga_ray.model.features import fleet_features, needs_fleet
+from phga_ray.model.fleet import FREE, LIMITS, NO_END
 from phga_ray.model.instance import Instance
-from phga_ray.model.solution import Ranking, Route, Routes, Solution, pack
+from phga_ray.model.solution import RELOAD, Ranking, Route, Routes, Solution, pack
+from phga_ray.preparation.backhauls import with_backhauls_last
 from phga_ray.preparation.bounds import fleet_bound
 from phga_ray.preparation.earlier import mended
+from phga_ray.preparation.fleet import Fleet
 from phga_ray.preparation.reasons import for_want_of_room
 from phga_ray.preparation.screening import screen
 from phga_ray.preparation.simplification import simplified
-from phga_ray.preparation.trips import Fleet, Trip
+from phga_ray.preparation.trips import Trip
 
 # Priorities are added up as whole multiples of this share of the highest, which is exact.
 PRIORITY_STEP = 1e-9
@@ -31,10 +33,11 @@ class Reduction:
         priced = instance if objective == "cost" else _priced_by_distance(instance)
         self._left_out, trips = screen(priced, self.ranking, earlier)
         self._stops = [node for node in instance.stops if node not in self._left_out]
-        self.servable = servable = simplified(_part(priced, self._stops))
+        self.servable = servable = simplified(with_backhauls_last(_part(priced, self._stops)))
         self.fleet_bound = fleet_bound(servable)
 
         numbers = {node: number for number, node in enumerate(self._stops, servable.depots)}
+        numbers |= {depot: depot for depot in range(servable.depots)}
         self.trips = [
             Trip(servable.roster[self._name(priced, trip)], [numbers[node] for node in trip.stops])
             for trip in trips
@@ -49,9 +52,9 @@ class Reduction:
         """Of valid trips on the servable instance."""
         instance, shift = self.servable, self.servable.depots - 1
         types = {vehicle: number for number, vehicle in enumerate(instance.vehicle_types)}
-        routes = ([node - shift for node in trip.stops] for trip in trips)
+        routes = ([n - shift if n > shift else RELOAD for n in trip.stops] for trip in trips)
         tour = np.frombuffer(pack(routes, (types[trip.vehicle] for trip in trips)), np.int32)
-        if instance.fleet is None:
+        if not needs_fleet(instance):
             cost = float(instance.distance(np.roll(tour, 1), tour).sum())
         else:
             fleet = Fleet(instance)
@@ -67,10 +70,10 @@ class Reduction:
         instance = self._instance
         groups = self.servable.vehicle_types.values() if self.servable.fleet else [instance.roster]
         names = [iter(group) for group in groups]
-        routes = [
-            Route((self._stops[customer - 1] for customer in route), next(names[kind]))
-            for route, kind in zip(plan.routes, plan.types, strict=True)
-        ]
+        routes = []
+        for route, kind in zip(plan.routes, plan.types, strict=True):
+            start = instance.roster[name := next(names[kind])].start
+            routes.append(Route((self._stops[n - 1] if n > 0 else start for n in route), name))
         places = {name: place for place, name in enumerate(instance.roster)}
         routes.sort(key=lambda route: places[str(route.vehicle)])
         reasons = dict(self._left_out)
@@ -87,15 +90,19 @@ def whole_priorities(instance: Instance) -> Any:
 
 
 def _priced_by_distance(instance: Instance) -> Instance:
-    if not instance.fleet or not any(vehicle.has_costs for vehicle in instance.vehicle_types):
+    if not instance.fleet or not instance.has_costs:
         return instance
-    free: dict[str, Any] = {"fixed_cost": 0, "distance_cost": 1, "hour_cost": 0}
-    return instance.replace(fleet=[replace(kind, **free) for kind in instance.fleet])
+    free: dict[str, Any] = FREE
+    profiles = {name: each._replace(costs=None) for name, each in instance.profiles.items()}
+    fleet = [replace(kind, **free) for kind in instance.fleet]
+    return instance.replace(fleet=fleet, profiles=profiles)
 
 
 def _part(instance: Instance, stops: list[int]) -> Instance:
     """With only these stops, and with a fleet only if it cannot be written without."""
     changes: dict[str, Any] = {}
+    if instance.setup.any() or instance.profiles:  # Positions and matrices are about to change.
+        instance = instance.replace(address=instance.addresses)
     if not fleet_features(instance) and (instance.fleet or instance.depots > 1):
         [vehicle], ready, due = instance.vehicle_types, instance.ready.copy(), instance.due.copy()
         ready[0], due[0] = vehicle.ready, vehicle.due

@@ -9,9 +9,10 @@ from phga_ray.model.features import beyond_the_paper
 from phga_ray.model.instance import Instance
 from phga_ray.model.solution import Ranking, Routes
 from phga_ray.preparation.earlier import as_trips, mended
-from phga_ray.preparation.enumeration import MOST_ENUMERATED, best_plan
+from phga_ray.preparation.enumeration import MOST_ENUMERATED, MOST_ENUMERATED_IN_A_DAY, best_plan
+from phga_ray.preparation.fleet import Fleet
 from phga_ray.preparation.reasons import NO_WAY, NO_WAY_LEFT, impossibility
-from phga_ray.preparation.trips import Fleet, Trip
+from phga_ray.preparation.trips import Trip
 from phga_ray.preparation.ways import best_cases, find_route
 
 
@@ -22,14 +23,22 @@ class Screening(NamedTuple):
 
 def screen(instance: Instance, ranking: Ranking, earlier: Routes | None = None) -> Screening:
     fleet = Fleet(instance)
-    is_served = np.any([driving.serves(driving.lone()) for driving in fleet.values()], axis=0)
-    needy = [node for node in instance.stops if not is_served[node]]
+    needy = [node for node in instance.stops if not any(fleet.serves_alone(node))]
+    if instance.is_backhaul[instance.depots :].all():
+        needy = list(instance.stops)
     cases = cache(lambda vehicle: best_cases(fleet[vehicle]))
     proofs = {node: text for node in needy if (text := impossibility(fleet, node, cases))}
+    for node, text in list(proofs.items()):
+        if partner := int(instance.partners[node]):
+            proofs.setdefault(partner, f"{instance.label(node)} of its shipment fails: {text}")
     trips = mended(fleet, as_trips(fleet, earlier or []))
     if not (needy := [node for node in needy if node not in proofs]):
         return Screening(proofs, trips)
 
+    others = [node for node in instance.stops if node not in proofs]
+    if fleet.has_day_rules:  # The search may yet find their places.
+        is_few = len(others) <= MOST_ENUMERATED_IN_A_DAY
+        return Screening(proofs, best_plan(fleet, others, ranking) if is_few else trips)
     unserved, found = _with_routes_for(fleet, needy, trips)
     if trips and unserved:
         # The earlier routes may hold just those by way of whom another can be served.
@@ -37,7 +46,6 @@ def screen(instance: Instance, ranking: Ranking, earlier: Routes | None = None) 
         if len(fewer) < len(unserved):
             unserved, found = _with_routes_for(fleet, needy, mended(fleet, afresh + trips))
     reasons, is_rich = dict.fromkeys(unserved, NO_WAY), bool(beyond_the_paper(instance))
-    others = [node for node in instance.stops if node not in proofs]
     if (unserved or is_rich) and len(others) <= MOST_ENUMERATED:
         found = best_plan(fleet, others, ranking)
         unserved = sorted(set(needy).difference(*(trip.stops for trip in found)))

@@ -9,10 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from phga_ray.model.features import day_features
 from phga_ray.model.fleet import LARGEST_VALUE, VehicleType
 from phga_ray.model.instance import SLACK, Instance
 from phga_ray.model.matrix import blank_matrix
+from phga_ray.model.profiles import Profile
 from phga_ray.model.travel import Floats, Travel
+from phga_ray.model.vehicles import explicit_fleet
 
 # Above this many nodes, travel between coordinates is computed when it is needed.
 LARGEST_MATRIX = 2048
@@ -24,8 +27,21 @@ def simplified(instance: Instance) -> Instance:
     """Any plan that is valid for it is valid for the original."""
     if instance.is_euclidean:
         return instance
-    is_large = instance.size > LARGEST_MATRIX and not instance.has_matrix
-    return _straightened(instance) if is_large else _tabulated(instance)
+    has_matrix = instance.has_matrix or any(p.has_matrix for p in instance.profiles.values())
+    if has_matrix or instance.size <= LARGEST_MATRIX:
+        return _tabulated(instance)
+    return _at_own_speed(instance) if day_features(instance) else _straightened(instance)
+
+
+def _at_own_speed(instance: Instance) -> Instance:
+    """On a plane, with the speed in each vehicle's factor, so that all times can stay."""
+    travel, kinds = instance.travel, explicit_fleet(instance)
+    assert instance.coordinates is not None
+    return instance.replace(
+        coordinates=travel.detour * travel.projected(instance.coordinates),
+        fleet=[replace(kind, speed_factor=kind.speed_factor * travel.speed) for kind in kinds],
+        travel=Travel(rounding=travel.rounding),
+    )
 
 
 def _straightened(instance: Instance) -> Instance:
@@ -73,7 +89,7 @@ def _tabulated(instance: Instance) -> Instance:
         fleet = fleet and tuple(replace(v, due=v.due and min(v.due, last)) for v in fleet)
         reach = max((min(v.due, last) - v.ready) * v.speed_factor for v in instance.vehicle_types)
         durations = np.where(is_road, durations, min(2 * reach or 1, LARGEST_VALUE))
-        distances = np.where(is_road, distances, distances[is_road].max())
+        distances = np.where(np.isfinite(distances), distances, distances[is_road].max())
     places = instance.coordinates
     return instance.replace(
         coordinates=None if places is None else instance.travel.projected(places),
@@ -81,9 +97,15 @@ def _tabulated(instance: Instance) -> Instance:
         durations=None if np.array_equal(distances, durations) else durations,
         due=due,
         fleet=fleet,
+        profiles={name: _rounded(instance, each) for name, each in instance.profiles.items()},
         travel=Travel(),
         open_routes=False,
     )
+
+
+def _rounded(instance: Instance, profile: Profile) -> Profile:
+    own, rounding = profile.distances, instance.travel.rounding
+    return profile if own is None else profile._replace(distances=rounding.apply(own))
 
 
 def _matrix(
@@ -107,5 +129,13 @@ def _last_return(instance: Instance, durations: Floats) -> float:
     vehicles = instance.vehicle_types
     driving = durations.max(axis=1).sum() / min(vehicle.speed_factor for vehicle in vehicles)
     latest = max(instance.ready.max(), *(vehicle.ready for vehicle in vehicles))
+    if day_features(instance):
+        views = [instance.seen_by(vehicle) for vehicle in vehicles]
+        rests = [rest for vehicle in vehicles for rest in vehicle.breaks]
+        windows = (*instance.windows, *(rest.windows for rest in rests))
+        times = [time for each in windows for window in each for time in window if time < np.inf]
+        latest = max(latest, instance.release.max(), *times) + sum(rest.length for rest in rests)
+        latest += max((view.service + view.setup).sum() for view in views) + 2 * driving
+        latest += instance.size * max(vehicle.reload or 0 for vehicle in vehicles)
     latest = latest + instance.service.sum() + driving
     return min(float(latest), LARGEST_VALUE)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,14 +42,16 @@ class Driving:
     """One vehicle on one instance."""
 
     def __init__(self, instance: Instance, vehicle: Vehicle, is_allowed: Mask) -> None:
-        self.instance, self.vehicle, self.is_allowed = instance, vehicle, is_allowed
+        self.instance, self.vehicle = instance.seen_by(vehicle), vehicle
+        self.is_allowed = is_allowed
         self._room = np.array(vehicle.capacity) + SLACK
         self.is_usable = is_allowed & self.has_room(0)
         self.is_usable[: instance.depots] = False
 
     def has_room(self, loads: Floats | float) -> Mask:
         """For each node, beside these loads."""
-        return np.asarray((self.instance.loads + loads <= self._room).all(axis=1))
+        own = np.maximum(self.instance.loads, self.instance.pickups)
+        return np.asarray((own + loads <= self._room).all(axis=1))
 
     def duration(self, origins: Any, destinations: Any) -> Floats:
         return self.instance.duration(origins, destinations) / self.vehicle.speed_factor
@@ -63,13 +66,22 @@ class Driving:
         instance, start, nodes = self.instance, self.vehicle.start, np.arange(self.instance.size)
         outward, (leg_back, back) = self.duration(start, nodes), self.to_end(nodes)
         arrival, onward = self.vehicle.ready + outward, instance.service + back
-        usage = Usage(1, outward + onward, instance.distance(start, nodes) + leg_back)
+        usage = Usage(
+            1, outward + onward, instance.distance(start, nodes) + leg_back, outward + back
+        )
         return Lone(arrival, np.maximum(arrival, instance.ready) + onward, usage)
 
     def serves(self, lone: Lone) -> Mask:
         is_in_time = (lone.arrival <= self.instance.due + SLACK) & np.isfinite(lone.end)
         is_in_time &= lone.end <= self.vehicle.due + SLACK
         return np.asarray(self.is_usable & is_in_time & self._is_within_limits(lone.usage))
+
+    def serves_alone(self, node: int) -> bool:
+        return bool(self._served_alone[node])
+
+    @cached_property
+    def _served_alone(self) -> Mask:
+        return self.serves(self.lone())
 
     def _is_within_limits(self, usage: Usage) -> Mask | bool:
         is_within: Mask | bool = True
@@ -78,15 +90,17 @@ class Driving:
         return is_within
 
     def start(self) -> Walk:
-        return Walk(Usage(0, 0.0, 0.0), self.vehicle.ready, math.inf, np.zeros(len(self._room)))
+        return Walk(
+            Usage(0, 0.0, 0.0, 0.0), self.vehicle.ready, math.inf, np.zeros(len(self._room))
+        )
 
     def extend(self, walk: Walk, node: int, leg: float, drive: float) -> Walk | None:
         """None if no route that begins so is valid."""
-        instance, (stops, busy, distance) = self.instance, walk.usage
+        instance, (stops, busy, distance, driving) = self.instance, walk.usage
         start, service = max(walk.clock + drive, instance.ready[node]), instance.service[node]
         if not self.is_usable[node] or start > instance.due[node] + SLACK or drive == math.inf:
             return None
-        usage = Usage(stops + 1, busy + drive + service, distance + leg)
+        usage = Usage(stops + 1, busy + drive + service, distance + leg, driving + drive)
         loads = walk.loads + instance.loads[node]
         if not self._is_within_limits(usage) or (loads > self._room).any():
             return None
@@ -95,7 +109,7 @@ class Driving:
 
     def close(self, walk: Walk, leg: float, drive: float) -> float:
         """The cost of the route that goes to its end from here, which is infinite if it may not."""
-        vehicle, (stops, busy, distance), end = self.vehicle, walk.usage, walk.clock + drive
+        vehicle, (stops, busy, distance, _), end = self.vehicle, walk.usage, walk.clock + drive
         if end > vehicle.due + SLACK or drive == math.inf:
             return math.inf
         usage = Usage(stops, max(busy + drive, end - walk.latest_departure), distance + leg)
@@ -126,31 +140,3 @@ class Driving:
             if longer and self.close(longer, *map(float, self.to_end(node))) < math.inf:
                 kept, walk = [*kept, node], longer
         return kept
-
-
-def _meets(vehicle: Vehicle, skills: frozenset[str], tie: str) -> bool:
-    return skills <= vehicle.skills and (not tie or tie.casefold() in vehicle.ties)
-
-
-class Fleet(dict[Vehicle, Driving]):
-    """Each vehicle type of an instance."""
-
-    def __init__(self, instance: Instance) -> None:
-        needs: dict[tuple[frozenset[str], str], int] = {}
-        pairs = zip(instance.skills, instance.vehicle, strict=True)
-        numbers = np.array([needs.setdefault(pair, len(needs)) for pair in pairs])
-        for vehicle in instance.vehicle_types:
-            is_met = np.array([_meets(vehicle, *need) for need in needs])
-            self[vehicle] = Driving(instance, vehicle, is_met[numbers])
-        self.instance = instance
-
-    def unused(self, trips: Sequence[Trip]) -> list[Vehicle]:
-        """Types with a vehicle to spare. Without a fleet, the search keeps to `vehicles`."""
-        if self.instance.fleet is None:
-            return list(self)
-        if len(trips) >= self.instance.most_routes:
-            return []
-        counts = {vehicle: len(names) for vehicle, names in self.instance.vehicle_types.items()}
-        for trip in trips:
-            counts[trip.vehicle] -= 1
-        return [vehicle for vehicle, count in counts.items() if count]

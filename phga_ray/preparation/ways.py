@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from phga_ray.model.fleet import Usage
+from phga_ray.model.fleet import LIMITS, Usage
 from phga_ray.model.instance import SLACK, Instance
 from phga_ray.model.travel import Floats
-from phga_ray.preparation.trips import Driving, Fleet, Lone, Mask, Trip
+from phga_ray.preparation.fleet import Fleet
+from phga_ray.preparation.trips import Driving, Lone, Mask, Trip
 
 # So many customers are tried as the only other stop of a route.
 MOST_PARTNERS = 8
@@ -40,7 +42,8 @@ def best_cases(driving: Driving) -> Lone:
         return driving.lone()
 
     def round_trip(way: Callable[..., Floats], last: Floats, stay: Floats) -> tuple[Floats, Floats]:
-        usable, first = driving.is_usable, way(vehicle.start, nodes)
+        usable = driving.is_usable | ((nodes == vehicle.start) & (vehicle.reload is not None))
+        first = way(vehicle.start, nodes)
         outward = _dijkstra(first, lambda n, sums: sums + stay[n], lambda n: way(n, nodes), usable)
         back = _dijkstra(last, lambda n, sums: sums + stay[n], lambda n: way(nodes, n), usable)
         return outward.arrival + stay + back.arrival, back.arrival
@@ -48,9 +51,33 @@ def best_cases(driving: Driving) -> Lone:
     last_legs, last_drives = driving.to_end(nodes)
     duration, back = round_trip(driving.duration, last_drives, instance.service)
     distance, _ = round_trip(instance.distance, last_legs, np.zeros(instance.size))
+    driven, _ = round_trip(driving.duration, last_drives, np.zeros(instance.size))
     arrival = _quickest(driving, vehicle.start, vehicle.ready, driving.is_usable).arrival
     end = np.maximum(arrival, instance.ready) + instance.service + back
-    return Lone(arrival, end, Usage(1, duration, distance))
+    return Lone(arrival, end, Usage(1, duration, distance, driven))
+
+
+def has_quicker_way(driving: Driving, stops: list[int]) -> bool:
+    """Whether a route of just these might gain from another stop on one of its legs."""
+    instance, vehicle, nodes = driving.instance, driving.vehicle, np.arange(driving.instance.size)
+    addresses = instance.addresses if instance.setup[stops].any() else nodes
+    if np.count_nonzero(np.isin(addresses, addresses[stops]) & driving.is_usable) > len(stops):
+        return True  # It may be spared a set-up.
+    if not has_shortcuts(instance):
+        return False
+    limits = {limit.measure: most for limit, most in zip(LIMITS, vehicle.limits, strict=True)}
+    measures = [(driving.duration, instance.service * (limits["driving"] == math.inf))]
+    measures += [(instance.distance, np.zeros(instance.size))] * (limits["distance"] < math.inf)
+    usable = driving.is_usable | ((nodes == vehicle.start) & (vehicle.reload is not None))
+
+    def is_beaten(way: Callable[..., Floats], stay: Floats, tail: int, head: int) -> bool:
+        direct = way(tail, nodes)
+        nearer = usable & (direct + stay < direct[head]) & (nodes != tail)
+        paths = _dijkstra(direct, lambda n, sums: sums + stay[n], lambda n: way(n, nodes), nearer)
+        return bool(paths.arrival[head] < direct[head] - SLACK)
+
+    legs = list(pairwise(vehicle.places(stops)))
+    return any(is_beaten(*measure, *leg) for measure in measures for leg in legs)
 
 
 def _dijkstra(

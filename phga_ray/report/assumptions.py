@@ -36,6 +36,8 @@ def assumptions(instance: Instance) -> list[str]:
         sentences.append(
             f"An hour is {metadata.notation.write_span(MINUTES_PER_HOUR)} units of time."
         )
+    if instance.backhauls:
+        sentences.append("A route makes its deliveries, at least one, before any pickup.")
     if instance.open_routes:
         sentences.append("Routes end at their last stop.")
     return sentences

@@ -1,4 +1,6 @@
-"""A plan's cost by its parts, in words."""
+"""A plan's cost by its parts, and its balance, in words."""
+
+import numpy as np
 
 from phga_ray.model.schedule import Costs
 from phga_ray.report.record import Record
@@ -16,3 +18,18 @@ def cost_by_part(record: Record) -> list[str]:
     if not record.instance.has_costs or not (costs := record.result.costs).total:
         return []
     return [f"The cost is {costs.total:,.2f}: {cost_parts(costs)}."]
+
+
+def evenness(record: Record) -> list[str]:
+    """A sentence, under `balance=`."""
+    instance, measure = record.instance, record.result.settings.get("balance")
+    if not measure or not (routes := record.schedules.values()):
+        return []
+    if measure == "load":
+        loads = np.maximum(instance.demand, instance.pickups[:, 0])
+        loads[instance.shipment_stops[1]] = 0
+        values = [loads[[visit.node for visit in route.stops]].sum() for route in routes]
+    else:
+        values = [getattr(route.usage, measure) for route in routes]
+    least, most = (instance.metadata.write(measure, pick(values)) for pick in (min, max))
+    return [f"The routes range in {measure} from {least} to {most}."]

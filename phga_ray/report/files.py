@@ -14,6 +14,7 @@ from typing import Any
 
 from phga_ray.errors import InputError
 from phga_ray.formats.plans import format_plan
+from phga_ray.formats.vroom.reply import as_reply
 from phga_ray.model.result import TraceRow
 from phga_ray.report.assumptions import assumptions
 from phga_ray.report.geojson import as_geojson
@@ -33,7 +34,10 @@ SUMMARY_COLUMNS = (
     *("generations", "offspring", "search_seconds", "startup_seconds", "job", "swept"),
     "cost",  # Older summaries lack it.
 )
-SUFFIXES = (".sol", ".json", ".schedule.csv", ".schedule.xlsx", ".html", ".geojson", ".trace.csv")
+SUFFIXES = (
+    *(".sol", ".json", ".vroom.json", ".schedule.csv", ".schedule.xlsx", ".html", ".geojson"),
+    ".trace.csv",
+)
 
 
 class OutputFolder(StorageFolder):
@@ -60,6 +64,9 @@ class OutputFolder(StorageFolder):
         folder.mkdir(parents=True, exist_ok=True)
         write_atomically(folder / f"{name}.sol", format_plan(record.instance, result))
         write_atomically(folder / f"{name}.json", _json_text(_details(record)))
+        if record.instance.metadata.request:
+            reply = as_reply(record.instance, result, record.schedules)
+            write_atomically(folder / f"{name}.vroom.json", _json_text(reply))
 
     def save(self, record: Record) -> None:
         """The plan comes first, lest it be lost for the sake of a view of it."""

@@ -36,7 +36,7 @@ def _features(record: Record) -> Iterator[dict[str, Any]]:
             totals["cost"] = round(schedule.costs.total, 2)
         line = [places[visit.node] for visit in schedule.visits]
         yield _feature("LineString", line, kind="route", vehicle=vehicle, **totals)
-        for visit, row in zip(schedule.visits, rows, strict=True):
+        for visit, row in zip(schedule.visits, (row for row in rows if row[1] != ""), strict=True):
             values = (write(value.value, 3) if isinstance(value, Time) else value for value in row)
             if visit.node in instance.stops:
                 facts = dict(zip(headings, values, strict=True))

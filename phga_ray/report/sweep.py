@@ -11,7 +11,7 @@ from rich.text import Text
 from phga_ray.model.instance import Instance
 from phga_ray.model.result import Improvement, Result
 from phga_ray.model.travel import MINUTES_PER_HOUR
-from phga_ray.preparation.trips import Fleet
+from phga_ray.preparation.fleet import Fleet
 from phga_ray.report.record import Record
 from phga_ray.report.tables import new_table
 from phga_ray.report.text import printable

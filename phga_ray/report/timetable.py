@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
@@ -9,10 +10,13 @@ from typing import NamedTuple
 from phga_ray.model.instance import Instance
 from phga_ray.model.metadata import Notation, plain
 from phga_ray.model.schedule import Schedule
+from phga_ray.model.timing import Rest
+from phga_ray.model.windows import window_at
 from phga_ray.report.record import Record
 from phga_ray.report.text import inert
 
 TIMES = ("arrival", "wait", "start", "departure", "ready", "due")
+BREAK = "break"
 
 
 class Time(NamedTuple):
@@ -22,6 +26,13 @@ class Time(NamedTuple):
 Value = str | float | Time
 
 
+class Columns(NamedTuple):
+    width: int
+    has_types: bool
+    has_setups: bool
+    needs: dict[str, list[Value]]
+
+
 def load_headings(instance: Instance, kind: str) -> list[str]:
     """A single unit needs no name."""
     return [f"{kind} {unit}" for unit in instance.units] if len(instance.units) > 1 else [kind]
@@ -29,24 +40,58 @@ def load_headings(instance: Instance, kind: str) -> list[str]:
 
 def needs(instance: Instance) -> dict[str, list[Value]]:
     """The columns about what each node asks for, where the instance has any."""
+    write, partners = instance.metadata.notation.write, instance.partners.tolist()
     columns: dict[str, list[Value]] = {
         "skills": [", ".join(sorted(skills)) for skills in instance.skills],
         "priority": [each or "" for each in instance.priority.tolist()],
         "prize": [each or "" for each in instance.prize.tolist()],
+        **{
+            heading: [round(load, 6) or "" for load in column.tolist()]
+            for heading, column in zip(
+                load_headings(instance, "pickup"), instance.pickups.T, strict=True
+            )
+        },
+        "paired_with": [instance.ids[partner] if partner else "" for partner in partners],
+        "windows": [
+            ", ".join(f"{write(a)}-{write(b)}" for a, b in each) for each in instance.windows
+        ],
+        "release": [Time(each) if each > -math.inf else "" for each in instance.release.tolist()],
     }
     return {heading: column for heading, column in columns.items() if any(column)}
+
+
+def has_types(instance: Instance) -> bool:
+    """Whether a row may be other than a delivery, a start or an end."""
+    pauses = (each.breaks or each.reload is not None for each in instance.vehicle_types)
+    return bool(instance.pickups.any() or instance.shipments or any(pauses))
 
 
 def headings(instance: Instance) -> list[str]:
     """Ours, then those of the user's unused columns, which give way if they are the same."""
     loads = *load_headings(instance, "demand"), *load_headings(instance, "load")
     names = ["vehicle", "order", "id", *TIMES, *loads, "distance", "total_distance"]
-    names += needs(instance)
+    names += *["type"] * has_types(instance), *["setup"] * has_setups(instance), *needs(instance)
     for heading in instance.metadata.extra_headings:
         while heading.lower() in (name.lower() for name in names):
             heading += " (input)"
         names.append(heading)
     return names
+
+
+def has_setups(instance: Instance) -> bool:
+    return any(instance.seen_by(vehicle).setup.any() for vehicle in instance.vehicle_types)
+
+
+def kind_of(instance: Instance, node: int) -> str:
+    """Of a stop or a reload."""
+    if node < instance.depots:
+        return "reload"
+    has_pickup = instance.pickups[node].any() or node in instance.shipment_stops[0]
+    return (
+        ("delivery and pickup" if instance.loads[node].any() else "pickup")
+        if has_pickup
+        else "delivery"
+    )
 
 
 def extras(instance: Instance, node: int) -> tuple[str, ...]:
@@ -55,18 +100,13 @@ def extras(instance: Instance, node: int) -> tuple[str, ...]:
 
 @lru_cache(1)  # Three files have them.
 def rows(record: Record) -> dict[str, list[list[Value]]]:
-    """By the vehicles' names."""
-    columns = needs(record.instance).values()
+    """By the vehicles' names. A break has a row with no order."""
+    instance = record.instance
+    columns = Columns(
+        len(headings(instance)), has_types(instance), has_setups(instance), needs(instance)
+    )
     return {
-        name: [
-            [
-                *row,
-                *(column[visit.node] for column in columns),
-                *extras(record.instance, visit.node),
-            ]
-            for visit, row in zip(each.visits, _rows(record.instance, name, each), strict=True)
-        ]
-        for name, each in record.schedules.items()
+        name: list(_rows(instance, name, each, columns)) for name, each in record.schedules.items()
     }
 
 
@@ -75,18 +115,50 @@ def vehicle_cell(instance: Instance, name: str) -> Value:
     return name if instance.fleet else int(name)
 
 
-def _rows(instance: Instance, name: str, schedule: Schedule) -> Iterator[list[Value]]:
-    notation, total = instance.metadata.notation, 0.0
+def _rows(
+    instance: Instance, name: str, schedule: Schedule, columns: Columns
+) -> Iterator[list[Value]]:
+    notation, total, last = instance.metadata.notation, 0.0, len(schedule.calls) + 1
+
+    def span(time: float) -> float:
+        return round(time / notation.unit, decimals(notation))
+
+    def rest_row(rest: Rest) -> list[Value]:
+        title = "" if BREAK in instance.ids else BREAK
+        times = map(Time, (rest.start, rest.end, rest.rule.windows[0][0], rest.rule.closes))
+        row: list[Value] = [
+            vehicle_cell(instance, name),
+            "",
+            title,
+            Time(rest.arrival),
+            span(rest.start - rest.arrival),
+            *times,
+        ]
+        row += *[""] * (2 * len(instance.units) + 2), BREAK
+        return row + [""] * (columns.width - len(row))
+
     for order, visit in enumerate(schedule.visits):
+        yield from map(rest_row, visit.rests)
         node, total = visit.node, total + visit.distance
-        wait = round(visit.wait / notation.unit, decimals(notation))
-        window = instance.ready[node], instance.due[node]
+        window = window_at(instance.windows_of(node), visit.start)
         if node < instance.depots:
             window = schedule.vehicle.ready, schedule.vehicle.due
         times = map(Time, (visit.start, visit.departure, *window))
         loads = (round(load, 6) for load in (*instance.loads[node].tolist(), *visit.loads))
-        place = vehicle_cell(instance, name), order, instance.ids[node], Time(visit.arrival), wait
-        yield [*place, *times, *loads, round(visit.distance, 3), round(total, 3)]
+        place = vehicle_cell(instance, name), order, instance.ids[node], Time(visit.arrival)
+        row: list[Value] = [
+            *place,
+            span(visit.wait),
+            *times,
+            *loads,
+            round(visit.distance, 3),
+            round(total, 3),
+        ]
+        if columns.has_types:
+            row.append({0: "start", last: "end"}.get(order) or kind_of(instance, node))
+        row += [span(visit.setup)] * columns.has_setups
+        yield [*row, *(column[node] for column in columns.needs.values()), *extras(instance, node)]
+    yield from map(rest_row, schedule.last_rests)
 
 
 def decimals(notation: Notation) -> int:

@@ -47,17 +47,12 @@ def as_workbook(record: Record) -> bytes:
 
 def _totals(record: Record, name: str) -> Sequence[Value]:
     schedule = record.schedules[name]
-    first, last, usage, costs = (
-        schedule.visits[0],
-        schedule.visits[-1],
-        schedule.usage,
-        schedule.costs,
-    )
+    first, usage, costs = schedule.visits[0], schedule.usage, schedule.costs
     amounts = (costs.fixed, costs.distance, costs.time, costs.total) * record.instance.has_costs
     figures = [*(round(load, 6) for load in first.loads), round(usage.distance, 3)]
     figures += (round(amount, 2) for amount in amounts)
     vehicle = timetable.vehicle_cell(record.instance, name)
-    return [vehicle, usage.stops, Time(first.departure), Time(last.departure), *figures]
+    return [vehicle, usage.stops, Time(first.departure), Time(schedule.end), *figures]
 
 
 class Book:
@@ -108,7 +103,7 @@ class Book:
         return next(each for each in chain([stem], numbered) if each.casefold() not in taken)
 
     def _width(self, values: Sequence[Value]) -> int:
-        texts = [self._notation.write(0)] * isinstance(values[-1], Time)
+        texts = [self._notation.write(0)] * any(isinstance(value, Time) for value in values)
         texts += [str(value) for value in values if not isinstance(value, Time)]
         return min(max(max(map(len, texts)) + 2, NARROWEST), WIDEST)
 

@@ -9,7 +9,7 @@ import ray
 from phga_ray.evolution.evolution import Evolution
 from phga_ray.evolution.job import Job
 from phga_ray.evolution.progress import Progress
-from phga_ray.operators.work import Outcome, Prepared, Task, needs_fleet_kernels, perform
+from phga_ray.operators.work import Outcome, Prepared, Task, perform, variant_of
 from phga_ray.runtime.backend import SECONDS_BETWEEN_REPORTS, drive
 from phga_ray.runtime.provisioning import Allocation, Provisioning, Reference
 from phga_ray.runtime.version import require_version
@@ -26,7 +26,7 @@ class OperatorWorker:
 
     def attach(self, problem: Prepared, settings: SearchSettings) -> None:
         """The problem's arrays are views of this node's object store, not copies."""
-        warm_up(settings, has_fleet=needs_fleet_kernels(problem))
+        warm_up(settings, variant=variant_of(problem))
         self._problem, self._settings = problem, settings
 
     def run(self, tasks: dict[int, Task], seconds: float) -> dict[int, Outcome | None]:

@@ -7,4 +7,5 @@ from phga_ray.settings.run import ALGORITHMS
 if __name__ == "__main__":
     for algorithm in ALGORITHMS:
         warm_up(compose({"algorithm": algorithm}).search)
-    warm_up(compose({}).search, has_fleet=True)
+    warm_up(compose({}).search, variant="fleet")
+    warm_up(compose({}).search, variant="day")

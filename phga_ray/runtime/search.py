@@ -6,13 +6,14 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from phga_ray.errors import InputError
-from phga_ray.evolution.job import Job, build_start
+from phga_ray.evolution.job import Evenness, Job, build_start
 from phga_ray.evolution.progress import Progress
 from phga_ray.evolution.trace import with_all_columns
 from phga_ray.model.checker import check
 from phga_ray.model.instance import Instance
 from phga_ray.model.result import Result, TraceRow
 from phga_ray.model.solution import Routes, Solution
+from phga_ray.preparation.earlier import numbered
 from phga_ray.preparation.reduction import Reduction
 from phga_ray.preparation.trips import Trip
 from phga_ray.settings.compose import compose
@@ -45,18 +46,20 @@ class Search:
     ) -> None:
         self._began, self._instance = time.monotonic(), instance
         self._settings = settings = settings.for_instance(instance)
+        if not initial and (stated := instance.metadata.initial):
+            initial = numbered(instance, stated.values(), stated)
         self._reduction = reduction = Reduction(instance, initial, str(settings.run.objective))
         self.checkpoint = checkpoint  # None until the clock starts.
         if checkpoint and checkpoint.customers != reduction.servable.customers:
             raise InputError(f"{instance.name}: its checkpoint is for other stops than these")
-        run, seconds, start = (
-            settings.run,
-            settings.seconds(instance.customers),
-            build_start(reduction),
-        )
+        run, seconds = settings.run, settings.seconds(instance.customers)
+        start = build_start(reduction, is_balanced=bool(run.balance))
+        balance = Evenness(run.balance, run.balance_slack) if run.balance else None
         patience = seconds * (PATIENCE if start.bound <= start.cap else HOPELESS_PATIENCE)
         limits = seconds, run.max_generations, workers, patience
-        self._job = Job(settings.search, start, run.seed, *limits, is_traced=run.trace)
+        self._job = Job(
+            settings.search, start, run.seed, *limits, is_traced=run.trace, balance=balance
+        )
         self._trace = list(checkpoint.trace if checkpoint else ())
 
     @property

@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 from phga_ray.errors import SearchError
 from phga_ray.evolution.job import Job
 from phga_ray.evolution.progress import Progress
-from phga_ray.model.features import needs_fleet
+from phga_ray.model.features import variant_for
 from phga_ray.model.instance import Instance
 from phga_ray.model.result import Interrupted, Result
 from phga_ray.model.solution import Routes
@@ -94,13 +94,13 @@ class Solver:
     ) -> Iterator[Progress | None]:
         run = settings.run
         if run.address is None:
-            warm_up(job.settings, self._on_compile, needs_fleet(instance))
+            warm_up(job.settings, self._on_compile, job.variant or variant_for(instance))
         layout = run.backend, run.address, run.workers, run.oversubscribe, slot.of
         if layout != self._layout:
             self.dismiss_workers()
         self._layout = layout
         with ThreadPoolExecutor(1) as pool:  # Starting Ray is mostly waiting.
-            problem = pool.submit(prepare, instance, job.settings, settings.mutations)
+            problem = pool.submit(prepare, instance, job.settings, settings.mutations, job.variant)
             if slot not in self._backends:
                 self._backends[slot] = self._start_backend(run, slot)
         return self._backends[slot].search(problem.result(), job)

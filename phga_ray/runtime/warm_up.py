@@ -13,13 +13,16 @@ from collections.abc import Callable
 from contextlib import ExitStack, suppress
 
 from phga_ray.kernels.jit import cache_in_use, compilation, rare_collections
+from phga_ray.model.features import Variant
 from phga_ray.operators.work import first_calls
 from phga_ray.runtime.backend import available_cpus
 from phga_ray.settings.run import SearchSettings
 
 
 def warm_up(
-    settings: SearchSettings, on_compile: Callable[[], None] = lambda: None, has_fleet: bool = False
+    settings: SearchSettings,
+    on_compile: Callable[[], None] = lambda: None,
+    variant: Variant = "plain",
 ) -> None:
     """`on_compile` is called once, unless the cache serves."""
     assistants = ExitStack()
@@ -28,18 +31,20 @@ def warm_up(
         on_compile()
         if available_cpus() > 1:
             with suppress(OSError):
-                assistant = assistants.enter_context(start_assistant(settings, has_fleet))
+                assistant = assistants.enter_context(start_assistant(settings, variant))
                 assistants.callback(assistant.kill)
 
     with compilation(on_start), assistants:
-        for call in first_calls(settings, has_fleet):
+        for call in first_calls(settings, variant):
             call()
 
 
-def start_assistant(settings: SearchSettings, has_fleet: bool = False) -> subprocess.Popen[bytes]:
+def start_assistant(
+    settings: SearchSettings, variant: Variant = "plain"
+) -> subprocess.Popen[bytes]:
     paths = {"PHGA_CACHE_DIR": str(cache_in_use()), "PYTHONPATH": os.pathsep.join(sys.path)}
     with tempfile.TemporaryFile() as brief:
-        pickle.dump((settings, has_fleet), brief)
+        pickle.dump((settings, variant), brief)
         brief.seek(0)
         return subprocess.Popen(
             [sys.executable, "-P", "-m", __name__],
@@ -50,9 +55,9 @@ def start_assistant(settings: SearchSettings, has_fleet: bool = False) -> subpro
         )
 
 
-def assist(settings: SearchSettings, has_fleet: bool) -> None:
+def assist(settings: SearchSettings, variant: Variant) -> None:
     with rare_collections():
-        for call in reversed(first_calls(settings, has_fleet)):
+        for call in reversed(first_calls(settings, variant)):
             call()
 
 

@@ -37,6 +37,11 @@ class Columns:
     vehicle: str | None = None
     priority: str | None = None
     prize: str | None = None
+    type: str | None = None
+    pickup: str | None = None
+    pair: str | None = None
+    release: str | None = None
+    setup: str | None = None
 
 
 @dataclass
@@ -77,6 +82,7 @@ class RuleSettings:
     max_shift: str | None = None
     max_stops: int | None = None
     max_distance: float | None = None
+    max_driving: str | None = None
     open_routes: bool | None = None
     speed: str | None = None
     detour: float | None = None

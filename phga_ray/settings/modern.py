@@ -167,6 +167,30 @@ class PrizeSettings:
 
 
 @dataclass
+class DaySettings:
+    mean_removed: float = within(1, 64)
+    longest_string: float = within(1, 64)
+    split_rate: float = within(0, 1)
+    tail_rate: float = within(0, 1)
+    vehicle_rate: float = within(0, 1)
+    reload_rate: float = within(0, 1)
+    opening_rate: float = within(0, 1)
+    blink: float = within(0, 1)
+    nearby_routes: int = within(0, 10_000)
+    least_price: float = within(1, MANY)
+    price_rise: float = within(0, 100)
+    incomplete_ratio: float = within(0, 100)
+    incomplete_steps: float = within(0, MANY)
+
+
+@dataclass
+class BalancingSettings:
+    share: float = within(0, 0.9)
+    slack_share: float = within(0, 1)
+    hottest: float = within(TINY, MANY)
+
+
+@dataclass
 class ModernSettings:
     """All that the evolution and its workers are told: no name, path or best-known value."""
 
@@ -184,6 +208,8 @@ class ModernSettings:
     crossover: EdgeAssemblySettings
     partitioning: PartitioningSettings
     prize_collecting: PrizeSettings
+    day: DaySettings
+    balancing: BalancingSettings
 
     @property
     def methods(self) -> dict[str, MethodSettings]:

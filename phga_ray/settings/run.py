@@ -19,6 +19,7 @@ SearchSettings = PaperSettings | ModernSettings
 ALGORITHMS: dict[str, type[SearchSettings]] = {"paper": PaperSettings, "modern": ModernSettings}
 BACKENDS = ("ray", "threads")
 OBJECTIVES = ("fleet", "distance", "cost")
+BALANCES = ("duration", "stops", "load")
 PAPER_SECONDS = 120.0
 LEAST_MODERN_SECONDS, MOST_MODERN_SECONDS = 10.0, 600.0
 
@@ -33,6 +34,8 @@ class RunSettings:
     dataset: str | None
     instances: list[str] | None
     objective: str | None  # None until the instance is known.
+    balance: str | None
+    balance_slack: float
     initial: str | None
     time_limit: float | None
     max_generations: int | None
@@ -53,6 +56,11 @@ class RunSettings:
             raise InputError(
                 f"the paper puts the fleet first; objective={self.objective} needs algorithm=modern"
             )
+        if self.balance is not None:
+            one_of("balance", self.balance, BALANCES)
+            if self.algorithm == "paper":
+                raise InputError("the paper does not model balance; give algorithm=modern")
+        between("balance_slack", self.balance_slack, 0, 10)
         one_of("backend", self.backend, BACKENDS)
         if self.address is not None and self.backend != "ray":
             raise InputError("address= is that of a Ray cluster, so it needs backend=ray")
@@ -80,6 +88,12 @@ class Settings:
             raise InputError(
                 f"{instance.name} has {', and '.join(features)}, which the paper does not model; "
                 "give algorithm=modern"
+            )
+        if self.run.balance == "load" and not (
+            instance.demand.any() or instance.pickups[:, 0].any()
+        ):
+            raise InputError(
+                f"{instance.name} has no loads to balance; give balance=stops or duration"
             )
         usual = instance.metadata.objective or ("cost" if instance.has_costs else "fleet")
         usual = "fleet" if self.run.algorithm == "paper" else usual

@@ -10,17 +10,17 @@ import numpy as np
 
 from phga_ray.errors import InputError
 from phga_ray.evolution.progress import Memory, Progress
-from phga_ray.model.features import beyond_the_paper
+from phga_ray.model.features import beyond_the_paper, day_features
 from phga_ray.model.fleet import LIMITS
 from phga_ray.model.instance import Instance
 from phga_ray.model.result import Improvement
-from phga_ray.model.solution import Solution
+from phga_ray.model.solution import RELOAD, Solution
 from phga_ray.runtime.search import Checkpoint
 from phga_ray.settings.run import RunSettings
 from phga_ray.storage.sealed import read_sealed, write_sealed
 
 REMEDY = "delete it to solve that instance anew"
-AIMS = ("algorithm", "objective")
+AIMS = ("algorithm", "objective", "balance")
 
 
 def write_checkpoint(
@@ -46,8 +46,8 @@ def read_checkpoint(path: Path, instance: Instance, run: RunSettings) -> Checkpo
     try:
         if content["instance"] != fingerprint_of(instance):
             raise InputError(f"{path} is of another instance, or of other rules; {REMEDY}")
-        for key in (key for key in AIMS if content[key] != getattr(run, key)):
-            raise InputError(f"{path} was made under {key}={content[key]}; {REMEDY}")
+        for key in (key for key in AIMS if content.get(key) != getattr(run, key)):
+            raise InputError(f"{path} was made under {key}={content.get(key) or 'null'}; {REMEDY}")
         customers, startup_seconds = content["customers"], content["startup_seconds"]
         numbers = range(1 - len(instance.vehicle_types), customers + 1)
         stages = [_progress(stage, numbers) for stage in content["stages"]]
@@ -69,7 +69,7 @@ def fingerprint_of(instance: Instance) -> str:
     for matrix in (instance.distances, instance.durations):
         digest.update(b"-" if matrix is None else np.ascontiguousarray(matrix, "<f8").data)
     if instance.fleet or instance.depots > 1 or beyond_the_paper(instance):
-        digest.update(json.dumps(_further_rules(instance), default=sorted).encode())
+        digest.update(json.dumps(_further_rules(instance), default=_as_json).encode())
     return digest.hexdigest()
 
 
@@ -79,9 +79,23 @@ def _further_rules(instance: Instance) -> list[Any]:
     for vehicle, names in instance.vehicle_types.items():
         pairs = zip(LIMITS, vehicle.limits, strict=True)
         limits = {limit.name: most for limit, most in pairs if most < math.inf}
-        fleet.append([len(names), vehicle._asdict() | {"limits": limits}])
+        defaults = vehicle._field_defaults.items()
+        stated = {
+            key: value for key, value in vehicle._asdict().items() if (key, value) not in defaults
+        }
+        fleet.append([len(names), stated | {"limits": limits}])
     columns = instance.loads.tolist(), instance.priority.tolist(), instance.prize.tolist()
-    return [instance.depots, fleet, instance.skills, instance.vehicle, *columns]
+    rules = [instance.depots, fleet, instance.skills, instance.vehicle, *columns]
+    if day_features(instance):
+        rules += instance.windows, instance.shipments, instance.backhauls, instance.profiles
+        rules += instance.setup, instance.addresses, instance.pickups, instance.release
+    return rules
+
+
+def _as_json(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        return hashlib.sha256(np.ascontiguousarray(value, "<f8").data).hexdigest()
+    return sorted(value) if isinstance(value, frozenset) else vars(value)
 
 
 def _plain_progress(progress: Progress) -> dict[str, Any]:
@@ -114,8 +128,7 @@ def _plain_solution(plan: Solution) -> list[Any]:
 
 def _solution(plain: list[Any], numbers: range) -> Solution:
     tour = np.array(plain[0], np.int32)
-    if not (
-        (tour >= numbers.start) & (tour < numbers.stop)
-    ).all():  # Compiled code checks no index.
+    is_known = ((tour >= numbers.start) & (tour < numbers.stop)) | (tour == RELOAD)
+    if not is_known.all():  # Compiled code checks no index.
         raise IndexError
     return Solution(tour.tobytes(), *plain[1:])

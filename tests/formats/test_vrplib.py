@@ -118,7 +118,7 @@ def test_the_depot_may_be_any_node():
         ("2 1 20", "2 21 20", "line 22: .* closes at 20 before it opens at 21"),
         ("3 2 30\n", "", "line 22: TIME_WINDOW_SECTION has 2 rows"),
         ("1\n-1", "1\n2\n-1", "line 24: there are several depots"),
-        ("VEHICLES : 2", "DISTANCE : 50", "line 4: DISTANCE is not supported"),
+        ("VEHICLES : 2", "DRAFT_LIMIT : 50", "line 4: DRAFT_LIMIT is not supported"),
         ("VEHICLES : 2", "CAPACITY : 2", "line 5: CAPACITY is already given on line 4"),
         ("CAPACITY : 10\n", "", "ends without CAPACITY"),
         ("VRPTW", "PDPTW", "line 2: TYPE must be one of"),

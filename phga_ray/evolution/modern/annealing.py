@@ -15,7 +15,8 @@ from phga_ray.evolution.modern.lending import LentPlan
 from phga_ray.evolution.modern.route_pool import RoutePool
 from phga_ray.evolution.modern.state import SearchState
 from phga_ray.model.solution import Score, Solution, join
-from phga_ray.operators.modern.annealing import Anneal, Annealed
+from phga_ray.operators.modern.annealing import Anneal
+from phga_ray.operators.modern.slices import Annealed
 
 # The last slice may be this much longer than the others, so that no crumb is left.
 LAST_SLICE = 1.2

@@ -33,6 +33,7 @@ NOMINAL_COSTS = {
     "route_exchange": (1e-3, 6e-5),
     "partitioning": (0.02, 2e-4),
 }
+SLOWER_IN_A_DAY = 6
 
 
 class Assignment(NamedTuple):
@@ -45,7 +46,9 @@ class Assignment(NamedTuple):
 
 
 class Budget:
-    def __init__(self, job: Job, customers: int, clock: Callable[[], float]) -> None:
+    def __init__(
+        self, job: Job, customers: int, clock: Callable[[], float], is_day: bool = False
+    ) -> None:
         origin = job.earlier or at_first(job.start.fallback, 0.0)
         self.workers, self.is_timed = job.workers, job.seconds < math.inf
         self.limit, self.generations = job.seconds, Fraction(origin.generations)
@@ -53,10 +56,20 @@ class Budget:
         self._slice = min(max(job.seconds / FEWEST_SLICES, SHORTEST_SLICE), SLICE)
         if job.max_generations is not None:
             self.limit = min(self.limit, max(job.max_generations, 1) * self._slice)
+        self._whole_limit = self.limit
         self._costs = {kind: a + b * customers for kind, (a, b) in NOMINAL_COSTS.items()}
+        for kind in ("annealing", "route_exchange") * is_day:
+            self._costs[kind] *= SLOWER_IN_A_DAY
         earlier = {kind: origin.memory.numbers.get(kind, [0, 0]) for kind in NOMINAL_COSTS}
         self._spent = {kind: seconds for kind, (seconds, _) in earlier.items()}
         self._totals = {kind: list(totals) for kind, totals in earlier.items()}
+
+    def reserve(self, share: float) -> None:
+        """Keep the end of the time from all stages, until `extend` is called."""
+        self.limit = self._whole_limit * (1 - share)
+
+    def extend(self) -> None:
+        self.limit = self._whole_limit
 
     def totals(self) -> dict[str, list[float]]:
         """The seconds and the work of each kind that have been settled."""

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from phga_ray.evolution.job import Job
+from phga_ray.evolution.modern.balancing import Balancing
 from phga_ray.evolution.modern.budget import Assignment, Budget
 from phga_ray.evolution.modern.cost_minimisation import CostMinimisation
 from phga_ray.evolution.modern.fleet_minimisation import FleetMinimisation
@@ -24,14 +25,18 @@ class ModernCoevolution:
     def __init__(
         self, problem: ProblemData, settings: ModernSettings, job: Job, clock: Callable[[], float]
     ) -> None:
-        self._budget = Budget(job, problem.customers, clock)
+        self._budget = Budget(job, problem.customers, clock, bool(problem.day))
         self._search = SearchState(problem, settings, job.start, self._budget, job.random())
         if job.earlier:
             self._search.best = self._search.within_fleet(job.earlier.best)
         self.needs_whole_generations = not self._budget.is_timed
         self.initialised = job.offspring_so_far > 0
         self._booked: dict[int, list[tuple[Assignment, float]]] = {}
-        self._promote(job.earlier.memory if job.earlier else NOTHING)
+        self._aim, self._balancing = job.balance, None
+        self._budget.reserve(settings.balancing.share if job.balance else 0)
+        self._promote(memory := job.earlier.memory if job.earlier else NOTHING)
+        if job.balance and "balance" in memory.numbers:
+            self._balancing = Balancing(self._search, job.balance, memory)
 
     @property
     def best(self) -> Solution:
@@ -43,7 +48,7 @@ class ModernCoevolution:
 
     def memory(self) -> Memory:
         """Annealings and attempts under way are not in it."""
-        plans, numbers = self.pop1.memory()
+        plans, numbers = (self._balancing or self.pop1).memory()
         return Memory(plans, numbers | self.pop2.memory().numbers | self._budget.totals())
 
     def census(self) -> Census:
@@ -67,7 +72,8 @@ class ModernCoevolution:
             if self.initialised:
                 self._budget.count_slice()
         self.initialised = True
-        if self._standing != self._promoted_at or self.pop2.has_set_a_record:
+        has_advanced = self._standing != self._promoted_at or self.pop2.has_set_a_record
+        if has_advanced and not self._balancing:
             self._promote()
         return calls
 
@@ -101,4 +107,8 @@ class ModernCoevolution:
                 start.partial, search.seed(), start.cap, Shortage(start.ranking.counts_vehicles)
             )
             return Assignment("construction", task, 1, lambda built: search.notice(built.plan))
+        if self._aim and not self._budget.left and search.best.vehicles > 1:
+            self._balancing = self._balancing or Balancing(search, self._aim, NOTHING)
+        if self._balancing:
+            return self._balancing.assign()
         return self.pop2.assign() if self.pop2.is_due else self.pop1.assign()

@@ -25,6 +25,7 @@ class SearchState:
         self.budget, self.random = budget, random
         self.customers, self.ranking = problem.customers, start.ranking
         self.best = self.within_fleet(start.fallback)
+        self.is_settled = False  # Then the best plan changes only for its balance.
         self._measured: tuple[Solution, float] | None = None
 
     @property
@@ -55,7 +56,7 @@ class SearchState:
 
     def notice(self, plan: Solution | None) -> bool:
         """Keep the best valid plan, wherever it turns up. Returns whether this is it."""
-        if plan is None or plan.violation:
+        if plan is None or plan.violation or self.is_settled:
             return False
         plan = self.within_fleet(plan)
         if is_record := self.ranking.is_better(plan, self.best):

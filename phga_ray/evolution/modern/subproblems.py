@@ -7,6 +7,7 @@ import numpy as np
 from phga_ray.evolution.modern.state import SearchState
 from phga_ray.kernels.jit import Array
 from phga_ray.kernels.modern.problem import arc_lengths
+from phga_ray.model.solution import RELOAD
 
 
 def subproblem_size(search: SearchState) -> float:
@@ -42,7 +43,8 @@ def nearby(
     search: SearchState, routes: list[bytes], absent: Array, must_lend: bool
 ) -> tuple[list[int], Array]:
     """The places in both of those around a random customer. None, if they would be too few."""
-    tour = np.frombuffer(b"".join(routes), np.int32).clip(0)
+    tour = np.frombuffer(b"".join(routes), np.int32)
+    tour = tour[tour != RELOAD].clip(0)
     ends = np.flatnonzero(tour == 0)
     sizes, served = np.diff(ends, prepend=-1), tour[tour > 0]
     wanted = subproblem_size(search)
@@ -52,6 +54,8 @@ def nearby(
     share = min(wanted / (len(served) + len(absent)), 1)
     near = arc_lengths(search.problem, centre, absent).argsort(kind="stable")
     near = near[: math.ceil(share * len(absent))]
+    if day := search.problem.day:  # Shipments stay whole.
+        near = np.union1d(near, np.flatnonzero(np.isin(absent, day.stops["partner"][absent[near]])))
     if not routes:
         return [], near
     remoteness, begins = arc_lengths(search.problem, centre, tour), ends - sizes + 1

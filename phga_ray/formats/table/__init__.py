@@ -20,11 +20,13 @@ from phga_ray.formats.table.loads import (
     demand_columns,
     has_load,
     pair_units,
+    pickup_columns,
     read_common_limits,
     read_loads,
     without_unit,
 )
 from phga_ray.formats.table.needs import read_needs
+from phga_ray.formats.table.pickups import read_pickups
 from phga_ray.formats.table.positions import is_geographic, read_positions
 from phga_ray.formats.table.times import Times, read_times
 from phga_ray.model.fleet import VehicleError
@@ -64,9 +66,14 @@ def parse_table(
     times = read_times(table, numbers, reading, is_geographic(table), fleet)
     demands, capacities = read_loads(table, numbers, fleet)
     facts = read_common_limits(table, numbers, rules) | read_needs(table, numbers, bool(fleet))
+    facts |= read_pickups(table, numbers, demands, nodes.ids, nodes.depots)
     hours = _hours_of_vehicles(nodes, times)
     if fleet:
-        facts["fleet"] = list(vehicle_types(fleet, nodes.places, hours, capacities, times.notation))
+        facts["fleet"] = list(
+            vehicle_types(
+                fleet, nodes.places, hours, capacities, times.notation, times.break_windows
+            )
+        )
 
     decimals = " and decimal commas" * (numbers.marks == {","})
     depots = "the depot" if nodes.depots == 1 else f"{nodes.depots} depots"
@@ -87,7 +94,6 @@ def parse_table(
         instance = Instance(
             coordinates=positions,
             distances=np.zeros((size, size)) if positions is None else None,
-            demand=demands,
             depots=nodes.depots,
             ids=nodes.ids,
             travel=ON_THE_GLOBE if is_geographic(table) else None,
@@ -146,15 +152,21 @@ def _windows_and_service(nodes: Nodes, times: Times) -> dict[str, Any]:
     ready[np.isinf(ready)] = ready[np.isfinite(ready)].min(initial=0)
     ready[:depots] += service[:depots].clip(0)
     service[:depots] = 0
-    return {"ready": ready[:size], "due": due[:size], "service": service}
+    several = [
+        [times.windows[node], *times.further[node]] if node in times.further else None
+        for node in range(size)
+    ]
+    stays = {"service": service, "setup": times.setup, "release": times.release}
+    return {"ready": ready[:size], "due": due[:size], "windows": several, **stays}
 
 
 def _numeric_cells(table: Table, separator: str) -> Iterator[Cell]:
     """Those that show the file's decimal mark. Degrees are often pasted in with a point."""
-    roles = table.columns.keys() - {"id", "depot", "skills", "vehicle", "priority"}
+    roles = table.columns.keys() - {"id", "depot", "skills", "vehicle", "priority", "pair", "type"}
     columns = [
         *((role, table.entries(role)) for role in roles),
         *(("", each) for each in demand_columns(table)),
+        *(("", table.column(index)) for index in pickup_columns(table)),
     ]
     for role, entries in columns:
         is_pasted = role in ("lat", "lon") and separator == ";"

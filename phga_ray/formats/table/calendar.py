@@ -92,8 +92,8 @@ def _in_night_shift(window: Window, shift: Window, entry: Entry) -> Window:
     is_in_evening, is_in_morning = due > opening, ready + DAY < closing
     if is_in_evening and is_in_morning:
         raise entry.error(
-            "so the stop is open at both ends of the shift, but can have only one window; "
-            "keep the one that is meant, or add dates"
+            "so the stop is open at both ends of the shift; write those as two windows, such as "
+            "18:00-20:00, 05:00-06:00, or add dates"
         )
     is_next_day = is_in_morning or (due < opening and ready + DAY == closing)
     return (ready + DAY, due + DAY) if is_next_day else (ready, due)

@@ -1,9 +1,12 @@
 """One cell as a time of day, a date with a time, a window, or a duration."""
 
 import re
+from contextlib import suppress
 from datetime import date
+from functools import cache
 from typing import NamedTuple
 
+from phga_ray.errors import InputError
 from phga_ray.formats.grid import Entry
 from phga_ray.formats.numbers import is_number
 
@@ -28,6 +31,7 @@ WORDS = {"noon": "12:00 PM", "midnight": "12:00 AM"}
 NO_LIMIT = ("", "-", "–", "—", "any", "anytime", "any time", "all day", "n/a", "none", "inf")
 
 BETWEEN = re.compile(r" ?(?:[-–—/~]|\bto\b|\bbis\b|\.\.|, |;) ?", re.IGNORECASE)
+BETWEEN_WINDOWS = re.compile(r" ?[,;|&/+] ?| (?:and|or|und|oder) | ", re.IGNORECASE)
 ONE_SIDED = re.compile(r"(?:(?P<due>before|by|until|bis)|after|from|ab) (?P<time>.+)", FLAGS)
 AMOUNT = r"(\d+(?:[.,]\d+)?) ?"
 SPAN = re.compile(
@@ -111,7 +115,28 @@ def split_window(entry: Entry) -> tuple[Entry, Entry]:
         if all(not half or is_number(half) or parse_moment(half) for half in (first, last)):
             first, last = _completed(first, last)
             return entry._replace(cell=first), entry._replace(cell=last)
-    raise entry.error("which is not one window such as 13:20-13:50; a stop can have only one")
+    raise entry.error("which is not a window such as 13:20-13:50")
+
+
+def split_windows(entry: Entry) -> list[tuple[Entry, Entry]]:
+    """Of a cell with one window, or with several such as 09:00-12:30, 13:30-16:30."""
+
+    @cache
+    def windows_in(text: str) -> list[tuple[Entry, Entry]]:
+        with suppress(InputError):
+            return [split_window(entry._replace(cell=text))]
+        for gap in BETWEEN_WINDOWS.finditer(text):
+            with suppress(InputError):
+                first = split_window(entry._replace(cell=text[: gap.start()]))
+                if first[1].text and (others := windows_in(text[gap.end() :])):
+                    return [first, *others] if others[0][0].text else []
+        return []
+
+    if not (windows := windows_in(tidy(entry.text))):
+        raise entry.error(
+            "which is not a window such as 13:20-13:50, nor several such as 9:00-12:30, 13:30-16:30"
+        )
+    return windows
 
 
 def _completed(first: str, last: str) -> tuple[str, str]:

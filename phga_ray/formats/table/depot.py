@@ -76,8 +76,8 @@ def _marked(table: Table, ids: list[str]) -> list[Depot]:
         )
     else:  # It names each stop's depot, or the like.
         del table.columns["depot"]
-    for column in table.unused:
-        if KINDS.fullmatch(meaning(table.headings[column]).key):
+    for column in [*table.unused, *([table.columns["type"]] if "type" in table.columns else [])]:
+        if KINDS.fullmatch(meaning(table.headings[column]).key) or column not in table.unused:
             kinds = enumerate(table.column(column))
             reasons |= {i: f"by its {e.heading}" for i, e in kinds if DEPOT.fullmatch(e.text)}
     return [Depot(*pair) for pair in sorted(reasons.items())]

@@ -3,11 +3,12 @@
 import re
 from typing import NamedTuple
 
-from phga_ray.formats.table.headings import UNITS, meaning, words_of
+from phga_ray.formats.table.headings import PICKUP_WORDS, UNITS, meaning, words_of
 from phga_ray.model.fleet import LIMITS
 
 _VEHICLE = "(vehicle|van|truck|driver|fahrzeug|fahrer)"
 _PLACE = "(depot|location|node|place|point|at)?(id)?"
+_BREAK = "(lunchbreak|breaks?|lunch|pausen?|rest)"
 _HOURS = "(shift|work|working|available)"
 _LAT, _LON = "(lat|latitude)", "(lon|lng|long|longitude)"
 
@@ -31,6 +32,11 @@ ALIASES = {
     "distance_cost": "(unit)?(distance|km)costs?|(costs?(per|x)?|per)(km|kilomet(re|er)|distance)",
     "hour_cost": "(hour|hourly)(costs?|rate)|(costs?(per)?|per)(hour|hr|h)|stundensatz",
     "speed_factor": "speedfactor|relativespeed",
+    "break": f"{_BREAK}(time|duration|length|dauer)?",
+    "break_window": f"{_BREAK}((time)?windows?|between|slot|fenster)",
+    "break_ready": f"{_BREAK}(window)?(earliest|from|ready|start)(start|time)?",
+    "break_due": f"{_BREAK}(window)?(latest|until|to|due)(start|time)?|{_BREAK}windowend",
+    "reload": "(reload|reloading|refill|turnaround)(time|duration)?",
     **{
         limit.name: "max(imum)?(number)?(of)?(route|tour|travel|working|shift)?({0})"
         "|({0})limit".format("|".join(limit.words))
@@ -73,6 +79,15 @@ def fleet_role(heading: str) -> str:
 def is_load(heading: str) -> bool:
     """Whether the heading alone says so."""
     return load_heading(heading).is_capacity or meaning(heading).role == "demand"
+
+
+def pickup_unit(heading: str) -> str | None:
+    """The name of the load in a heading such as Pickup weight. None if it is about no pickup."""
+    words = words_of(re.sub(r"(?i)pick[ -]up", "pickup", heading))
+    rest = " ".join(word for word in words if word not in PICKUP_WORDS)
+    if rest == " ".join(words) or meaning(rest).role not in ("", "demand"):
+        return None
+    return "" if meaning(heading).role == "pickup" else load_heading(rest).name
 
 
 def load_heading(heading: str) -> LoadHeading:

@@ -72,7 +72,8 @@ class FleetTable(Columnar):
             if first and RULES.search(meaning(first.heading).key):
                 raise self.header.error(
                     f"the column {first.heading!r} may state a rule, but is not understood. Costs "
-                    "are fixed_cost, distance_cost and hour_cost, and speed is speed_factor; "
+                    "are fixed_cost, distance_cost and hour_cost, speed is speed_factor, and there "
+                    "are break, break_window and reload; "
                     "remove any other such column to plan without it"
                 )
             heading = self.column(index)[0].heading
@@ -100,6 +101,8 @@ class FleetTable(Columnar):
         for role in ("ready", "due"):
             if role in candidates and "window" in candidates:
                 raise self._rivals("working hours", [*candidates[role], *candidates["window"]])
+            if (found := candidates.get(f"break_{role}", [])) and "break_window" in candidates:
+                raise self._rivals("break's window", [*found, *candidates["break_window"]])
         return {role: found[0] for role, found in candidates.items()}
 
     def _holds_clock_times(self, index: int) -> bool:

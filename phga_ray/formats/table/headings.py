@@ -11,6 +11,7 @@ _WHEN = f"({_WINDOW}|time|order|delivery|visit|service)?"
 _OF = "(time|at|by|date|arrival|start|delivery|tw|window)?(time)?"
 _STOP = "(stop|cust|customer|client|order|node|location|job|delivery|shipment)"
 _LAT, _LON = "(lat|latitude)", "(lon|lng|long|longitude)"
+PICKUP_WORDS = ("pickup", "pickups", "return", "returns", "collect", "collection", "backhaul")
 
 # Against a heading in lower case, without its accents, spaces and signs.
 ALIASES = {
@@ -37,6 +38,10 @@ ALIASES = {
     "vehicle": "(only|fixed|assigned|required|tied)?(to)?(vehicle|driver)(id|name)?|fahrzeug",
     "priority": "priority|prio|prioritat",
     "prize": "prizes?|(drop|skip|unserved)(penalty|cost)",
+    "pickup": f"({'|'.join(PICKUP_WORDS)})(amount|quantity|qty|load|demand)?",
+    "pair": f"({_STOP}|pd)?pair(ing|id|no|nr|number)?|paar",
+    "release": "release[ds]?(time|at|date)?|goods(ready|available)(at|from|time)?",
+    "setup": "(setup|parking|park)(time|duration)s?|setup|rustzeit",
 }
 # These stand in for an id if no two rows share one.
 NAMES = re.compile(f"{_STOP}?name|{_STOP}|i|index|label|kunde")
@@ -70,6 +75,9 @@ SPELLINGS = {
     "depot": ("isdepot",),
     "skills": ("skills",),
     "priority": ("priority",),
+    "pickup": ("pickup",),
+    "release": ("releasetime",),
+    "setup": ("setuptime",),
 }
 
 
@@ -91,6 +99,14 @@ def meaning(heading: str) -> Meaning:
     rest = set(words[len(name) :])
     units = [unit for unit, spellings in TIME_UNITS.items() if rest & set(spellings)]
     return Meaning(key, _role("".join(name)), units[0] if len(units) == 1 else "")
+
+
+def window_role(heading: str) -> str:
+    """Of a numbered heading: `ready` for Ready 1, and `due 2` for TW2 end. Else empty."""
+    numbers, role = re.findall(r"\d+", heading), meaning(re.sub(r"\d+", " ", heading)).role
+    if len(numbers) != 1 or len(numbers[0]) > 1 or role not in ("ready", "due", "window"):
+        return ""
+    return role if numbers == ["1"] else f"{role} {numbers[0]}"
 
 
 def is_unit(text: str) -> bool:

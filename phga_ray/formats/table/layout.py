@@ -8,14 +8,21 @@ from dataclasses import asdict
 from phga_ray.errors import InputError, suggestion
 from phga_ray.formats.grid import Grid, Row, as_text
 from phga_ray.formats.table.columns import Columnar
-from phga_ray.formats.table.headings import LETTERS, NAMES, is_unit, likely_role, meaning
+from phga_ray.formats.table.headings import (
+    LETTERS,
+    NAMES,
+    is_unit,
+    likely_role,
+    meaning,
+    window_role,
+)
 from phga_ray.settings.inputs import Columns
 
 MOST_TITLE_ROWS = 50
 NO_COLUMN = "none"
 
 POSITIONS = (("x", "y"), ("lat", "lon"), ("lat_lon",))
-SPARSE = ("skills", "vehicle", "priority", "prize")
+SPARSE = ("skills", "vehicle", "priority", "prize", "pickup", "pair", "release", "setup")
 WINDOWS = (("ready", "due"), ("window",))
 
 TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt):?", re.IGNORECASE)
@@ -90,14 +97,25 @@ class Table(Columnar):
     @property
     def possible_loads(self) -> list[int]:
         taken = {*self.load_columns, *(i for r, i in self.columns.items() if r != "demand")}
-        roles = enumerate(meaning(heading).role for heading in self.headings)
+        roles = enumerate(map(self._role, self.headings))
         return [index for index, role in roles if role in ("", "demand") and index not in taken]
 
     @property
     def unpaired_loads(self) -> list[int]:
         if "demand" in self.named:
             return [i for i in self.possible_loads if i == self.columns.get("demand")]
-        return [i for i in self.possible_loads if meaning(self.headings[i]).role == "demand"]
+        return [i for i in self.possible_loads if self._role(self.headings[i]) == "demand"]
+
+    def _role(self, heading: str) -> str:
+        """Not that of pickups, of which there may be a column for each load unit."""
+        key, role, _ = meaning(heading)
+        if key in ("delivery", "deliveries", "deliver") and self._has_pickups:
+            return "demand"
+        return "" if role == "pickup" else role or window_role(heading)
+
+    @property
+    def _has_pickups(self) -> bool:
+        return any(meaning(heading).role == "pickup" for heading in self.headings)
 
     def _named_columns(self) -> dict[str, int]:
         columns = {}
@@ -121,8 +139,8 @@ class Table(Columnar):
         keys = {each.key for each in meanings}
         letters = next((group for group in LETTERS if keys.issuperset(list(group)[:2])), {})
         candidates: dict[str, list[int]] = {}
-        for index, (key, role, _) in enumerate(meanings):
-            role = role or letters.get(key, "")
+        for index, (key, _, _) in enumerate(meanings):
+            role = self._role(self.headings[index]) or letters.get(key, "")
             if role and role not in self.named and index not in taken:
                 candidates.setdefault(role, []).append(index)
         for groups in (POSITIONS, WINDOWS):
@@ -162,7 +180,8 @@ class Table(Columnar):
     @property
     def _essential_columns(self) -> list[int]:
         """A row may end before the others, which are empty for most stops."""
-        return [*self.load_columns, *(i for r, i in self.columns.items() if r not in SPARSE)]
+        roles = (role for role in self.columns if role not in SPARSE and " " not in role)
+        return [*self.load_columns, *(self.columns[role] for role in roles)]
 
     def _holds_units(self, row: Row) -> bool:
         """A stop may be called T, so a row of units has no id."""

@@ -10,13 +10,14 @@ from phga_ray.errors import InputError, suggestion
 from phga_ray.formats.grid import Entry
 from phga_ray.formats.numbers import Numbers, is_number
 from phga_ray.formats.table.clock import NO_LIMIT
-from phga_ray.formats.table.fleet_headings import NO_LOAD, is_load, load_heading
+from phga_ray.formats.table.fleet_headings import NO_LOAD, is_load, load_heading, pickup_unit
 from phga_ray.formats.table.fleet_layout import FleetTable
 from phga_ray.formats.table.layout import Table
 from phga_ray.settings.inputs import RuleSettings
 
 WITH_UNIT = re.compile(r"(.*\d) ?(kg|t|lbs?|l|m3|m³|pcs|boxes|pallets)\.?", re.IGNORECASE)
 UNLIMITED = (*NO_LIMIT, "unlimited", "no limit", "∞")
+SIGNED = "demand, which is negative where a shipment is unloaded"
 
 ByUnit = dict[str, list[float]]
 
@@ -51,9 +52,10 @@ class Amounts:
         if len(self._measures) > 1:
             measures = " and ".join(sorted(self._measures))
             raise entry.error(f"but loads must all be in one unit, not {measures}")
-        if (value := numbers.value(entry._replace(cell=amount) if measure else entry)) < 0:
-            pickups = "; pickups paired with drop-offs are not supported" * (role == "demand")
-            raise entry.error(f"a negative {role}{pickups}")
+        value = numbers.value(entry._replace(cell=amount) if measure else entry)
+        if value < 0 and role != SIGNED:
+            hint = "; give each shipment's two rows the same value in a column pair"
+            raise entry.error(f"a negative {role}{hint * (role == 'demand')}")
         return value
 
 
@@ -63,8 +65,27 @@ def demand_columns(table: Table) -> list[list[Entry]]:
     return [*named, table.entries("demand")] if "demand" in table.columns or not named else named
 
 
+def pickup_columns(table: Table) -> list[int]:
+    """Those with numbers whose heading is pickup, alone or with a load."""
+    if "pickup" in table.named:
+        return [table.columns["pickup"]] if "pickup" in table.columns else []
+    loads = {load_heading(heading).name for heading in table.headings}
+    return [
+        index
+        for index in (*table.load_columns, *table.unused)
+        if (unit := pickup_unit(table.headings[index])) is not None
+        and (not unit or unit in loads or is_load(unit) or index in table.load_columns)
+        and all(is_number(without_unit(e.text)[0]) for e in table.column(index) if e.text)
+    ]
+
+
+def _demand_role(table: Table) -> str:
+    return SIGNED if "pair" in table.columns else "demand"
+
+
 def has_load(table: Table, numbers: Numbers) -> list[bool]:
-    columns = (Amounts().read(entries, numbers, "demand") for entries in demand_columns(table))
+    stated = *demand_columns(table), *map(table.column, pickup_columns(table))
+    columns = (Amounts().read(entries, numbers, _demand_role(table)) for entries in stated)
     return list(map(any, zip(*columns, strict=True)))
 
 
@@ -78,7 +99,7 @@ def read_loads(table: Table, numbers: Numbers, fleet: FleetTable | None) -> tupl
             headings = entries[0].heading, fleet.full_heading(partner)
             amounts = Amounts(*(load_heading(heading).measure for heading in headings))
             capacities[unit] = amounts.capacities(fleet, partner)
-        demands[unit] = amounts.read(entries, numbers, "demand")
+        demands[unit] = amounts.read(entries, numbers, _demand_role(table))
         amounts.read(table.entries("capacity"), numbers, "capacity")  # It must have that measure.
     return demands, capacities
 
@@ -112,6 +133,10 @@ def pair_units(table: Table, fleet: FleetTable, has_capacity: bool) -> None:
         heading = fleet.headings[index]
         own = load_heading(heading)
         partners = [each for each in table.possible_loads if _is_pair(table, each, fleet, index)]
+        if not partners and own.name:  # Only pickups have this unit.
+            partners = [
+                i for i in table.possible_loads if pickup_unit(table.headings[i]) == own.name
+            ]
         if len(partners) > 1:
             names = " and ".join(repr(table.headings[each]) for each in partners)
             raise table.header.error(f"{names} could each be the load for {heading!r}; rename one")
@@ -125,7 +150,7 @@ def pair_units(table: Table, fleet: FleetTable, has_capacity: bool) -> None:
         elif is_load(heading):
             raise _only_vehicles_have(table, fleet, index)
     rest = table.unpaired_loads
-    if len(plain) > min(len(rest), 1):
+    if len(plain) > min(len(rest) + len(pickup_columns(table)), 1):
         raise _only_vehicles_have(table, fleet, plain[-1])
     if len(rest) > (len(plain) or (has_capacity and not fleet.load_columns)):
         heading = table.headings[rest[-1]]

@@ -2,21 +2,32 @@
 
 import math
 import re
+from itertools import islice
 from typing import NamedTuple
 
 from phga_ray.formats.grid import Entry, Row
 from phga_ray.formats.numbers import Numbers, is_number
 from phga_ray.formats.table.calendar import Window, across_midnight, on_one_line
-from phga_ray.formats.table.clock import NO_LIMIT, parse_moment, parse_span, split_window, tidy
+from phga_ray.formats.table.clock import (
+    NO_LIMIT,
+    parse_moment,
+    parse_span,
+    split_window,
+    split_windows,
+    tidy,
+)
 from phga_ray.formats.table.columns import Columnar
 from phga_ray.formats.table.fleet_layout import FleetTable
 from phga_ray.formats.table.layout import Table
 from phga_ray.model.metadata import MINUTES_PER_DAY, Notation
+from phga_ray.model.windows import ALWAYS
 from phga_ray.settings.inputs import MINUTES_PER, ReadingSettings
 
 # On a clock, a service of 10:00 may be ten hours or ten minutes.
 LONGEST_PLAUSIBLE_SERVICE = 4 * 60
 AS_CLOCK = ("hhmm", "days")
+
+Pair = tuple[Entry, Entry]  # A ready time, and a due time.
 
 
 class Times(NamedTuple):
@@ -24,6 +35,10 @@ class Times(NamedTuple):
     service: list[float]
     notation: Notation
     note: str
+    setup: list[float]
+    release: list[float]
+    further: dict[int, list[Window]]  # For some of the rows, beside their first.
+    break_windows: list[list[Window]]  # For each vehicle type.
 
 
 def read_times(
@@ -34,7 +49,19 @@ def read_times(
     fleet: FleetTable | None,
 ) -> Times:
     """`is_real` says that travel takes minutes, so that plain numbers need a unit."""
-    entries = _limits(table, settings.depot_hours, fleet)
+    hours = [*hours_of(table), *(single_hours(fleet) if fleet else ())]
+    if settings.depot_hours is not None:
+        given = Entry(Row("the settings", ()), "depot_hours", settings.depot_hours)
+        hours[0] = [split_window(given)]
+    releases = [[(entry, entry._replace(cell=""))] for entry in table.entries("release")]
+    groups = [
+        *(each[:1] for each in hours),
+        *(each[1:] for each in hours),
+        *releases,
+        *(hours_of(fleet, "break_") if fleet else ()),
+    ]
+    cells = (entry for group in groups for pair in group for entry in pair)
+    entries = [e._replace(cell=tidy(e.cell)) if isinstance(e.cell, str) else e for e in cells]
     stated = {i: entry for i, entry in enumerate(entries) if entry.text.lower() not in NO_LIMIT}
     plain = {i: numbers.value(entry) for i, entry in stated.items() if is_number(entry.cell)}
     moments = {}
@@ -65,30 +92,49 @@ def read_times(
     service = [
         _service(entry, numbers, service_unit, settings) for entry in table.entries("service")
     ]
+    setup_unit = settings.service_unit or table.time_unit("setup") or service_unit
+    setup = [_service(entry, numbers, setup_unit, settings) for entry in table.entries("setup")]
     note = "Times are plain numbers."
     if is_clock or unit or is_real or service_unit != "minutes":
         kind = "on the clock" if is_clock else f"in {unit or 'minutes'}"
         note = f"Windows are {kind}, and service is in {service_unit or 'its stated units'}."
-    return Times(windows, service, notation, note)
+    count, rest = len(hours), iter(windows[len(hours) :])
+    others = [list(islice(rest, len(group))) for group in groups[count:]]
+    further = {row: each for row, each in enumerate(others[:count]) if each}
+    release = [each[0][0] for each in others[count : count + len(releases)]]
+    breaks = [[w for w in each if w != ALWAYS[0]] for each in others[count + len(releases) :]]
+    return Times(windows[:count], service, notation, note, setup, release, further, breaks)
 
 
-def hours_of(table: Columnar) -> list[tuple[Entry, Entry]]:
-    if "window" in table.columns:
-        return [split_window(entry) for entry in table.entries("window")]
-    return list(zip(table.entries("ready"), table.entries("due"), strict=True))
+def hours_of(table: Columnar, prefix: str = "") -> list[list[Pair]]:
+    """Each row's windows, from numbered columns too. It has at least one, which may be empty."""
+    rows: list[list[Pair]] = [[] for _ in table.rows]
+    numbers = {role[-2:] for role in table.columns if re.fullmatch(r"\w+ \d", role)}
+    for suffix in sorted({"", *(() if prefix else numbers)}):
+        window, ready, due = (prefix + role + suffix for role in ("window", "ready", "due"))
+        if window in table.columns:
+            cells = [split_windows(entry) for entry in table.entries(window)]
+        else:
+            cells = [[pair] for pair in zip(table.entries(ready), table.entries(due), strict=True)]
+        for row, pairs in zip(rows, cells, strict=True):
+            row += pairs
+    return [[pair for pair in row if _is_stated(pair)] or row[:1] for row in rows]
 
 
-def _limits(table: Table, depot_hours: str | None, fleet: FleetTable | None) -> list[Entry]:
-    """Each row's ready time, then its due time."""
-    pairs = hours_of(table) + (hours_of(fleet) if fleet else [])
-    if depot_hours is not None:
-        pairs[0] = split_window(Entry(Row("the settings", ()), "depot_hours", depot_hours))
-    entries = (entry for pair in pairs for entry in pair)
-    return [e._replace(cell=tidy(e.cell)) if isinstance(e.cell, str) else e for e in entries]
+def _is_stated(pair: Pair) -> bool:
+    return any(entry.text.lower() not in NO_LIMIT for entry in pair)
+
+
+def single_hours(fleet: FleetTable) -> list[list[Pair]]:
+    for pairs in (pairs for pairs in hours_of(fleet) if len(pairs) > 1):
+        raise pairs[0][0].row.error(
+            "a vehicle has one span of working hours; give the gap as break and break_window"
+        )
+    return hours_of(fleet)
 
 
 def _unit_of_headings(table: Table, fleet: FleetTable | None) -> str:
-    roles = "ready", "due", "window"
+    roles = "ready", "due", "window", "release"
     units = {*map(table.time_unit, roles), *(map(fleet.time_unit, roles) if fleet else ())} - {""}
     if len(units) > 1:
         raise table.header.error("the window's two columns are in different units; make them one")

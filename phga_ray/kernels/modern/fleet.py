@@ -8,12 +8,14 @@ from phga_ray.kernels.jit import ENDLESS, TOLERANCE, Array
 from phga_ray.model.fleet import LIMITS
 from phga_ray.model.instance import SLACK, Instance
 from phga_ray.model.travel import MINUTES_PER_HOUR, Floats
-from phga_ray.preparation.trips import Fleet
+from phga_ray.model.vehicles import Vehicle
+from phga_ray.preparation.fleet import Fleet
 
-COSTS = ("fixed_cost", "distance_cost", "time_cost")
+COSTS = ("fixed_cost", "distance_cost", "time_cost", "driving_cost", "task_cost")
 VEHICLE = np.dtype(
     [("count", "i8"), ("pace", "f8")]  # Its travel times are the instance's times its pace.
     + [("size", "f8")]  # The share of all loads that it can carry.
+    + [("toll", "f8")]  # What its profile's costs come to, for a unit of distance.
     + [(name, "f8") for name in (*COSTS, *(limit.name for limit in LIMITS))]
 )
 
@@ -46,7 +48,10 @@ def build_fleet(instance: Instance, places: Array, reach: float, speed: float) -
     vehicles["size"] = (capacities / (instance.loads.sum(axis=0) + SLACK)).clip(1e-9, 1).min(axis=1)
     vehicles["fixed_cost"] = [vehicle.fixed_cost for vehicle in types]
     vehicles["distance_cost"] = [vehicle.distance_cost for vehicle in types]
-    vehicles["time_cost"] = [vehicle.hour_cost / MINUTES_PER_HOUR for vehicle in types]
+    hourly = np.array([(each.hour_cost, each.driving_cost, each.task_cost) for each in types])
+    for key, column in zip(COSTS[2:], hourly.T / MINUTES_PER_HOUR, strict=True):
+        vehicles[key] = column
+    vehicles["toll"] = [_typical_toll(instance, vehicle) / reach for vehicle in types]
     rates = running_costs(vehicles, speed)
     scale = rates.max() or max(vehicles["fixed_cost"].max(), instance.prize.max(), 1) / reach
     vehicles["distance_cost"][rates == 0] = LEAST_DISTANCE_COST * scale
@@ -63,7 +68,13 @@ def build_fleet(instance: Instance, places: Array, reach: float, speed: float) -
 
 def running_costs(vehicles: Array, speed: float) -> Floats:
     """Of a unit of distance, with the time that it takes."""
-    return vehicles["distance_cost"] + vehicles["time_cost"] * vehicles["pace"] / speed
+    by_time = (vehicles["time_cost"] + vehicles["driving_cost"]) * vehicles["pace"] / speed
+    return vehicles["distance_cost"] + by_time + vehicles["toll"]
+
+
+def _typical_toll(instance: Instance, vehicle: Vehicle) -> float:
+    costs = instance.profile_of(vehicle).costs
+    return typical(costs[-1]) if costs is not None and costs[-1].any() else 0.0
 
 
 def typical(values: Floats) -> float:

@@ -5,12 +5,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from phga_ray.kernels.jit import ENDLESS, Array
+from phga_ray.kernels.modern.day.data import DayData, build_day
 from phga_ray.kernels.modern.fleet import FleetData, build_fleet, read_only, running_costs, typical
 from phga_ray.kernels.modern.neighbours import Area, neighbour_lists
 from phga_ray.kernels.travel import Metric, metric_of
-from phga_ray.model.features import needs_fleet
+from phga_ray.model.features import Variant, variant_for
 from phga_ray.model.instance import SLACK, Instance
-from phga_ray.model.solution import Score, Solution, Tour
+from phga_ray.model.solution import RELOAD, Score, Solution, Tour, closings_of
 from phga_ray.model.travel import Floats
 from phga_ray.preparation.reduction import whole_priorities
 from phga_ray.settings.modern import ProximitySettings
@@ -54,6 +55,11 @@ class ProblemData(NamedTuple):
     weights: Weights  # Turn distance, time and load into cost, so that no constant has a unit.
     spacing: float  # The cost of the way to a close neighbour.
     fleet: FleetData | Any  # None without one. The variant for a fleet never asks.
+    day: DayData | Any = None  # Beside a fleet, for the rules of a working day.
+
+    @property
+    def variant(self) -> Variant:
+        return "day" if self.day else "fleet" if self.fleet else "plain"
 
     @property
     def has_prizes(self) -> bool:
@@ -65,8 +71,11 @@ class ProblemData(NamedTuple):
         return self.fleet is None and not self.has_prizes
 
 
-def build_problem_data(instance: Instance, settings: ProximitySettings) -> ProblemData:
-    has_fleet = needs_fleet(instance)
+def build_problem_data(
+    instance: Instance, settings: ProximitySettings, variant: Variant | None = None
+) -> ProblemData:
+    variant = variant or variant_for(instance)
+    has_fleet = variant != "plain"
     own, stops = np.array([0, *instance.stops]), np.array(instance.stops, np.intp)
     nodes = read_only(_fleet_nodes(instance, own) if has_fleet else _nodes(instance, own, NODE))
     distances = durations = read_only(np.empty((0, 0)))
@@ -92,8 +101,11 @@ def build_problem_data(instance: Instance, settings: ProximitySettings) -> Probl
     capacity, turns = min(instance.capacity + SLACK, ENDLESS), _turns(instance, own, stakes, fleet)
     tables = neighbours, read_only(turns), read_only(stakes)
     spacing *= weights.distance
+    day = None
+    if variant == "day":
+        day = build_day(instance, nodes["place"].astype(np.intp), _first_departure(instance))
     return ProblemData(
-        instance.customers, nodes, *roads, capacity, *tables, weights, spacing, fleet
+        instance.customers, nodes, *roads, capacity, *tables, weights, spacing, fleet, day
     )
 
 
@@ -156,6 +168,7 @@ def restrict(problem: ProblemData, nodes: Array) -> ProblemData:
         turns=problem.turns.take(nodes, 0),
         stakes=problem.stakes.take(nodes),
         fleet=problem.fleet and problem.fleet.restricted(kept),
+        day=problem.day and problem.day.restricted(kept, numbers),
     )
     return _with_own_matrices(part) if len(part.distances) and len(kept) <= MOST_COPIED else part
 
@@ -188,11 +201,16 @@ def tour_lengths(problem: ProblemData, tour: Tour) -> Floats:
     """Of the arc into each of its entries."""
     if problem.fleet is None:
         return arc_lengths(problem, np.roll(tour, 1), tour)
-    closings = np.flatnonzero(tour <= 0)
+    closings = closings_of(tour)
     starts = np.repeat(problem.customers + 1 - 2 * tour[closings], np.diff(closings, prepend=-1))
     origins = np.where(np.roll(tour, 1) > 0, np.roll(tour, 1), starts)
-    destinations = np.where(tour > 0, tour, starts + 1)
-    return arc_lengths(problem, origins, destinations) * problem.nodes["is_driven_to"][destinations]
+    destinations = np.where(tour > 0, tour, starts + (tour != RELOAD))
+    lengths = arc_lengths(problem, origins, destinations)
+    if (day := problem.day) and len(day.roads):
+        roads, places = day.shifts["roads"][(starts - problem.customers) // 2], day.stops["place"]
+        own = day.roads["distances"][roads, places[origins], places[destinations]]
+        lengths = np.where(roads < 0, lengths, own)
+    return lengths * problem.nodes["is_driven_to"][destinations]
 
 
 def distance_of(problem: ProblemData, plan: Solution) -> float:
@@ -213,7 +231,7 @@ def score_of_absent(problem: ProblemData, absent: Array) -> Score:
 
 def scored(problem: ProblemData, tour: Tour, cost_of_routes: float, violation: float) -> Solution:
     priority, unplaced, prizes = score_of_absent(problem, absent_from(problem, tour))
-    vehicles = int(np.count_nonzero(tour <= 0))
+    vehicles = len(closings_of(tour))
     return Solution(
         tour.tobytes(), vehicles, cost_of_routes + prizes, violation, unplaced, priority
     )

@@ -42,19 +42,12 @@ from phga_ray.kernels.modern.arrays.strings import Ruin, ruin_for
 from phga_ray.kernels.modern.problem import NONE, ProblemData
 from phga_ray.kernels.modern.variants import variant_kernel
 from phga_ray.kernels.random import Random, below, from_range, seeded, uniform
-from phga_ray.model.solution import Solution
-from phga_ray.operators.modern.prices import Shortage, absence_prices, with_surcharge
+from phga_ray.operators.modern.day.annealing import anneal_day
+from phga_ray.operators.modern.prices import absence_prices, with_surcharge
+from phga_ray.operators.modern.slices import Annealed, Slice
 from phga_ray.settings.modern import ModernSettings
 
 INSERT, DEFER, LEAVE_OUT = range(3)
-
-
-class Annealed(NamedTuple):
-    start: Solution  # The parent, with its scores.
-    best: Solution | None  # Of those that violate nothing.
-    state: Solution  # Where to go on from: the last of those, or else the parent.
-    penalties: Array  # For each of its routes.
-    work: int
 
 
 class Cooling(NamedTuple):
@@ -80,21 +73,10 @@ class Scratch(NamedTuple):
     settled: Array  # The last feasible tour; at first the parent's.
 
 
-class Anneal(NamedTuple):
-    """One slice of an annealing, on a whole plan or on a subproblem."""
-
-    parent: Solution
-    routes: int  # Those beyond the parent's are spares.
-    temperatures: tuple[float, float]
-    penalties: Array  # A row for each of the parent's routes: weights of time warp and of overload.
-    work: int  # Steps.
-    seed: int
-    allowance: float = 1.0  # Of violated routes. Many small subproblems share what one would get.
-    absent: Array = ()  # The customers beside the parent's.
-    unused: Array | None = None  # The vehicles of each type beside the parent's, if not all.
-    shortage: Shortage | None = None
-
+class Anneal(Slice):
     def run(self, problem: ProblemData, settings: ModernSettings) -> Annealed:
+        if problem.day:
+            return anneal_day(self, problem, settings)
         part, own = open_part(problem, self.parent, self.routes, self.absent), settings.annealing
         problem, plan, start = part.problem, part.plan, part.solution()
         if plan.fleet and self.unused is not None:

@@ -7,7 +7,7 @@ import numpy as np
 from phga_ray.kernels.jit import Array
 from phga_ray.kernels.modern.arrays.loading import route_costs
 from phga_ray.kernels.modern.problem import ProblemData, scored
-from phga_ray.model.solution import Solution, Tour
+from phga_ray.model.solution import RELOAD, Solution, Tour, closings_of
 from phga_ray.settings.modern import ModernSettings
 
 # The plan to beat costs this much, whatever the units, so that HiGHS' tolerances fit.
@@ -30,7 +30,7 @@ class Partition(NamedTuple):
         tour, prizes = np.frombuffer(self.pool, np.int32), problem.stakes["prize"]
         if not len(tour):
             return Partitioned(None)
-        begins = np.flatnonzero(np.roll(tour, 1) <= 0)
+        begins = np.append(0, closings_of(tour)[:-1] + 1)
         routes, own = np.split(tour, begins[1:]), route_costs(problem, tour)
         # All prizes count as left out, and a route earns its own back.
         scale, earned = self.to_beat.cost or 1, np.add.reduceat(prizes[tour.clip(0)], begins)
@@ -60,6 +60,7 @@ class Partition(NamedTuple):
         lower[served] = problem.stakes["prize"][served] == 0
         model.addRows(len(upper), lower, upper, 0, nothing, nothing, np.zeros(0))
         rows, count = np.concatenate(routes), len(routes)
+        rows = rows[rows != RELOAD]
         if problem.fleet is not None:
             closings = np.flatnonzero(rows <= 0)
             rows = np.insert(rows.clip(0), closings, problem.customers + 1 - rows[closings])

@@ -6,6 +6,7 @@ import numpy as np
 
 from phga_ray.kernels.jit import ENDLESS, Array
 from phga_ray.kernels.modern.arrays.routes import ArrayRoutes
+from phga_ray.kernels.modern.day.routes import DayRoutes
 from phga_ray.kernels.modern.fleet import read_only
 from phga_ray.kernels.modern.problem import NONE, ProblemData, arc_lengths
 from phga_ray.settings.modern import PrizeSettings
@@ -26,7 +27,7 @@ class Shortage(NamedTuple):
 
 def absence_prices(
     problem: ProblemData,
-    plan: ArrayRoutes,
+    plan: ArrayRoutes | DayRoutes,
     settings: PrizeSettings,
     shortage: Shortage | None,
     temperature: float,
@@ -70,7 +71,7 @@ def _worth(priorities: Array) -> Array:
     return 1 + priorities * min(PRIORITY_WORTH / step, HIGHEST_WORTH / priorities.max())
 
 
-def _burdens(problem: ProblemData, plan: ArrayRoutes) -> Array:
+def _burdens(problem: ProblemData, plan: ArrayRoutes | DayRoutes) -> Array:
     """The cost that each customer's service and load stand for, against those served now."""
     own, weights, fleet = slice(problem.customers + 1), problem.weights, problem.fleet
     is_served, is_used = plan.stops["route"][own] != NONE, plan.routes["size"] > 0
@@ -80,6 +81,7 @@ def _burdens(problem: ProblemData, plan: ArrayRoutes) -> Array:
         demands, rates = fleet.demands[own], fleet.unit_weights
         room = fleet.capacities[plan.routes["vehicle"][is_used]].sum(axis=0)
     fullness = demands[is_served].sum(axis=0) / np.maximum(room, 1 / ENDLESS)
+    fullness = np.minimum(fullness, 1)  # Vehicles that reload carry more than they hold.
     burdens = weights.warp * problem.nodes["service"][own]
     burdens += demands @ (fullness**FULLNESS_POWER * rates * weights.overload)
     return burdens - burdens[is_served].sum() / max(is_served.sum(), 1)

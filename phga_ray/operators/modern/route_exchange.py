@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phga_ray.kernels.modern.problem import ProblemData, absent_from, arc_lengths, scored
-from phga_ray.model.solution import Ranking, Solution, pack
+from phga_ray.model.solution import RELOAD, Ranking, Solution, pack
 from phga_ray.operators.modern.annealing import Anneal
 from phga_ray.operators.modern.construction import filled
 from phga_ray.operators.modern.edge_assembly import Crossed
@@ -59,15 +59,15 @@ def _mixed(
     """Its cost is not worked out."""
     count = random.integers(max(min(parent.vehicles, mate.vehicles) // 2, 1)) + 1
     centre, theirs, own = random.choice(mate.served), mate.routes, parent.routes
-    remoteness = [arc_lengths(problem, centre, route).mean() for route in theirs]
+    remoteness = [arc_lengths(problem, centre, np.maximum(route, 0)).mean() for route in theirs]
     given = np.argsort(remoteness, kind="stable")[:count].tolist()
     routes, types = [theirs[index] for index in given], mate.types[given].tolist()
-    taken = set[int]().union(*routes)
+    taken = set[int]().union(*routes) - {RELOAD}
     overlaps = [len(taken.intersection(route)) / len(route) for route in own]
     counts = [parent.vehicles] if problem.fleet is None else problem.fleet.vehicles["count"]
     for index in np.argsort(overlaps, kind="stable")[: len(own) - count].tolist():
         kind, rest = int(parent.types[index]), [each for each in own[index] if each not in taken]
-        if rest and types.count(kind) < counts[kind]:
+        if max(rest, default=0) > 0 and types.count(kind) < counts[kind]:
             routes.append(rest)
             types.append(kind)
     return scored(problem, np.frombuffer(pack(routes, types), np.int32), 0.0, 0.0)

@@ -1,13 +1,17 @@
 """The report: one HTML page that holds all it needs."""
 
 import math
+from collections.abc import Iterator
 from functools import cache, partial
+from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from phga_ray.model.instance import Instance
 from phga_ray.model.metadata import plain
 from phga_ray.model.schedule import Visit
+from phga_ray.model.timing import Rest
+from phga_ray.model.windows import Windows
 from phga_ray.report import timetable
 from phga_ray.report.assumptions import assumptions
 from phga_ray.report.costs import cost_parts
@@ -19,9 +23,10 @@ from phga_ray.report.text import one_line
 
 
 class Line(NamedTuple):
-    """A stop on a driver's sheet."""
+    """A stop, a reload or a break on a driver's sheet."""
 
-    visit: Visit
+    visit: Visit | Rest
+    order: str
     name: str
     extras: list[tuple[str, str]]
     arrival: str
@@ -46,6 +51,7 @@ def as_page(record: Record) -> str:
         result=record.result,
         vehicles=vehicles,
         all_visits=[vehicle.visits for vehicle in vehicles],
+        has_breaks=any(vehicle.schedule.rests for vehicle in vehicles),
         cost_parts=cost_parts,
         load=lambda vehicle: _load(instance, vehicle),
         by_cost=by_cost,
@@ -55,29 +61,71 @@ def as_page(record: Record) -> str:
         progress=Progress(record.result.history, record.result.search_seconds),
         draw=draw,
         axis=lambda schedules: TimeAxis(schedules, metadata.notation),
-        lines=lambda vehicle: [_line(instance, draw, visit) for visit in vehicle.stops],
+        lines=partial(_lines, instance, draw),
         length=lambda value: _length(instance, value),
         number=lambda value: plain(value, 2),
     )
     return page
 
 
-def _line(instance: Instance, draw: Drawings, visit: Visit) -> Line:
-    node, time, wait = visit.node, draw.time, draw.span(visit.wait)
-    ready, due = float(instance.ready[node]), float(instance.due[node])
-    window = f"{time(ready)} – {time(due)}"
-    if due == math.inf:
-        window = f"from {time(ready)}" * (ready > float(instance.ready[0]))
+def _lines(instance: Instance, draw: Drawings, vehicle: Vehicle) -> Iterator[Line]:
+    order, last = count(1), len(vehicle.calls)
+    for number, visit in enumerate(vehicle.visits[1:], 1):
+        yield from (_rest_line(instance, draw, rest) for rest in visit.rests)
+        if number <= last:
+            yield _line(
+                instance, draw, visit, str(next(order)) if visit.node in instance.stops else ""
+            )
+    yield from (_rest_line(instance, draw, rest) for rest in vehicle.schedule.last_rests)
+
+
+def _line(instance: Instance, draw: Drawings, visit: Visit, order: str) -> Line:
+    node, partner = visit.node, instance.partners[visit.node]
+    has_window = instance.due[node] < math.inf or instance.ready[node] > instance.ready[0]
     cells = zip(instance.metadata.extra_headings, timetable.extras(instance, node), strict=False)
-    skills = ", ".join(sorted(instance.skills[node]))
+    facts = {"needs": ", ".join(sorted(instance.skills[node]))}
+    if node < instance.depots:
+        facts = {"reload to": _amounts(instance, visit.loads)}
+    elif instance.pickups[node].any():
+        facts["pick up"] = _amounts(instance, instance.pickups[node].tolist())
+    if partner:
+        facts["for" if node in instance.shipment_stops[0] else "from"] = instance.ids[partner]
+    facts["set-up"] = draw.span(visit.setup) if visit.setup else ""
     return Line(
-        visit,
-        instance.ids[node],
-        [(heading, cell) for heading, cell in (("needs", skills), *cells) if cell],
-        *(time(visit.arrival), wait * (wait != draw.span(0)), time(visit.start)),
-        *(time(visit.departure), window, [plain(load, 2) for load in instance.loads[node]]),
+        *(visit, order, instance.ids[node]),
+        [(heading, cell) for heading, cell in (*facts.items(), *cells) if cell],
+        *_times(draw, visit.arrival, visit.start, visit.departure),
+        _windows(draw, instance.windows_of(node)) * bool(has_window),
+        [plain(load, 2) for load in instance.loads[node]],
         _length(instance, visit.distance),
     )
+
+
+def _rest_line(instance: Instance, draw: Drawings, rest: Rest) -> Line:
+    times, window = (
+        _times(draw, rest.arrival, rest.start, rest.end),
+        _windows(draw, rest.rule.windows),
+    )
+    return Line(rest, "", "Break", [], *times, window, [""] * len(instance.units), "")
+
+
+def _times(
+    draw: Drawings, arrival: float, start: float, departure: float
+) -> tuple[str, str, str, str]:
+    wait = draw.span(start - arrival)
+    return draw.time(arrival), wait * (wait != draw.span(0)), draw.time(start), draw.time(departure)
+
+
+def _windows(draw: Drawings, windows: Windows) -> str:
+    texts = ((draw.time(ready), draw.time(due)) for ready, due in windows)
+    return ", ".join(
+        f"{ready} – {due}" if due else ready and f"from {ready}" for ready, due in texts
+    )
+
+
+def _amounts(instance: Instance, loads: list[float]) -> str:
+    pairs = zip(instance.units, loads, strict=True)
+    return ", ".join(f"{unit} {plain(load, 2)}".strip() for unit, load in pairs)
 
 
 def _load(instance: Instance, vehicle: Vehicle) -> str:

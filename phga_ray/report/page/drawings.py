@@ -8,6 +8,7 @@ from markupsafe import Markup
 from phga_ray.model.instance import Instance
 from phga_ray.model.metadata import plain
 from phga_ray.model.schedule import Visit
+from phga_ray.model.timing import Rest
 from phga_ray.report.page.scales import Map, TimeAxis
 from phga_ray.report.page.vehicle import Vehicle
 from phga_ray.report.text import one_line
@@ -61,7 +62,7 @@ class Drawings:
 
     def timeline(self, axis: TimeAxis, vehicle: Vehicle) -> Markup:
         """The stops step downwards, so that each has its own window behind it."""
-        stops, visits = vehicle.stops, vehicle.visits
+        stops, visits = vehicle.calls, vehicle.visits
         step = 84 / len(stops)
         tops = [8 + row * step for row in range(len(stops))]
         bands = [f'y="{top:.2f}%" height="{0.9 * step:.2f}%"' for top in tops]
@@ -73,11 +74,16 @@ class Drawings:
             heights = f'y1="{middles[leg]}" y2="{middles[leg + 1]}"'
             parts.append(f'<line class="drive" x1="{start}%" x2="{end}%" {heights}/>')
         parts += (self._stay(axis, *pair) for pair in zip(stops, bands, strict=True))
+        rests = [*(visit.rests for visit in visits[1:]), vehicle.schedule.last_rests]
+        for band, own in zip([*bands, bands[-1], bands[-1]], rests, strict=False):
+            parts += (self._rest(axis, rest, band) for rest in own)
         style = f'class="timeline" style="--stops: {len(stops)}"'
         return _svg(f'{style} role="img" aria-label="Timeline"', parts)
 
-    def day(self, axis: TimeAxis, visit: Visit) -> Markup:
+    def day(self, axis: TimeAxis, visit: Visit | Rest) -> Markup:
         band = 'height="100%"'
+        if isinstance(visit, Rest):
+            return _svg('aria-hidden="true"', [self._rest(axis, visit, band)])
         parts = self._window(axis, visit, band), self._stay(axis, visit, band)
         return _svg('aria-hidden="true"', parts)
 
@@ -98,7 +104,7 @@ class Drawings:
     def _route(self, chart: Map, vehicle: Vehicle, zoom: float, is_numbered: bool) -> Iterator[str]:
         stops, radius, name = vehicle.stops, zoom * chart.radius, escape(one_line(vehicle.title))
         yield f'<polyline class="road" points="{chart.line(vehicle.nodes)}"/>'
-        yield f'<polyline points="{chart.line([visit.node for visit in stops])}"/>'
+        yield f'<polyline points="{chart.line([visit.node for visit in vehicle.calls])}"/>'
         for order, visit in enumerate(stops, 1):
             x, y = chart.points[visit.node]
             title = f"{self._names[visit.node]}, {self.time(visit.start)}, {name}"
@@ -110,7 +116,13 @@ class Drawings:
     def _window(self, axis: TimeAxis, visit: Visit, band: str) -> str:
         (opens, closes), (ready, due) = self._windows[0], self._windows[visit.node]
         is_narrower = ready > opens or due < closes
-        return f'<rect class="window" {axis.bar(ready, due)} {band}/>' if is_narrower else ""
+        windows = self._instance.windows[visit.node] or [(ready, due)] * is_narrower
+        return "".join(f'<rect class="window" {axis.bar(*each)} {band}/>' for each in windows)
+
+    def _rest(self, axis: TimeAxis, rest: Rest, band: str) -> str:
+        bar = axis.bar(rest.start, max(rest.end, axis.after(rest.start)))
+        title = f"<title>Break, {self.time(rest.start)} to {self.time(rest.end)}</title>"
+        return f'<rect class="break" {bar} {band}>{title}</rect>'
 
     def _stay(self, axis: TimeAxis, visit: Visit, band: str) -> str:
         bar = axis.bar(visit.start, max(visit.departure, axis.after(visit.start)))

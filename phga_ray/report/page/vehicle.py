@@ -28,6 +28,10 @@ class Vehicle(NamedTuple):
         return self.schedule.stops
 
     @property
+    def calls(self) -> list[Visit]:
+        return self.schedule.calls
+
+    @property
     def nodes(self) -> list[int]:
         return [visit.node for visit in self.visits]
 

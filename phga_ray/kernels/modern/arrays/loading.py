@@ -6,6 +6,7 @@ import numpy as np
 
 from phga_ray.kernels.jit import Array, helper, kernel, wide
 from phga_ray.kernels.modern.arrays.routes import ArrayRoutes, new_array_routes, refresh
+from phga_ray.kernels.modern.day.loading import day_route_costs
 from phga_ray.kernels.modern.problem import NONE, ProblemData, restrict, scored, tour_lengths
 from phga_ray.kernels.modern.variants import variant_kernel
 from phga_ray.model.solution import Solution, Tour
@@ -49,6 +50,8 @@ def open_part(problem: ProblemData, solution: Solution, routes: int, absent: Arr
 
 def route_costs(problem: ProblemData, tour: Tour) -> Array:
     """Of each route in it. They may share customers."""
+    if problem.day:
+        return day_route_costs(problem, tour)
     closings = np.flatnonzero(tour <= 0)
     if problem.fleet is None:
         return np.add.reduceat(tour_lengths(problem, tour), np.append(0, closings[:-1] + 1))

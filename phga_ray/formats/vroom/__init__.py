@@ -1,0 +1,197 @@
+"""A request in VROOM's JSON, with all the keys of its solving mode."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from phga_ray.formats.grid import Row
+from phga_ray.formats.vroom.clock import Clock
+from phga_ray.formats.vroom.places import ANYWHERE, DEFAULT_PROFILE, Place, Roads
+from phga_ray.formats.vroom.reply import Request, VehicleEcho
+from phga_ray.formats.vroom.tasks import HIGHEST_PRIORITY, Task, labels_of, read_tasks
+from phga_ray.formats.vroom.values import Object
+from phga_ray.formats.vroom.vehicles import (
+    BREAK_KEYS,
+    VEHICLE_KEYS,
+    first_route,
+    properties_of,
+    skills_of,
+)
+from phga_ray.model.fleet import NO_END, VehicleError, VehicleType
+from phga_ray.model.instance import Instance
+from phga_ray.model.metadata import InputMetadata
+from phga_ray.model.profiles import Profile
+from phga_ray.model.sizes import require_size
+from phga_ray.model.validation import NodeError
+
+KEYS = ("jobs", "shipments", "vehicles", "matrices", "matrix")
+
+
+def is_request(document: Any) -> bool:
+    """Other JSON may have jobs and vehicles too, but gives places in other ways."""
+    if not isinstance(document, dict) or not document.keys() & {"jobs", "shipments"}:
+        return False
+    lists = (document.get(key) for key in ("jobs", "shipments", "vehicles"))
+    items = (item for each in lists if isinstance(each, list) for item in each)
+    return any(
+        item.keys() & {"location_index", "start_index", "end_index"}
+        or any(isinstance(item.get(key), list) for key in ("location", "start", "end"))
+        or all(isinstance(item.get(key), dict) for key in ("pickup", "delivery"))
+        for item in items
+        if isinstance(item, dict)
+    )
+
+
+def parse_request(document: Any, whole: Row) -> Instance:
+    request = Object(document, whole, KEYS)
+    vehicles, tasks = request.children("vehicles", VEHICLE_KEYS), read_tasks(request)
+    if not vehicles or not tasks:
+        raise whole.error("a request needs a vehicle, and a job or a shipment")
+    require_size(len(tasks), error=whole.error)
+    roads = Roads(request, [each.text("profile", DEFAULT_PROFILE) for each in vehicles])
+    ends = [_ends(vehicle, roads) for vehicle in vehicles]
+    bases = list(dict.fromkeys([*(s for s, _ in ends), *(e for _, e in ends if e != ANYWHERE)]))
+    places = [*bases, *(roads.place(task.own, "location") for task in tasks)]
+    travel, profiles = roads.travel(places)
+    breaks = [each for vehicle in vehicles for each in vehicle.children("breaks", BREAK_KEYS)]
+    owners = [*(task.own for task in tasks), *breaks]
+    clock = Clock(
+        [window for each in owners for window in each.windows("time_windows")]
+        + [window for each in vehicles for window in each.windows("time_window")]
+    )
+    units, fleet = len(vehicles[0].amounts("capacity")), []
+    for vehicle, (start, end) in zip(vehicles, ends, strict=True):
+        profile = vehicle.text("profile", DEFAULT_PROFILE)
+        own = properties_of(vehicle, clock, units, roads.has(profile, "costs"))
+        if not roads.has(profile, "distances") and "coordinates" not in travel:
+            _refuse_distances(vehicle, own)
+        own |= {"start": bases.index(start), "end": NO_END if end == ANYWHERE else bases.index(end)}
+        fleet.append(
+            VehicleType(**own, profile=_profile_name(vehicle, tasks, len(bases), profiles))
+        )
+
+    ids = [*_names(bases), *labels_of(tasks)]
+    labels = {task.key: label for task, label in zip(tasks, ids[len(bases) :], strict=True)}
+    has_distances = all(roads.has(name, "distances") for name in roads.profiles)
+    metadata = InputMetadata(
+        clock.notation,
+        "km" * (has_distances or "coordinates" in travel),
+        objective="cost",
+        initial={str(each.whole("id")): first_route(each, labels) for each in vehicles},
+        request=Request(
+            {labels[task.key]: _echo(task, roads) for task in tasks},
+            {
+                str(v.whole("id")): _vehicle_echo(v, *pair)
+                for v, pair in zip(vehicles, ends, strict=True)
+            },
+            *(clock.origin, units, has_distances or bool(roads.estimated)),
+        ),
+        **_descriptions(tasks, ids[len(bases) :]),
+    ).remarking(
+        [f"Read as a VROOM request: {len(tasks)} tasks and {len(fleet)} vehicles."],
+        _warnings(roads, travel),
+    )
+    try:
+        return Instance(
+            **travel | _stops(tasks, len(bases), clock, units),
+            address=[roads.address(place) for place in places],
+            profiles={
+                name: each
+                for name, each in profiles.items()
+                if any(f.profile == name for f in fleet)
+            },
+            depots=len(bases),
+            fleet=fleet,
+            ids=ids,
+            metadata=metadata,
+        )
+    except (NodeError, VehicleError) as error:
+        raise whole.error(str(error)) from None
+
+
+def _ends(vehicle: Object, roads: Roads) -> tuple[Place, Place]:
+    start, end = roads.place(vehicle, "start"), roads.place(vehicle, "end")
+    if start == end == ANYWHERE:
+        raise vehicle.place.error("it needs a start or an end")
+    return start, end
+
+
+def _refuse_distances(vehicle: Object, properties: dict[str, Any]) -> None:
+    if properties["distance_cost"] or "max_distance" in vehicle:
+        key = "per_km" if properties["distance_cost"] else "max_distance"
+        raise vehicle.place.error(
+            f"{key} needs a matrix of distances, or a location for each place"
+        )
+
+
+def _profile_name(
+    vehicle: Object, tasks: Sequence[Task], depots: int, profiles: dict[str, Profile]
+) -> str | None:
+    """Adds one for its type, if tasks take other times with that. None if nothing differs."""
+    name, kind = vehicle.text("profile", DEFAULT_PROFILE), vehicle.text("type")
+    if "type" in vehicle and (combined := f"{name}, type {kind}") not in profiles:
+        times = {
+            key: [0.0] * depots + [task.minutes(key, kind) for task in tasks]
+            for key in ("setup", "service")
+            if any(kind in task.own.child(f"{key}_per_type", None) for task in tasks)
+        }
+        profiles[combined] = profiles[name]._replace(**times)
+    name = combined if "type" in vehicle else name
+    return name if any(each is not None for each in profiles[name]) else None
+
+
+def _stops(tasks: Sequence[Task], depots: int, clock: Clock, units: int) -> dict[str, Any]:
+    def column(values: Iterator[Any], at_depots: Any = 0) -> list[Any]:
+        return [at_depots] * depots + list(values)
+
+    def loads(direction: str) -> Any:
+        table = np.array(column((task.amounts(direction, units) for task in tasks), [0] * units))
+        return table if units > 1 else table[:, 0] if units else 0
+
+    firsts = [node for node, task in enumerate(tasks, depots) if task.kind == "pickup"]
+    return {
+        **{"demand": loads("delivery"), "pickup": loads("pickup"), "ready": clock.earliest},
+        "windows": column((clock.windows(t.own.windows("time_windows")) for t in tasks), None),
+        **{key: column(task.minutes(key) for task in tasks) for key in ("setup", "service")},
+        "skills": column((skills_of(task.order) for task in tasks), None),
+        "priority": column(task.order.number("priority", 0, HIGHEST_PRIORITY) for task in tasks),
+        "shipments": [(node, node + 1) for node in firsts],
+    }
+
+
+def _names(bases: Sequence[Place]) -> Iterator[str]:
+    for number, place in enumerate(bases, 1):
+        yield "no start" if place == ANYWHERE else f"depot {number}" if bases[1:] else "depot"
+
+
+def _described(owner: Object) -> dict[str, Any]:
+    text = {"description": owner.text("description")} if "description" in owner else {}
+    return {"id": owner.whole("id"), **text}
+
+
+def _echo(task: Task, roads: Roads) -> dict[str, Any]:
+    return {"type": task.kind, **_described(task.own), **roads.place(task.own, "location").echo()}
+
+
+def _vehicle_echo(vehicle: Object, start: Place, end: Place) -> VehicleEcho:
+    breaks = [_described(each) for each in vehicle.children("breaks", BREAK_KEYS)]
+    return VehicleEcho(_described(vehicle), start.echo(), end.echo(), breaks)
+
+
+def _descriptions(tasks: Sequence[Task], ids: Sequence[str]) -> dict[str, Any]:
+    cells = {name: (task.own.text("description"),) for name, task in zip(ids, tasks, strict=True)}
+    is_described = any(text for (text,) in cells.values())
+    return {"extra_headings": ("description",), "extra_cells": cells} if is_described else {}
+
+
+def _warnings(roads: Roads, travel: dict[str, Any]) -> Iterator[str]:
+    for name in roads.unused:
+        yield f"No vehicle has the profile {name!r}, so its matrices are not used."
+    for name in roads.estimated:
+        if "distances" in travel or name != DEFAULT_PROFILE:
+            yield f"The profile {name!r} has no matrix, so its ways are a van's estimates."
+    for name in (name for name in roads.profiles if not roads.has(name, "distances")):
+        if name not in roads.estimated:
+            way = "estimated from the locations" if "coordinates" in travel else "minutes of travel"
+            yield f"The profile {name!r} has no matrix of distances, so those are {way}."

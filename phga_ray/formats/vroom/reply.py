@@ -1,0 +1,127 @@
+"""The reply to a request, as VROOM's clients read it."""
+
+from collections.abc import Iterator, Mapping
+from itertools import accumulate, pairwise
+from typing import Any, NamedTuple
+
+from phga_ray.formats.vroom.places import METRES, SECONDS
+from phga_ray.model.instance import Instance
+from phga_ray.model.result import Result
+from phga_ray.model.schedule import Schedule
+from phga_ray.model.timing import Rest
+
+Json = dict[str, Any]
+
+SUMMED = ("cost", "setup", "service", "duration", "waiting_time", "priority")
+
+
+class VehicleEcho(NamedTuple):
+    own: Json
+    start: Json  # Empty if it has none, like the end.
+    end: Json
+    breaks: list[Json]
+
+
+class Request(NamedTuple):
+    """What a reply repeats, by the instance's ids and the vehicles' names."""
+
+    tasks: Mapping[str, Json]
+    vehicles: Mapping[str, VehicleEcho]
+    origin: int  # The second from which the instance's minutes count.
+    units: int
+    has_distances: bool
+
+
+def as_reply(instance: Instance, result: Result, schedules: Mapping[str, Schedule]) -> Json:
+    request: Request = instance.metadata.request
+    # Rounded so that the routes' costs add up to the plan's.
+    totals = [
+        round(each) for each in accumulate((s.costs.total for s in schedules.values()), initial=0.0)
+    ]
+    costs = (later - earlier for earlier, later in pairwise(totals))
+    routes = [
+        _route(instance, request, request.vehicles[name], route, cost)
+        for (name, route), cost in zip(schedules.items(), costs, strict=True)
+    ]
+    keys = (*SUMMED, *["distance"] * request.has_distances)
+    summary: Json = {key: sum(route[key] for route in routes) for key in keys}
+    for key in ("delivery", "amount", "pickup") * bool(request.units):
+        summary[key] = [sum(route[key][unit] for route in routes) for unit in range(request.units)]
+    times = {"loading": result.startup_seconds, "solving": result.search_seconds, "routing": 0}
+    summary |= {"routes": len(routes), "unassigned": len(result.unassigned), "violations": []}
+    summary["computing_times"] = {key: round(1000 * seconds) for key, seconds in times.items()}
+    unassigned = [request.tasks[instance.ids[node]] for node in result.unassigned]
+    return {"code": 0, "summary": summary, "unassigned": unassigned, "routes": routes}
+
+
+def _route(
+    instance: Instance, request: Request, echo: VehicleEcho, route: Schedule, cost: int
+) -> Json:
+    steps, stops = list(_steps(instance, request, echo, route)), [v.node for v in route.stops]
+    totals = {key: sum(step[key] for step in steps) for key in ("setup", "service", "waiting_time")}
+    totals |= {key: steps[-1][key] for key in ("duration", "distance") if key in steps[-1]}
+    if request.units:
+        delivery, pickup = (
+            _amounts(t[stops].sum(axis=0)) for t in (instance.loads, instance.pickups)
+        )
+        totals |= {"delivery": delivery, "amount": delivery, "pickup": pickup}
+    priority, own = _amounts([instance.priority[stops].sum()])[0], dict(echo.own)
+    return {
+        **{"vehicle": own.pop("id"), **own, "cost": cost, **totals, "priority": priority},
+        **{"steps": steps, "violations": []},
+    }
+
+
+def _steps(
+    instance: Instance, request: Request, echo: VehicleEcho, route: Schedule
+) -> Iterator[Json]:
+    driven, length, breaks = 0.0, 0.0, iter(echo.breaks)
+
+    def step(
+        own: Json, loads: list[float], *times: float, more: tuple[float, float] = (0, 0)
+    ) -> Json:
+        arrival, start, setup, service = (round(time * SECONDS) for time in times)
+        own |= {"setup": setup, "service": service, "waiting_time": start - arrival}
+        own |= {"load": _amounts(loads)} if request.units else {}
+        own |= {
+            "arrival": request.origin + arrival,
+            "duration": round((driven + more[0]) * SECONDS),
+        }
+        own |= {"distance": round((length + more[1]) * METRES)} if request.has_distances else {}
+        return own | {"violations": []}
+
+    def rest_step(rest: Rest, loads: list[float], pace: float) -> Json:
+        times = rest.arrival, rest.start, 0, rest.rule.length
+        return step(
+            {"type": "break", **next(breaks)}, loads, *times, more=(rest.driven, rest.driven * pace)
+        )
+
+    tasks = [dict(request.tasks[instance.ids[visit.node]]) for visit in route.stops]
+    first, last = (
+        {k: v for k, v in t.items() if k.startswith("location")} for t in (tasks[0], tasks[-1])
+    )
+    start = route.visits[0]
+    yield step(
+        {"type": "start", **(echo.start or first)},
+        start.loads,
+        start.departure,
+        start.departure,
+        0,
+        0,
+    )
+    end = {"type": "end", **(echo.end or last)}
+    for own, (before, visit) in zip([*tasks, end], pairwise(route.visits), strict=False):
+        pace = visit.distance / visit.drive if visit.drive else 0
+        yield from (rest_step(rest, before.loads, pace) for rest in visit.rests)
+        driven, length = driven + visit.drive, length + visit.distance
+        own |= {"job": own["id"]} if "id" in own else {}  # Older clients read this.
+        yield step(own, visit.loads, visit.arrival, visit.start, visit.setup, visit.service)
+    if route.vehicle.end is None:
+        yield from (rest_step(rest, route.visits[-1].loads, 0) for rest in route.last_rests)
+        yield step(end, route.visits[-1].loads, route.end, route.end, 0, 0)
+
+
+def _amounts(values: Any) -> list[float]:
+    """Whole numbers, if the request had those."""
+    rounded = (round(float(value), 6) for value in values)
+    return [int(value) if value.is_integer() else value for value in rounded]

@@ -1,0 +1,114 @@
+"""The objects of a request. Each key is read once, and one that is left over is refused."""
+
+import json
+from collections.abc import Collection
+from typing import Any, TypeGuard
+
+from phga_ray.errors import InputError, suggestion
+from phga_ray.formats.grid import Row
+from phga_ray.model.fleet import LARGEST_VALUE
+from phga_ray.model.windows import as_windows
+
+
+class Object:
+    def __init__(self, content: Any, place: Row, keys: Collection[str] | None) -> None:
+        """Any key will do if `keys` is None. A null is as if its key were not there."""
+        self.place = place
+        if not isinstance(content, dict):
+            raise place.error(f"this must be an object, not {_shown(content)}")
+        for key in (key for key in content if keys is not None and key not in keys):
+            raise place.error(
+                f"the key {key[:40]!r} is not understood; correct it, or remove it to plan "
+                f"without it.{suggestion(key, keys or ())}"
+            )
+        self.content = {key: value for key, value in content.items() if value is not None}
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.content
+
+    def error(self, key: str, wanted: str) -> InputError:
+        found = f"not {_shown(self.content[key])}" if key in self else "but is missing"
+        return self.place.error(f"{key} must be {wanted}, {found}")
+
+    def child(self, key: str, keys: Collection[str] | None) -> "Object":
+        place = self.place._replace(where=f"{self.place.where}, {key[:40]}")
+        return Object(self.content.get(key, {}), place, keys)
+
+    def children(self, key: str, keys: Collection[str]) -> list["Object"]:
+        """Messages name each by its id, or else by its place in the list."""
+        if not isinstance(items := self.content.get(key, []), list):
+            raise self.error(key, "a list")
+        objects = []
+        for index, item in enumerate(items):
+            has_id = isinstance(item, dict) and "id" in item and key != "steps"
+            name = f"{key.removesuffix('s')} {_shown(item['id'])}" if has_id else f"{key}[{index}]"
+            objects.append(Object(item, Row(f"{self.place.where}, {name}", ()), keys))
+        return objects
+
+    def number(self, key: str, default: float, most: float = LARGEST_VALUE) -> float:
+        if key in self and not _is_amount(self.content[key], most):
+            raise self.error(
+                key, "a number, 0 or more" if most == LARGEST_VALUE else f"from 0 to {most:g}"
+            )
+        return float(self.content.get(key, default))
+
+    def whole(self, key: str) -> int:
+        value = self.content.get(key)
+        if (
+            isinstance(value, str)
+            and value.isascii()
+            and value.isdecimal()
+            and 18 < len(value) < 21
+        ):
+            return int(value)  # JSON's longest integers are read as text.
+        if not _is_amount(value, 2.0**64) or value != int(value):
+            raise self.error(key, "a whole number, 0 or more")
+        return int(value)
+
+    def text(self, key: str, default: str = "") -> str:
+        if not isinstance(value := self.content.get(key, default), str):
+            raise self.error(key, "a string")
+        return value
+
+    def amounts(self, key: str, count: int | None = None) -> list[float]:
+        values = self.content.get(key, [0] * (count or 0))
+        if not isinstance(values, list) or not all(map(_is_amount, values)):
+            raise self.error(key, "a list of numbers, 0 or more")
+        if count is not None and len(values) != count:
+            raise self.error(key, f"a list of {count}, as the first vehicle's capacity is")
+        return values
+
+    def position(self, key: str) -> tuple[float, float]:
+        pair = self.content[key]
+        is_pair = (
+            isinstance(pair, list) and len(pair) == 2 and all(type(v) in (int, float) for v in pair)
+        )
+        if not is_pair or not (abs(pair[0]) <= 180 and abs(pair[1]) <= 90):
+            raise self.error(key, "[longitude, latitude]")
+        return pair[0], pair[1]
+
+    def windows(self, key: str) -> list[tuple[float, float]]:
+        """In seconds. Only a vehicle's `time_window` is a single pair."""
+        if key not in self:
+            return []
+        is_single = key == "time_window"
+        pairs = [self.content[key]] if is_single else self.content[key]
+        if not (isinstance(pairs, list) and pairs and all(map(_is_window, pairs))):
+            raise self.error(key, "[start, end]" if is_single else "a list of [start, end]")
+        try:
+            return list(as_windows(pairs))
+        except InputError as error:
+            raise self.place.error(f"it {error}") from None
+
+
+def _is_amount(value: Any, most: float = LARGEST_VALUE) -> TypeGuard[float]:
+    return type(value) in (int, float) and 0 <= value <= most
+
+
+def _is_window(pair: Any) -> bool:
+    return isinstance(pair, list) and len(pair) == 2 and all(map(_is_amount, pair))
+
+
+def _shown(value: Any) -> str:
+    text = json.dumps(value, ensure_ascii=False)
+    return text if len(text) <= 40 else f"{text[:40]}…"

@@ -1,0 +1,84 @@
+"""A request's vehicles, as vehicle types."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from phga_ray.formats.vroom.clock import Clock
+from phga_ray.formats.vroom.places import METRES, SECONDS
+from phga_ray.formats.vroom.values import Object
+from phga_ray.model.fleet import Break
+
+VEHICLE_KEYS = (
+    *("id", "profile", "description", "start", "start_index", "end", "end_index", "capacity"),
+    *("costs", "skills", "type", "time_window", "breaks", "speed_factor", "steps"),
+    *("max_tasks", "max_travel_time", "max_distance"),
+)
+BREAK_KEYS = ("id", "time_windows", "service", "description", "max_load")
+# The last three are for VROOM's plan mode. Solving mode does not use them.
+STEP_KEYS = ("type", "id", "service_at", "service_after", "service_before")
+COSTS = {"fixed": 0, "per_hour": 3600, "per_task_hour": 0, "per_km": 0}
+FASTEST = 5
+
+
+def properties_of(
+    vehicle: Object, clock: Clock, units: int, has_cost_matrix: bool
+) -> dict[str, Any]:
+    """The arguments of `VehicleType`, apart from its places and its profile."""
+    stated = vehicle.child("costs", COSTS)
+    costs = {key: stated.number(key, default) for key, default in COSTS.items()}
+    for key in ("per_hour", "per_km") * has_cost_matrix:
+        if costs[key] != COSTS[key]:
+            raise stated.place.error(f"{key} contradicts its profile's matrix of costs; remove one")
+    if vehicle.number("speed_factor", 1, FASTEST) < 0.01:
+        raise vehicle.error("speed_factor", f"from 0.01 to {FASTEST}")
+    most_tasks = vehicle.whole("max_tasks") if "max_tasks" in vehicle else None
+    ready, due = next(iter(clock.windows(vehicle.windows("time_window"))), (None, None))
+    if units and "capacity" not in vehicle:
+        raise vehicle.error("capacity", f"a list of {units}, as the first vehicle's is")
+    return {
+        "id": str(vehicle.whole("id")),
+        "count": int(most_tasks != 0),
+        **{"ready": ready, "due": due, "capacity": vehicle.amounts("capacity", units) or math.inf},
+        "skills": skills_of(vehicle),
+        **{"fixed_cost": costs["fixed"], "distance_cost": costs["per_km"]},
+        "driving_cost": 0 if has_cost_matrix else costs["per_hour"],
+        "task_cost": costs["per_task_hour"],
+        # VROOM keeps two decimals of the factor on travel times.
+        "speed_factor": 100 / math.floor(100 / vehicle.number("speed_factor", 1) + 0.5),
+        "max_stops": most_tasks or None,
+        "max_driving": vehicle.number("max_travel_time", math.inf) / SECONDS,
+        "max_distance": vehicle.number("max_distance", math.inf) / METRES,
+        "breaks": _breaks(vehicle, clock, units),
+    }
+
+
+def skills_of(owner: Object) -> list[str]:
+    return [f"{skill:.15g}" for skill in owner.amounts("skills")]
+
+
+def _breaks(vehicle: Object, clock: Clock, units: int) -> list[Break]:
+    breaks: dict[str, Break] = {}
+    for each in vehicle.children("breaks", BREAK_KEYS):
+        if (name := str(each.whole("id"))) in breaks:
+            raise each.place.error("this id is repeated; give each of a vehicle's breaks its own")
+        breaks[name] = Break(
+            each.number("service", 0) / SECONDS,
+            clock.windows(each.windows("time_windows")),
+            always=True,
+            max_load=each.amounts("max_load", units) if "max_load" in each and units else None,
+        )
+    return list(breaks.values())
+
+
+def first_route(vehicle: Object, labels: Mapping[tuple[str, int], str]) -> list[str]:
+    route = []
+    for step in vehicle.children("steps", STEP_KEYS):
+        kind = step.text("type")
+        if kind not in ("start", "job", "pickup", "delivery", "break", "end"):
+            raise step.error("type", "start, job, pickup, delivery, break or end")
+        if kind in ("job", "pickup", "delivery"):
+            if (key := (kind, step.whole("id"))) not in labels:
+                raise step.place.error("there is no {} with the id {}".format(*key))
+            route.append(labels[key])
+    return route

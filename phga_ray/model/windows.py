@@ -1,0 +1,56 @@
+"""The times between which a service or a break may begin."""
+
+import math
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from phga_ray.errors import InputError
+from phga_ray.model.metadata import plain
+
+Windows = tuple[tuple[float, float], ...]
+
+ALWAYS: Windows = ((-math.inf, math.inf),)
+
+
+def as_windows(given: Any, write: Callable[[float], str] = plain) -> Windows:
+    """In their order, from one pair or from several. An error goes on from the owner's name."""
+    try:
+        pairs = np.array(() if given is None else given, np.float64)
+    except (TypeError, ValueError):
+        pairs = np.array(math.nan)
+    if np.isnan(pairs).any() or (pairs.size and (pairs.shape[-1:] != (2,) or pairs.ndim > 2)):
+        raise InputError("needs windows such as [(540, 750), (810, 990)]")
+    windows = sorted((opens, closes) for opens, closes in pairs.reshape(-1, 2).tolist())
+    for opens, closes in (window for window in windows if window[1] < window[0]):
+        raise InputError(
+            f"has a window that closes at {write(closes)} before it opens at {write(opens)}"
+        )
+    for (_, closes), (opens, _) in (pair for pair in pairwise(windows) if pair[1][0] < pair[0][1]):
+        raise InputError(
+            f"has windows that overlap: one opens at {write(opens)}, before another closes"
+            f"{f' at {write(closes)}' * (closes < math.inf)}; join them into one"
+        )
+    return tuple(windows)
+
+
+def first_start(windows: Windows, arrival: float, slack: float) -> float:
+    """Infinite if all have closed."""
+    for opens, closes in windows:
+        if arrival <= closes + slack:
+            return max(arrival, opens)
+    return math.inf
+
+
+def last_start(windows: Windows, limit: float, slack: float) -> float:
+    for opens, closes in reversed(windows):
+        if opens <= limit + slack:
+            return min(limit, closes)
+    return -math.inf
+
+
+def window_at(windows: Windows, start: float) -> tuple[float, float]:
+    """The one in which something begins."""
+    return next((each for each in reversed(windows) if each[0] <= start), windows[0])

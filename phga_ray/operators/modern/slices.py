@@ -1,0 +1,30 @@
+"""What a worker is told about a slice of an annealing, and what it answers."""
+
+from typing import NamedTuple
+
+from phga_ray.kernels.jit import Array
+from phga_ray.model.solution import Solution
+from phga_ray.operators.modern.prices import Shortage
+
+
+class Slice(NamedTuple):
+    """One slice of an annealing, on a whole plan or on a subproblem."""
+
+    parent: Solution
+    routes: int  # Those beyond the parent's are spares.
+    temperatures: tuple[float, float]
+    penalties: Array  # A row for each of the parent's routes: weights of time warp and of overload.
+    work: int  # Steps.
+    seed: int
+    allowance: float = 1.0  # Of violated routes. Many small subproblems share what one would get.
+    absent: Array = ()  # The customers beside the parent's.
+    unused: Array | None = None  # The vehicles of each type beside the parent's, if not all.
+    shortage: Shortage | None = None
+
+
+class Annealed(NamedTuple):
+    start: Solution  # The parent, with its scores.
+    best: Solution | None  # Of those that violate nothing.
+    state: Solution  # Where to go on from: the last of those, or else the parent.
+    penalties: Array  # For each of its routes.
+    work: int

@@ -1,0 +1,83 @@
+"""Whether a vehicle can drive a route under the rules of a working day."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from phga_ray.model.instance import SLACK, Instance
+from phga_ray.model.schedule import schedule
+from phga_ray.preparation.trips import Driving, Mask
+
+
+class DayDriving(Driving):
+    """Under the rules of a working day. `lone` and `extend` ignore those, so they only rule out."""
+
+    def cost(self, route: Sequence[int]) -> float:
+        return self.cost_in_any_order(route) if self._is_in_order(route) else math.inf
+
+    def cost_in_any_order(self, route: Sequence[int]) -> float:
+        vehicle, stops = self.vehicle, [node for node in route if node >= self.instance.depots]
+        reloads = route.count(vehicle.start) if vehicle.reload is not None else 0
+        if len(stops) + reloads < len(route) or not self.is_usable[stops].all():
+            return math.inf
+        day = schedule(self.instance, route, vehicle, SLACK)
+        is_valid = day.is_on_time and day.end <= vehicle.due + SLACK
+        is_valid = is_valid and (np.array([v.loads for v in day.visits]) <= self._room).all()
+        return day.costs.total if is_valid and self._is_within_limits(day.usage) else math.inf
+
+    def _is_in_order(self, route: Sequence[int]) -> bool:
+        instance, places = self.instance, {node: place for place, node in enumerate(route)}
+        for pair in (pair for pair in instance.shipments if places.keys() & pair):
+            if not places.get(pair[0], math.inf) < places.get(pair[1], -1):
+                return False
+        nodes = np.array([self.vehicle.start, *route])
+        return not (instance.backhauls and breaks_order(instance, nodes[:-1], nodes[1:]).any())
+
+    def request(self, node: int) -> list[int]:
+        """The stop, with the other of its shipment."""
+        other = int(self.instance.partners[node])
+        if not other:
+            return [node]
+        return [node, other] if (node, other) in self._shipments else [other, node]
+
+    @cached_property
+    def _shipments(self) -> set[tuple[int, int]]:
+        return set(self.instance.shipments)
+
+    def serves_alone(self, node: int) -> bool:
+        """As a backhaul, it is taken to follow a delivery that costs nothing."""
+        stops = self.request(node)
+        may_serve = self.is_usable[stops].all() if stops[1:] else self._served_alone[node]
+        return bool(may_serve) and self.cost_in_any_order(stops) < math.inf
+
+    def valid_part(self, route: list[int]) -> list[int]:
+        depots, kept = self.instance.depots, set[int]()
+
+        def part(stops: set[int]) -> list[int]:
+            """A reload stays if it may, and has a stop on either side."""
+            may_reload, nodes = self.vehicle.reload is not None, list[int]()
+            for node in route:
+                if node in stops:
+                    nodes.append(node)
+                elif node < depots and may_reload and nodes and nodes[-1] >= depots:
+                    nodes.append(self.vehicle.start)
+            return nodes[:-1] if nodes and nodes[-1] < depots else nodes
+
+        stops = [node for node in route if node >= depots]
+        if not stops or self.cost(whole := part(set(stops))) < math.inf:
+            return whole if stops else []
+        for node in stops:
+            if node not in kept and self.cost(part(kept | {*self.request(node)})) < math.inf:
+                kept.update(self.request(node))
+        return part(kept)
+
+
+def breaks_order(instance: Instance, tails: Any, heads: Any) -> Mask:
+    """Whether each way leads from a depot to a backhaul, or from one to a delivery."""
+    is_backhaul = instance.is_backhaul
+    is_delivery = ~is_backhaul[heads] & (heads >= instance.depots)
+    is_first = is_backhaul[heads] & (tails < instance.depots)
+    return np.asarray(is_first | (is_backhaul[tails] & is_delivery))
