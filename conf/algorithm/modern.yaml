@@ -132,7 +132,8 @@ day:                          # ruin and recreate under the rules of a working d
   split_rate: 0.5
   tail_rate: 0.15
   vehicle_rate: 0.15
-  reload_rate: 0.15           # how often a string's reloads go too, and how often one is added
+  trip_rate: 0.3              # how often two routes swap their later trips
+  reload_rate: 0.3            # how often a string's reloads go too, and how often one is added
   opening_rate: 0.1
   blink: 0.01
   nearby_routes: 4            # that are scanned beside the ruined ones

@@ -173,6 +173,7 @@ class DaySettings:
     split_rate: float = within(0, 1)
     tail_rate: float = within(0, 1)
     vehicle_rate: float = within(0, 1)
+    trip_rate: float = within(0, 1)
     reload_rate: float = within(0, 1)
     opening_rate: float = within(0, 1)
     blink: float = within(0, 1)

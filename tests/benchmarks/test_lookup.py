@@ -9,7 +9,7 @@ import pytest
 
 import phga_ray
 from phga_ray import InputError
-from phga_ray.benchmarks.catalog import Benchmark, catalog, members
+from phga_ray.benchmarks.catalog import VRPTW_SOURCE, Benchmark, catalog, members
 from phga_ray.benchmarks.lookup import find_dataset, find_instance
 
 from support import RECTANGLE, write
@@ -102,5 +102,5 @@ def test_the_catalog_agrees_with_the_files_and_the_published_values(data_dir):
         assert hashlib.sha256(path.read_bytes()).hexdigest() == benchmark.sha256
     with (data_dir / "best_known.csv").open() as file:
         published = {(n, int(v), float(d)) for n, v, d in list(csv.reader(file))[1:]}
-    plain = (benchmark for benchmark in catalog().values() if not benchmark.is_of_family)
+    plain = (benchmark for benchmark in catalog().values() if benchmark.source == VRPTW_SOURCE)
     assert {(b.name, b.vehicles, b.distance) for b in plain} == published

@@ -1,5 +1,7 @@
 """The recreate: the order of the waiting, and putting one at the cheapest valid place."""
 
+import math
+
 from phga_ray.kernels.jit import ENDLESS, Record, helper, merged, unsigned, wide
 from phga_ray.kernels.modern.arrays.insertion import DISORDER
 from phga_ray.kernels.modern.day.mending import make_room
@@ -13,13 +15,19 @@ from phga_ray.kernels.random import Random, below, uniform
 
 NEIGHBOURS_TRIED, MOST_ROUTES_TRIED = 32, 64
 
+# While some are left out: how often the more important go first, and how often the absent are
+# tried on routes that the step has not changed, where they have failed before.
+PRIORITY_RATE, RETRY_RATE = 0.7, 0.1
+
 
 @helper
 def line_up(problem: ProblemData, plan: DayRoutes, random: Random) -> None:
     order, waiting, keys = below(random, problem.turns.shape[1]), plan.waiting, plan.keys
+    is_by_priority = plan.totals.unplaced > 0 and uniform(random) < PRIORITY_RATE
     for index in range(plan.step.waiting):
         customer, place = waiting[index], index
         key = problem.turns[customer, order] + DISORDER * uniform(random)
+        key -= 8 * math.log1p(problem.stakes[customer].priority) if is_by_priority else 0.0
         while place and keys[place - 1] > key:
             waiting[place], keys[place], place = waiting[place - 1], keys[place - 1], place - 1
         waiting[place], keys[place] = customer, key
@@ -33,6 +41,8 @@ def _find_candidates(
     step, nearest, routes = plan.step, problem.neighbours[request.first], len(plan.routes)
     neighbours, others = min(len(nearest), NEIGHBOURS_TRIED), min(routes, MOST_ROUTES_TRIED)
     nearby, offset = 0, below(random, routes)
+    if plan.stops[request.first].was_absent and step.spare == NONE and uniform(random) > RETRY_RATE:
+        neighbours = others = 0
     for trial in range(-step.changed - 1, neighbours + others + 1):
         if trial < 0:
             index = step.spare if trial == -1 or step.must_open else step.changed_routes[-trial - 2]

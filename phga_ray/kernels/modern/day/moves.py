@@ -13,6 +13,7 @@ class Moves(NamedTuple):
     tail_rate: float
     vehicle_rate: float
     reload_rate: float
+    trip_rate: float
     opening_rate: float
     blink: float
     nearby_routes: int

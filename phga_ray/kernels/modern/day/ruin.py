@@ -175,6 +175,46 @@ def _recombine(
     return True
 
 
+@inline
+def _matching_depot(problem: ProblemData, plan: DayRoutes, route: Record, depot: Record) -> int:
+    """The start, reload or end at which the route best swaps its later trips with that one's."""
+    chosen, least = 0, np.inf
+    for position in range(route.size + 2):
+        visit = visit_at(plan, route, position)
+        cutoff = visit.cutoff if position <= route.size else np.inf
+        late = max(visit.soonest - depot.cutoff, depot.soonest - cutoff)
+        if visit.node > problem.customers and late < least:
+            chosen, least = position, late
+    return chosen if least <= 0 else NONE
+
+
+@merged
+def _swap_trips(problem: ProblemData, plan: DayRoutes, seed: int, random: Random) -> bool:
+    """With any route, from the seed's trip or the next on. It is free, and moves the slack."""
+    home, away = wide(plan.stops[seed].route), below(random, len(plan.routes))
+    own, other, cut = plan.routes[home], plan.routes[away], wide(plan.stops[seed].position)
+    direction = 1 if uniform(random) < 0.5 else -1
+    while visit_at(plan, own, cut).node <= problem.customers:
+        cut += direction
+    if (
+        home == away
+        or cut > own.size
+        or own.vehicle != other.vehicle
+        or not _fits(plan, own, other)
+    ):
+        return True
+    other_cut = _matching_depot(problem, plan, other, visit_at(plan, own, cut))
+    if other_cut == NONE or not (other.stops or plan.unused[other.vehicle] > 0):
+        return True
+    save(plan, home)
+    save(plan, away)
+    if other_cut > other.size:
+        make_room(plan, other, other.size, visit_at(plan, other, 0).node)
+    _swap_tails(problem, plan, home, cut, away, other_cut)
+    is_mended = mend(problem, plan, home, own.vehicle, wide(MOST_MENDED), random)
+    return is_mended and mend(problem, plan, away, other.vehicle, wide(MOST_MENDED), random)
+
+
 @helper
 def ruin(problem: ProblemData, plan: DayRoutes, seed: int, moves: Moves, random: Random) -> bool:
     """Begin a step around the seed. False if it has to be undone."""
@@ -189,8 +229,14 @@ def ruin(problem: ProblemData, plan: DayRoutes, seed: int, moves: Moves, random:
     offer_route(problem, plan, seed, random)
     step.must_open &= step.spare != NONE
     is_placed = plan.stops[seed].route != NONE
-    if is_placed and not _recombine(problem, plan, seed, longest, moves, random):
-        return False
+    if is_placed:
+        has_trips = problem.day.shifts[plan.routes[plan.stops[seed].route].vehicle].reload >= 0
+        if has_trips and uniform(random) < moves.trip_rate:
+            is_valid = _swap_trips(problem, plan, seed, random)
+        else:
+            is_valid = _recombine(problem, plan, seed, longest, moves, random)
+        if not is_valid:
+            return False
     remote = 0 if is_placed or uniform(random) < 0.5 else _remote_stop(problem, plan, seed, random)
     for rank in range(-1, len(nearest)):
         if step.changed >= min(strings, MOST_CHANGED // 2):

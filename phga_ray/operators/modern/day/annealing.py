@@ -25,6 +25,8 @@ from phga_ray.operators.modern.prices import absence_prices, with_surcharge
 from phga_ray.operators.modern.slices import Annealed, Slice
 from phga_ray.settings.modern import ModernSettings
 
+MOST_DRAWN = 16
+
 
 class Cooling(NamedTuple):
     steps: int
@@ -81,10 +83,15 @@ def anneal_day(
 
 @inline
 def _seed(problem: ProblemData, plan: DayRoutes, focus: float, random: Random) -> int:
+    """Anyone, or the most important of a few who must be served and are not."""
     seed = from_range(random, 1, problem.customers)
-    if plan.totals.unplaced and uniform(random) < focus:
-        while plan.stops[seed].route != NONE or problem.stakes[seed].prize:
-            seed = seed % problem.customers + 1
+    is_focused = plan.totals.unplaced and uniform(random) < focus
+    for draw in range(from_range(random, 1, MOST_DRAWN) if is_focused else 0):
+        other = from_range(random, 1, problem.customers)
+        while plan.stops[other].route != NONE or problem.stakes[other].prize:
+            other = other % problem.customers + 1
+        if not draw or problem.stakes[other].priority > problem.stakes[seed].priority:
+            seed = other
     return seed
 
 
