@@ -223,7 +223,7 @@ def test_the_outputs_show_the_whole_day_and_can_be_read_again(phga):
         "pickup,2,S,0",
         "delivery,2,S,0",
     )
-    fleet = "id,capacity,reload,break,break_window\nAnn,10,5,20,40-60\n"
+    fleet = "id,capacity,reload,due,break,break_window\nAnn,10,5,210,20,40-60\n"
     files = f"instance={write('a.csv', stops)}", f"fleet={write('f.csv', fleet)}"
     assert phga(*files, *QUICK)[0] == 0
     rows = list(csv.DictReader(Path("out/a.schedule.csv").read_text().splitlines()))
