@@ -146,12 +146,12 @@ def startup() -> bool:
         firsts.append(first)
         laters.append(median(others))
         print(f"{algorithm}, until the search: {first:.1f} s at first, {laters[-1]:.2f} s later")
-    with tempfile.TemporaryDirectory() as cache:
-        fleet = seconds_until_search({"max_stops": 9}, cache)
-    print(f"modern with the kernels for a fleet, until the search: {fleet:.1f} s at first")
-    compiles_in_time = (
-        max(*firsts, fleet) <= MOST_COMPILE_SECONDS and sum(firsts) <= MOST_COMPILE_SECONDS_IN_ALL
-    )
+    in_all = sum(firsts)
+    for variant, rule in (("fleet", "max_stops"), ("day", "max_driving")):
+        with tempfile.TemporaryDirectory() as cache:
+            firsts.append(seconds_until_search({rule: 99}, cache))
+        print(f"modern's kernels for a {variant}, until the search: {firsts[-1]:.1f} s at first")
+    compiles_in_time = max(firsts) <= MOST_COMPILE_SECONDS and in_all <= MOST_COMPILE_SECONDS_IN_ALL
     return compiles_in_time and max(laters) <= MOST_START_SECONDS
 
 

@@ -1,8 +1,10 @@
 """The README's commands and code, as they are printed."""
 
+import csv
 import re
 import shlex
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -14,9 +16,13 @@ from support import ROOT, write
 SHORTER = "time_limit=0.2", "backend=threads"
 
 
+def fenced(markdown, language):
+    found = re.findall(r"^```(\w*)\n(.*?)^```", markdown, re.M | re.S)
+    return [text for kind, text in found if kind == language]
+
+
 def blocks(page, language):
-    fenced = re.findall(r"^```(\w*)\n(.*?)^```", (ROOT / page).read_text("utf-8"), re.M | re.S)
-    return [text for kind, text in fenced if kind == language]
+    return fenced((ROOT / page).read_text("utf-8"), language)
 
 
 @pytest.fixture(autouse=True)
@@ -47,6 +53,22 @@ def test_the_fleet_costs_what_its_page_says():
     instance = phga_ray.read(write("stops.csv", stops), fleet=write("fleet.csv", fleet))
     result = phga_ray.solve(instance, max_generations=1)
     assert (result.route_vehicles, result.cost) == (["Van 1", "Truck"], 155)
+
+
+@pytest.mark.parametrize(
+    "section",
+    (ROOT / "docs/days.md").read_text("utf-8").split("\n## ")[1:],
+    ids=lambda section: section.splitlines()[0],
+)
+def test_each_rule_of_a_day_gives_the_schedule_on_its_page(phga, section):
+    for name, table in zip(("stops.csv", "fleet.csv"), fenced(section, "csv"), strict=False):
+        write(name, table)
+    [command], lines = fenced(section, ""), re.findall(r"^\|( .*)\|$", section, re.M)
+    headings, *shown = ([cell.strip() for cell in line.split("|")] for line in lines)
+    quick = "max_generations=6", "backend=threads", "output_dir=out"
+    assert phga(*shlex.split(command)[1:], *quick)[0] == 0
+    rows = csv.DictReader(Path("out/stops.schedule.csv").read_text("utf-8-sig").splitlines())
+    assert [[row[heading] for heading in headings] for row in rows] == shown
 
 
 @pytest.mark.parametrize(

@@ -33,6 +33,23 @@ DEPOT_SECTION
 EOF
 """
 
+PAIRED = [
+    b"2 9 1\n0 0 0 0 0 99 0 0 0\n1 3 0 5 0 50 1 0 2\n2 3 4 -5 0 60 1 1 0\n",
+    b"NAME: a\nSIZE: 3\nCAPACITY: 9\nNODES\n0 41 2 0 0 99 0 0 0\n1 41.1 2 5 0 50 1 0 2\n"
+    b"2 41.2 2 -5 0 60 1 1 0\nEDGES\n0 1 2\n1 0 1\n2 1 0\nEOF\n",
+]
+
+VROOM = [
+    b'{"vehicles": [{"id": 1, "start_index": 0, "capacity": [4], "type": "a", "skills": [1], '
+    b'"time_window": [0, 900], "costs": {"fixed": 5}, "steps": [{"type": "job", "id": 7}], '
+    b'"breaks": [{"id": 1, "service": 60, "time_windows": [[0, 99]], "max_load": [2]}]}], '
+    b'"jobs": [{"id": 7, "location_index": 1, "pickup": [1], "service_per_type": {"a": 9}}], '
+    b'"matrices": {"car": {"durations": [[0, 60], [70, 0]], "costs": [[0, 1], [2, 0]]}}}',
+    b'{"vehicles": [{"id": 1, "end": [13, 52], "speed_factor": 0.8, "max_tasks": 2}], '
+    b'"shipments": [{"priority": 3, "pickup": {"id": 1, "location": [13.1, 52], "setup": 30}, '
+    b'"delivery": {"id": 1, "location": [13, 52.1], "time_windows": [[0, 9], [20, 9000]]}}]}',
+]
+
 EXPLICIT = b"""DIMENSION: 3
 EDGE_WEIGHT_TYPE: EXPLICIT
 EDGE_WEIGHT_FORMAT: LOWER_ROW
@@ -47,6 +64,8 @@ TABLES = [
     b'"A; B";52,1;6,0;1.200,5;9am - 10:30 PM;1h 5min\n',
     b"name\tlat, lon\tfrom\tuntil\tdepot\nH\t52.1, 6.2\t2026-01-31 22:00\t2026-02-01T06:00Z\tx\n"
     b"A\t52.2, 6.1\t31/01/2026 23:00\t1.2.2026 01:00\t\n",
+    b"id,x,y,type,pair,demand,pickup,window,release,setup\ndepot,0,0,,,,,,,\n"
+    b"A,1,0,pickup,S,2,,8:00-9:00; 10:00-11:00,7:00,5\nB,2,0,delivery,S,2,,,,\nC,3,0,,,1,4,,,\n",
     "id,lat,lon,ready,due\ndepot,52°12'30\"N,5°57'E,0800,1700\nÄ,52.1,6,,9h30\n".encode(),
 ]
 
@@ -84,6 +103,7 @@ FLEET_STOPS = "id,type,lat,lon,weight,skills\nN,depot,52,13,,\nS,depot,51,13,,\n
 FLEETS = [
     b"id,count,start,end,hours,weight,skills,fixed,max_shift\nVan,2,S,none,8-9 AM,9,cold,5,8h\n",
     b"driver;lat;lon;weight;cost per km;speed_factor;max km\nAnn;52,1;13;9 kg;0,5;80%;90\n",
+    b"id,weight,break,break_window,reload,max_driving\nAnn,9,30 min,11:30-13:00,15,6h\n",
     b'[{"id": 1, "capacity": {"weight": 9}, "skills": ["cold", 2], "max_stops": 3}]',
 ]
 

@@ -90,6 +90,8 @@ def command(data: bytes) -> None:
 TARGETS = {
     "solomon": Target(instance, [samples.SOLOMON]),
     "vrplib": Target(instance, [samples.VRPLIB, samples.EXPLICIT]),
+    "paired": Target(instance, samples.PAIRED),
+    "vroom": Target(instance, samples.VROOM),
     "table": Target(instance, samples.TABLES),
     "json": Target(instance, samples.JSON),
     "xml": Target(instance, [samples.XML % b"<decimals>1</decimals>", samples.XML % samples.LINKS]),

@@ -1,0 +1,150 @@
+"""Generated delivery days as VROOM requests: beside VROOM, with balance, and at 2,000 stops.
+
+A referee that shares no code with the solver makes the days, runs VROOM and scores each reply.
+VROOM's rows are saved, and not run again. Exits 1 if a target is missed.
+"""
+
+import argparse
+import csv
+import json
+import re
+import subprocess
+import sys
+import tempfile
+from itertools import product
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import phga_ray
+from phga_ray.formats.vroom.reply import as_reply
+from phga_ray.model.result import Result
+from phga_ray.report.record import Record
+from phga_ray.runtime.solver import Solver
+from phga_ray.settings.compose import compose
+
+KINDS, SIZES, LARGE = ("fleet", "full", "short"), (100, 200, 400), 2000
+TIME_SHARE, LEAST_SECONDS, LEAST_WINS = 0.25, 1, 8
+BALANCE_SECONDS, MOST_SPREAD_SHARE, SLACK = 10, 0.5, 0.05
+LARGE_SECONDS, MOST_SECONDS_TO_A_PLAN = 30, 5
+
+
+class Score(NamedTuple):
+    """VROOM ranks by the first three."""
+
+    priority_left_out: int
+    tasks_left_out: int
+    cost: int
+    vehicles: int
+
+    def __str__(self) -> str:
+        return f"{self.priority_left_out}; {self.tasks_left_out}; {self.cost:,}"
+
+
+class Solved(NamedTuple):
+    result: Result
+    score: Score
+    spread: float  # Between the longest route and the shortest, in minutes.
+
+
+class Days(NamedTuple):
+    referee: Path
+    folder: Path
+    solver: Solver
+    seed: int
+    rows: Path
+
+    def ask(self, *words: object) -> str:
+        return subprocess.check_output([sys.executable, self.referee, *map(str, words)], text=True)
+
+    def request(self, kind: str, stops: int) -> Path:
+        (path := self.folder / "request.json").write_text(self.ask("make", kind, stops, self.seed))
+        return path
+
+    def judge(self, request: Path, reply: str) -> Score:
+        (path := self.folder / "reply.json").write_text(reply)
+        return Score(*map(int, re.findall(r"=(\d+)", self.ask("judge", request, path))))
+
+    def solve(self, request: Path, **settings: Any) -> Solved:
+        instance = phga_ray.read(request)
+        result = self.solver.solve(instance, compose(settings | {"workers": 2}))
+        schedules = Record(instance, result).schedules
+        score = self.judge(request, json.dumps(reply := as_reply(instance, result, schedules)))
+        if abs(score.cost - reply["summary"]["cost"]) > 1:
+            sys.exit(f"The referee has a cost of {score.cost}, and we {reply['summary']['cost']}")
+        durations = [each.duration for each in schedules.values()]
+        return Solved(result, score, max(durations) - min(durations))
+
+    def vroom(self, request: Path, day: list[str]) -> tuple[float, Score]:
+        with self.rows.open("a+", newline="") as file:
+            file.seek(0)
+            for row in (row for row in csv.reader(file) if row[:3] == day):
+                return float(row[3]), Score(*map(int, row[4:]))
+            reply = self.ask("vroom", request)
+            seconds = json.loads(reply)["summary"]["computing_times"]["solving"] / 1000
+            score = self.judge(request, reply)
+            if not file.tell():
+                print("kind,stops,seed,seconds", *Score._fields, sep=",", file=file)
+            print(*day, f"{seconds:.1f}", *score, sep=",", file=file)
+        return seconds, score
+
+
+def versus(days: Days) -> bool:
+    wins = 0
+    print("| Day | VROOM | Seconds | phga-ray | Seconds | Cost |\n" + "|---" * 6 + "|")
+    for kind, stops in product(KINDS, SIZES):
+        request = days.request(kind, stops)
+        seconds, theirs = days.vroom(request, [kind, str(stops), str(days.seed)])
+        result, ours, _ = days.solve(request, time_limit=max(TIME_SHARE * seconds, LEAST_SECONDS))
+        wins += ours[:3] <= theirs[:3]
+        print(
+            f"| `{kind}` {stops} | {theirs} | {seconds:.1f} | {ours} "
+            f"| {result.search_seconds:.1f} | {ours.cost / theirs.cost - 1:+.1%} |"
+        )
+    print(f"At least as good on {wins}")
+    return wins >= LEAST_WINS
+
+
+def balance(days: Days) -> bool:
+    met = []
+    print("| Stops | Spread without | With | Vehicles | Cost |\n" + "|---" * 5 + "|")
+    for stops in SIZES:
+        request = days.request("fleet", stops)
+        plain = days.solve(request, time_limit=BALANCE_SECONDS)
+        even = days.solve(request, time_limit=BALANCE_SECONDS, balance="duration")
+        more, vehicles = even.score.cost / plain.score.cost - 1, plain.score.vehicles
+        print(
+            f"| {stops} | {plain.spread:.0f} min | {even.spread:.0f} min "
+            f"| {vehicles}, {even.score.vehicles} | {more:+.1%} |"
+        )
+        is_allowed = more <= SLACK and even.score.vehicles <= vehicles
+        met.append(is_allowed and even.spread <= MOST_SPREAD_SHARE * plain.spread)
+    return all(met)
+
+
+def large(days: Days) -> bool:
+    """A search that is cut short shows whether the first plans serve everyone."""
+    request, left_out = days.request("full", LARGE), 0
+    for seconds in (MOST_SECONDS_TO_A_PLAN, LARGE_SECONDS):
+        result, score, _ = days.solve(request, time_limit=seconds)
+        first = next(step.seconds for step in result.history if step.vehicles)
+        print(f"{LARGE:,} stops in {seconds} s: {score}, the first plan after {first:.1f} s")
+        left_out += score.tasks_left_out
+    return not left_out
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (versus, balance, large)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("referee", type=Path, help="a script with the commands make, judge, vroom")
+    parser.add_argument("--parts", nargs="*", choices=parts, default=list(parts))
+    parser.add_argument("--seed", type=int, default=1, help="of the days")
+    parser.add_argument("--rows", type=Path, default=Path("vroom.csv"))
+    options = parser.parse_args()
+    with Solver() as solver, tempfile.TemporaryDirectory() as folder:
+        days = Days(options.referee, Path(folder), solver, options.seed, options.rows)
+        missed = [name for name in options.parts if not parts[name](days)]
+    sys.exit(f"Missed: {', '.join(missed)}" if missed else 0)
+
+
+if __name__ == "__main__":
+    main()
