@@ -105,6 +105,7 @@ PRICED = {"car": {"durations": SECONDS, "costs": [[7] * 4] * 4}}
             611,
             [],
         ),
+        (request({"costs": {"per_task_hour": 7200}, "breaks": [{"id": 1, "service": 4}]}), 608, []),
         (request({"profile": "bike"}, matrices=BIKE), 1800, []),
         (request(matrices=PRICED), 21, []),
         (request({"max_tasks": 1}), 200, [3]),

@@ -47,7 +47,10 @@ def test_each_column_is_read():
     van, truck = instance.vehicle_types
     assert van[:5] == (0, None, 6 * 60, 18 * 60, (300, 2))
     assert truck[:5] == (1, 0, 7.5 * 60, 16 * 60, (1200, math.inf))
-    assert (van.limits[:2], truck.limits[:2]) == ((math.inf, 480), (9, math.inf))
+    assert (van.limits[:3], truck.limits[:3]) == (
+        (math.inf, math.inf, 480),
+        (9, math.inf, math.inf),
+    )
     assert van.skills == instance.skills[2] == {"cold", "lift"}
     assert (van[-4:], truck[-4:]) == ((30, 0.5, 0, 1), (80, 1.25, 24, 0.8))
     assert not instance.metadata.warnings
@@ -134,6 +137,7 @@ def test_a_fleet_for_a_benchmark_file():
         (STOPS, FLEET.replace("0.8", "0"), "line 3: speed_factor must be"),
         (STOPS.replace(",2,\n", ",soon,\n"), FLEET, "line 3: priority is 'soon'"),
         (STOPS, "number,weight,pallets\n7,1,1\n", "'number' may be a name or a count"),
+        (STOPS, FLEET + "as of Monday\n", "'as of Monday' stands alone"),
         (STOPS, "id\n", "no vehicle below the header"),
     ],
 )

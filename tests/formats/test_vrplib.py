@@ -121,7 +121,7 @@ def test_the_depot_may_be_any_node():
         ("VEHICLES : 2", "DRAFT_LIMIT : 50", "line 4: DRAFT_LIMIT is not supported"),
         ("VEHICLES : 2", "CAPACITY : 2", "line 5: CAPACITY is already given on line 4"),
         ("CAPACITY : 10\n", "", "ends without CAPACITY"),
-        ("VRPTW", "PDPTW", "line 2: TYPE must be one of"),
+        ("VRPTW", "SOP", "line 2: TYPE must be one of"),
         (ROADS[ROADS.index("TIME_WINDOW") :], "", "line 19: the file ends without TIME_WINDOW"),
     ],
 )

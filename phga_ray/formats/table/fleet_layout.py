@@ -42,6 +42,11 @@ class FleetTable(Columnar):
             first, *others = filter(None, texts)
             if any(texts[width:]):
                 raise row.error(f"this has {len(texts)} cells, but the header has {width}")
+            if len(texts) == 1 < width and grid.separator and not first.startswith("#"):
+                raise row.error(
+                    f"{first[:40]!r} stands alone. If it is a vehicle, give it all {width} "
+                    "cells, empty or not; else remove it"
+                )
             if not self.rows and not texts[0] and all(map(is_unit, texts)):
                 self.units = dict(enumerate(texts))
             elif not TOTAL.fullmatch(first) and not (first.startswith("#") and not others):

@@ -8,6 +8,7 @@ from phga_ray.formats.vroom.clock import Clock
 from phga_ray.formats.vroom.places import METRES, SECONDS
 from phga_ray.formats.vroom.values import Object
 from phga_ray.model.fleet import Break
+from phga_ray.model.travel import MINUTES_PER_HOUR
 
 VEHICLE_KEYS = (
     *("id", "profile", "description", "start", "start_index", "end", "end_index", "capacity"),
@@ -36,6 +37,9 @@ def properties_of(
     ready, due = next(iter(clock.windows(vehicle.windows("time_window"))), (None, None))
     if units and "capacity" not in vehicle:
         raise vehicle.error("capacity", f"a list of {units}, as the first vehicle's is")
+    # A break is paid as a task. A vehicle that is used takes all of them, so that is a fixed cost.
+    breaks = _breaks(vehicle, clock, units)
+    costs["fixed"] += costs["per_task_hour"] * sum(b.length for b in breaks) / MINUTES_PER_HOUR
     return {
         "id": str(vehicle.whole("id")),
         "count": int(most_tasks != 0),
@@ -49,7 +53,7 @@ def properties_of(
         "max_stops": most_tasks or None,
         "max_driving": vehicle.number("max_travel_time", math.inf) / SECONDS,
         "max_distance": vehicle.number("max_distance", math.inf) / METRES,
-        "breaks": _breaks(vehicle, clock, units),
+        "breaks": breaks,
     }
 
 

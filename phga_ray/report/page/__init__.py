@@ -125,7 +125,12 @@ def _windows(draw: Drawings, windows: Windows) -> str:
 
 def _amounts(instance: Instance, loads: list[float]) -> str:
     pairs = zip(instance.units, loads, strict=True)
-    return ", ".join(f"{unit} {plain(load, 2)}".strip() for unit, load in pairs)
+    return ", ".join(_amount(unit, load) for unit, load in pairs)
+
+
+def _amount(unit: str, load: float) -> str:
+    """A unit without a heading is called load 1, which must not run into its number."""
+    return f"{unit}{':' * unit[-1:].isdigit()} {plain(load, 2)}".strip()
 
 
 def _load(instance: Instance, vehicle: Vehicle) -> str:
@@ -135,7 +140,7 @@ def _load(instance: Instance, vehicle: Vehicle) -> str:
         instance.units, loads, vehicle.schedule.vehicle.capacity, strict=True
     ):
         limit = f" of {plain(room, 2)}" if instance.fleet and room < math.inf else ""
-        parts.append(f"{unit} {plain(load, 2)}{limit}".strip())
+        parts.append(_amount(unit, load) + limit)
     return ", ".join(parts) if any(loads) else ""
 
 

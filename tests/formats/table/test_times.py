@@ -118,7 +118,7 @@ def test_the_depots_service_is_loading():
         (["8,18", "9,10"], {"place": "lat,lon"}, "line 2: .*time_unit="),
         (["800,1800", "930,1000"], {"place": "lat,lon"}, "line 2: .*time_unit="),
         (["0,86400", "0,3600"], {"place": "lat,lon"}, "line 2: .*time_unit="),
-        (["", "8-12 & 14-18"], {"header": "window"}, "line 3: .*only one"),
+        (["", "8-15 & 14-18"], {"header": "window"}, "line 3: .*overlap"),
         ([",", "9:00,10:00"], {"header": "due,service"}, "line 3: .*service_unit="),
         ([",", "3600,10"], {"header": "due_sec,service"}, "line 3: .*service_unit="),
     ],
