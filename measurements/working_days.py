@@ -67,11 +67,11 @@ class Days(NamedTuple):
     def solve(self, request: Path, **settings: Any) -> Solved:
         instance = phga_ray.read(request)
         result = self.solver.solve(instance, compose(settings | {"workers": 2}))
-        schedules = Record(instance, result).schedules
+        schedules = Record(instance, None, result).schedules
         score = self.judge(request, json.dumps(reply := as_reply(instance, result, schedules)))
         if abs(score.cost - reply["summary"]["cost"]) > 1:
             sys.exit(f"The referee has a cost of {score.cost}, and we {reply['summary']['cost']}")
-        durations = [each.duration for each in schedules.values()]
+        durations = [each.usage.duration for each in schedules.values()]
         return Solved(result, score, max(durations) - min(durations))
 
     def vroom(self, request: Path, day: list[str]) -> tuple[float, Score]:

@@ -192,10 +192,8 @@ def run_ortools(trial: Trial) -> None:
             trial.report([route_of(vehicle) for vehicle in range(p.vehicles)])
 
     model.AddAtSolutionCallback(on_solution)
-    first, params = (
-        routing_enums_pb2.FirstSolutionStrategy,
-        pywrapcp.DefaultRoutingSearchParameters(),
-    )
+    first = routing_enums_pb2.FirstSolutionStrategy
+    params = pywrapcp.DefaultRoutingSearchParameters()
     strategies = first.PATH_CHEAPEST_ARC, first.PARALLEL_CHEAPEST_INSERTION
     params.first_solution_strategy = strategies[trial.seed % 2]
     params.local_search_metaheuristic = (

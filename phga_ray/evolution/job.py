@@ -40,9 +40,7 @@ class Job(NamedTuple):
     seconds: float = math.inf  # Infinite if no clock applies.
     max_generations: int | None = None
     workers: int = 1  # Under a clock, only the number at first.
-    patience: float = (
-        math.inf
-    )  # The seconds after which it gives up, if it needs too many vehicles.
+    patience: float = math.inf  # Seconds until it gives up, if it needs too many vehicles.
     earlier: Progress | None = None  # Where it was broken off.
     is_traced: bool = False
     balance: Evenness | None = None

@@ -90,10 +90,8 @@ def _with_file(
     )
     travel = instance.travel
     if is_metric and "distances" in taken:
-        metadata, travel = (
-            replace(metadata, distance_unit="km"),
-            travel._replace(speed=ON_THE_GLOBE.speed),
-        )
+        metadata = replace(metadata, distance_unit="km")
+        travel = travel._replace(speed=ON_THE_GLOBE.speed)
     return with_matrices(
         instance.replace(metadata=metadata, travel=travel), taken, Row(str(path), ())
     )

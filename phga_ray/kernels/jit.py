@@ -52,10 +52,8 @@ def kernel(function: Function) -> Function:
 
 
 def cached_in(subfolder: str, function: Function) -> Function:
-    callers_folder, numba.config.CACHE_DIR = (
-        numba.config.CACHE_DIR,
-        str(kernel_folder() / subfolder),
-    )
+    callers_folder = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(kernel_folder() / subfolder)
     try:
         return numba.njit(cache=True, **OPTIONS)(function)
     finally:

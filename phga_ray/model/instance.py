@@ -111,10 +111,8 @@ class Instance:
         self.priority = as_column("priority", priority, size, self.depots)
         self.prize = as_column("prize", prize, size, self.depots)
         self.skills = tuple(map(skill_set, self._entries("skills", skills)))
-        self.vehicle, self.address = (
-            self._texts("vehicle", vehicle),
-            self._texts("address", address),
-        )
+        self.vehicle = self._texts("vehicle", vehicle)
+        self.address = self._texts("address", address)
         self.shipments, self.backhauls = as_shipments(self, shipments), bool(backhauls)
         self.profiles = checked_profiles(profiles or {}, size, self.depots)
 

@@ -68,10 +68,8 @@ def packing_bound(loads: Floats, room: float) -> int:
     half = np.searchsorted(demand, capacity / 2, "right")
     least = np.unique(demand[:half])
     # Nothing of the least size fits beside the loads from `alone` on.
-    counted, alone = (
-        np.searchsorted(demand, least),
-        np.searchsorted(demand, capacity - least, "right"),
-    )
+    counted = np.searchsorted(demand, least)
+    alone = np.searchsorted(demand, capacity - least, "right")
     shared = (sums[alone] - sums[counted]) * (1 - 1e-9) / capacity
     return int((len(demand) - alone + np.maximum(np.ceil(shared), alone - half)).max())
 
@@ -139,10 +137,8 @@ def shift_bound(instance: Instance, windows: Windows) -> int:
 def time_bound(instance: Instance, windows: Windows) -> int:
     """The driving and serving that must fall within an interval, over the interval's length."""
     approach, length = windows.approach, windows.approach + instance.service[1:]
-    first_end, last_begin = (
-        windows.earliest[1:] + instance.service[1:],
-        windows.latest[1:] - approach,
-    )
+    first_end = windows.earliest[1:] + instance.service[1:]
+    last_begin = windows.latest[1:] - approach
     moments = np.concatenate([first_end - length, last_begin + length])
     ends = np.unique(np.quantile(moments[np.isfinite(moments)], np.linspace(0, 1, INTERVAL_ENDS)))
     begin, end = (ends[index][:, None] for index in np.triu_indices(len(ends), 1))

@@ -12,10 +12,8 @@ from phga_ray.report.timetable import Time
 
 
 def as_geojson(record: Record) -> str:
-    notes, features = (
-        [*cost_by_part(record), *assumptions(record.instance)],
-        list(_features(record)),
-    )
+    notes = [*cost_by_part(record), *assumptions(record.instance)]
+    features = list(_features(record))
     return json.dumps({"type": "FeatureCollection", "notes": notes, "features": features}) + "\n"
 
 

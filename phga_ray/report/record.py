@@ -21,10 +21,8 @@ class Record:
     @cached_property
     def schedules(self) -> dict[str, Schedule]:
         """By the vehicles' names."""
-        instance, pairs = (
-            self.instance,
-            zip(self.result.route_vehicles, self.result.routes, strict=True),
-        )
+        instance = self.instance
+        pairs = zip(self.result.route_vehicles, self.result.routes, strict=True)
         return {name: schedule(instance, route, instance.roster[name]) for name, route in pairs}
 
     def title(self, name: str) -> str:

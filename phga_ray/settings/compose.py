@@ -46,11 +46,9 @@ def compose(overrides: Mapping[str, Any]) -> Settings:
     _make_room_in_mixes(tree, values)
     for key, value in values.items():
         _assign(tree, key, value)
-    run, reading, rules = (
-        _take(RunSettings, tree),
-        _take(ReadingSettings, tree),
-        _take(RuleSettings, tree),
-    )
+    run = _take(RunSettings, tree)
+    reading = _take(ReadingSettings, tree)
+    rules = _take(RuleSettings, tree)
     for key, text in texts.items():
         group, _, name = key.rpartition(".")
         owners = [reading.columns] if group else [run, reading, rules]

@@ -52,7 +52,8 @@ def test_each_column_is_read():
         (9, math.inf, math.inf),
     )
     assert van.skills == instance.skills[2] == {"cold", "lift"}
-    assert (van[-4:], truck[-4:]) == ((30, 0.5, 0, 1), (80, 1.25, 24, 0.8))
+    costs = [(v.fixed_cost, v.distance_cost, v.hour_cost, v.speed_factor) for v in (van, truck)]
+    assert costs == [(30, 0.5, 0, 1), (80, 1.25, 24, 0.8)]
     assert not instance.metadata.warnings
 
 

@@ -84,10 +84,8 @@ class ModernCoevolution:
     def _promote(self, memory: Memory = NOTHING) -> None:
         """Begin both populations anew from the best plan. Late answers go to the old ones."""
         self._promoted_at = self._standing
-        self.pop1, self.pop2 = (
-            CostMinimisation(self._search, memory),
-            FleetMinimisation(self._search, memory),
-        )
+        self.pop1 = CostMinimisation(self._search, memory)
+        self.pop2 = FleetMinimisation(self._search, memory)
 
     def _batch(self) -> Batch:
         budget, booked, seconds = self._budget, list[tuple[Assignment, float]](), 0.0

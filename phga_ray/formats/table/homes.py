@@ -49,10 +49,8 @@ def _positions(fleet: FleetTable) -> Iterator[Iterator[dict[str, Entry]]]:
 
 
 def _as_row(table: Table, fleet: FleetTable, position: dict[str, Entry]) -> Row:
-    source, axes = (
-        next(iter(position.values())).row,
-        ("lat", "lon") if is_geographic(table) else "xy",
-    )
+    source = next(iter(position.values())).row
+    axes = ("lat", "lon") if is_geographic(table) else "xy"
     if "lat_lon" in position:
         position = dict(zip(("lat", "lon"), halves(position["lat_lon"]), strict=True))
     if not table.position_columns:

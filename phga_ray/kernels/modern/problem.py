@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from phga_ray.kernels.jit import ENDLESS, Array
+from phga_ray.kernels.jit import ENDLESS, Array, Record, inline
 from phga_ray.kernels.modern.day.data import DayData, build_day
 from phga_ray.kernels.modern.fleet import FleetData, build_fleet, read_only, running_costs, typical
 from phga_ray.kernels.modern.neighbours import Area, neighbour_lists
@@ -227,6 +227,18 @@ def score_of_absent(problem: ProblemData, absent: Array) -> Score:
     stakes = problem.stakes[absent]
     unplaced = int(np.count_nonzero(stakes["prize"] == 0))
     return Score(int(stakes["priority"].sum()), unplaced, float(stakes["prize"].sum()))
+
+
+@inline
+def total_absent(problem: ProblemData, stops: Array, totals: Record) -> None:
+    """The same in compiled code, for the stops that have no route."""
+    totals.priority = totals.unplaced = totals.prizes = 0
+    for customer in range(1, problem.customers + 1):
+        if stops[customer].route == NONE:
+            stake = problem.stakes[customer]
+            totals.priority += stake.priority
+            totals.unplaced += stake.prize == 0
+            totals.prizes += stake.prize
 
 
 def scored(problem: ProblemData, tour: Tour, cost_of_routes: float, violation: float) -> Solution:

@@ -102,10 +102,8 @@ def _line(instance: Instance, draw: Drawings, visit: Visit, order: str) -> Line:
 
 
 def _rest_line(instance: Instance, draw: Drawings, rest: Rest) -> Line:
-    times, window = (
-        _times(draw, rest.arrival, rest.start, rest.end),
-        _windows(draw, rest.rule.windows),
-    )
+    times = _times(draw, rest.arrival, rest.start, rest.end)
+    window = _windows(draw, rest.rule.windows)
     return Line(rest, "", "Break", [], *times, window, [""] * len(instance.units), "")
 
 

@@ -7,7 +7,14 @@ import numpy as np
 from phga_ray.kernels.jit import Array, helper, kernel, wide
 from phga_ray.kernels.modern.arrays.routes import ArrayRoutes, new_array_routes, refresh
 from phga_ray.kernels.modern.day.loading import day_route_costs
-from phga_ray.kernels.modern.problem import NONE, ProblemData, restrict, scored, tour_lengths
+from phga_ray.kernels.modern.problem import (
+    NONE,
+    ProblemData,
+    restrict,
+    scored,
+    total_absent,
+    tour_lengths,
+)
 from phga_ray.kernels.modern.variants import variant_kernel
 from phga_ray.model.solution import Solution, Tour
 
@@ -89,14 +96,7 @@ def read_tour(problem: ProblemData, plan: ArrayRoutes, tour: Array) -> None:
     at = wide(0)
     for number in range(len(plan.routes)):
         at = _read_route(problem, plan, number, tour, at)
-    totals = plan.totals
-    totals.priority = totals.unplaced = totals.prizes = 0
-    for customer in range(1, problem.customers + 1):
-        if plan.stops[customer].route == NONE:
-            stake = problem.stakes[customer]
-            totals.priority += stake.priority
-            totals.unplaced += stake.prize == 0
-            totals.prizes += stake.prize
+    total_absent(problem, plan.stops, plan.totals)
 
 
 @variant_kernel

@@ -139,10 +139,8 @@ def _fleet_cheapest(problem: ProblemData, plan: ArrayRoutes, buffer: Record, cus
         section = buffer.sections[unsigned(number)]
         if not may_serve(problem, section.vehicle, customer):
             continue
-        vehicle, end = (
-            problem.fleet.tolerant[unsigned(section.vehicle)],
-            section.first + section.arcs,
-        )
+        vehicle = problem.fleet.tolerant[unsigned(section.vehicle)]
+        end = section.first + section.arcs
         base = vehicle.fixed_cost * (1.0 if section.stops else buffer.opening) - section.cost
         base += _load_penalty(problem, plan, section, number, customer) - section.penalty
         if not problem.metric.is_straight:

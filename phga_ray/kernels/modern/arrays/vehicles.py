@@ -75,10 +75,8 @@ def _unused_vehicle(
     first = _any_unused(problem, plan, buffer, customer, random)
     if first == NONE or len(plan.fleet.unused) == 1:
         return first
-    second, is_per_load = (
-        _any_unused(problem, plan, buffer, customer, random),
-        uniform(random) < 0.5,
-    )
+    second = _any_unused(problem, plan, buffer, customer, random)
+    is_per_load = uniform(random) < 0.5
     if second == NONE:
         return first
     cost = _trip_cost(problem, first, customer, is_per_load)

@@ -4,10 +4,11 @@ import math
 
 from phga_ray.kernels.jit import ENDLESS, Record, helper, merged, unsigned, wide
 from phga_ray.kernels.modern.arrays.insertion import DISORDER
+from phga_ray.kernels.modern.day.candidates import Request
 from phga_ray.kernels.modern.day.mending import make_room
 from phga_ray.kernels.modern.day.moves import Moves
 from phga_ray.kernels.modern.day.routes import MOST_CANDIDATES, DayRoutes, save, visit_at
-from phga_ray.kernels.modern.day.scan import Request, scan
+from phga_ray.kernels.modern.day.scan import scan
 from phga_ray.kernels.modern.day.vehicles import offer_route
 from phga_ray.kernels.modern.day.walk import price_of, walk
 from phga_ray.kernels.modern.problem import NONE, ProblemData

@@ -8,7 +8,7 @@ from phga_ray.kernels.jit import Array, Function, cached_in, helper, wide
 from phga_ray.kernels.modern.day.mending import mend
 from phga_ray.kernels.modern.day.routes import DayRoutes, new_day_routes, visit_at
 from phga_ray.kernels.modern.day.walk import walk
-from phga_ray.kernels.modern.problem import NONE, ProblemData, restrict, scored
+from phga_ray.kernels.modern.problem import NONE, ProblemData, restrict, scored, total_absent
 from phga_ray.kernels.random import Random, seeded
 from phga_ray.kernels.references import by_reference
 from phga_ray.model.solution import RELOAD, Solution, Tour, closings_of
@@ -92,18 +92,13 @@ def read_tour(problem: ProblemData, plan: DayRoutes, tour: Array, random: Random
     """The tour must have a closing for each route."""
     for stop in plan.stops:
         stop.route = NONE
-    at, totals = wide(0), plan.totals
-    plan.step.changed = plan.step.waiting = totals.priority = totals.unplaced = totals.prizes = 0
+    at = wide(0)
+    plan.step.changed = plan.step.waiting = 0
     for index in range(len(plan.routes)):
         at = _read_row(problem, plan, index, tour, at) + 1
         mend(problem, plan, index, wide(-tour[at - 1]), plan.step.width, random)
     plan.step.waiting = 0
-    for customer in range(1, problem.customers + 1):
-        if plan.stops[customer].route == NONE:
-            stake = problem.stakes[customer]
-            totals.priority += stake.priority
-            totals.unplaced += stake.prize == 0
-            totals.prizes += stake.prize
+    total_absent(problem, plan.stops, plan.totals)
 
 
 @day_kernel

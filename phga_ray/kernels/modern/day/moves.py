@@ -21,9 +21,7 @@ class Moves(NamedTuple):
 
 def moves_for(problem: ProblemData, settings: DaySettings) -> Moves:
     """Among identical vehicles, a route gains from another one only by way of the fixed costs."""
-    moves, vehicles = (
-        Moves(*(getattr(settings, key) for key in Moves._fields)),
-        problem.fleet.vehicles,
-    )
+    moves = Moves(*(getattr(settings, key) for key in Moves._fields))
+    vehicles = problem.fleet.vehicles
     has_choice = len(vehicles) > 1 or vehicles["fixed_cost"].any()
     return moves if has_choice else moves._replace(vehicle_rate=0.0)

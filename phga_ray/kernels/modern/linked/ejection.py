@@ -102,11 +102,9 @@ def _search_route(
     """Returns the branches examined."""
     branches, path, best, chosen = ejection
     depot, root = depot_of(linked, route), branches[0]
-    root.slot, root.last, root.clock = (
-        linked.stops[depot].next,
-        depot,
-        linked.stops[depot].departure,
-    )
+    root.slot = linked.stops[depot].next
+    root.last = depot
+    root.clock = linked.stops[depot].departure
     root.excess = linked.routes[route].load + linked.nodes[newcomer].demand - linked.capacity
     root.failures, root.ejected, root.after = 0, 0, NONE
     top, examined = 1, 0

@@ -72,10 +72,8 @@ def propose(linked: LinkedRoutes, customer: int, neighbour: int, shape: int) -> 
     side, length, other_side, other_length = SHAPES[shape]
     home = customer if side == AFTER else linked.stops[customer].prev
     away = neighbour if other_side == AFTER else linked.stops[neighbour].prev
-    given, taken = (
-        _end_of_stretch(linked, home, length),
-        _end_of_stretch(linked, away, other_length),
-    )
+    given = _end_of_stretch(linked, home, length)
+    taken = _end_of_stretch(linked, away, other_length)
     is_valid = given != NONE and taken != NONE
     if is_valid and linked.stops[home].route == linked.stops[away].route:
         sums = linked.sums

@@ -80,10 +80,8 @@ def _search(
             if not is_valid:
                 break
             is_out = insert(problem, plan, customer, ENDLESS, moves, random) >= ENDLESS
-            has_moved, spent = (
-                has_moved or is_out != plan.stops[customer].was_absent,
-                spent + INSERTION_WORK,
-            )
+            has_moved = has_moved or is_out != plan.stops[customer].was_absent
+            spent = spent + INSERTION_WORK
             if is_out and absent.absences[customer]:
                 fewer, relief = fewer - 1, relief - absent.absences[customer]
                 is_valid = fewer > 0 or relief >= 0

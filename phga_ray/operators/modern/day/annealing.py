@@ -51,11 +51,9 @@ def anneal_day(
     task: Slice, problem: ProblemData, settings: ModernSettings, aim: Record = None
 ) -> Annealed:
     """With the `aim` of a balance, the best plan is the most even one that it can afford."""
-    part, own, shortage = (
-        open_day(problem, task.parent, task.routes, task.absent),
-        settings.day,
-        task.shortage,
-    )
+    part = open_day(problem, task.parent, task.routes, task.absent)
+    own = settings.day
+    shortage = task.shortage
     problem, plan, start = part.problem, part.plan, part.solution()
     if task.unused is not None:
         plan.unused[:] = task.unused
@@ -180,9 +178,8 @@ def _anneal(
                 weight = 1.0 if problem.stakes[customer].prize else scratch.weight[0]
                 price = weight * price_of_request(problem, scratch.prices, customer)
                 allowed += price if plan.stops[customer].was_absent else 0.0
-        allowed = _recreate(problem, plan, scratch, moves, allowed, may_give_up, random) + _price(
-            plan
-        )
+        allowed = _recreate(problem, plan, scratch, moves, allowed, may_give_up, random)
+        allowed += _price(plan)
         is_valid = drop_empty_trips(problem, plan)
         priority, unplaced, prizes = left_out_after(problem, plan)
         is_record = _score(plan, priority, unplaced, prizes, 1.0) < to_beat
