@@ -18,6 +18,12 @@ pop1:
   polish_steps: 60            # per customer,
   polish_share: 0.125         # or this share of a new member's steps if that is more
   patience: 0.7               # an epoch ends after this share of its initialisation without a record
+  brief_size: 14              # members of the one epoch that a larger plan has time for,
+  brief_share: 0.3            # which are made in this share of the time left,
+  brief_steps: 15             # if that allows so many steps times the square of the customers;
+  brief_end: 0.6              # it ends after this share,
+  brief_crossing: 2.8         # has so many times the usual share of crossover,
+  reheat: 1                   # and its best plan is annealed from this heat
   elite: 8                    # the best plans of earlier stages, which are crossed
 
 multi_start:                  # when there is no time for a population
@@ -41,6 +47,19 @@ subproblems:                  # what a worker takes of a large plan
   fewest_customers: 80        # but not below these
   fewest_routes: 7
   mixing: 28000               # nor below this over the slices that a worker does in all
+
+regions:                      # a few routes of the best plan are annealed again
+  share: 0.25                 # of the time that the long annealing would take,
+  least_steps: 10000          # if it would have so many steps per customer
+  routes: 4                   # in the smallest kind of region,
+  customers: 100              # or so many customers if that is less
+  room_rate: 0.5              # how often a route with room to spare joins it
+  least_heat: 0.3             # where the coolest kind of attempt begins
+  coldest: 0.03
+  steps: 70                   # per customer for that kind; hotter ones get more
+  exploration: 0.5            # the share of the time that all kinds get alike, whatever they gain
+  memory: 0.3                 # the share of the stage over which a gain fades
+  partitioning_interval: 0.04 # of the time
 
 pop2:
   patience: 0.01              # seconds per customer without success, until it has half of the workers,
@@ -107,10 +126,14 @@ absences:
 
 crossover:
   share: 0.25                 # of an epoch's breeding; polishing has the rest
-  children: 10                # edge assembly
-  block_rate: 0.7
+  children: 4                 # edge assembly: of which the best is repaired
+  block_rate: 1
   reach: 20
-  penalty: 3                  # in a child's local search: between this and ten times this
+  penalty: 3                  # in a child's local search,
+  repair_penalty: 100         # and at first in its annealing,
+  hottest: 0.8                # which begins at this heat
+  heat_range: 4               # or up to so many times lower,
+  steps: 300                  # with so many steps for each customer near a new arc and unit of heat
   repair_steps: 15            # route exchange: per customer, in a child's annealing
   elite_share: 0.03           # of the time at most, for crossing the elite by route exchange
 

@@ -138,6 +138,11 @@ class Supervision:
             bound = result.fleet_lower_bound
             proof = "is proven minimal" if record.is_proven_minimal else f"cannot be below {bound}"
             terminal.say(f"{name}: the fleet {proof}")
+        if record.benchmark and record.beats_best_known:
+            known = f"{record.benchmark.vehicles} / {record.benchmark.distance:.2f}"
+            is_written = record.is_for_sintef and self.exit == Exit.OK
+            advice = f"; to submit it, add the authors to {name}.sintef.txt" * is_written
+            terminal.say(f"{name}: this plan beats the best known to this release, {known}{advice}")
         for sentence in (*cost_by_part(record), *evenness(record)):
             terminal.say(f"{name}: {sentence}")
         if optional := len(result.unassigned) - len(record.missed):

@@ -1,6 +1,7 @@
 """Plans as CVRPLIB writes them (`Route #1: 5 3 7`) and as SINTEF does (`Route 1 : 5 3 7`)."""
 
 import re
+from datetime import date
 from pathlib import Path
 
 from phga_ray.errors import InputError
@@ -22,6 +23,16 @@ def format_plan(instance: Instance, result: Result) -> str:
         routes = [by_vehicle.get(name, []) for name in instance.roster]
     lines = [" ".join(map(str, (f"Route #{n}:", *route))) for n, route in enumerate(routes, 1)]
     return "\n".join([*lines, f"Cost {result.cost:.6f}", ""])
+
+
+def format_for_sintef(name: str, result: Result, day: date) -> str:
+    """The authors are left for the user to fill in."""
+    reference = f"phga-ray {result.version}"
+    head = {"Instance name": name, "Authors": "", "Date": f"{day:%d.%m.%Y}", "Reference": reference}
+    lines = [f"{key:13} : {value}" for key, value in head.items()] + ["Solution"]
+    for number, route in enumerate(result.routes, 1):
+        lines.append(" ".join(map(str, (f"Route {number} :", *route))))
+    return "\n".join([*lines, ""])
 
 
 def read_plan(path: Path) -> Routes:

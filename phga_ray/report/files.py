@@ -8,12 +8,12 @@ import math
 import shlex
 import tempfile
 from collections.abc import Iterable
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
 from phga_ray.errors import InputError
-from phga_ray.formats.plans import format_plan
+from phga_ray.formats.plans import format_for_sintef, format_plan
 from phga_ray.formats.vroom.reply import as_reply
 from phga_ray.model.result import TraceRow
 from phga_ray.report.assumptions import assumptions
@@ -36,7 +36,7 @@ SUMMARY_COLUMNS = (
 )
 SUFFIXES = (
     *(".sol", ".json", ".vroom.json", ".schedule.csv", ".schedule.xlsx", ".html", ".geojson"),
-    ".trace.csv",
+    *(".trace.csv", ".sintef.txt"),
 )
 
 
@@ -75,6 +75,9 @@ class OutputFolder(StorageFolder):
         with self.lock:
             for each in {self.path, folder}:
                 self._add_to_summary(each, record)
+        if record.benchmark and record.is_for_sintef:
+            text = format_for_sintef(record.benchmark.name, record.result, date.today())
+            write_atomically(folder / f"{name}.sintef.txt", text)
         if record.result.trace:
             write_atomically(folder / f"{name}.trace.csv", _trace_text(record.result.trace))
         write_atomically(folder / f"{name}.schedule.csv", as_csv(record))

@@ -8,6 +8,9 @@ from phga_ray.model.instance import Instance
 from phga_ray.model.result import Result
 from phga_ray.model.schedule import Schedule, schedule
 
+# Published figures have two decimals, and the families' plans were made on rounded arcs.
+CENT, KNOWN_PRECISION = 0.01, 1e-4
+
 
 @dataclass(frozen=True, eq=False)
 class Record:
@@ -37,6 +40,21 @@ class Record:
     @property
     def is_proven_minimal(self) -> bool:
         return self.result.feasible and self.result.vehicles == self.result.fleet_lower_bound
+
+    @property
+    def beats_best_known(self) -> bool:
+        """By more than the rounding of the published figure."""
+        known, result = self.benchmark, self.result
+        if known is None or not result.feasible:
+            return False
+        if known.objective == "fleet" and result.vehicles != known.vehicles:
+            return result.vehicles < known.vehicles
+        return result.cost < known.distance * (1 - KNOWN_PRECISION * known.is_of_family) - CENT
+
+    @property
+    def is_for_sintef(self) -> bool:
+        """Which keeps the records of all benchmarks that rank the fleet first."""
+        return self.beats_best_known and bool(self.benchmark and not self.benchmark.is_of_family)
 
     @property
     def gap(self) -> float | None:

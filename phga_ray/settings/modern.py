@@ -30,6 +30,12 @@ class CostSettings:
     polish_steps: float = within(1, MANY)
     polish_share: float = within(0, MANY)
     patience: float = within(0, MANY)
+    brief_size: int = within(2, 10_000)
+    brief_share: float = within(TINY, 1)
+    brief_steps: float = within(0, MANY)
+    brief_end: float = within(0, 1)
+    brief_crossing: float = within(0, MANY)
+    reheat: float = within(TINY, MANY)
     elite: int = within(1, 10_000)
 
 
@@ -59,6 +65,21 @@ class SubproblemSettings:
     fewest_customers: int = within(2, MANY)
     fewest_routes: int = within(1, MANY)
     mixing: float = within(0, MANY)
+
+
+@dataclass
+class RegionSettings:
+    share: float = within(0, 0.99)
+    least_steps: float = within(0, MANY)
+    routes: float = within(1, MANY)
+    customers: float = within(1, MANY)
+    room_rate: float = within(0, 1)
+    least_heat: float = within(TINY, MANY)
+    coldest: float = within(TINY, MANY)
+    steps: float = within(TINY, MANY)
+    exploration: float = within(TINY, 1)
+    memory: float = within(TINY, MANY)
+    partitioning_interval: float = within(TINY, 1)
 
 
 @dataclass
@@ -146,6 +167,10 @@ class EdgeAssemblySettings:
     block_rate: float = within(0, 1)
     reach: int = within(1, 10_000)
     penalty: float = within(TINY, MANY)
+    repair_penalty: float = within(TINY, MANY)
+    hottest: float = within(TINY, MANY)
+    heat_range: float = within(1, MANY)
+    steps: float = within(0, MANY)
     repair_steps: float = within(0, MANY)
     elite_share: float = within(0, 1)
 
@@ -199,6 +224,7 @@ class ModernSettings:
     multi_start: MultiStartSettings
     winners: WinnerSettings
     subproblems: SubproblemSettings
+    regions: RegionSettings
     pop2: FleetSettings
     proximity: ProximitySettings
     ruin: RuinSettings

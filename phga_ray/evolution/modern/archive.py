@@ -16,6 +16,9 @@ MOST_PARTITIONING_SECONDS = 2.0
 # Crossing one pair of so many customers may take a second, and that grows with the square.
 CROSSED_IN_A_SECOND = 6000
 
+# One pair may take as long as so many usual ones.
+SLOWEST_CROSSING = 4
+
 
 class Archive:
     def __init__(self, search: SearchState) -> None:
@@ -46,7 +49,9 @@ class Archive:
     def assign(self) -> Assignment | None:
         search, budget = self._search, self._search.budget
         has_time = budget.left > (search.customers / CROSSED_IN_A_SECOND) ** 2
-        if crossover_kind(search) == "route_exchange":
+        if crossover_kind(search) == "crossover":
+            has_time &= budget.left > budget.seconds("crossover", SLOWEST_CROSSING)
+        else:
             # Its annealing alone improves a young plan, and each such record brings new pairs.
             needed = budget.spent("route_exchange") + budget.seconds("route_exchange", 1)
             has_time &= needed < search.settings.crossover.elite_share * budget.spent()

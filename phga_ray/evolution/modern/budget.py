@@ -29,7 +29,7 @@ NOMINAL_COSTS = {
     "ejection": (1.5e-8, 0),
     "absences": (1.3e-7, 1e-11),
     "annealing": (1.6e-6, 1e-10),
-    "crossover": (2e-4, 1e-5),
+    "crossover": (2e-3, 2e-5),
     "route_exchange": (1e-3, 6e-5),
     "partitioning": (0.02, 2e-4),
 }

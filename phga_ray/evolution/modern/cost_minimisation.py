@@ -9,6 +9,7 @@ from phga_ray.evolution.modern.budget import Assignment
 from phga_ray.evolution.modern.epoch import Epoch
 from phga_ray.evolution.modern.initialisation import Initialisation
 from phga_ray.evolution.modern.long_run import LongRun
+from phga_ray.evolution.modern.regions import Regions
 from phga_ray.evolution.modern.stage import Stage
 from phga_ray.evolution.modern.state import SearchState
 from phga_ray.evolution.modern.subproblems import is_whole, parallelism
@@ -28,28 +29,41 @@ class CostMinimisation:
             self._archive.add(plan)
         self._stages = self._schedule_of_stages(memory)
         # A first stage is sized when it begins. One that is resumed must be in each checkpoint.
-        is_resumed = memory.numbers.keys() & {"epoch", "cooling"}
+        is_resumed = memory.numbers.keys() & {"epoch", "cooling", "regions"}
         self._stage = next(self._stages) if is_resumed else None
 
     def _schedule_of_stages(self, memory: Memory) -> Iterator[Stage]:
         search, own = self._search, self._search.settings.annealing
         if "cooling" in memory.numbers:
-            yield self._cooling(memory.numbers["cooling"][0], [search.best])
-        else:
+            yield from self._ending(memory.numbers["cooling"][0], [search.best])
+        elif "regions" not in memory.numbers:
             epoch = self._resumed_epoch(memory) or self._epoch(is_first=True)
-            multi_start = None
             if epoch is None:
                 yield self._quick_run()
                 if search.budget.has_many_workers:
                     self._annealings.clear()  # Its other clones would keep their workers.
-                if not (epoch := self._epoch()) and (multi_start := self._multi_start()):
-                    yield multi_start
+                epoch = self._epoch()
+            heat, multi_start = own.hottest, None
+            if epoch is None and (epoch := self._brief_epoch()):
+                heat = search.settings.pop1.reheat
+            elif epoch is None and (multi_start := self._multi_start()):
+                yield multi_start
             while epoch:
                 yield epoch
                 self._archive.admit(epoch.members)
                 epoch = self._epoch()
-            yield self._cooling(own.hottest, multi_start.winners if multi_start else [search.best])
-        while True:
+            yield from self._ending(heat, multi_start.winners if multi_start else [search.best])
+        yield Regions(search, self._archive)
+
+    def _ending(self, hottest: float, plans: list[Solution]) -> Iterator[Stage]:
+        """The long annealing. Unless it leaves time for regions, a descent takes the rest."""
+        search, budget, own = self._search, self._search.budget, self._search.settings
+        steps = budget.work("annealing", budget.limit * budget.workers) / search.customers
+        has_regions = search.problem.is_plain and not search.shortage
+        has_regions &= steps >= own.regions.least_steps
+        share = own.regions.share if has_regions else own.annealing.descent_share
+        yield self._cooling(hottest, plans, budget.limit - share * budget.left)
+        while not has_regions:
             yield self._final_descent()
 
     def memory(self) -> Memory:
@@ -97,6 +111,22 @@ class CostMinimisation:
         self._initialisation.begin(self._seconds, steps)
         return Epoch(search, self._annealings, self._archive, self._initialisation)
 
+    def _brief_epoch(self) -> Epoch | None:
+        """Of members that are far from finished, for a plan whose route clustering decides."""
+        search, budget, own = self._search, self._search.budget, self._search.settings.pop1
+        seconds = own.brief_share * budget.left * budget.workers
+        steps = budget.work("annealing", seconds / max(own.brief_size, budget.workers))
+        is_suited = search.problem.is_plain and not search.shortage and is_whole(search)
+        if (
+            not is_suited
+            or budget.work("annealing", seconds) < own.brief_steps * search.customers**2
+        ):
+            return None
+        self._initialisation.begin(seconds, steps)
+        deadline = budget.now + own.brief_end * budget.left
+        parts = search, self._annealings, self._archive, self._initialisation
+        return Epoch(*parts, deadline, own.brief_crossing)
+
     def _quick_run(self) -> LongRun:
         budget, settings = self._search.budget, self._search.settings
         width = max(parallelism(self._search), 2)
@@ -116,10 +146,8 @@ class CostMinimisation:
         self._initialisation.begin(seconds, steps)
         return MultiStart(search, self._initialisation)
 
-    def _cooling(self, hottest: float, plans: list[Solution]) -> LongRun:
-        """The annealing that takes all the time but the final descent's."""
-        search, budget, own = self._search, self._search.budget, self._search.settings.annealing
-        deadline = budget.limit - own.descent_share * budget.left
+    def _cooling(self, hottest: float, plans: list[Solution], deadline: float) -> LongRun:
+        search, own = self._search, self._search.settings.annealing
         schedule = self._schedule(hottest, min(own.coldest, hottest), deadline)
         if is_whole(search):
             return GoWithTheWinners(search, self._annealings, self._archive, schedule, plans)

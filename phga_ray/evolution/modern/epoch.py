@@ -24,7 +24,11 @@ class Epoch(Stage):
         annealings: Annealings,
         archive: Archive,
         initialisation: Initialisation,
+        deadline: float = math.inf,
+        crossing_factor: float = 1.0,
     ) -> None:
+        self._deadline = deadline
+        self._crossing_share = crossing_factor * search.settings.crossover.share
         self._search, self._annealings, self._archive = search, annealings, archive
         self._initialisation, self.members = initialisation, initialisation.members
         self._turns: list[int] = []
@@ -33,7 +37,8 @@ class Epoch(Stage):
     @property
     def is_over(self) -> bool:
         patience = self._search.settings.pop1.patience * self._initialisation.seconds
-        return self._spent - self._spent_at_record > patience
+        is_late = self._search.budget.now > self._deadline and bool(self.members)
+        return is_late or self._spent - self._spent_at_record > patience
 
     def memory(self) -> Memory:
         start = self._initialisation
@@ -43,7 +48,7 @@ class Epoch(Stage):
     def assign(self) -> Assignment:
         if self._initialisation.has_time or len(self.members) < 2:
             return self._initialisation.assign()
-        is_crossing = self._spent_on_crossing < self._search.settings.crossover.share * self._spent
+        is_crossing = self._spent_on_crossing < self._crossing_share * self._spent
         return self._cross() if is_crossing else self._polish()
 
     def _next_parent(self) -> int:

@@ -1,5 +1,6 @@
 """Pop₂: attempts to serve whom the best plan leaves out, or to do with one route fewer."""
 
+import math
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -13,12 +14,22 @@ from phga_ray.settings.modern import MethodSettings
 
 
 @dataclass
+class Run:
+    """An attempt, and how it has done."""
+
+    attempt: Attempt
+    seconds: float = 0.0
+    fewest: float = math.inf  # Unplaced,
+    seconds_to_fewest: float = 0.0  # and when it got there.
+
+
+@dataclass
 class Method:
     """One way to place the absent."""
 
     name: str
     settings: MethodSettings
-    idle: list[tuple[Attempt, float]] = field(default_factory=list)  # With their seconds so far.
+    idle: list[Run] = field(default_factory=list)
     unplaced: float = 0.0  # A running mean over its attempts.
     charged: float = 0.0
     latest: Solution | None = None  # Where its last attempt stood.
@@ -34,6 +45,8 @@ class FleetMinimisation:
     def __init__(self, search: SearchState, memory: Memory) -> None:
         self._search, self._own = search, search.settings.pop2
         self.has_set_a_record = False
+        self._follows_progress = search.problem.is_plain
+        self._fewest, self._spent_at_fewest = math.inf, 0.0
         self._methods = [Method(*method) for method in removal_methods(search).items()]
         self._spent, self._spent_before = memory.numbers.get("pop2", [0.0, search.budget.spent()])
 
@@ -74,6 +87,7 @@ class FleetMinimisation:
         if not (self._may_complete or self._may_drop):
             return False
         patience = self._patience * (own.completion_patience if self._may_complete else 1)
+        patience = max(patience, self._spent_at_fewest)
         owed = self._spent * (1 + (self._spent / patience) ** 2 / 3)  # The integral of that.
         passed = budget.spent() - self._spent_before + budget.slice
         return owed <= own.most_share * passed and budget.now < own.last_call * budget.limit
@@ -84,11 +98,13 @@ class FleetMinimisation:
         method = min(self._methods, key=lambda method: method.charged)
         method.charged += (2 + method.unplaced) / (method.settings.weight or 1)
         self._spent += seconds
-        attempt, age = method.idle.pop(0) if method.idle else (self._new_attempt(), 0.0)
+        method.idle.sort(key=lambda run: run.fewest)
+        run = method.idle.pop(0) if method.idle else Run(self._new_attempt())
+        run.seconds += seconds
         work, start = search.budget.work(method.name, seconds), search.start
         enough = start.bound if self._may_drop and not search.best.unplaced else start.enough
-        task = RemoveRoutes(method.name, attempt, enough, work, search.seed())
-        return Assignment(method.name, task, work, partial(self._receive, method, age + seconds))
+        task = RemoveRoutes(method.name, run.attempt, enough, work, search.seed())
+        return Assignment(method.name, task, work, partial(self._receive, method, run))
 
     def _new_attempt(self) -> Attempt:
         search = self._search
@@ -96,12 +112,18 @@ class FleetMinimisation:
             return complete(search.problem, search.best, search.start.cap)
         return drop_route(search.problem, search.best, search.seed())
 
-    def _receive(self, method: Method, age: float, result: Attempted) -> None:
+    def _receive(self, method: Method, run: Run, result: Attempted) -> None:
         self.has_set_a_record |= self._search.notice(result.best)
         if result.attempt is None:
             return
-        method.latest = result.attempt.solution
-        method.unplaced += (result.attempt.solution.unplaced - method.unplaced) / 4
-        # Most successes come early in an attempt, so an old one makes way for a new.
-        if age < method.settings.lifetime * self._patience:
-            method.idle.append((result.attempt, age))
+        run.attempt, method.latest = result.attempt, result.attempt.solution
+        unplaced = method.latest.unplaced
+        method.unplaced += (unplaced - method.unplaced) / 4
+        if self._follows_progress and unplaced < run.fewest:
+            run.fewest, run.seconds_to_fewest = unplaced, run.seconds
+            if unplaced < self._fewest:
+                self._fewest, self._spent_at_fewest = unplaced, self._spent
+        # Most successes come early in an attempt, but a clustered plan takes long, steady progress.
+        lifetime = method.settings.lifetime
+        if run.seconds < (lifetime and lifetime * self._patience + 2 * run.seconds_to_fewest):
+            method.idle.append(run)

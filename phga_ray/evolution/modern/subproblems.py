@@ -58,9 +58,17 @@ def nearby(
         near = np.union1d(near, np.flatnonzero(np.isin(absent, day.stops["partner"][absent[near]])))
     if not routes:
         return [], near
-    remoteness, begins = arc_lengths(search.problem, centre, tour), ends - sizes + 1
-    closest = np.minimum.reduceat(np.where(tour > 0, remoteness, np.inf), begins)
-    mean = np.add.reduceat(np.where(tour > 0, remoteness, 0), begins) / (sizes - 1)
+    closest, mean = remoteness_of_routes(search, tour, centre)
     order = np.argsort(closest + search.random.random() * mean, kind="stable")
     count = np.searchsorted((sizes[order].cumsum() - sizes[order] / 2), wanted - len(near))
     return order[: max(count, 1)].tolist(), near
+
+
+def remoteness_of_routes(search: SearchState, tour: Array, centre: int) -> tuple[Array, Array]:
+    """From that customer to each route's closest one, and to all of its customers in the mean."""
+    tour = tour[tour != RELOAD].clip(0)
+    begins = np.append(0, np.flatnonzero(tour == 0)[:-1] + 1)
+    lengths, is_stop = arc_lengths(search.problem, centre, tour), tour > 0
+    closest = np.minimum.reduceat(np.where(is_stop, lengths, np.inf), begins)
+    sums = np.add.reduceat(np.where(is_stop, lengths, 0), begins)
+    return closest, sums / (np.diff(begins, append=len(tour)) - 1)

@@ -57,6 +57,7 @@ class Cooling(NamedTuple):
     blink: float
     focus: float
     longest_infeasible: int
+    seeds: Array
 
 
 class Selection(NamedTuple):
@@ -89,7 +90,8 @@ class Anneal(Slice):
             problem = with_surcharge(problem, self.shortage)
             forbid(problem, plan)
         infeasible = int(own.infeasible_steps * (problem.customers + 1))
-        cooling = Cooling(self.work, *self.temperatures, own.blink, own.focus, infeasible)
+        seeds = self.seeds(part.originals)
+        cooling = Cooling(self.work, *self.temperatures, own.blink, own.focus, infeasible, seeds)
         until_complete = bool(self.shortage and self.shortage.until_complete)
         selection = Selection(prices, bool(self.shortage), until_complete)
         adaptations = new_adaptations(problem, self.routes, settings.penalties, self.allowance)
@@ -119,12 +121,12 @@ def _probe(plan: ArrayRoutes, random: Random) -> tuple[int, int]:
 
 @inline
 def _seed(
-    problem: ProblemData, plan: ArrayRoutes, violated: int, focus: float, random: Random
+    problem: ProblemData, plan: ArrayRoutes, violated: int, cooling: Cooling, random: Random
 ) -> int:
-    route = plan.routes[violated]
+    route, focus = plan.routes[violated], cooling.focus
     if is_violated(route) and route.size and uniform(random) < focus:
         return wide(plan.visits[route.row + from_range(random, 1, route.size)])
-    seed = from_range(random, 1, problem.customers)
+    seed = cooling.seeds[below(random, len(cooling.seeds))]
     is_focused = plan.totals.unplaced and uniform(random) < focus
     return next_unplaced(problem, plan, seed) if is_focused else seed
 
@@ -242,7 +244,7 @@ def _anneal(
             empty, violated = _probe(plan, random)
         step, temperature = step + 1, temperature * factor
 
-        seed = _seed(problem, plan, violated, cooling.focus, random)
+        seed = _seed(problem, plan, violated, cooling, random)
         remove_strings(problem, plan, buffer, seed, empty, ruin, random)
         opens = offer_route(problem, plan, buffer, seed, empty, random)
         opens = opens and len(selection.prices) > 0 and not is_short

@@ -1,33 +1,39 @@
 """Edge assembly crossover (Nagata, Bräysy and Dullaert 2010), which keeps the route count.
 
-Following a parent's arc forwards, then the mate's arc into the same stop backwards, and so on,
-closes a cycle. A child is the parent with the mate's arcs on one such cycle, or on a block of them.
+A child is the parent with the mate's arcs on a block of alternating cycles. Only large blocks bring
+anything new, and local search seldom repairs those, so a child is annealed around its new arcs.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from phga_ray.kernels.jit import Array, helper, kernel
-from phga_ray.kernels.modern.linked.descent import ROUNDING, descend, repair
-from phga_ray.kernels.modern.linked.loading import clear, close, open_plan, place
+from phga_ray.kernels.jit import Array, inline, kernel
+from phga_ray.kernels.modern.linked.assembly import assemble
+from phga_ray.kernels.modern.linked.cycles import Arcs, choose, find_cycles, new_arcs
+from phga_ray.kernels.modern.linked.descent import ROUNDING, descend
+from phga_ray.kernels.modern.linked.loading import close, open_plan
 from phga_ray.kernels.modern.linked.routes import (
     LinkedRoutes,
-    depot_of,
-    is_feasible,
-    is_placed,
     new_snapshot,
     restore,
     save,
 )
-from phga_ray.kernels.modern.linked.scan import cheapest_position
-from phga_ray.kernels.modern.linked.schedule import link, refresh
-from phga_ray.kernels.modern.problem import NONE, ProblemData, Weights
-from phga_ray.kernels.random import Random, below, seeded, shuffle, uniform
+from phga_ray.kernels.modern.linked.schedule import cost
+from phga_ray.kernels.modern.problem import ProblemData, Weights
+from phga_ray.kernels.random import Random, seeded, shuffle, uniform
 from phga_ray.model.solution import Solution
+from phga_ray.operators.modern.annealing import Anneal
 from phga_ray.settings.modern import ModernSettings
 
-REPAIR_PENALTY = 100  # Times the penalty in the local search.
+# Cycles with fewer arcs are centres only if there is no other. A block may take this share of all.
+LARGE_CYCLE, LARGEST_SHARE = 8, 0.95
+
+# The repair also ruins around so many neighbours of each new arc, and counts so many stops more.
+REPAIRED_NEIGHBOURS, SPARE_STOPS = 2, 10
+
+# A task cannot be interrupted.
+MOST_STEPS = 100_000
 
 
 class Parameters(NamedTuple):
@@ -36,24 +42,16 @@ class Parameters(NamedTuple):
     children: int
     block_rate: float
     reach: int
-    penalty: float
+    weights: Weights
 
 
-class Arcs(NamedTuple):
-    """Scratch space, with an entry per slot. An arc is named by the slot that it leaves."""
-
-    parents: Array  # Where the arc ends in the parent,
-    mates: Array  # and in the mate.
-    origins: Array  # Of the mate's arc into this slot.
-    cycles: Array  # The arc's cycle, or NONE if the two agree.
-    sizes: Array  # Of each cycle.
-    order: Array
-    chosen: Array  # For each cycle.
-    unsettled: Array
+class Snapshots(NamedTuple):
+    parent: Array
+    best: Array
 
 
 class Crossed(NamedTuple):
-    children: list[Solution | None]  # For each pair the best, if it is shorter than the parent.
+    children: list[Solution | None]  # One for each pair, if it is shorter than the parent.
     work: int
 
 
@@ -62,137 +60,88 @@ class Cross(NamedTuple):
     seed: int
 
     def run(self, problem: ProblemData, settings: ModernSettings) -> Crossed:
-        own, random = settings.crossover, seeded(self.seed)
-        parameters = Parameters(own.children, own.block_rate, own.reach, own.penalty)
-        children: list[Solution | None] = []
+        own, random = settings.crossover, np.random.default_rng(self.seed)
+        base, children = problem.weights, list[Solution | None]()
+        weights = Weights(1.0, own.penalty * base.warp, own.penalty * base.overload)
+        parameters = Parameters(own.children, own.block_rate, own.reach, weights)
         for parent, mate in self.pairs:
             linked = open_plan(problem, parent, max(parent.vehicles, mate.vehicles))
-            arcs = Arcs(*np.zeros((len(Arcs._fields), len(linked.stops)), np.int32))
-            best, tour = new_snapshot(linked, with_sums=False), mate.tour - 1
-            found = _breed(linked, tour, mate.cost, arcs, best, parameters, problem.weights, random)
-            children.append(close(linked) if found else None)
+            kept = Snapshots(*(new_snapshot(linked, with_sums=True) for _ in range(2)))
+            seed, child = int(random.integers(2**62)), None
+            if _breed(linked, mate.tour - 1, new_arcs(linked), kept, parameters, seeded(seed)):
+                child = _repaired(problem, settings, close(linked), (parent, mate), random)
+            is_shorter = child is not None and child.cost < parent.cost * (1 - ROUNDING)
+            children.append(child if is_shorter else None)
         return Crossed(children, len(children))
 
 
-@helper
-def _any_free_depot(linked: LinkedRoutes, taken: Array, random: Random) -> int:
-    route = below(random, len(linked.routes))
-    while taken[depot_of(linked, route)] != NONE:
-        route = (route + 1) % len(linked.routes)
-    return depot_of(linked, route)
+def _successors(problem: ProblemData, plan: Solution) -> Array:
+    successors = np.zeros(problem.customers + 1, np.intp)
+    successors[plan.served] = np.roll(plan.tour, -1)[plan.tour > 0]
+    return successors
 
 
-@helper
-def _list_arcs(linked: LinkedRoutes, tour: Array, arcs: Arcs, random: Random) -> None:
-    """The mate's depot arcs take the parent's copy of the depot where the two agree, else any."""
-    mates, origins = arcs.mates, arcs.origins
-    for slot, stop in enumerate(linked.stops):
-        arcs.parents[slot], mates[slot], origins[slot] = stop.next, NONE, NONE
-    for may_differ in (False, True):
-        previous = NONE
-        for following in tour:
-            origin, end, previous = previous, following, following
-            if origin == NONE:
-                origin = linked.stops[end].prev
-                if origin < linked.customers:
-                    if not may_differ:
-                        continue
-                    origin = _any_free_depot(linked, mates, random)
-            elif end == NONE:
-                end = linked.stops[origin].next
-                if end < linked.customers:
-                    if not may_differ:
-                        continue
-                    end = _any_free_depot(linked, origins, random)
-            mates[origin], origins[end] = end, origin
-    for depot in range(linked.customers, len(linked.stops)):
-        if mates[depot] == NONE:
-            mates[depot] = _any_free_depot(linked, origins, random)
-            origins[mates[depot]] = depot
+def _repaired(
+    problem: ProblemData,
+    settings: ModernSettings,
+    child: Solution,
+    parents: tuple[Solution, Solution],
+    random: np.random.Generator,
+) -> Solution | None:
+    own, heads = settings.crossover, _successors(problem, child)
+    tails = np.flatnonzero(np.all([heads != _successors(problem, each) for each in parents], 0))
+    region = np.union1d([tails, heads[tails]], problem.neighbours[tails, :REPAIRED_NEIGHBOURS])
+    region = region[region > 0]
+    heat, arc = own.hottest * own.heat_range ** -random.random(), child.cost / len(child.tour)
+    task = Anneal(
+        parent=child,
+        routes=max(each.vehicles for each in parents),
+        temperatures=(heat * arc or 1, settings.annealing.coldest * arc or 1),
+        penalties=np.full(2, own.repair_penalty),
+        work=min(int(own.steps * heat * (len(region) + SPARE_STOPS)) + 1, MOST_STEPS),
+        seed=int(random.integers(2**62)),
+        region=region,
+    )
+    return task.run(problem, settings).best
 
 
-@helper
-def _find_cycles(arcs: Arcs) -> int:
-    count = 0
-    for slot in range(len(arcs.cycles)):
-        arcs.cycles[slot] = NONE
-    for slot in range(len(arcs.cycles)):
-        if arcs.cycles[slot] == NONE and arcs.parents[slot] != arcs.mates[slot]:
-            arcs.sizes[count], arcs.order[count], origin = 0, count, slot
-            while arcs.cycles[origin] == NONE:
-                arcs.cycles[origin] = count
-                arcs.sizes[count] += 1
-                origin = arcs.origins[arcs.parents[origin]]
-            count += 1
-    return count
-
-
-@helper
-def _choose(linked: LinkedRoutes, arcs: Arcs, count: int, centre: int, as_block: bool) -> None:
-    """A block adds the smaller cycles that pass through a customer of the central one."""
+@inline
+def _chosen_arcs(arcs: Arcs, count: int) -> int:
+    size = 0
     for cycle in range(count):
-        arcs.chosen[cycle] = cycle == centre
-    for customer in range(linked.customers if as_block else 0):
-        leaving, entering = arcs.cycles[customer], arcs.cycles[arcs.origins[customer]]
-        if centre in (leaving, entering):
-            other = leaving + entering - centre
-            if other != NONE and arcs.sizes[other] < arcs.sizes[centre]:
-                arcs.chosen[other] = True
-
-
-@helper
-def _assemble(linked: LinkedRoutes, arcs: Arcs, weights: Weights) -> None:
-    """Customers on a loop that misses the depot are inserted one by one."""
-    clear(linked)
-    for route in range(len(linked.routes)):
-        last = depot = depot_of(linked, route)
-        while True:
-            following = arcs.parents[last]
-            if arcs.cycles[last] != NONE and arcs.chosen[arcs.cycles[last]]:
-                following = arcs.mates[last]
-                arcs.unsettled[last] = arcs.unsettled[following] = True
-            if following >= linked.customers:
-                break
-            link(linked, last, following)
-            last = following
-        link(linked, last, depot)
-        refresh(linked, route)
-    for customer in range(linked.customers):
-        if not is_placed(linked, customer):
-            place(linked, customer, cheapest_position(linked, customer, weights))
-            arcs.unsettled[customer] = True
+        size += arcs.sizes[cycle] * arcs.chosen[cycle]
+    return size
 
 
 @kernel
 def _breed(
     linked: LinkedRoutes,
     tour: Array,
-    mates_distance: float,
     arcs: Arcs,
-    best: Array,
+    kept: Snapshots,
     parameters: Parameters,
-    base: Weights,
     random: Random,
 ) -> bool:
-    """Leave the best child in the routes. Returns whether it beats the parent."""
-    shortest, found = linked.totals[0].distance, False
-    _list_arcs(linked, tour, arcs, random)
-    count = _find_cycles(arcs)
+    """Leave the child with the least cost and penalty in the routes, if there is any."""
+    count, weights = find_cycles(linked, tour, arcs, random), parameters.weights
     shuffle(random, arcs.order[:count])
-    for centre in arcs.order[: min(count, parameters.children)]:
-        _choose(linked, arcs, count, centre, uniform(random) < parameters.block_rate)
-        penalty = parameters.penalty * 10 ** uniform(random)
-        weights = Weights(1.0, penalty * base.warp, penalty * base.overload)
-        _assemble(linked, arcs, weights)
-        descend(linked, arcs.unsettled, weights, parameters.reach)
-        if linked.totals[0].distance >= shortest:
-            continue
-        harsh = Weights(1.0, REPAIR_PENALTY * weights.warp, REPAIR_PENALTY * weights.overload)
-        repair(linked, harsh, parameters.reach, random)
-        length = linked.totals[0].distance
-        is_new = abs(length - mates_distance) > ROUNDING * length
-        if is_feasible(linked) and length < shortest * (1 - ROUNDING) and is_new:
-            shortest, found = length, True
-            save(linked, best)
-    restore(linked, best)
-    return found
+    save(linked, kept.parent)
+    least, children, differing = np.inf, 0, 0
+    for cycle in range(count):
+        differing += arcs.sizes[cycle]
+    for fewest in (LARGE_CYCLE, 1):
+        for centre in arcs.order[: 0 if children else count]:
+            if arcs.sizes[centre] < fewest or children == parameters.children:
+                continue
+            choose(linked, arcs, count, centre, uniform(random) < parameters.block_rate)
+            if _chosen_arcs(arcs, count) > LARGEST_SHARE * differing:
+                continue
+            restore(linked, kept.parent)
+            assemble(linked, arcs, weights)
+            descend(linked, arcs.unsettled, weights, parameters.reach)
+            children += 1
+            if cost(linked, weights) < least:
+                least = cost(linked, weights)
+                save(linked, kept.best)
+    restore(linked, kept.best)
+    return least < np.inf

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from phga_ray.kernels.jit import Array
 from phga_ray.model.solution import Solution
 from phga_ray.operators.modern.prices import Shortage
@@ -20,6 +22,12 @@ class Slice(NamedTuple):
     absent: Array = ()  # The customers beside the parent's.
     unused: Array | None = None  # The vehicles of each type beside the parent's, if not all.
     shortage: Shortage | None = None
+    region: Array = ()  # The customers around whom it ruins, if not all.
+
+    def seeds(self, originals: Array) -> Array:
+        """The region, in the numbers of a part that has these customers."""
+        is_seed = np.isin(originals, self.region) if len(self.region) else originals > 0
+        return np.flatnonzero(is_seed)
 
 
 class Annealed(NamedTuple):

@@ -83,7 +83,7 @@ def test_partitioning_joins_what_the_search_passed_through():
 def test_a_multi_start_follows_the_quick_stage_of_a_whole_plan_if_there_is_time(
     overrides, has_multi_start
 ):
-    master = Master(pop1__least_size=10**9, **overrides)
+    master = Master(pop1__least_size=10**9, pop1__brief_steps=1e9, **overrides)
     pop1, tasks = CostMinimisation(master.search, NOTHING), []
     while master.now < 30:
         tasks.append((assignment := pop1.assign()).task)

@@ -1,0 +1,105 @@
+"""A stage of Pop₁ that anneals a few routes of the best plan again, and keeps only the gains.
+
+Most attempts fail, so they may overlap. A gain applies if its routes are still in the plan, and the
+routes of every attempt go to set partitioning.
+"""
+
+import math
+from functools import partial
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from phga_ray.evolution.modern.annealing import NOT_SCORED
+from phga_ray.evolution.modern.archive import Archive
+from phga_ray.evolution.modern.budget import Assignment
+from phga_ray.evolution.modern.payoffs import Payoffs
+from phga_ray.evolution.modern.stage import Stage
+from phga_ray.evolution.modern.state import SearchState
+from phga_ray.evolution.modern.subproblems import remoteness_of_routes
+from phga_ray.evolution.progress import Memory
+from phga_ray.kernels.jit import Array
+from phga_ray.model.solution import Solution, closings_of, join
+from phga_ray.operators.modern.annealing import Anneal
+from phga_ray.operators.modern.slices import Annealed
+
+# The kinds of attempt: sizes and heats rise from the least by these factors.
+SIZES, HEATS = (1, 2, 4), (1, 2.2, 4.6, 10)
+
+# An attempt's first penalty weight lies up to this factor to either side of the usual one.
+PENALTY_RANGE = 6
+
+
+class Effort(NamedTuple):
+    size: float
+    heat: float
+
+
+class Regions(Stage):
+    is_over = False
+
+    def __init__(self, search: SearchState, archive: Archive) -> None:
+        self._search, self._archive, self._own = search, archive, search.settings.regions
+        efforts = [Effort(*each) for each in product(SIZES, HEATS)]
+        memory = self._own.memory * search.budget.left * search.budget.workers
+        self._payoffs = Payoffs(efforts, memory, self._own.exploration)
+        self._partitioned_at = search.budget.now
+
+    def memory(self) -> Memory:
+        return Memory({}, {"regions": []})
+
+    def keep_time(self) -> None:
+        budget = self._search.budget
+        if budget.now > self._partitioned_at + self._own.partitioning_interval * budget.limit:
+            self._partitioned_at = budget.now
+            self._archive.call_for_partitioning()
+
+    def assign(self) -> Assignment:
+        search, budget, best = self._search, self._search.budget, self._search.best
+        effort, routes = self._payoffs.choose(), best.packed_routes
+        region = join([routes[index] for index in self._draw(best, effort.size)], NOT_SCORED)
+        steps = self._own.steps * math.sqrt(effort.heat) * len(region.served)
+        work = min(int(steps) + 1, budget.work("annealing", max(budget.left, budget.slice)))
+        arc, penalty = search.mean_arc(best.cost), search.settings.penalties.first
+        task = Anneal(
+            parent=region,
+            routes=min(region.vehicles + 1, region.vehicles + search.r_min - best.vehicles),
+            temperatures=(self._own.least_heat * effort.heat * arc, self._own.coldest * arc),
+            penalties=np.full(2, penalty * PENALTY_RANGE ** search.random.uniform(-1, 1)),
+            work=work,
+            seed=search.seed(),
+        )
+        self._payoffs.spend(effort, budget.seconds("annealing", work))
+        return Assignment("annealing", task, work, partial(self._receive, effort, region))
+
+    def _draw(self, plan: Solution, size: float) -> list[int]:
+        """The routes around a random customer, and sometimes one more that has room."""
+        search, own, random = self._search, self._own, self._search.random
+        closest, mean = remoteness_of_routes(search, plan.tour, random.choice(plan.served))
+        order = np.argsort(random.choice([closest, mean]), kind="stable")
+        count = min(own.routes, own.customers * plan.vehicles / search.customers) * size
+        chosen: list[int] = order[: max(round(count * random.uniform(0.75, 1.5)), 2)].tolist()
+        if random.random() < own.room_rate and (room := self._room(plan)).any():
+            chosen += random.choices(range(plan.vehicles), room.tolist())
+        return list(dict.fromkeys(chosen))
+
+    def _room(self, plan: Solution) -> Array:
+        """What each route carries less than the fullest."""
+        demands = self._search.problem.nodes["demand"][plan.tour.clip(0)]
+        loads = np.add.reduceat(demands, np.append(0, closings_of(plan.tour)[:-1] + 1))
+        return loads.max() - loads
+
+    def _receive(self, effort: Effort, region: Solution, result: Annealed) -> None:
+        search, best, start = self._search, self._search.best, result.start
+        rest = best.score.plus(start.score, -1)
+        self._archive.pool.add(result.state._replace(cost=rest.plus(result.state.score).cost))
+        if result.best is None or not search.ranking.is_better(result.best, start):
+            return
+        self._payoffs.earn(effort, max(start.cost - result.best.cost, 0))
+        replaced = set(region.packed_routes)
+        kept = [route for route in best.packed_routes if route not in replaced]
+        plan = join(kept + result.best.packed_routes, rest.plus(result.best.score))
+        self._archive.pool.add(plan)
+        if len(kept) + len(replaced) == best.vehicles and plan.vehicles <= search.r_min:
+            search.notice(plan)

@@ -1,0 +1,57 @@
+"""Regional annealing, with answers made up by the test, and the sharing of its time."""
+
+from collections import Counter
+
+import pytest
+
+import phga_ray
+from phga_ray.evolution.modern.archive import Archive
+from phga_ray.evolution.modern.cost_minimisation import CostMinimisation
+from phga_ray.evolution.modern.payoffs import Payoffs
+from phga_ray.evolution.modern.regions import Regions
+from phga_ray.model.generated import generate
+
+from two_sides import CROSSED, GOOD, LEFT_GOOD, RIGHT_GOOD, Master, answer
+
+
+def test_a_gain_applies_only_while_its_routes_are_in_the_plan():
+    search = Master(regions__routes=100).search
+    assert sorted(search.best.routes) == sorted(CROSSED)
+    regions = Regions(search, Archive(search))
+    failed, first, overtaken = (regions.assign() for _ in range(3))
+    answer(failed, CROSSED)
+    answer(first, LEFT_GOOD)
+    answer(overtaken, GOOD)
+    assert sorted(search.best.routes) == sorted(LEFT_GOOD)
+    answer(regions.assign(), RIGHT_GOOD)  # No shorter.
+    assert sorted(search.best.routes) == sorted(LEFT_GOOD)
+    answer(regions.assign(), GOOD)
+    assert sorted(search.best.routes) == sorted(GOOD)
+
+
+def test_a_resumed_search_goes_on_with_regions():
+    search = Master().search
+    memory = Regions(search, Archive(search)).memory()
+    assert CostMinimisation(search, memory).memory().numbers == memory.numbers
+
+
+def test_time_goes_to_what_has_lately_gained():
+    payoffs = Payoffs("abcd", memory=50, exploration=0.4)
+    for paying in "ab":
+        chosen = []
+        for _ in range(1000):
+            chosen.append(payoffs.choose())
+            payoffs.spend(chosen[-1], 1)
+            payoffs.earn(chosen[-1], chosen[-1] == paying)
+        shares = {each: 350 if each == paying else 50 for each in "abcd"}
+        assert Counter(chosen[500:]) == pytest.approx(shares, abs=10)
+
+
+@pytest.mark.parametrize("objective", ["fleet", "distance"])
+def test_a_brief_epoch_and_regions_give_a_valid_plan_again_and_again(objective):
+    values = {"pop1.least_size": 10**9, "pop1.brief_steps": 0, "regions.least_steps": 0}
+    values |= {"algorithm": "modern", "objective": objective, "max_generations": 20, "workers": 2}
+    first, second = (phga_ray.solve(generate(120), **values) for _ in range(2))
+    assert first.feasible
+    assert first.routes == second.routes
+    assert first.distance == pytest.approx(first.history[-1].distance)
