@@ -121,8 +121,9 @@ class FleetMinimisation:
         method.unplaced += (unplaced - method.unplaced) / 4
         if self._follows_progress and unplaced < run.fewest:
             run.fewest, run.seconds_to_fewest = unplaced, run.seconds
-            if unplaced < self._fewest:
-                self._fewest, self._spent_at_fewest = unplaced, self._spent
+            if unplaced < self._fewest < math.inf:  # The first answer is no progress.
+                self._spent_at_fewest = self._spent
+            self._fewest = min(self._fewest, unplaced)
         # Most successes come early in an attempt, but a clustered plan takes long, steady progress.
         lifetime = method.settings.lifetime
         if run.seconds < (lifetime and lifetime * self._patience + 2 * run.seconds_to_fewest):
