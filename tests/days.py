@@ -10,7 +10,7 @@ import numpy as np
 
 from phga_ray import Break, Instance, Profile, VehicleType
 
-from fleets import rank
+from fleets import slow_optimum
 
 DAY = 240
 
@@ -207,16 +207,4 @@ def all_routes(instance, kind):
 
 
 def slow_day_optimum(instance, objective):
-    plans = {(frozenset(), 0): 0.0}
-    for kind in instance.fleet:
-        cheapest = {}
-        for route in all_routes(instance, kind):
-            if scores := slow_day(instance, kind, route):
-                value, group = scores[objective == "cost"], frozenset(route) - {kind.start}
-                cheapest[group] = min(value, cheapest.get(group, math.inf))
-        for _ in range(kind.count):
-            for ((served, count), cost), (group, added) in product(plans.items(), cheapest.items()):
-                if not served & group:
-                    key = served | group, count + 1
-                    plans[key] = min(plans.get(key, math.inf), cost + added)
-    return min(rank(instance, objective, *key, cost) for key, cost in plans.items())
+    return slow_optimum(instance, objective, all_routes, slow_day)

@@ -108,16 +108,20 @@ def slow_route(instance, kind, route):
     )
 
 
-def slow_optimum(instance, objective):
+def single_trips(instance, kind):
+    for length in range(1, instance.customers + 1):
+        yield from permutations(instance.stops, length)
+
+
+def slow_optimum(instance, objective, routes=single_trips, judge=slow_route):
     """The priority and the stops left out, the vehicles if they count, and the cost or distance."""
     plans = {(frozenset(), 0): 0.0}
     for kind in instance.fleet:
         cheapest = {}
-        for length in range(1, instance.customers + 1):
-            for route in permutations(instance.stops, length):
-                if scores := slow_route(instance, kind, route):
-                    value, group = scores[objective == "cost"], frozenset(route)
-                    cheapest[group] = min(value, cheapest.get(group, math.inf))
+        for route in routes(instance, kind):
+            if scores := judge(instance, kind, route):
+                value, group = scores[objective == "cost"], frozenset(route) - {kind.start}
+                cheapest[group] = min(value, cheapest.get(group, math.inf))
         for _ in range(kind.count):
             for ((served, count), cost), (group, added) in product(plans.items(), cheapest.items()):
                 if not served & group:
