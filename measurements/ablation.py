@@ -17,6 +17,8 @@ WITHOUT: dict[str, dict[str, Any]] = {
     "ejection": {"ejection.weight": 0},
     "absences": {"absences.weight": 0},
     "violations": {"penalties.least": 10_000},
+    "relaxation": {"relaxation.overload": 0},
+    "regions": {"regions.share": 0},
     "tail-swaps": {"ruin.tail_rate": 0},
     "multi-start": {"multi_start.share": 0},
     "crossover": {"crossover.share": 0},

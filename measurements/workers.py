@@ -5,20 +5,19 @@ is missed. It needs `pip install '.[peers]'`.
 """
 
 import argparse
-import json
 import sys
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from functools import partial
+from concurrent.futures import ProcessPoolExecutor, as_completed
 from itertools import product
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import fmean
 
-from scaling import speed_up
+from comparison.cities import city
+from scaling import quality, speed_up
 from scaling.real import Measured, busy_share, idle_seconds, on_ray, work_ratio
+from scaling.rows import Row, Trial, append_row, read_rows
 from scaling.simulation import Overhead, simulate
-from scaling.speed_up import Row, Trial
 
 import phga_ray
 from phga_ray.evolution.modern.budget import MASTERS_TURN
@@ -28,12 +27,11 @@ from phga_ray.settings.compose import compose
 from phga_ray.settings.run import Settings
 
 LEAST_BUSY_SHARE, LEAST_WORK_RATIO, FEWEST_FED = 0.9, 1.8, 100
-LEAST_SPEED_UPS, AT_WORKERS = {"modern": 12, "paper": 5, "asynchronous": 10}, 18
+LEAST_SPEED_UPS, AT_WORKERS = {"paper": 5, "asynchronous": 10}, 18
 
 CORES, SEEDS, WORKERS = 2, (1, 2), (1, 2, 4, 8, 18, 64)
-REAL_SEEDS, REAL_SECONDS, REAL_GENERATIONS = (1, 2, 3, 4, 5, 6), 10, 10
-SECONDS, SERIAL_SECONDS, GENERATIONS = 5, (2.5, 10, 20, 40, 80), 100
-INSTANCES = {"modern": ("R1_10_8", "RC1_10_8", "RC2_10_8"), "paper": ("R101", "RC105", "R210")}
+REAL_SEEDS, REAL_SECONDS, REAL_GENERATIONS = (1, 2, 3), 10, 10
+GENERATIONS, PAPER_INSTANCES = 100, ("R101", "RC105", "R210")
 
 # For each algorithm, the instance whose overhead the simulation is fed with.
 FEEDS = {"modern": "R1_10_8", "paper": "R104"}
@@ -48,7 +46,9 @@ def settings_of(trial: Trial) -> Settings:
 
 
 def simulated(trial: Trial, overhead: Overhead) -> Progress:
-    return simulate(phga_ray.read(trial.instance), settings_of(trial), overhead)
+    name = trial.instance
+    instance = city(name, quality.CITY_CUSTOMERS) if name == quality.CITY else phga_ray.read(name)
+    return simulate(instance, settings_of(trial), overhead)
 
 
 def real(
@@ -85,7 +85,6 @@ def compare(runs: dict[Trial, Measured], overhead: Overhead) -> None:
 def measure_modern(name: str, missed: list[str]) -> Overhead:
     one, two = real("modern", name, REAL_SECONDS)
     overhead = overhead_of(one)
-    compare(one, overhead)
     compare(two, overhead)
     pairs = list(zip(two.values(), one.values(), strict=True))
     ratio = fmean(work_ratio(both.progress, alone.progress) for both, alone in pairs)
@@ -108,10 +107,10 @@ def measure_modern(name: str, missed: list[str]) -> Overhead:
 def measure(algorithms: list[str], missed: list[str]) -> dict[str, Overhead]:
     overheads = {}
     if "modern" in algorithms:
-        overheads = {name: measure_modern(name, missed) for name in sorted(FEEDS.values())}
+        overheads = {FEEDS["modern"]: measure_modern(FEEDS["modern"], missed)}
     if "paper" in algorithms:
-        if (feed := FEEDS["paper"]) not in overheads:
-            overheads[feed] = overhead_of(*real("modern", feed, REAL_SECONDS, [1]))
+        feed = FEEDS["paper"]
+        overheads[feed] = overhead_of(*real("modern", feed, REAL_SECONDS, [1]))
         for runs in real("paper", "R101", REAL_GENERATIONS):
             compare(runs, overheads[feed])
     chosen = {algorithm: overheads[FEEDS[algorithm]] for algorithm in algorithms}
@@ -119,14 +118,15 @@ def measure(algorithms: list[str], missed: list[str]) -> dict[str, Overhead]:
 
 
 def trials() -> Iterator[Trial]:
-    for name, seed in product(INSTANCES["paper"], SEEDS):
+    for name, seed in product(PAPER_INSTANCES, SEEDS):
         yield from (Trial("paper", name, seed, workers, GENERATIONS) for workers in WORKERS)
         yield from (
             Trial("asynchronous", name, seed, n, GENERATIONS) for n in WORKERS if n >= AT_WORKERS
         )
-    series = [*product(WORKERS, [SECONDS]), *product([1], SERIAL_SECONDS)]
-    for seed, name, (workers, seconds) in product(SEEDS, INSTANCES["modern"], series):
-        yield Trial("modern", name, seed, workers, seconds)
+    for effort in (quality.CITY_CLUSTER, quality.CITY_SERIAL):
+        yield Trial("modern", quality.CITY, 1, *effort)
+    for effort in (quality.CLUSTER, *reversed(quality.SERIAL), *quality.ONLY_PLOTTED):
+        yield from (Trial("modern", name, 1, *effort) for name in quality.THE_SIX)
 
 
 def row_of(overheads: dict[str, Overhead], trial: Trial) -> Row:
@@ -135,14 +135,35 @@ def row_of(overheads: dict[str, Overhead], trial: Trial) -> Row:
     return Row(trial, *timings, run.best.vehicles, round(run.best.cost, 2))
 
 
-def simulate_all(overheads: dict[str, Overhead], path: Path) -> None:
-    done = {row.trial for row in speed_up.read_rows(path)}
+def simulate_all(overheads: dict[str, Overhead], path: Path) -> list[Row]:
+    done = {row.trial for row in read_rows(path)}
     due = [trial for trial in trials() if trial not in done and trial.algorithm in overheads]
-    path.parent.mkdir(parents=True, exist_ok=True)
     with ProcessPoolExecutor(CORES, get_context("spawn")) as pool:
-        for row in pool.map(partial(row_of, overheads), due):
-            with path.open("a", encoding="utf-8") as file:
-                print(json.dumps(row), file=file)
+        for call in as_completed(pool.submit(row_of, overheads, trial) for trial in due):
+            append_row(path, call.result())
+    return read_rows(path)
+
+
+def report_paper(rows: list[Row]) -> list[str]:
+    missed = []
+    for algorithm, least in LEAST_SPEED_UPS.items():
+        curve = speed_up.speed_ups(rows, algorithm)
+        print(f"{algorithm}, simulated:", *(f"{each:.1f} on {n}" for n, each in curve.items()))
+        print(f"    mean plan on {AT_WORKERS}: {speed_up.mean_plan(rows, algorithm, AT_WORKERS)}")
+        missed += [f"the speed-up of {algorithm}"] * (curve[AT_WORKERS] < least)
+    return missed
+
+
+def report_modern(rows: list[Row], plot: Path | None) -> list[str]:
+    six, large = (quality.by_effort(rows, each) for each in (quality.THE_SIX, (quality.CITY,)))
+    print("", *quality.table(six), "", sep="\n")
+    for (workers, seconds), runs in large.items():
+        [row] = runs.values()
+        plan = f"{row.vehicles} / {row.distance:,.0f}, {row.busy_share:.0%} busy"
+        print(f"{quality.CITY}, {workers} for {seconds} s: {plan}")
+    if plot:
+        quality.plot(six, plot)
+    return quality.misses(six, large)
 
 
 def main() -> None:
@@ -156,20 +177,9 @@ def main() -> None:
     overheads = measure(options.algorithms, missed)
     print(overheads, flush=True)
     if not options.only_real:
-        simulate_all(overheads, options.rows)
-        rows = speed_up.read_rows(options.rows)
-        measured = [
-            name for name in LEAST_SPEED_UPS if any(r.trial.algorithm == name for r in rows)
-        ]
-        panels = {algorithm: speed_up.curves(rows, algorithm) for algorithm in measured}
-        for algorithm, each in panels.items():
-            print(f"\n{algorithm}, simulated\n", *speed_up.table(each), sep="\n")
-            if algorithm in overheads and each["Mean"][AT_WORKERS] < LEAST_SPEED_UPS[algorithm]:
-                missed.append(f"the speed-up of {algorithm} at {AT_WORKERS} workers")
-            if algorithm != "modern":
-                print(speed_up.quality(rows, algorithm, AT_WORKERS))
-        if options.plot:
-            speed_up.plot(panels, options.plot)
+        rows = simulate_all(overheads, options.rows)
+        missed += report_paper(rows) if "paper" in overheads else []
+        missed += report_modern(rows, options.plot) if "modern" in overheads else []
     sys.exit(f"Missed: {', '.join(missed)}" if missed else 0)
 
 

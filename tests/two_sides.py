@@ -6,8 +6,9 @@ from random import Random
 import numpy as np
 
 from phga_ray.evolution.job import Job, build_start
-from phga_ray.evolution.modern.annealing import Annealing, Schedule
+from phga_ray.evolution.modern.annealing import Annealing
 from phga_ray.evolution.modern.budget import Budget
+from phga_ray.evolution.modern.schedule import Schedule
 from phga_ray.evolution.modern.state import SearchState
 from phga_ray.operators.modern.annealing import Annealed
 from phga_ray.operators.work import prepare
@@ -32,6 +33,10 @@ class Master:
         self.annealing = Annealing(self.search, self.search.best, COLD, lambda _: None)
 
 
-def answer(assignment, routes):
+def answer(assignment, routes, overloaded=()):
     start, state = unscored(SIDES, assignment.task.parent.routes), unscored(SIDES, routes)
-    assignment.receive(Annealed(start, state, state, np.ones((len(routes), 2)), 1))
+    assignment.receive(
+        Annealed(
+            start, None if overloaded else state, state, np.ones((len(routes), 2)), 1, overloaded
+        )
+    )

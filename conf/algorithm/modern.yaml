@@ -18,19 +18,19 @@ pop1:
   polish_steps: 60            # per customer,
   polish_share: 0.125         # or this share of a new member's steps if that is more
   patience: 0.7               # an epoch ends after this share of its initialisation without a record
-  brief_size: 14              # members of the one epoch that a larger plan has time for,
-  brief_share: 0.3            # which are made in this share of the time left,
-  brief_steps: 15             # if that allows so many steps times the square of the customers;
-  brief_end: 0.6              # it ends after this share,
-  brief_crossing: 2.8         # has so many times the usual share of crossover,
-  reheat: 1                   # and its best plan is annealed from this heat
   elite: 8                    # the best plans of earlier stages, which are crossed
 
-multi_start:                  # when there is no time for a population
+multi_start:                  # one brief epoch, when there is no time for a whole one
   share: 0.15                 # of the time, for short annealings of unrelated plans:
   runs: 8                     # so many,
   least_steps: 400            # if each gets at least these steps per customer
+  ample_steps: 25             # with up to so many steps times the square of the customers,
+  ample_factor: 2             # share and runs grow by up to this factor,
+  breeding: 1                 # and the members are bred for so many times as long as they took,
+  crowded_breeding: 1.5       # or so many with many workers, whom the long annealing cannot use,
+  crossing: 0.7               # this share of it by crossover
   kept: 4                     # the best of them, which go on
+  reheat: 1                   # from this heat if they were bred that long
 
 winners:                      # the long annealing that follows
   rounds: 16
@@ -47,10 +47,14 @@ subproblems:                  # what a worker takes of a large plan
   fewest_customers: 80        # but not below these
   fewest_routes: 7
   mixing: 28000               # nor below this over the slices that a worker does in all
+  ample_steps: 25000          # nor below what gets so many steps per customer from one worker
+  fewest_visits: 24           # slices are shortened until each route is in so many
+  steps_for_heat: 2500        # per customer; with fewer, the first heat falls with their root
 
 regions:                      # a few routes of the best plan are annealed again
   share: 0.25                 # of the time that the long annealing would take,
-  least_steps: 10000          # if it would have so many steps per customer
+  least_steps: 10000          # if it would have so many steps per customer,
+  least_share: 0.01           # and otherwise
   routes: 4                   # in the smallest kind of region,
   customers: 100              # or so many customers if that is less
   room_rate: 0.5              # how often a route with room to spare joins it
@@ -67,6 +71,7 @@ pop2:
   completion_patience: 10     # so many times more while the best plan leaves stops out
   most_share: 0.8             # of the time, so that an early stop gives short routes too
   last_call: 0.9              # a vehicle saved later would leave no time to shorten the routes
+  following: 0.2              # with many workers, how often an attempt that lags takes over the leader's
   fixed_share: 0.75           # under objective=cost it runs if fixed costs are more of the whole
 
 proximity:
@@ -92,7 +97,7 @@ annealing:
   warm: 0.4                   # where polishing begins
   coldest: 0.045
   shape: 0.75                 # below 1, it cools faster while it is hot
-  descent_share: 0.03         # of the time, for the final descent,
+  descent_share: 0.03         # of the long annealing, for its final descent,
   descent: 5                  # in which it gets so many times colder
   blink: 0.005
   focus: 0.55                 # how often the ruin is around a violated route or an unplaced customer
@@ -108,6 +113,20 @@ penalties:                    # weights, against the distance that the same time
   # Weights sink just so fast that this many routes have the violation on average.
   late_routes: 0.01           # times the stops of a route
   overloaded_routes: 0.5
+
+relaxation:                   # of capacity, in an annealing that is long enough
+  least_steps: 300            # per customer
+  least_slices: 12
+  most_routes: 250            # among more, some overload nearly always stays
+  overload: 0.6               # usual demands on the average route, from a heat of 1 upwards;
+  decline: 1.5                # below that it falls with this power of the heat,
+  coldest: 0.1                # and here it ends
+  common_rate: 30             # by how much the log of all weights can fall in the whole annealing,
+  own_rate: 6                 # and that of one route's more
+  focus: 0.3                  # these three stand in for their namesakes meanwhile
+  warp_rise: 0.4
+  late_routes: 0.6            # whatever their stops
+  last_chance: 0.88           # the share of the annealing after which it gives up an overloaded plan
 
 ejection:
   weight: 1                   # its claim on Pop2's time; 0 turns it off
@@ -135,7 +154,7 @@ crossover:
   heat_range: 4               # or up to so many times lower,
   steps: 300                  # with so many steps for each customer near a new arc and unit of heat
   repair_steps: 15            # route exchange: per customer, in a child's annealing
-  elite_share: 0.03           # of the time at most, for crossing the elite by route exchange
+  elite_share: 0.04           # of the time at most, for crossing the elite
 
 partitioning:
   share: 0.05                 # of the time, at most

@@ -23,9 +23,9 @@ class Target(NamedTuple):
 
 
 TARGETS = {
-    "solomon": Target(extra_vehicles=0, distance=57_260, matched=46),
-    "gh400": Target(extra_vehicles=2, gap=1),
-    "gh1000": Target(extra_vehicles=5, gap=1.5),
+    "solomon": Target(extra_vehicles=0, distance=57_215, matched=46),
+    "gh400": Target(extra_vehicles=1, gap=0.5),
+    "gh1000": Target(extra_vehicles=1, gap=0.7),
     "road": Target(gap=0.7),
     "cities": Target(wins=1),
 }

@@ -54,7 +54,8 @@ class Record:
     @property
     def is_for_sintef(self) -> bool:
         """Which keeps the records of all benchmarks that rank the fleet first."""
-        return self.beats_best_known and bool(self.benchmark and not self.benchmark.is_of_family)
+        known = self.benchmark
+        return self.beats_best_known and known is not None and known.objective == "fleet"
 
     @property
     def gap(self) -> float | None:

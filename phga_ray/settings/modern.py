@@ -30,12 +30,6 @@ class CostSettings:
     polish_steps: float = within(1, MANY)
     polish_share: float = within(0, MANY)
     patience: float = within(0, MANY)
-    brief_size: int = within(2, 10_000)
-    brief_share: float = within(TINY, 1)
-    brief_steps: float = within(0, MANY)
-    brief_end: float = within(0, 1)
-    brief_crossing: float = within(0, MANY)
-    reheat: float = within(TINY, MANY)
     elite: int = within(1, 10_000)
 
 
@@ -44,7 +38,13 @@ class MultiStartSettings:
     share: float = within(0, 0.5)
     runs: int = within(1, 10_000)
     least_steps: float = within(1, MANY)
+    ample_steps: float = within(TINY, MANY)
+    ample_factor: float = within(1, 2)
+    breeding: float = within(0, MANY)
+    crowded_breeding: float = within(0, MANY)
+    crossing: float = within(0, 1)
     kept: int = within(1, 10_000)
+    reheat: float = within(TINY, MANY)
 
 
 @dataclass
@@ -64,6 +64,9 @@ class SubproblemSettings:
     lent_share: float = within(0.01, 1)
     fewest_customers: int = within(2, MANY)
     fewest_routes: int = within(1, MANY)
+    fewest_visits: float = within(1, MANY)
+    steps_for_heat: float = within(TINY, MANY)
+    ample_steps: float = within(TINY, MANY)
     mixing: float = within(0, MANY)
 
 
@@ -71,6 +74,7 @@ class SubproblemSettings:
 class RegionSettings:
     share: float = within(0, 0.99)
     least_steps: float = within(0, MANY)
+    least_share: float = within(0, 0.99)
     routes: float = within(1, MANY)
     customers: float = within(1, MANY)
     room_rate: float = within(0, 1)
@@ -89,6 +93,7 @@ class FleetSettings:
     completion_patience: float = within(TINY, MANY)
     most_share: float = within(0, 1)
     last_call: float = within(0, 1)
+    following: float = within(0, 1)
     fixed_share: float = within(0, 1)
 
 
@@ -137,6 +142,22 @@ class PenaltySettings:
     late_routes: float = within(0, MANY)
     load_rise: float = within(0, MANY)
     overloaded_routes: float = within(0, MANY)
+
+
+@dataclass
+class RelaxationSettings:
+    least_steps: float = within(1, MANY)
+    least_slices: float = within(0, MANY)
+    most_routes: int = within(0, MANY)
+    overload: float = within(0, MANY)
+    decline: float = within(0, 10)
+    coldest: float = within(0, MANY)
+    common_rate: float = within(0, MANY)
+    own_rate: float = within(0, MANY)
+    focus: float = within(0, 1)
+    warp_rise: float = within(0, MANY)
+    late_routes: float = within(0, MANY)
+    last_chance: float = within(0, 0.99)
 
 
 @dataclass
@@ -230,6 +251,7 @@ class ModernSettings:
     ruin: RuinSettings
     annealing: AnnealingSettings
     penalties: PenaltySettings
+    relaxation: RelaxationSettings
     ejection: EjectionSettings
     absences: AbsenceSettings
     crossover: EdgeAssemblySettings

@@ -5,7 +5,6 @@ import math
 import sys
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +12,9 @@ from phga_ray.evolution.modern import subproblems
 from phga_ray.evolution.modern.budget import Assignment
 from phga_ray.evolution.modern.lending import LentPlan
 from phga_ray.evolution.modern.route_pool import RoutePool
+from phga_ray.evolution.modern.schedule import Schedule, relaxation_at
 from phga_ray.evolution.modern.state import SearchState
+from phga_ray.kernels.modern.arrays.penalties import Relaxation
 from phga_ray.model.solution import Score, Solution, join
 from phga_ray.operators.modern.annealing import Anneal
 from phga_ray.operators.modern.slices import Annealed
@@ -21,20 +22,17 @@ from phga_ray.operators.modern.slices import Annealed
 # The last slice may be this much longer than the others, so that no crumb is left.
 LAST_SLICE = 1.2
 
+# A subproblem has few turns in which to learn its weights. They jump by this factor after a slice
+# of which less than this share was kept.
+JUMP, WASTED_SHARE = 4, 0.25
+
 # A hot state is noisy, so annealings are compared by a running mean over about so many slices.
 LEVEL_SLICES = 4
 
+# The mean arc that the first weights suit, in ways to a close neighbour.
+USUAL_ARC = 3
+
 NOT_SCORED = Score(0, 0, math.nan)
-
-
-class Schedule(NamedTuple):
-    """It ends after its steps, or at its deadline if that comes first."""
-
-    hottest: float  # Both as a share of the best plan's mean arc.
-    coldest: float
-    penalty: float  # The weight of a violation, at first.
-    steps: float
-    deadline: float
 
 
 class Annealing:
@@ -46,23 +44,56 @@ class Annealing:
         on_end: Callable[[Solution], None],
     ) -> None:
         """`on_end` gets the best valid plan on the way, if there was one."""
-        self._search, self._schedule, self._on_end = search, schedule, on_end
-        self._began, self._steps = search.budget.now, 0
+        self._search, self._on_end = search, on_end
         self._routes, self._shortage = search.r_min, search.shortage
         self.is_whole = subproblems.is_whole(search)
-        self._begin_at(plan, [schedule.penalty, schedule.penalty])
+        self._follow(schedule)
+        self._begin_at(plan, [self._first_penalty] * 2)
         self._best: Solution | None = None
-        self.is_handed_out = False
-        self.heat = schedule.hottest  # When it last set the record.
+        self.is_handed_out, self._is_relaxed = False, self._may_relax()
+        self.heat = self._schedule.hottest  # When it last set the record.
         self.level: tuple[float, ...] = plan.score
         self.pool: RoutePool | None = None  # Is told of each state, if there is one.
+
+    def _follow(self, schedule: Schedule) -> None:
+        search, budget = self._search, self._search.budget
+        self._schedule, self._began, self._steps = schedule, budget.now, 0
+        workers = 1 if self.is_whole else min(subproblems.parallelism(search), budget.workers)
+        in_time = budget.work("annealing", (schedule.deadline - budget.now) * workers)
+        self._expected_steps = min(schedule.steps, in_time)
+        if not self.is_whole:  # A large plan has often no time to recover from the full heat.
+            ample = search.settings.subproblems.steps_for_heat * search.customers
+            most = search.settings.annealing.hottest * math.sqrt(self._expected_steps / ample)
+            self._schedule = schedule._replace(
+                hottest=max(min(schedule.hottest, most), schedule.coldest)
+            )
 
     def _begin_at(self, plan: Solution, penalties: list[float]) -> None:
         self._plan = LentPlan(self._search, plan, self._routes)
         self._penalties = dict.fromkeys(plan.packed_routes, penalties)
+        self._overloaded: frozenset[bytes] = frozenset()
+
+    @property
+    def _first_penalty(self) -> float:
+        """Where most of the way is to and from the depot, a violation saves that much more."""
+        search = self._search
+        arcs = search.mean_arc(search.best.cost) / search.problem.spacing
+        return self._schedule.penalty * (1 if self.is_whole else max(arcs / USUAL_ARC, 1))
+
+    def _may_relax(self) -> bool:
+        """Not once overload has more often stayed than gone. A day's routes break no rule."""
+        search, budget, own = self._search, self._search.budget, self._search.settings.relaxation
+        least = max(
+            own.least_steps * search.customers,
+            own.least_slices * budget.work("annealing", budget.slice),
+        )
+        is_suited = not (search.problem.day or self._shortage) and search.relaxations_won >= 0
+        is_suited &= search.best.vehicles <= own.most_routes
+        return is_suited and self._expected_steps >= least
 
     @property
     def state(self) -> Solution:
+        """It may be overloaded."""
         return self._plan.solution()
 
     def clone(self) -> "Annealing":
@@ -74,13 +105,16 @@ class Annealing:
 
     def assign(self) -> Assignment | None:
         """None while the routes that it would need are with other workers."""
-        search, budget, loans = self._search, self._search.budget, self._plan.loans
-        is_full = budget.has_many_workers and len(loans) >= subproblems.parallelism(search)
-        if self.is_handed_out or is_full or not (loan := self._plan.lend(self.is_whole)):
+        search, budget = self._search, self._search.budget
+        if self.is_handed_out:
             return None
-        work, left = budget.work("annealing", budget.slice), self._schedule.steps - self._steps
-        work = max(math.ceil(left), 1) if left < LAST_SLICE * work else work
-        first, last = self._progress(0, 0), self._progress(work, budget.slice)
+        self._end_relaxation_if_due()
+        plan, size = self._plan, subproblems.subproblem_size(search)
+        is_full = budget.has_many_workers and len(plan.loans) >= subproblems.parallelism(search)
+        if is_full or not (loan := plan.lend(self.is_whole)):
+            return None
+        work = self._work(size)
+        first, last = self._progress(0, 0), self._progress(work, budget.seconds("annealing", work))
         self._steps, self.is_handed_out = self._steps + work, last >= 1
         penalties = [self._penalties[route] for route in loan.routes]
         task = Anneal(
@@ -90,13 +124,25 @@ class Annealing:
             penalties=np.array(penalties or [[self._schedule.penalty] * 2]),
             work=work,
             seed=search.seed(),
-            allowance=subproblems.subproblem_size(search) / subproblems.ample_size(search),
+            allowance=size / subproblems.ample_size(search),
             absent=loan.absent,
             unused=loan.unused,
             shortage=self._shortage,
+            relaxation=self._relaxation(last),
         )
-        loans[task.seed] = loan
-        return Assignment("annealing", task, work, partial(self._receive, task))
+        plan.loans[task.seed] = loan
+        receive = partial(self._receive, plan, task)
+        return Assignment("annealing", task, work, receive, ends_batch=not self.is_whole)
+
+    def _work(self, size: float) -> int:
+        """A slice, unless that would leave each route of a large plan too few turns."""
+        search, budget = self._search, self._search.budget
+        work, left = budget.work("annealing", budget.slice), self._schedule.steps - self._steps
+        if not self.is_whole:
+            slices = search.settings.subproblems.fewest_visits * search.customers / size
+            shortest = budget.work("annealing", budget.shortest_slice)
+            work = min(work, max(int(self._expected_steps / slices), shortest))
+        return max(math.ceil(left), 1) if left < LAST_SLICE * work else work
 
     def _progress(self, more_steps: int, more_seconds: float) -> float:
         schedule, now = self._schedule, self._search.budget.now + more_seconds
@@ -104,32 +150,61 @@ class Annealing:
         return min(max((self._steps + more_steps) / schedule.steps, by_time), 1)
 
     def _heat(self, progress: float) -> float:
-        schedule, shape = self._schedule, self._search.settings.annealing.shape
-        return float(schedule.hottest * (schedule.coldest / schedule.hottest) ** progress**shape)
+        return self._schedule.heat(progress, self._search.settings.annealing)
 
     def _temperature(self, progress: float) -> float:
         mean_arc = self._search.mean_arc(self._plan.score.cost)
         return max(self._heat(progress) * mean_arc, sys.float_info.min)
 
-    def _receive(self, task: Anneal, result: Annealed) -> None:
-        plan, loan = self._plan, self._plan.loans.pop(task.seed)
+    def _relaxation(self, progress: float) -> Relaxation:
+        search = self._search
+        if not self._is_relaxed:
+            return Relaxation()
+        steps = self._expected_steps / search.customers
+        return relaxation_at(self._heat(progress), steps, search.settings.relaxation)
+
+    def _end_relaxation_if_due(self) -> None:
+        """If the overload will not go, the rest of the time is for the best valid plan."""
+        search, schedule, progress = self._search, self._schedule, self._progress(0, 0)
+        if not self._is_relaxed or progress < search.settings.relaxation.last_chance:
+            return
+        self._is_relaxed = False
+        search.relaxations_won += -1 if self._overloaded else 1
+        if self._overloaded:
+            hottest = min(schedule.hottest, search.settings.annealing.warm)
+            steps = max(schedule.steps - self._steps, 1)
+            self._follow(schedule._replace(hottest=hottest, steps=steps))
+            self._begin_at(self._best or search.best, [self._first_penalty] * 2)
+
+    def _receive(self, plan: LentPlan, task: Anneal, result: Annealed) -> None:
+        if plan is not self._plan:
+            return
+        loan, routes = plan.loans.pop(task.seed), result.state.packed_routes
         for route in loan.routes:
             del self._penalties[route]
+        self._overloaded = self._overloaded.difference(loan.routes)
         rest = Score(0, 0, 0.0) if self.is_whole else plan.score.plus(result.start.score, -1)
-        if result.best is not None:
+        if result.best is not None and not self._overloaded:
             self._consider(result.best, rest.plus(result.best.score))
         plan.put_back(loan, result.state, rest.plus(result.state.score))
-        routes = result.state.packed_routes
-        self._penalties.update(zip(routes, result.penalties.tolist(), strict=True))
+        is_wasted = result.kept_work < WASTED_SHARE * result.work
+        jump = JUMP if is_wasted and not (self.is_whole or self._is_relaxed) else 1
+        self._penalties.update(zip(routes, (jump * result.penalties).tolist(), strict=True))
+        self._overloaded = self._overloaded.union(routes[place] for place in result.overloaded)
+        if self.pool is not None:
+            self._add_to(self.pool, result)
         if self.is_whole:
             self._restart_if_far(task.temperatures[1])
         pairs = zip(self.level, self._plan.score, strict=True)
         self.level = tuple(level + (now - level) / LEVEL_SLICES for level, now in pairs)
-        if self.pool is not None and result.best is not None:
-            self.pool.add(result.best)
-            self.pool.add(result.state)
         if self.is_handed_out and not self._plan.loans and self._best is not None:
             self._on_end(self._best)
+
+    def _add_to(self, pool: RoutePool, result: Annealed) -> None:
+        valid = [route for route in result.state.packed_routes if route not in self._overloaded]
+        pool.add(join(valid, result.state.score))
+        if result.best is not None:
+            pool.add(result.best)
 
     def _restart_if_far(self, temperature: float) -> None:
         """Go back to the best plan if the state is further above it than the heat explains."""

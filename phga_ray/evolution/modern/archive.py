@@ -27,6 +27,7 @@ class Archive:
         self.elite: list[Solution] = []
         self._uncrossed: list[tuple[Solution, Solution]] = []
         self._has_new_routes = self._is_partitioning = False
+        self._spent_on_crossing = 0.0
 
     def admit(self, members: list[Solution]) -> None:
         for member in members:
@@ -43,24 +44,24 @@ class Archive:
         if any(math.isclose(plan.cost, other.cost) for other in others):
             return
         if settings.crossover.share:
-            self._uncrossed += [pair for other in others for pair in ((plan, other), (other, plan))]
+            pairs = [pair for other in others for pair in ((plan, other), (other, plan))]
+            self._uncrossed = (pairs + self._uncrossed)[: 2 * settings.pop1.elite**2]
         self.elite = sorted([plan, *others], key=lambda each: each.score)[: settings.pop1.elite]
 
     def assign(self) -> Assignment | None:
         search, budget = self._search, self._search.budget
-        has_time = budget.left > (search.customers / CROSSED_IN_A_SECOND) ** 2
-        if crossover_kind(search) == "crossover":
-            has_time &= budget.left > budget.seconds("crossover", SLOWEST_CROSSING)
-        else:
-            # Its annealing alone improves a young plan, and each such record brings new pairs.
-            needed = budget.spent("route_exchange") + budget.seconds("route_exchange", 1)
-            has_time &= needed < search.settings.crossover.elite_share * budget.spent()
+        pair = budget.seconds(crossover_kind(search), 1)
+        longest = max(SLOWEST_CROSSING * pair, (search.customers / CROSSED_IN_A_SECOND) ** 2)
+        # A child's annealing alone improves a young plan, and each such record brings new pairs.
+        allowed = search.settings.crossover.elite_share * budget.spent() - self._spent_on_crossing
+        has_time = budget.left > longest and allowed > pair
         return self._cross() if self._uncrossed and has_time else self._partition()
 
     def _cross(self) -> Assignment:
-        search = self._search
-        count = search.budget.work(crossover_kind(search), search.budget.slice)
+        search, budget, kind = self._search, self._search.budget, crossover_kind(self._search)
+        count = budget.work(kind, budget.slice)
         pairs, self._uncrossed = self._uncrossed[:count], self._uncrossed[count:]
+        self._spent_on_crossing += budget.seconds(kind, len(pairs))
         return crossing(search, pairs, self._receive_children)
 
     def _partition(self) -> Assignment | None:

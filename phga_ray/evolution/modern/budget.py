@@ -43,6 +43,7 @@ class Assignment(NamedTuple):
     task: Task
     work: int  # As expected. The offspring says what it was.
     receive: Callable[[Any], object]
+    ends_batch: bool = False  # Other workers are waiting for what it holds.
 
 
 class Budget:
@@ -60,6 +61,8 @@ class Budget:
         self._costs = {kind: a + b * customers for kind, (a, b) in NOMINAL_COSTS.items()}
         for kind in ("annealing", "route_exchange") * is_day:
             self._costs[kind] *= SLOWER_IN_A_DAY
+        # That one worker does in the whole search. It stays the same, unlike a measured rate.
+        self.nominal_steps = self.limit / self._costs["annealing"]
         earlier = {kind: origin.memory.numbers.get(kind, [0, 0]) for kind in NOMINAL_COSTS}
         self._spent = {kind: seconds for kind, (seconds, _) in earlier.items()}
         self._totals = {kind: list(totals) for kind, totals in earlier.items()}
@@ -102,13 +105,22 @@ class Budget:
         return max(min(self._full_slice, self.left), SHORTEST_SLICE)
 
     @property
+    def shortest_slice(self) -> float:
+        """That the Master can keep up with."""
+        return max(self._slice / 5, self._masters_round)
+
+    @property
     def rounds(self) -> float:
         """The slices that one worker does in the whole search."""
         return self.limit / self._full_slice
 
     @property
     def _full_slice(self) -> float:
-        return max(self._slice, 0 if self._is_counted else self.workers * MASTERS_TURN)
+        return max(self._slice, self._masters_round)
+
+    @property
+    def _masters_round(self) -> float:
+        return 0 if self._is_counted else self.workers * MASTERS_TURN
 
     def spent(self, kind: str | None = None) -> float:
         """Seconds of all workers on one kind of work, or on all, including what is under way."""

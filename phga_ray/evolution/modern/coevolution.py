@@ -93,7 +93,7 @@ class ModernCoevolution:
         while seconds < FULL_SHARE * budget.slice and len(booked) < most:
             assignment = self._assign()
             booked.append((assignment, budget.book(assignment)))
-            seconds += booked[-1][1]
+            seconds += budget.slice if assignment.ends_batch else booked[-1][1]
         batch = Batch([assignment.task for assignment, _ in booked])
         self._booked[id(batch)] = booked
         return batch

@@ -3,17 +3,17 @@
 import math
 from collections.abc import Iterator
 
-from phga_ray.evolution.modern.annealing import Annealings, Schedule
+from phga_ray.evolution.modern.annealing import Annealings
 from phga_ray.evolution.modern.archive import Archive
 from phga_ray.evolution.modern.budget import Assignment
 from phga_ray.evolution.modern.epoch import Epoch
 from phga_ray.evolution.modern.initialisation import Initialisation
 from phga_ray.evolution.modern.long_run import LongRun
 from phga_ray.evolution.modern.regions import Regions
+from phga_ray.evolution.modern.schedule import Schedule
 from phga_ray.evolution.modern.stage import Stage
 from phga_ray.evolution.modern.state import SearchState
 from phga_ray.evolution.modern.subproblems import is_whole, parallelism
-from phga_ray.evolution.modern.winners import GoWithTheWinners, MultiStart
 from phga_ray.evolution.progress import NOTHING, Memory
 from phga_ray.model.solution import Solution
 
@@ -33,38 +33,24 @@ class CostMinimisation:
         self._stage = next(self._stages) if is_resumed else None
 
     def _schedule_of_stages(self, memory: Memory) -> Iterator[Stage]:
-        search, own = self._search, self._search.settings.annealing
+        search = self._search
         if "cooling" in memory.numbers:
-            yield from self._ending(memory.numbers["cooling"][0], [search.best])
+            yield self._long_run(memory.numbers["cooling"][0], [])
         elif "regions" not in memory.numbers:
             epoch = self._resumed_epoch(memory) or self._epoch(is_first=True)
             if epoch is None:
                 yield self._quick_run()
                 if search.budget.has_many_workers:
                     self._annealings.clear()  # Its other clones would keep their workers.
-                epoch = self._epoch()
-            heat, multi_start = own.hottest, None
-            if epoch is None and (epoch := self._brief_epoch()):
-                heat = search.settings.pop1.reheat
-            elif epoch is None and (multi_start := self._multi_start()):
-                yield multi_start
-            while epoch:
+                epoch = self._epoch() or self._brief_epoch()
+            while epoch and not epoch.is_brief:
                 yield epoch
                 self._archive.admit(epoch.members)
                 epoch = self._epoch()
-            yield from self._ending(heat, multi_start.winners if multi_start else [search.best])
+            if epoch:
+                yield epoch
+            yield self._long_run(self._heat_after(epoch), epoch.members if epoch else [])
         yield Regions(search, self._archive)
-
-    def _ending(self, hottest: float, plans: list[Solution]) -> Iterator[Stage]:
-        """The long annealing. Unless it leaves time for regions, a descent takes the rest."""
-        search, budget, own = self._search, self._search.budget, self._search.settings
-        steps = budget.work("annealing", budget.limit * budget.workers) / search.customers
-        has_regions = search.problem.is_plain and not search.shortage
-        has_regions &= steps >= own.regions.least_steps
-        share = own.regions.share if has_regions else own.annealing.descent_share
-        yield self._cooling(hottest, plans, budget.limit - share * budget.left)
-        while not has_regions:
-            yield self._final_descent()
 
     def memory(self) -> Memory:
         plans, numbers = self._stage.memory() if self._stage else NOTHING
@@ -87,10 +73,10 @@ class CostMinimisation:
     def _resumed_epoch(self, memory: Memory) -> Epoch | None:
         if "epoch" not in memory.numbers:
             return None
-        self._initialisation.begin(*memory.numbers["epoch"])
+        self._seconds, steps, spent, *deadline = memory.numbers["epoch"]
+        self._initialisation.begin(self._seconds, steps, spent)
         self._initialisation.members += memory.plans["members"]
-        self._seconds = self._initialisation.seconds
-        return Epoch(self._search, self._annealings, self._archive, self._initialisation)
+        return Epoch(self._search, self._annealings, self._archive, self._initialisation, *deadline)
 
     def _epoch(self, is_first: bool = False) -> Epoch | None:
         """Each is larger than the last, until one takes what is left. None if too small."""
@@ -111,52 +97,54 @@ class CostMinimisation:
         self._initialisation.begin(self._seconds, steps)
         return Epoch(search, self._annealings, self._archive, self._initialisation)
 
+    @property
+    def _ampleness(self) -> float:
+        """From 0 to 1: how far the time suffices to breed a brief epoch's members."""
+        search, budget, own = self._search, self._search.budget, self._search.settings.multi_start
+        seconds = own.ample_factor * own.share * budget.limit * budget.workers
+        return min(budget.work("annealing", seconds) / (own.ample_steps * search.customers**2), 1)
+
     def _brief_epoch(self) -> Epoch | None:
-        """Of members that are far from finished, for a plan whose route clustering decides."""
-        search, budget, own = self._search, self._search.budget, self._search.settings.pop1
-        seconds = own.brief_share * budget.left * budget.workers
-        steps = budget.work("annealing", seconds / max(own.brief_size, budget.workers))
-        is_suited = search.problem.is_plain and not search.shortage and is_whole(search)
-        if (
-            not is_suited
-            or budget.work("annealing", seconds) < own.brief_steps * search.customers**2
-        ):
-            return None
-        self._initialisation.begin(seconds, steps)
-        deadline = budget.now + own.brief_end * budget.left
-        parts = search, self._annealings, self._archive, self._initialisation
-        return Epoch(*parts, deadline, own.brief_crossing)
-
-    def _quick_run(self) -> LongRun:
-        budget, settings = self._search.budget, self._search.settings
-        width = max(parallelism(self._search), 2)
-        steps = budget.work("annealing", self._seconds * min(width / budget.workers, 1))
-        deadline = budget.now + settings.pop1.longest_first_share * budget.left
-        schedule = self._schedule(settings.annealing.hottest, settings.annealing.coldest, deadline)
-        parts = self._search, self._annealings, self._archive
-        return LongRun(*parts, schedule._replace(steps=steps), is_resumable=False)
-
-    def _multi_start(self) -> MultiStart | None:
         """None for a plan in subproblems, or if its runs would be too short to tell anything."""
         search, budget, own = self._search, self._search.budget, self._search.settings.multi_start
-        seconds = own.share * budget.left * budget.workers
-        steps = budget.work("annealing", seconds / max(own.runs, budget.workers))
+        factor = own.ample_factor**self._ampleness
+        span = factor * own.share * budget.left
+        seconds = span * budget.workers
+        steps = budget.work("annealing", seconds / max(factor * own.runs, budget.workers))
         if not is_whole(search) or steps < own.least_steps * search.customers:
             return None
-        self._initialisation.begin(seconds, steps)
-        return MultiStart(search, self._initialisation)
+        self._initialisation.begin(seconds, steps, deadline=budget.now + span)
+        self._initialisation.members.append(search.best)
+        breeding = own.crowded_breeding if budget.has_many_workers else own.breeding
+        deadline = budget.now + span * (1 + breeding * self._ampleness)
+        return Epoch(search, self._annealings, self._archive, self._initialisation, deadline)
 
-    def _cooling(self, hottest: float, plans: list[Solution], deadline: float) -> LongRun:
-        search, own = self._search, self._search.settings.annealing
-        schedule = self._schedule(hottest, min(own.coldest, hottest), deadline)
-        if is_whole(search):
-            return GoWithTheWinners(search, self._annealings, self._archive, schedule, plans)
-        return LongRun(search, self._annealings, self._archive, schedule)
+    def _heat_after(self, brief_epoch: Epoch | None) -> float:
+        """The longer plans have been bred, the more there is to lose."""
+        settings = self._search.settings
+        hottest, bred = settings.annealing.hottest, self._ampleness if brief_epoch else 0
+        return float(hottest * (settings.multi_start.reheat / hottest) ** bred)
 
-    def _final_descent(self) -> LongRun:
-        search, own = self._search, self._search.settings.annealing
-        schedule = self._schedule(own.coldest, own.coldest / own.descent, search.budget.limit)
-        return LongRun(search, self._annealings, self._archive, schedule)
+    def _quick_run(self) -> LongRun:
+        search, budget, settings = self._search, self._search.budget, self._search.settings
+        width = max(parallelism(search), 2)
+        steps = budget.work("annealing", self._seconds * min(width / budget.workers, 1))
+        deadline = budget.now + settings.pop1.longest_first_share * budget.left
+        schedule = self._schedule(settings.annealing.hottest, deadline)._replace(steps=steps)
+        parts = search, self._annealings, self._archive
+        return LongRun(*parts, schedule, [search.best], is_quick=True)
 
-    def _schedule(self, hottest: float, coldest: float, deadline: float) -> Schedule:
-        return Schedule(hottest, coldest, self._search.settings.penalties.first, math.inf, deadline)
+    def _long_run(self, hottest: float, members: list[Solution]) -> LongRun:
+        """It leaves time for regions, which gain only on a plan that has been annealed well."""
+        search, budget, own = self._search, self._search.budget, self._search.settings.regions
+        steps = budget.work("annealing", budget.limit * budget.workers) / search.customers
+        share = own.share if steps >= own.least_steps else own.least_share
+        schedule = self._schedule(hottest, budget.limit - share * budget.left)
+        plans = sorted(dict.fromkeys([search.best, *members]), key=lambda plan: plan.score)
+        kept = plans[: search.settings.multi_start.kept]
+        return LongRun(search, self._annealings, self._archive, schedule, kept)
+
+    def _schedule(self, hottest: float, deadline: float) -> Schedule:
+        own, penalty = self._search.settings.annealing, self._search.settings.penalties.first
+        coldest = min(own.coldest, hottest)
+        return Schedule(hottest, coldest, penalty, math.inf, deadline, own.descent_share)

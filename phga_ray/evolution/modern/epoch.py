@@ -3,11 +3,12 @@
 import math
 from functools import partial
 
-from phga_ray.evolution.modern.annealing import Annealing, Annealings, Schedule
+from phga_ray.evolution.modern.annealing import Annealing, Annealings
 from phga_ray.evolution.modern.archive import Archive
 from phga_ray.evolution.modern.budget import Assignment
 from phga_ray.evolution.modern.crossing import crossing, crossover_kind
 from phga_ray.evolution.modern.initialisation import Initialisation
+from phga_ray.evolution.modern.schedule import Schedule
 from phga_ray.evolution.modern.stage import Stage
 from phga_ray.evolution.modern.state import SearchState
 from phga_ray.evolution.progress import Memory
@@ -25,10 +26,16 @@ class Epoch(Stage):
         archive: Archive,
         initialisation: Initialisation,
         deadline: float = math.inf,
-        crossing_factor: float = 1.0,
     ) -> None:
-        self._deadline = deadline
-        self._crossing_share = crossing_factor * search.settings.crossover.share
+        """One with a deadline is brief: its members are far from finished, and mostly crossed."""
+        self._deadline, self.is_brief, share = (
+            deadline,
+            deadline < math.inf,
+            search.settings.crossover.share,
+        )
+        self._crossing_share = share and (
+            search.settings.multi_start.crossing if self.is_brief else share
+        )
         self._search, self._annealings, self._archive = search, annealings, archive
         self._initialisation, self.members = initialisation, initialisation.members
         self._turns: list[int] = []
@@ -37,19 +44,19 @@ class Epoch(Stage):
     @property
     def is_over(self) -> bool:
         patience = self._search.settings.pop1.patience * self._initialisation.seconds
-        is_late = self._search.budget.now > self._deadline and bool(self.members)
+        is_late = self._search.budget.now > self._deadline
         return is_late or self._spent - self._spent_at_record > patience
 
     def memory(self) -> Memory:
         start = self._initialisation
-        numbers = [start.seconds, start.steps, start.spent]
+        numbers = [start.seconds, start.steps, start.spent] + [self._deadline] * self.is_brief
         return Memory({"members": list(self.members)}, {"epoch": numbers})
 
     def assign(self) -> Assignment:
-        if self._initialisation.has_time or len(self.members) < 2:
+        if self._initialisation.has_time or len(self.members) < (1 if self.is_brief else 2):
             return self._initialisation.assign()
         is_crossing = self._spent_on_crossing < self._crossing_share * self._spent
-        return self._cross() if is_crossing else self._polish()
+        return self._cross() if is_crossing and len(self.members) > 1 else self._polish()
 
     def _next_parent(self) -> int:
         """Every member has a turn before any has another: selection would cost diversity."""

@@ -1,7 +1,7 @@
 """Pop₂: attempts to serve whom the best plan leaves out, or to do with one route fewer."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from phga_ray.evolution.modern.budget import Assignment
@@ -33,6 +33,7 @@ class Method:
     unplaced: float = 0.0  # A running mean over its attempts.
     charged: float = 0.0
     latest: Solution | None = None  # Where its last attempt stood.
+    leader: Run | None = None  # A copy of the live one that has left the fewest over.
 
 
 def removal_methods(search: SearchState) -> dict[str, MethodSettings]:
@@ -45,7 +46,6 @@ class FleetMinimisation:
     def __init__(self, search: SearchState, memory: Memory) -> None:
         self._search, self._own = search, search.settings.pop2
         self.has_set_a_record = False
-        self._follows_progress = search.problem.is_plain
         self._fewest, self._spent_at_fewest = math.inf, 0.0
         self._methods = [Method(*method) for method in removal_methods(search).items()]
         self._spent, self._spent_before = memory.numbers.get("pop2", [0.0, search.budget.spent()])
@@ -119,12 +119,26 @@ class FleetMinimisation:
         run.attempt, method.latest = result.attempt, result.attempt.solution
         unplaced = method.latest.unplaced
         method.unplaced += (unplaced - method.unplaced) / 4
-        if self._follows_progress and unplaced < run.fewest:
+        if unplaced < run.fewest:
             run.fewest, run.seconds_to_fewest = unplaced, run.seconds
             if unplaced < self._fewest < math.inf:  # The first answer is no progress.
                 self._spent_at_fewest = self._spent
             self._fewest = min(self._fewest, unplaced)
+        self._keep(method, self._or_the_leader(method, run))
+
+    def _or_the_leader(self, method: Method, run: Run) -> Run:
+        """Many workers go with the winners, or they would only repeat one another's long way."""
+        search, leader = self._search, method.leader
+        if leader is None or run.fewest <= leader.fewest:
+            method.leader = replace(run)
+        elif search.budget.has_many_workers and search.random.random() < self._own.following:
+            return replace(leader)
+        return run
+
+    def _keep(self, method: Method, run: Run) -> None:
         # Most successes come early in an attempt, but a clustered plan takes long, steady progress.
         lifetime = method.settings.lifetime
         if run.seconds < (lifetime and lifetime * self._patience + 2 * run.seconds_to_fewest):
             method.idle.append(run)
+        elif method.leader and method.leader.attempt is run.attempt:
+            method.leader = None

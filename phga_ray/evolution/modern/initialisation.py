@@ -1,10 +1,12 @@
 """Where an epoch's members come from: annealings of plans that owe nothing to each other."""
 
+import math
 from functools import partial
 
-from phga_ray.evolution.modern.annealing import Annealing, Annealings, Schedule
+from phga_ray.evolution.modern.annealing import Annealing, Annealings
 from phga_ray.evolution.modern.budget import Assignment
 from phga_ray.evolution.modern.fleet_minimisation import removal_methods
+from phga_ray.evolution.modern.schedule import Schedule
 from phga_ray.evolution.modern.state import SearchState
 from phga_ray.model.solution import Solution
 from phga_ray.operators.modern.construction import Construct, Constructed
@@ -22,14 +24,20 @@ class Initialisation:
         self._allowed = dict.fromkeys(reversed(removal_methods(search)), 0.0)
         self.begin(0, 0)
 
-    def begin(self, seconds: float, steps: float, spent: float = 0.0) -> None:
+    def begin(
+        self, seconds: float, steps: float, spent: float = 0.0, deadline: float = math.inf
+    ) -> None:
         """A new population, whose members get so many steps each."""
-        self.seconds, self.steps, self.spent = seconds, steps, spent
+        self.seconds, self.steps, self.spent, self._deadline = seconds, steps, spent, deadline
         self.members: list[Solution] = []
 
     @property
     def has_time(self) -> bool:
-        return self.spent < self.seconds
+        """With a deadline, a member is begun whenever it can have half of its steps."""
+        budget = self._search.budget
+        if self._deadline == math.inf:
+            return self.spent < self.seconds
+        return budget.now + budget.seconds("annealing", self.steps) / 2 < self._deadline
 
     def assign(self) -> Assignment:
         return self._construct() if self.has_time else self._reheat()
@@ -44,7 +52,9 @@ class Initialisation:
         search, budget = self._search, self._search.budget
         method = min(self._allowed, key=self._allowed.__getitem__)
         least = budget.seconds("annealing", self.steps) / 2
-        seconds = min(max(self._allowed[method], least), self.seconds / 4)
+        seconds = min(
+            max(self._allowed[method], least), self.seconds / (2 * max(budget.workers, 2))
+        )
         self.spent += seconds
         work = 0 if search.shortage else budget.work(method, seconds)
         shortage = Shortage(search.ranking.counts_vehicles)
@@ -67,5 +77,8 @@ class Initialisation:
     def _annealing(self, plan: Solution, penalty: float) -> Annealing:
         search, own = self._search, self._search.settings.annealing
         self.spent += search.budget.seconds("annealing", self.steps)
-        schedule = Schedule(own.hottest, own.coldest, penalty, self.steps, search.budget.limit)
+        deadline = self._deadline if search.budget.now < self._deadline else math.inf
+        schedule = Schedule(
+            own.hottest, own.coldest, penalty, self.steps, min(deadline, search.budget.limit)
+        )
         return Annealing(search, plan, schedule, self.members.append)

@@ -25,11 +25,9 @@ class LentPlan:
     """A part that is lent stands in the plan as it was lent."""
 
     def __init__(self, search: SearchState, plan: Solution, routes: int) -> None:
-        self._search, self.score, fleet = search, plan.score, search.problem.fleet
+        self._search, self.score = search, plan.score
         self._free, self._absent = plan.packed_routes, absent_from(search.problem, plan.tour)
-        counts = np.array([routes]) if fleet is None else fleet.vehicles["count"]
-        self._unused = counts - np.bincount(plan.types, minlength=len(counts))
-        self._spares = routes - plan.vehicles
+        self._unused, self._spares = search.unused_vehicles(plan), routes - plan.vehicles
         self.loans: dict[int, Loan] = {}
 
     def solution(self, part: Solution | None = None, score: Score | None = None) -> Solution:

@@ -1,28 +1,40 @@
-"""A stage of Pop₁ that anneals the best plan, when there is no time for a population."""
+"""A stage of Pop₁ that anneals a few plans in rounds, and goes with the winners.
 
-from phga_ray.evolution.modern.annealing import Annealing, Annealings, Schedule
+With a tight fleet, the route clustering (which areas share a route) sets while a plan is hot, and a
+bad one outlasts any cooling. So clones of the better plans take the places of the worse (Aldous and
+Vazirani 1994).
+"""
+
+from phga_ray.evolution.modern.annealing import Annealing, Annealings
 from phga_ray.evolution.modern.archive import Archive
 from phga_ray.evolution.modern.budget import Assignment
+from phga_ray.evolution.modern.schedule import Schedule
 from phga_ray.evolution.modern.stage import Stage
 from phga_ray.evolution.modern.state import SearchState
+from phga_ray.evolution.modern.subproblems import is_whole
 from phga_ray.evolution.progress import NOTHING, Memory
+from phga_ray.model.solution import Solution
 
 
 class LongRun(Stage):
-    """Many workers run several annealings. After each round, the better half are cloned."""
-
     def __init__(
         self,
         search: SearchState,
         annealings: Annealings,
         archive: Archive,
         schedule: Schedule,
-        is_resumable: bool = True,
+        plans: list[Solution],
+        is_quick: bool = False,
     ) -> None:
+        """A quick one is not resumed, and does not partition its routes."""
         self._search, self._annealings, self._archive = search, annealings, archive
-        self._schedule, self._is_resumable = schedule, is_resumable
-        self._own: list[Annealing] = []
+        self._schedule, self._count, self._is_quick = schedule, len(plans), is_quick
         self._began, self._rounds = search.budget.now, 0
+        is_small = search.customers <= search.settings.partitioning.most_customers
+        self._pool = archive.pool if is_small and is_whole(search) and not is_quick else None
+        self._own: list[Annealing] = []
+        for plan in plans:
+            self._enter(Annealing(search, plan, schedule, self._finish))
 
     @property
     def is_over(self) -> bool:
@@ -30,8 +42,8 @@ class LongRun(Stage):
 
     def memory(self) -> Memory:
         """How hot to begin again, since only the best plan survives a break."""
-        heat = min((annealing.heat for annealing in self._own), default=self._schedule.hottest)
-        return Memory({}, {"cooling": [heat]}) if self._is_resumable else NOTHING
+        heat = min(annealing.heat for annealing in self._own)
+        return NOTHING if self._is_quick else Memory({}, {"cooling": [heat]})
 
     def keep_time(self) -> None:
         length = (self._schedule.deadline - self._began) / self._search.settings.winners.rounds
@@ -40,21 +52,25 @@ class LongRun(Stage):
             self._end_round()
 
     def assign(self) -> Assignment:
-        self._own.append(self._another())
+        self._own.append(self._search.random.choice(self._own).clone())
         return self._annealings.begin(self._own[-1])
 
-    def _another(self) -> Annealing:
-        search = self._search
-        if self._own and search.budget.has_many_workers:
-            return self._clone()
-        return Annealing(search, search.best, self._schedule, self._archive.add)
-
-    def _clone(self) -> Annealing:
-        return self._search.random.choice(self._own).clone()
+    def _enter(self, annealing: Annealing) -> None:
+        self._own.append(annealing)
+        self._annealings.add(annealing)
 
     def _end_round(self) -> None:
-        if self._search.budget.has_many_workers:
+        own, rounds = self._search.settings.winners, self._rounds
+        if rounds <= own.selected_rounds or self._search.budget.has_many_workers:
             self._select()
+        if rounds <= own.crowded_rounds:
+            for annealing in self._own[: max(self._count - len(self._own), 0)]:
+                self._enter(annealing.clone())
+        if rounds >= own.first_pooled_round:
+            for annealing in self._own:
+                annealing.pool = self._pool
+        if own.first_partitioned_round <= rounds < own.rounds and rounds % 2 == 0:
+            self._partition()
 
     def _select(self) -> None:
         """`assign` fills the places that this frees."""
@@ -62,3 +78,11 @@ class LongRun(Stage):
         kept = max(len(ranked) // 2, 1)
         self._own = ranked[:kept]
         self._annealings.drop(ranked[kept:])
+
+    def _finish(self, plan: Solution) -> None:
+        self._archive.add(plan)
+        self._partition()
+
+    def _partition(self) -> None:
+        if self._pool is not None:
+            self._archive.call_for_partitioning()

@@ -17,9 +17,10 @@ from phga_ray.evolution.modern.budget import Assignment
 from phga_ray.evolution.modern.payoffs import Payoffs
 from phga_ray.evolution.modern.stage import Stage
 from phga_ray.evolution.modern.state import SearchState
-from phga_ray.evolution.modern.subproblems import remoteness_of_routes
+from phga_ray.evolution.modern.subproblems import nearest_absent, remoteness_of_routes, stops_of
 from phga_ray.evolution.progress import Memory
 from phga_ray.kernels.jit import Array
+from phga_ray.kernels.modern.problem import absent_from
 from phga_ray.model.solution import Solution, closings_of, join
 from phga_ray.operators.modern.annealing import Anneal
 from phga_ray.operators.modern.slices import Annealed
@@ -29,6 +30,9 @@ SIZES, HEATS = (1, 2, 4), (1, 2.2, 4.6, 10)
 
 # An attempt's first penalty weight lies up to this factor to either side of the usual one.
 PENALTY_RANGE = 6
+
+# In seconds. An attempt cannot be interrupted.
+LONGEST = 0.5
 
 
 class Effort(NamedTuple):
@@ -58,25 +62,39 @@ class Regions(Stage):
     def assign(self) -> Assignment:
         search, budget, best = self._search, self._search.budget, self._search.best
         effort, routes = self._payoffs.choose(), best.packed_routes
-        region = join([routes[index] for index in self._draw(best, effort.size)], NOT_SCORED)
-        steps = self._own.steps * math.sqrt(effort.heat) * len(region.served)
-        work = min(int(steps) + 1, budget.work("annealing", max(budget.left, budget.slice)))
+        absent = absent_from(search.problem, best.tour)
+        centre = search.random.randint(1, search.customers)
+        region = join([routes[index] for index in self._draw(centre, effort.size)], NOT_SCORED)
+        share = max(region.vehicles, 1) / max(best.vehicles, 1)
+        absent = absent[nearest_absent(search, absent, centre, share)]
+        steps = self._own.steps * math.sqrt(effort.heat) * (len(region.served) + len(absent))
+        work = min(
+            int(steps) + 1, budget.work("annealing", min(max(budget.left, budget.slice), LONGEST))
+        )
         arc, penalty = search.mean_arc(best.cost), search.settings.penalties.first
         task = Anneal(
             parent=region,
-            routes=min(region.vehicles + 1, region.vehicles + search.r_min - best.vehicles),
-            temperatures=(self._own.least_heat * effort.heat * arc, self._own.coldest * arc),
+            routes=region.vehicles + min(search.r_min - best.vehicles, 1),
+            temperatures=(
+                self._own.least_heat * effort.heat * arc or 1,
+                self._own.coldest * arc or 1,
+            ),
             penalties=np.full(2, penalty * PENALTY_RANGE ** search.random.uniform(-1, 1)),
             work=work,
             seed=search.seed(),
+            absent=absent,
+            unused=search.unused_vehicles(best),
+            shortage=search.shortage,
         )
         self._payoffs.spend(effort, budget.seconds("annealing", work))
         return Assignment("annealing", task, work, partial(self._receive, effort, region))
 
-    def _draw(self, plan: Solution, size: float) -> list[int]:
-        """The routes around a random customer, and sometimes one more that has room."""
-        search, own, random = self._search, self._own, self._search.random
-        closest, mean = remoteness_of_routes(search, plan.tour, random.choice(plan.served))
+    def _draw(self, centre: int, size: float) -> list[int]:
+        """The best plan's routes around a customer, and sometimes one more that has room."""
+        search, own, random, plan = self._search, self._own, self._search.random, self._search.best
+        if not plan.vehicles:
+            return []
+        closest, mean = remoteness_of_routes(search, stops_of(plan.tour), centre)
         order = np.argsort(random.choice([closest, mean]), kind="stable")
         count = min(own.routes, own.customers * plan.vehicles / search.customers) * size
         chosen: list[int] = order[: max(round(count * random.uniform(0.75, 1.5)), 2)].tolist()
@@ -97,9 +115,5 @@ class Regions(Stage):
         if result.best is None or not search.ranking.is_better(result.best, start):
             return
         self._payoffs.earn(effort, max(start.cost - result.best.cost, 0))
-        replaced = set(region.packed_routes)
-        kept = [route for route in best.packed_routes if route not in replaced]
-        plan = join(kept + result.best.packed_routes, rest.plus(result.best.score))
-        self._archive.pool.add(plan)
-        if len(kept) + len(replaced) == best.vehicles and plan.vehicles <= search.r_min:
-            search.notice(plan)
+        self._archive.pool.add(result.best._replace(cost=rest.plus(result.best.score).cost))
+        search.notice(search.with_routes(best, region, result.best, rest.plus(result.best.score)))

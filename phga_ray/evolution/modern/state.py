@@ -6,8 +6,9 @@ import numpy as np
 
 from phga_ray.evolution.job import Start
 from phga_ray.evolution.modern.budget import Budget
+from phga_ray.kernels.jit import Array
 from phga_ray.kernels.modern.problem import ProblemData, distance_of, scored, tour_lengths
-from phga_ray.model.solution import Solution
+from phga_ray.model.solution import Score, Solution, join
 from phga_ray.operators.modern.prices import Shortage
 from phga_ray.settings.modern import ModernSettings
 
@@ -26,6 +27,7 @@ class SearchState:
         self.customers, self.ranking = problem.customers, start.ranking
         self.best = self.within_fleet(start.fallback)
         self.is_settled = False  # Then the best plan changes only for its balance.
+        self.relaxations_won = 0  # Those that ended without overload, less those that did not.
         self._measured: tuple[Solution, float] | None = None
 
     @property
@@ -53,6 +55,26 @@ class SearchState:
         fullest = sorted(plan.packed_routes, key=len, reverse=True)[: self.start.cap]
         tour = np.frombuffer(b"".join(fullest), np.int32)
         return scored(self.problem, tour, float(tour_lengths(self.problem, tour).sum()), 0.0)
+
+    def unused_vehicles(self, plan: Solution) -> Array:
+        """Of each type."""
+        fleet = self.problem.fleet
+        counts = np.array([self.r_min]) if fleet is None else fleet.vehicles["count"]
+        return counts - np.bincount(plan.types, minlength=len(counts))
+
+    def with_routes(
+        self, plan: Solution, old: Solution, new: Solution, score: Score
+    ) -> Solution | None:
+        """None if the old routes have changed, or their new stops or vehicles have been taken."""
+        replaced = set(old.packed_routes)
+        kept = [route for route in plan.packed_routes if route not in replaced]
+        if len(kept) + old.vehicles != plan.vehicles:
+            return None
+        joined = join(kept + new.packed_routes, score)
+        has_vehicles = joined.vehicles <= self.r_min and self.unused_vehicles(joined).min() >= 0
+        return (
+            joined if has_vehicles and np.bincount(joined.served, minlength=1).max() <= 1 else None
+        )
 
     def notice(self, plan: Solution | None) -> bool:
         """Keep the best valid plan, wherever it turns up. Returns whether this is it."""

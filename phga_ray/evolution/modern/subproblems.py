@@ -11,13 +11,14 @@ from phga_ray.model.solution import RELOAD
 
 
 def subproblem_size(search: SearchState) -> float:
-    """In customers."""
+    """In customers. Many workers take smaller ones, as far as the plan is short of steps."""
     own, budget, customers = search.settings.subproblems, search.budget, search.customers
+    ample = ample_size(search)
     least = max(own.fewest_customers, own.fewest_routes * customers / max(search.best.vehicles, 1))
-    least = max(least, own.mixing / budget.rounds)
+    least = max(least, own.mixing / budget.rounds, budget.nominal_steps / own.ample_steps)
     if not budget.has_many_workers or 2 * least > own.lent_share * customers:
-        return ample_size(search)
-    return min(ample_size(search), max(own.lent_share * customers / budget.workers, least))
+        return ample
+    return min(ample, max(own.lent_share * customers / budget.workers, least))
 
 
 def is_whole(search: SearchState) -> bool:
@@ -26,10 +27,8 @@ def is_whole(search: SearchState) -> bool:
 
 def parallelism(search: SearchState) -> int:
     """The workers that one annealing can occupy."""
-    size = subproblem_size(search)
-    if size < ample_size(search):
-        return round(search.settings.subproblems.lent_share * search.customers / size)
-    return int(search.customers / size)
+    size, lent = subproblem_size(search), search.settings.subproblems.lent_share * search.customers
+    return max(round(lent / size), int(search.customers / ample_size(search)))
 
 
 def ample_size(search: SearchState) -> float:
@@ -42,20 +41,19 @@ def ample_size(search: SearchState) -> float:
 def nearby(
     search: SearchState, routes: list[bytes], absent: Array, must_lend: bool
 ) -> tuple[list[int], Array]:
-    """The places in both of those around a random customer. None, if they would be too few."""
-    tour = np.frombuffer(b"".join(routes), np.int32)
-    tour = tour[tour != RELOAD].clip(0)
+    """The places in both of those around a customer. None, if they would be too few.
+
+    The customer is absent, or on the first route, which has waited longest.
+    """
+    tour = stops_of(np.frombuffer(b"".join(routes), np.int32))
     ends = np.flatnonzero(tour == 0)
     sizes, served = np.diff(ends, prepend=-1), tour[tour > 0]
     wanted = subproblem_size(search)
     if not must_lend and len(tour) + len(absent) < 0.7 * wanted:
         return [], absent[:0]
-    centre = search.random.choice(np.append(served, absent))
-    share = min(wanted / (len(served) + len(absent)), 1)
-    near = arc_lengths(search.problem, centre, absent).argsort(kind="stable")
-    near = near[: math.ceil(share * len(absent))]
-    if day := search.problem.day:  # Shipments stay whole.
-        near = np.union1d(near, np.flatnonzero(np.isin(absent, day.stops["partner"][absent[near]])))
+    is_absent = search.random.randrange(len(served) + len(absent)) < len(absent)
+    centre = search.random.choice(absent if is_absent else tour[: ends[0]])
+    near = nearest_absent(search, absent, centre, wanted / (len(served) + len(absent)))
     if not routes:
         return [], near
     closest, mean = remoteness_of_routes(search, tour, centre)
@@ -64,9 +62,22 @@ def nearby(
     return order[: max(count, 1)].tolist(), near
 
 
+def stops_of(tour: Array) -> Array:
+    """Its customers, with a 0 after each route."""
+    return tour[tour != RELOAD].clip(0)
+
+
+def nearest_absent(search: SearchState, absent: Array, centre: int, share: float) -> Array:
+    """The places of that share of them. Shipments stay whole."""
+    near = arc_lengths(search.problem, centre, absent).argsort(kind="stable")
+    near = near[: math.ceil(share * len(absent))]
+    if day := search.problem.day:
+        near = np.union1d(near, np.flatnonzero(np.isin(absent, day.stops["partner"][absent[near]])))
+    return near
+
+
 def remoteness_of_routes(search: SearchState, tour: Array, centre: int) -> tuple[Array, Array]:
     """From that customer to each route's closest one, and to all of its customers in the mean."""
-    tour = tour[tour != RELOAD].clip(0)
     begins = np.append(0, np.flatnonzero(tour == 0)[:-1] + 1)
     lengths, is_stop = arc_lengths(search.problem, centre, tour), tour > 0
     closest = np.minimum.reduceat(np.where(is_stop, lengths, np.inf), begins)

@@ -191,7 +191,7 @@ def arc_lengths(problem: ProblemData, origins: Array, destinations: Array) -> Fl
     x, y, places = (problem.nodes[field] for field in ("x", "y", "place"))
     if len(problem.distances):
         return np.asarray(problem.distances[places[origins], places[destinations]])
-    lengths = np.hypot(x[origins] - x[destinations], y[origins] - y[destinations])
+    lengths = np.sqrt((x[origins] - x[destinations]) ** 2 + (y[origins] - y[destinations]) ** 2)
     _, scale, offset, is_open = problem.metric
     lengths = np.floor(lengths * scale + offset) / scale if scale else lengths
     return np.asarray(lengths * (places[destinations] > 0) if is_open else lengths)

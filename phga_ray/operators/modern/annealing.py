@@ -58,6 +58,7 @@ class Cooling(NamedTuple):
     focus: float
     longest_infeasible: int
     seeds: Array
+    is_relaxed: bool
 
 
 class Selection(NamedTuple):
@@ -71,7 +72,7 @@ class Selection(NamedTuple):
 class Scratch(NamedTuple):
     buffer: Record
     best: Array  # The best feasible tour.
-    settled: Array  # The last feasible tour; at first the parent's.
+    settled: Array  # The last tour without a violation that may not stay; at first the parent's.
 
 
 class Anneal(Slice):
@@ -91,20 +92,29 @@ class Anneal(Slice):
             forbid(problem, plan)
         infeasible = int(own.infeasible_steps * (problem.customers + 1))
         seeds = self.seeds(part.originals)
-        cooling = Cooling(self.work, *self.temperatures, own.blink, own.focus, infeasible, seeds)
+        is_relaxed = self.relaxation.overload > 0
+        focus = settings.relaxation.focus if is_relaxed else own.focus
+        cooling = Cooling(
+            self.work, *self.temperatures, own.blink, focus, infeasible, seeds, is_relaxed
+        )
         until_complete = bool(self.shortage and self.shortage.until_complete)
         selection = Selection(prices, bool(self.shortage), until_complete)
-        adaptations = new_adaptations(problem, self.routes, settings.penalties, self.allowance)
+        adaptations = new_adaptations(
+            problem, self.routes, settings, self.allowance, self.relaxation
+        )
         scratch = Scratch(new_buffer(problem), part.new_tour(), part.new_tour())
         ruin, random = ruin_for(problem, settings.ruin), seeded(self.seed)
 
-        has_best, steps = _anneal(
+        has_best, steps, last_settled = _anneal(
             problem, plan, scratch, ruin, cooling, selection, adaptations, random
         )
         best = part.solution(scratch.best) if has_best else None
         state = part.solution(scratch.settled)
-        penalties = get_weights(plan)[plan.routes["size"] > 0]
-        return Annealed(start, best, state, penalties, steps)
+        is_used = plan.routes["size"] > 0
+        overloaded = np.flatnonzero(plan.routes["overload"][is_used])
+        return Annealed(
+            start, best, state, get_weights(plan)[is_used], steps, overloaded, last_settled
+        )
 
 
 @inline
@@ -117,6 +127,13 @@ def _probe(plan: ArrayRoutes, random: Random) -> tuple[int, int]:
             violated += 1
             chosen = chosen if below(random, violated) else index
     return empty, chosen
+
+
+@inline
+def _is_settled(plan: ArrayRoutes, cooling: Cooling, has_been_feasible: bool) -> bool:
+    """Overload may stay while capacity is relaxed, and afterwards until it is first gone."""
+    may_overload = cooling.is_relaxed or not has_been_feasible
+    return not (plan.totals.late_routes if may_overload else plan.totals.violated_routes)
 
 
 @inline
@@ -222,8 +239,8 @@ def _anneal(
     selection: Selection,
     adaptations: Adaptations,
     random: Random,
-) -> tuple[bool, int]:
-    """Returns whether any plan on the way was feasible, and the steps taken."""
+) -> tuple[bool, int, int]:
+    """Returns whether any plan on the way was feasible, the steps taken, and the last one kept."""
     buffer, temperature, is_short = scratch.buffer, cooling.first_temperature, selection.is_short
     factor = (cooling.last_temperature / temperature) ** (1 / cooling.steps)
     write_tour(plan.routes, plan.visits, scratch.best)
@@ -233,8 +250,8 @@ def _anneal(
     has_best, to_beat = is_feasible(plan), _score(plan, 1 - ROUNDING)
     step = last_settled = empty = violated = 0
     while step < cooling.steps and (plan.totals.unplaced or not selection.until_complete):
-        # A violation never lasts: a tight fleet seldom finds its way back from it.
-        was_settled = is_feasible(plan)
+        # A tight fleet seldom finds its way back from a violation that has lasted.
+        was_settled = _is_settled(plan, cooling, has_best)
         if not was_settled and step - last_settled > cooling.longest_infeasible:
             read_tour(problem, plan, scratch.settled)
             was_settled = True
@@ -260,7 +277,7 @@ def _anneal(
         is_due = len(selection.prices) > 0 and is_progress(plan, buffer, to_beat)
         if not _commit(problem, plan, buffer, np.inf if is_due else threshold):
             continue
-        if was_settled and not is_feasible(plan):
+        if was_settled and not _is_settled(plan, cooling, has_best):
             swap_in(problem, plan, buffer)  # Rare enough that the step may be undone and redone.
             if is_short:
                 continue
@@ -272,6 +289,6 @@ def _anneal(
         if is_feasible(plan) and (not has_best or _score(plan, 1.0) < to_beat):
             has_best, to_beat = True, _score(plan, 1 - ROUNDING)
             write_tour(plan.routes, plan.visits, scratch.best)
-    if is_feasible(plan):
+    if _is_settled(plan, cooling, has_best):
         write_tour(plan.routes, plan.visits, scratch.settled)
-    return has_best, step
+    return has_best, step, last_settled

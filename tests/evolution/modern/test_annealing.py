@@ -45,8 +45,8 @@ def test_clones_of_the_better_annealings_replace_the_worse():
     master = Master()
     search, annealings = master.search, Annealings()
     search.budget.workers = 4
-    run = LongRun(search, annealings, Archive(search), COLD)
-    assignments = [run.assign() for _ in range(4)]
+    run = LongRun(search, annealings, Archive(search), COLD, [search.best])
+    assignments = [annealings.assign() or run.assign() for _ in range(4)]
     for assignment, routes in zip(assignments, (CROSSED, GOOD, CROSSED, GOOD), strict=True):
         answer(assignment, routes)
     master.now = 10

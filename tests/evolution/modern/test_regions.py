@@ -2,15 +2,21 @@
 
 from collections import Counter
 
+import numpy as np
 import pytest
+from days import random_day
 
 import phga_ray
 from phga_ray.evolution.modern.archive import Archive
 from phga_ray.evolution.modern.cost_minimisation import CostMinimisation
 from phga_ray.evolution.modern.payoffs import Payoffs
 from phga_ray.evolution.modern.regions import Regions
+from phga_ray.evolution.modern.state import SearchState
+from phga_ray.kernels.modern.arrays.loading import route_costs
+from phga_ray.kernels.modern.problem import scored
 from phga_ray.model.generated import generate
 
+from fleets import random_fleet_instance
 from two_sides import CROSSED, GOOD, LEFT_GOOD, RIGHT_GOOD, Master, answer
 
 
@@ -49,9 +55,32 @@ def test_time_goes_to_what_has_lately_gained():
 
 @pytest.mark.parametrize("objective", ["fleet", "distance"])
 def test_a_brief_epoch_and_regions_give_a_valid_plan_again_and_again(objective):
-    values = {"pop1.least_size": 10**9, "pop1.brief_steps": 0, "regions.least_steps": 0}
+    values = {"pop1.least_size": 10**9, "multi_start.least_steps": 1, "regions.least_steps": 0}
     values |= {"algorithm": "modern", "objective": objective, "max_generations": 20, "workers": 2}
     first, second = (phga_ray.solve(generate(120), **values) for _ in range(2))
     assert first.feasible
     assert first.routes == second.routes
     assert first.distance == pytest.approx(first.history[-1].distance)
+
+
+@pytest.mark.parametrize("objective", ["fleet", "cost"])
+@pytest.mark.parametrize("make", [random_fleet_instance, random_day])
+def test_regions_keep_every_rule(make, objective, monkeypatch):
+    """Overlapping regions may each take the same unused vehicle, or the same absent stop."""
+    values = {"pop1.least_size": 10**9, "regions.least_steps": 0, "regions.share": 0.9}
+    values |= {"algorithm": "modern", "objective": objective, "max_generations": 8, "workers": 2}
+    values |= {"annealing.hottest": 50, "annealing.coldest": 50}  # So regions have much to gain.
+    joined, with_routes = [], SearchState.with_routes
+
+    def watched(search, *parts):
+        if plan := with_routes(search, *parts):
+            costs = route_costs(search.problem, plan.tour) if plan.vehicles else np.zeros(0)
+            joined.append((plan.score, scored(search.problem, plan.tour, costs.sum(), 0).score))
+        return plan
+
+    monkeypatch.setattr(SearchState, "with_routes", watched)
+    for seed in range(6):
+        phga_ray.solve(make(seed, stops=30), **values)  # It raises if the checker objects.
+    assert joined
+    for score, recomputed in joined:
+        assert score == pytest.approx(recomputed)

@@ -5,7 +5,7 @@ import pytest
 from phga_ray.evolution.modern.annealing import Annealings
 from phga_ray.evolution.modern.archive import Archive
 from phga_ray.evolution.modern.cost_minimisation import CostMinimisation
-from phga_ray.evolution.modern.winners import GoWithTheWinners
+from phga_ray.evolution.modern.long_run import LongRun
 from phga_ray.evolution.progress import NOTHING
 from phga_ray.operators.modern.construction import Construct
 from phga_ray.operators.modern.partitioning import Partition
@@ -21,7 +21,7 @@ class Winners(Master):
         super().__init__(**overrides)
         self.annealings, self.archive = Annealings(), Archive(self.search)
         plans = [unscored(SIDES, routes) for routes in starts]
-        self.stage = GoWithTheWinners(self.search, self.annealings, self.archive, COLD, plans)
+        self.stage = LongRun(self.search, self.annealings, self.archive, COLD, plans)
 
     def end_rounds(self, count):
         for _ in range(count):
@@ -83,7 +83,7 @@ def test_partitioning_joins_what_the_search_passed_through():
 def test_a_multi_start_follows_the_quick_stage_of_a_whole_plan_if_there_is_time(
     overrides, has_multi_start
 ):
-    master = Master(pop1__least_size=10**9, pop1__brief_steps=1e9, **overrides)
+    master = Master(pop1__least_size=10**9, **overrides)
     pop1, tasks = CostMinimisation(master.search, NOTHING), []
     while master.now < 30:
         tasks.append((assignment := pop1.assign()).task)
@@ -91,3 +91,20 @@ def test_a_multi_start_follows_the_quick_stage_of_a_whole_plan_if_there_is_time(
             answer(assignment, assignment.task.parent.routes)
         master.now += 1
     assert any(isinstance(task, Construct) for task in tasks) == has_multi_start
+
+
+def test_a_resumed_brief_epoch_keeps_its_members_and_its_end():
+    master = Master(pop1__least_size=10**9)
+    pop1 = CostMinimisation(master.search, NOTHING)
+    while len((memory := pop1.memory()).plans.get("members", ())) < 2:
+        if (assignment := pop1.assign()).kind == "annealing":
+            answer(assignment, assignment.task.parent.routes)
+        else:
+            assignment.receive(assignment.task.run(master.search.problem, master.search.settings))
+        master.now += 1
+    resumed = CostMinimisation(master.search, memory)
+    assert resumed.members() == pop1.members()
+    assert resumed.memory().numbers == memory.numbers
+    master.now = 95
+    resumed.assign()
+    assert "cooling" in resumed.memory().numbers

@@ -155,5 +155,5 @@ def test_a_step_that_changes_vehicles_is_foreseen_and_keeps_to_the_fleet(seed):
 def test_only_the_violated_route_gets_dearer():
     plan = Step(on_a_line(10, -3, due=[99, 6, 99]), [[1], [2]], 0).plan
     adaptation = penalties.Adaptation(rise=2.0, fall=0.5, least=0.1, highest=9.0)
-    adapt(plan, penalties.Adaptations(adaptation, adaptation))
+    adapt(plan, penalties.Adaptations(adaptation, adaptation, penalties.Relaxation()))
     assert penalties.get_weights(plan).tolist() == [[2, 0.5], [0.5, 0.5]]

@@ -78,14 +78,14 @@ def test_annealing_keeps_the_customers_of_its_part(instance, seed):
     part = unscored(instance, random_routes(instance, seed)[::2])
     routes = part.vehicles + seed % 2
     task = Anneal(part, routes, (5.0, 0.1), np.ones((part.vehicles, 2)), 200, seed)
-    start, best, state, penalties, _ = run(instance, task)
+    start, best, state, penalties, _, overloaded, _ = run(instance, task)
     assert (start, best, state) == run(instance, task)[:3]
     for solution in filter(None, (start, best, state)):
         assert_true_scores(instance, solution)
         assert visited(solution) == visited(part)
         assert solution.vehicles <= routes
     assert len(penalties) == state.vehicles
-    assert state.feasible or (state, best) == (start, None)
+    assert state.feasible or (best is None and (state == start or len(overloaded)))
     for feasible in (each for each in (start, state) if each.feasible):
         assert best.feasible
         assert best.cost <= feasible.cost * (1 + 1e-9)

@@ -2,6 +2,9 @@
 
 A weight rises while its route has that violation, and sinks while it has not. So a violation is
 pushed on to other routes until it meets some slack, and the rest of the plan is not disturbed.
+
+While capacity is relaxed, the weights of overload are steered towards a mean overload instead. They
+must move slowly: a weight that swings heats the plan.
 """
 
 import math
@@ -12,7 +15,7 @@ import numpy as np
 from phga_ray.kernels.jit import Array, inline
 from phga_ray.kernels.modern.arrays.routes import ArrayRoutes
 from phga_ray.kernels.modern.problem import ProblemData
-from phga_ray.settings.modern import PenaltySettings
+from phga_ray.settings.modern import ModernSettings
 
 STEPS_BETWEEN_ADAPTATIONS = 32
 
@@ -21,6 +24,9 @@ FORBIDDING = 1e4
 
 # The weights in the settings suffice against a gain of so many short arcs in one step.
 USUAL_GAIN = 100
+
+# An overload counts as at most so many times the aim: that of all routes, and a route's own.
+MOST_COMMON, MOST_OWN = 3.0, 30.0
 
 
 class Adaptation(NamedTuple):
@@ -32,9 +38,18 @@ class Adaptation(NamedTuple):
     highest: float
 
 
+class Relaxation(NamedTuple):
+    """The overload that routes should have on average, if any, and how fast weights follow it."""
+
+    overload: float = 0.0  # In usual demands.
+    common_rate: float = 0.0  # In a step per customer: for the overload of all routes,
+    own_rate: float = 0.0  # and for a route's own.
+
+
 class Adaptations(NamedTuple):
     warp: Adaptation
     load: Adaptation
+    relaxation: Relaxation  # In the problem's units, and for one adaptation.
 
 
 def headroom(problem: ProblemData) -> float:
@@ -44,20 +59,31 @@ def headroom(problem: ProblemData) -> float:
 
 
 def new_adaptations(
-    problem: ProblemData, routes: int, settings: PenaltySettings, allowance: float
+    problem: ProblemData,
+    routes: int,
+    settings: ModernSettings,
+    allowance: float,
+    relaxation: Relaxation,
 ) -> Adaptations:
-    nodes, highest = problem.customers + 1, settings.highest * headroom(problem)
+    own, nodes = settings.penalties, problem.customers + 1
+    highest = float(own.highest * headroom(problem))
 
     def adaptation(rise: float, violated_routes: float) -> Adaptation:
         # The more customers there are, the more steps a route has to wait for its turn.
         up = min(rise * STEPS_BETWEEN_ADAPTATIONS / nodes, 1)
         down = up * min(allowance * violated_routes / routes, 1)
-        return Adaptation(math.exp(up), math.exp(-down), settings.least, float(highest))
+        return Adaptation(math.exp(up), math.exp(-down), own.least, highest)
 
-    # Long routes gain from lateness on the way. Among many short ones it only stirs the plan up.
+    overload, *rates = relaxation
+    rates = [min(rate * STEPS_BETWEEN_ADAPTATIONS / nodes, 0.1) for rate in rates]
+    # Long routes gain from lateness on the way. Short ones do only while capacity is relaxed.
+    warp = adaptation(own.warp_rise, own.late_routes * (nodes / routes))
+    if overload:
+        warp = adaptation(settings.relaxation.warp_rise, settings.relaxation.late_routes)
     return Adaptations(
-        adaptation(settings.warp_rise, settings.late_routes * (nodes / routes)),
-        adaptation(settings.load_rise, settings.overloaded_routes),
+        warp,
+        adaptation(own.load_rise, own.overloaded_routes),
+        Relaxation(overload * problem.spacing / problem.weights.overload, *rates),
     )
 
 
@@ -76,13 +102,22 @@ def set_weights(plan: ArrayRoutes, weights: Array) -> None:
 
 
 @inline
-def _adapted(weight: float, violation: float, adaptation: Adaptation) -> float:
-    weight *= adaptation.rise if violation > 0 else adaptation.fall
-    return min(max(weight, adaptation.least), adaptation.highest)
+def _adapted(weight: float, factor: float, adaptation: Adaptation) -> float:
+    return min(max(weight * factor, adaptation.least), adaptation.highest)
 
 
 @inline
 def adapt_weights(plan: ArrayRoutes, adaptations: Adaptations) -> None:
+    warp, load, (aim, common_rate, own_rate) = adaptations
+    mean = 0.0
+    for route in plan.routes[: len(plan.routes) if aim else 0]:
+        mean += route.overload / len(plan.routes)
+    common = 1 + common_rate * (min(mean / aim, MOST_COMMON) - 1) if aim else 1.0
     for route in plan.routes:
-        route.warp_weight = _adapted(route.warp_weight, route.warp, adaptations.warp)
-        route.load_weight = _adapted(route.load_weight, route.overload, adaptations.load)
+        factor = warp.rise if route.warp > 0 else warp.fall
+        route.warp_weight = _adapted(route.warp_weight, factor, warp)
+        if aim:
+            factor = common + own_rate * (min(route.overload / aim, MOST_OWN) - 1)
+        else:
+            factor = load.rise if route.overload > 0 else load.fall
+        route.load_weight = _adapted(route.load_weight, factor, load)

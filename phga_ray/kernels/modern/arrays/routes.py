@@ -30,7 +30,7 @@ ROUTE = np.dtype(
 )
 TOTALS = np.dtype(
     [
-        *(("distance", "f8"), ("cost", "f8"), ("violated_routes", "i8")),
+        *(("distance", "f8"), ("cost", "f8"), ("violated_routes", "i8"), ("late_routes", "i8")),
         *(("priority", "i8"), ("unplaced", "i8"), ("prizes", "f8")),  # Of the absent.
     ]
 )
@@ -178,6 +178,7 @@ def refresh(problem: ProblemData, plan: ArrayRoutes, index: int) -> None:
     plan.totals.distance += length - route.distance
     plan.totals.cost += cost - route.cost
     plan.totals.violated_routes += (overload + warp > 0) - is_violated(route)
+    plan.totals.late_routes += (warp > 0) - (route.warp > 0)
     route.distance, route.cost, route.overload, route.warp = length, cost, overload, warp
 
     latest, warp = nodes[end].due, 0.0
