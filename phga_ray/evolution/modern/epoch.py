@@ -53,10 +53,11 @@ class Epoch(Stage):
         return Memory({"members": list(self.members)}, {"epoch": numbers})
 
     def assign(self) -> Assignment:
-        if self._initialisation.has_time or len(self.members) < (1 if self.is_brief else 2):
+        fewest = max(self._search.settings.multi_start.kept if self.is_brief else 0, 2)
+        if self._initialisation.has_time or len(self.members) < fewest:
             return self._initialisation.assign()
         is_crossing = self._spent_on_crossing < self._crossing_share * self._spent
-        return self._cross() if is_crossing and len(self.members) > 1 else self._polish()
+        return self._cross() if is_crossing else self._polish()
 
     def _next_parent(self) -> int:
         """Every member has a turn before any has another: selection would cost diversity."""

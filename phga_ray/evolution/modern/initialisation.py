@@ -77,7 +77,10 @@ class Initialisation:
     def _annealing(self, plan: Solution, penalty: float) -> Annealing:
         search, own = self._search, self._search.settings.annealing
         self.spent += search.budget.seconds("annealing", self.steps)
-        deadline = self._deadline if search.budget.now < self._deadline else math.inf
+        is_in_time = (
+            search.budget.now + search.budget.seconds("annealing", self.steps) / 4 < self._deadline
+        )
+        deadline = self._deadline if is_in_time else math.inf
         schedule = Schedule(
             own.hottest, own.coldest, penalty, self.steps, min(deadline, search.budget.limit)
         )
