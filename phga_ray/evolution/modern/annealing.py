@@ -6,12 +6,11 @@ import sys
 from collections.abc import Callable
 from functools import partial
 
-import numpy as np
-
 from phga_ray.evolution.modern import subproblems
 from phga_ray.evolution.modern.budget import Assignment
 from phga_ray.evolution.modern.lending import LentPlan
 from phga_ray.evolution.modern.route_pool import RoutePool
+from phga_ray.evolution.modern.route_weights import RouteWeights, first_factor
 from phga_ray.evolution.modern.schedule import Schedule, relaxation_at
 from phga_ray.evolution.modern.state import SearchState
 from phga_ray.kernels.modern.arrays.penalties import Relaxation
@@ -22,15 +21,8 @@ from phga_ray.operators.modern.slices import Annealed
 # The last slice may be this much longer than the others, so that no crumb is left.
 LAST_SLICE = 1.2
 
-# A subproblem has few turns in which to learn its weights. They jump by this factor after a slice
-# of which less than this share was kept.
-JUMP, WASTED_SHARE = 4, 0.25
-
 # A hot state is noisy, so annealings are compared by a running mean over about so many slices.
 LEVEL_SLICES = 4
-
-# The mean arc that the first weights suit, in ways to a close neighbour.
-USUAL_ARC = 3
 
 NOT_SCORED = Score(0, 0, math.nan)
 
@@ -48,7 +40,7 @@ class Annealing:
         self._routes, self._shortage = search.r_min, search.shortage
         self.is_whole = subproblems.is_whole(search)
         self._follow(schedule)
-        self._begin_at(plan, [self._first_penalty] * 2)
+        self._begin_at(plan)
         self._best: Solution | None = None
         self.is_handed_out, self._is_relaxed = False, self._may_relax()
         self.heat = self._schedule.hottest  # When it last set the record.
@@ -61,24 +53,15 @@ class Annealing:
         workers = 1 if self.is_whole else min(subproblems.parallelism(search), budget.workers)
         in_time = budget.work("annealing", (schedule.deadline - budget.now) * workers)
         self._expected_steps = min(schedule.steps, in_time)
-        if not self.is_whole:  # A large plan has often no time to recover from the full heat.
-            ample = search.settings.subproblems.steps_for_heat * search.customers
-            most = search.settings.annealing.hottest * math.sqrt(self._expected_steps / ample)
-            self._schedule = schedule._replace(
-                hottest=max(min(schedule.hottest, most), schedule.coldest)
+        if not self.is_whole:
+            self._schedule = schedule.no_hotter_than(
+                subproblems.most_heat(search, self._expected_steps)
             )
 
-    def _begin_at(self, plan: Solution, penalties: list[float]) -> None:
+    def _begin_at(self, plan: Solution, weights: list[float] | None = None) -> None:
+        first = self._schedule.penalty * (1 if self.is_whole else first_factor(self._search))
         self._plan = LentPlan(self._search, plan, self._routes)
-        self._penalties = dict.fromkeys(plan.packed_routes, penalties)
-        self._overloaded: frozenset[bytes] = frozenset()
-
-    @property
-    def _first_penalty(self) -> float:
-        """Where most of the way is to and from the depot, a violation saves that much more."""
-        search = self._search
-        arcs = search.mean_arc(search.best.cost) / search.problem.spacing
-        return self._schedule.penalty * (1 if self.is_whole else max(arcs / USUAL_ARC, 1))
+        self._weights = RouteWeights(plan, weights or [first, first])
 
     def _may_relax(self) -> bool:
         """Not once overload has more often stayed than gone. A day's routes break no rule."""
@@ -100,7 +83,7 @@ class Annealing:
         """One that goes on from the same state."""
         clone = copy.copy(self)
         clone._plan = LentPlan(self._search, self.state, self._routes)
-        clone._penalties = dict(self._penalties)
+        clone._weights = self._weights.copy()
         return clone
 
     def assign(self) -> Assignment | None:
@@ -116,12 +99,11 @@ class Annealing:
         work = self._work(size)
         first, last = self._progress(0, 0), self._progress(work, budget.seconds("annealing", work))
         self._steps, self.is_handed_out = self._steps + work, last >= 1
-        penalties = [self._penalties[route] for route in loan.routes]
         task = Anneal(
             parent=join(loan.routes, NOT_SCORED),
             routes=len(loan.routes) + loan.spares,
             temperatures=(self._temperature(first), self._temperature(last)),
-            penalties=np.array(penalties or [[self._schedule.penalty] * 2]),
+            penalties=self._weights.of(loan.routes),
             work=work,
             seed=search.seed(),
             allowance=size / subproblems.ample_size(search),
@@ -169,28 +151,22 @@ class Annealing:
         if not self._is_relaxed or progress < search.settings.relaxation.last_chance:
             return
         self._is_relaxed = False
-        search.relaxations_won += -1 if self._overloaded else 1
-        if self._overloaded:
-            hottest = min(schedule.hottest, search.settings.annealing.warm)
-            steps = max(schedule.steps - self._steps, 1)
-            self._follow(schedule._replace(hottest=hottest, steps=steps))
-            self._begin_at(self._best or search.best, [self._first_penalty] * 2)
+        search.relaxations_won += -1 if self._weights.overloaded else 1
+        if self._weights.overloaded:
+            rest = schedule._replace(steps=max(schedule.steps - self._steps, 1))
+            self._follow(rest.no_hotter_than(search.settings.annealing.warm))
+            self._begin_at(self._best or search.best)
 
     def _receive(self, plan: LentPlan, task: Anneal, result: Annealed) -> None:
         if plan is not self._plan:
             return
-        loan, routes = plan.loans.pop(task.seed), result.state.packed_routes
-        for route in loan.routes:
-            del self._penalties[route]
-        self._overloaded = self._overloaded.difference(loan.routes)
+        loan = plan.loans.pop(task.seed)
+        self._weights.forget(loan.routes)
         rest = Score(0, 0, 0.0) if self.is_whole else plan.score.plus(result.start.score, -1)
-        if result.best is not None and not self._overloaded:
+        if result.best is not None and not self._weights.overloaded:
             self._consider(result.best, rest.plus(result.best.score))
         plan.put_back(loan, result.state, rest.plus(result.state.score))
-        is_wasted = result.kept_work < WASTED_SHARE * result.work
-        jump = JUMP if is_wasted and not (self.is_whole or self._is_relaxed) else 1
-        self._penalties.update(zip(routes, (jump * result.penalties).tolist(), strict=True))
-        self._overloaded = self._overloaded.union(routes[place] for place in result.overloaded)
+        self._weights.learn(result, may_jump=not (self.is_whole or self._is_relaxed))
         if self.pool is not None:
             self._add_to(self.pool, result)
         if self.is_whole:
@@ -201,7 +177,8 @@ class Annealing:
             self._on_end(self._best)
 
     def _add_to(self, pool: RoutePool, result: Annealed) -> None:
-        valid = [route for route in result.state.packed_routes if route not in self._overloaded]
+        overloaded = self._weights.overloaded
+        valid = [route for route in result.state.packed_routes if route not in overloaded]
         pool.add(join(valid, result.state.score))
         if result.best is not None:
             pool.add(result.best)
@@ -210,8 +187,8 @@ class Annealing:
         """Go back to the best plan if the state is further above it than the heat explains."""
         search, best = self._search, self._best
         threshold = search.settings.annealing.restart_threshold * search.customers * temperature
-        if best is not None and self._penalties and self._plan.score.cost > best.cost + threshold:
-            self._begin_at(best, np.median(list(self._penalties.values()), axis=0).tolist())
+        if best is not None and self._plan.score.cost > best.cost + threshold:
+            self._begin_at(best, self._weights.median())
 
     def _consider(self, part: Solution, score: Score) -> None:
         if self._best is None or score < self._best.score:

@@ -33,11 +33,14 @@ class Initialisation:
 
     @property
     def has_time(self) -> bool:
-        """With a deadline, a member is begun whenever it can have half of its steps."""
+        return (
+            self.spent < self.seconds if self._deadline == math.inf else self._has_time_for(1 / 2)
+        )
+
+    def _has_time_for(self, share: float) -> bool:
+        """Of a member's steps, before the deadline."""
         budget = self._search.budget
-        if self._deadline == math.inf:
-            return self.spent < self.seconds
-        return budget.now + budget.seconds("annealing", self.steps) / 2 < self._deadline
+        return budget.now + share * budget.seconds("annealing", self.steps) < self._deadline
 
     def assign(self) -> Assignment:
         return self._construct() if self.has_time else self._reheat()
@@ -75,13 +78,9 @@ class Initialisation:
             self.spent += allowed  # Or failures that take no counted work would never end.
 
     def _annealing(self, plan: Solution, penalty: float) -> Annealing:
-        search, own = self._search, self._search.settings.annealing
-        self.spent += search.budget.seconds("annealing", self.steps)
-        is_in_time = (
-            search.budget.now + search.budget.seconds("annealing", self.steps) / 4 < self._deadline
-        )
-        deadline = self._deadline if is_in_time else math.inf
-        schedule = Schedule(
-            own.hottest, own.coldest, penalty, self.steps, min(deadline, search.budget.limit)
-        )
+        search, budget, own = self._search, self._search.budget, self._search.settings.annealing
+        self.spent += budget.seconds("annealing", self.steps)
+        # One that is begun too late is needed all the same.
+        deadline = min(self._deadline, budget.limit) if self._has_time_for(1 / 4) else budget.limit
+        schedule = Schedule(own.hottest, own.coldest, penalty, self.steps, deadline)
         return Annealing(search, plan, schedule, self.members.append)

@@ -16,6 +16,9 @@ class Schedule(NamedTuple):
     deadline: float
     descent_share: float = 0.0  # Of its progress, at the end, in which it gets colder still.
 
+    def no_hotter_than(self, heat: float) -> "Schedule":
+        return self._replace(hottest=max(min(self.hottest, heat), self.coldest))
+
     def heat(self, progress: float, settings: AnnealingSettings) -> float:
         cooling = 1 - self.descent_share
         if progress > cooling:

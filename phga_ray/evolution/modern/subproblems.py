@@ -38,6 +38,12 @@ def ample_size(search: SearchState) -> float:
     return customers if 2 * wanted > customers else min(wanted, own.largest_share * customers)
 
 
+def most_heat(search: SearchState, steps: float) -> float:
+    """From which a large plan can recover in so many steps."""
+    ample = search.settings.subproblems.steps_for_heat * search.customers
+    return search.settings.annealing.hottest * math.sqrt(steps / ample)
+
+
 def nearby(
     search: SearchState, routes: list[bytes], absent: Array, must_lend: bool
 ) -> tuple[list[int], Array]:
