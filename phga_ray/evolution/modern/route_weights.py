@@ -1,4 +1,4 @@
-"""What an annealing keeps about each route between slices: its penalty weights, and any overload."""
+"""What an annealing keeps about each route between slices: its weights, and any overload."""
 
 import copy
 
