@@ -46,7 +46,7 @@ subproblems:                  # what a worker takes of a large plan
   lent_share: 0.55            # with more workers they shrink, until this share occupies them all,
   fewest_customers: 80        # but not below these
   fewest_routes: 7
-  mixing: 28000               # nor below this over the slices that a worker does in all
+  mixing: 14000               # nor below this over the slices that a worker does in all
   ample_steps: 25000          # nor below what gets so many steps per customer from one worker
   fewest_visits: 24           # slices are shortened until each route is in so many
   steps_for_heat: 2500        # per customer; with fewer, the first heat falls with their root

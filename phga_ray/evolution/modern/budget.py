@@ -17,11 +17,14 @@ from phga_ray.operators.work import Task
 SLICE, SHORTEST_SLICE = 0.05, 0.005
 FEWEST_SLICES = 200
 
+# A limit with more slices than these gets longer ones, so that workers wait less.
+AMPLE_SLICES, LONGEST_SLICE = 1200, 0.1
+
 # A slice lasts at least this long for each worker, so that the Master keeps up with them all.
-MASTERS_TURN = 0.004
+MASTERS_TURN = 0.008
 
 # Workers are left idle if their longer slices would make fewer than so many, one after the other.
-FEWEST_ROUNDS = 68
+FEWEST_ROUNDS = 34
 
 # Seconds for a unit of each kind of work: a fixed part, and a part for each customer.
 NOMINAL_COSTS = {
@@ -55,7 +58,9 @@ class Budget:
         self.limit, self.generations = job.seconds, Fraction(origin.generations)
         self._clock, self._is_counted = clock, job.max_generations is not None
         self._slice = min(max(job.seconds / FEWEST_SLICES, SHORTEST_SLICE), SLICE)
-        if job.max_generations is not None:
+        if job.max_generations is None:
+            self._slice = max(self._slice, min(job.seconds / AMPLE_SLICES, LONGEST_SLICE))
+        else:
             self.limit = min(self.limit, max(job.max_generations, 1) * self._slice)
         self._whole_limit = self.limit
         self._costs = {kind: a + b * customers for kind, (a, b) in NOMINAL_COSTS.items()}
