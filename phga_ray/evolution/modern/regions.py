@@ -115,5 +115,6 @@ class Regions(Stage):
         if result.best is None or not search.ranking.is_better(result.best, start):
             return
         self._payoffs.earn(effort, max(start.cost - result.best.cost, 0))
-        self._archive.pool.add(result.best._replace(cost=rest.plus(result.best.score).cost))
-        search.notice(search.with_routes(best, region, result.best, rest.plus(result.best.score)))
+        score = rest.plus(result.best.score)
+        self._archive.pool.add(result.best._replace(cost=score.cost))
+        search.notice(search.with_routes(best, region, result.best, score))

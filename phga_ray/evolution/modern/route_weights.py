@@ -45,10 +45,8 @@ class RouteWeights:
         self.overloaded = self.overloaded.difference(routes)
 
     def learn(self, result: Annealed, may_jump: bool) -> None:
-        routes, is_wasted = (
-            result.state.packed_routes,
-            result.kept_work < WASTED_SHARE * result.work,
-        )
+        routes = result.state.packed_routes
+        is_wasted = result.kept_work < WASTED_SHARE * result.work
         weights = result.penalties * (JUMP if may_jump and is_wasted else 1)
         self._weights.update(zip(routes, weights.tolist(), strict=True))
         self.overloaded = self.overloaded.union(routes[place] for place in result.overloaded)
