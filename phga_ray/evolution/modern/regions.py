@@ -34,6 +34,9 @@ PENALTY_RANGE = 6
 # In seconds. An attempt cannot be interrupted.
 LONGEST = 0.5
 
+# For each customer of the plan: twice the seconds that the Master spends on an attempt.
+MASTERS_SECONDS = 4e-7
+
 
 class Effort(NamedTuple):
     size: float
@@ -64,10 +67,10 @@ class Regions(Stage):
         effort, routes = self._payoffs.choose(), best.packed_routes
         absent = absent_from(search.problem, best.tour)
         centre = search.random.randint(1, search.customers)
-        region = join([routes[index] for index in self._draw(centre, effort.size)], NOT_SCORED)
+        region = join([routes[index] for index in self._draw(centre, effort)], NOT_SCORED)
         share = max(region.vehicles, 1) / max(best.vehicles, 1)
         absent = absent[nearest_absent(search, absent, centre, share)]
-        steps = self._own.steps * math.sqrt(effort.heat) * (len(region.served) + len(absent))
+        steps = self._steps(effort) * (len(region.served) + len(absent))
         work = min(
             int(steps) + 1, budget.work("annealing", min(max(budget.left, budget.slice), LONGEST))
         )
@@ -89,14 +92,25 @@ class Regions(Stage):
         self._payoffs.spend(effort, budget.seconds("annealing", work))
         return Assignment("annealing", task, work, partial(self._receive, effort, region))
 
-    def _draw(self, centre: int, size: float) -> list[int]:
+    def _steps(self, effort: Effort) -> float:
+        """For each customer."""
+        return self._own.steps * math.sqrt(effort.heat)
+
+    def _customers(self, effort: Effort) -> float:
+        """In a region. On a large plan, it must be work enough for the Master to keep up."""
+        search, own, budget = self._search, self._own, self._search.budget
+        usual = min(own.routes * search.customers / search.best.vehicles, own.customers)
+        least = budget.work("annealing", budget.workers * search.customers * MASTERS_SECONDS)
+        return max(usual * effort.size, least / self._steps(effort))
+
+    def _draw(self, centre: int, effort: Effort) -> list[int]:
         """The best plan's routes around a customer, and sometimes one more that has room."""
         search, own, random, plan = self._search, self._own, self._search.random, self._search.best
         if not plan.vehicles:
             return []
         closest, mean = remoteness_of_routes(search, stops_of(plan.tour), centre)
         order = np.argsort(random.choice([closest, mean]), kind="stable")
-        count = min(own.routes, own.customers * plan.vehicles / search.customers) * size
+        count = self._customers(effort) * plan.vehicles / search.customers
         chosen: list[int] = order[: max(round(count * random.uniform(0.75, 1.5)), 2)].tolist()
         if random.random() < own.room_rate and (room := self._room(plan)).any():
             chosen += random.choices(range(plan.vehicles), room.tolist())
