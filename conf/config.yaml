@@ -12,6 +12,9 @@ objective: null        # fleet: the fewest vehicles, then the least distance. Or
 balance: null          # even out the routes' duration, stops or load,
 balance_slack: 0.05    # for no more vehicles and at most this share more cost
 initial: null          # an earlier plan to start from: its JSON, schedule or .sol file
+now: null              # with initial, plan the rest of the day from this time, such as 10:30
+unavailable: null      # vehicles that are out, such as Van 2
+change_cost: null      # with initial, the price of giving a stop to another vehicle
 
 # These supply or override what the file says.
 capacity: null         # inf if loads are no limit
@@ -26,6 +29,8 @@ detour: null           # a road's length over the straight line's (1.3 with lati
 rounding: null         # of distances: exact, nearest, or truncated to one decimal
 distances: null        # a matrix: a table labelled by id, NumPy, or an OSRM table reply
 durations: null
+router: null           # real streets: an OSRM server such as http://localhost:5000, or an .osm.pbf file
+router_timeout: null   # seconds for one answer (30)
 
 # These say what a table means, where it cannot be recognised or has two readings.
 encoding: null
@@ -77,3 +82,7 @@ data_dir: null         # $PHGA_DATA_DIR if null, else the user's cache folder
 operators_dir: null    # where your own operators' files are; the working folder if null
 output_dir: null       # a dated folder under outputs/ if null
 resume: null           # the output folder of a command to go on with
+
+# The street map that the report loads when its button is pressed.
+tiles: https://tile.openstreetmap.org/{z}/{x}/{y}.png
+tiles_attribution: © OpenStreetMap contributors

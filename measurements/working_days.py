@@ -18,7 +18,6 @@ from typing import Any, NamedTuple
 import phga_ray
 from phga_ray.formats.vroom.reply import as_reply
 from phga_ray.model.result import Result
-from phga_ray.report.record import Record
 from phga_ray.runtime.solver import Solver
 from phga_ray.settings.compose import compose
 
@@ -67,7 +66,7 @@ class Days(NamedTuple):
     def solve(self, request: Path, **settings: Any) -> Solved:
         instance = phga_ray.read(request)
         result = self.solver.solve(instance, compose(settings | {"workers": 2}))
-        schedules = Record(instance, None, result).schedules
+        schedules = result.plan.schedules
         score = self.judge(request, json.dumps(reply := as_reply(instance, result, schedules)))
         if abs(score.cost - reply["summary"]["cost"]) > 1:
             sys.exit(f"The referee has a cost of {score.cost}, and we {reply['summary']['cost']}")

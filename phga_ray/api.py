@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from contextlib import suppress
 from dataclasses import fields
 from typing import Any
 
@@ -9,12 +10,12 @@ from phga_ray.benchmarks.catalog import require_benchmark_set
 from phga_ray.benchmarks.lookup import find_instance
 from phga_ray.errors import InputError
 from phga_ray.folders import user_path
-from phga_ray.formats.earlier_plans import read_earlier_plan
+from phga_ray.formats.earlier_plans import Stops, read_earlier_plan, stored_routes
 from phga_ray.formats.overrides import require_capacity, with_rules
 from phga_ray.model.instance import Instance
+from phga_ray.model.plans import StoredPlan
 from phga_ray.model.result import Result
-from phga_ray.model.solution import Routes
-from phga_ray.preparation.earlier import Stops, numbered
+from phga_ray.replanning import Replanning
 from phga_ray.runtime.solver import Solver
 from phga_ray.settings.compose import compose
 from phga_ray.settings.inputs import ReadingSettings, RuleSettings, given
@@ -60,15 +61,18 @@ def solve(instance: Instance, **settings: Any) -> Result:
         warnings.warn(notice, FutureWarning, stacklevel=2)
     require_benchmark_set(composed.run.dataset)
     instance = require_capacity(with_rules(instance, composed.rules))
+    earlier = _earlier_plan(instance, composed.run.initial or initial)
+    replanning = Replanning(instance, earlier, composed.run)
     with Solver() as solver:
-        routes = _earlier_routes(instance, composed.run.initial or initial)
-        return solver.solve(instance, composed, initial=routes)
+        return solver.solve(instance, composed, replanning=replanning)
 
 
-def _earlier_routes(instance: Instance, plan: str | Result | Stops | None) -> Routes:
+def _earlier_plan(instance: Instance, plan: str | Result | Stops | None) -> StoredPlan | None:
     if isinstance(plan, str):
         return read_earlier_plan(user_path(plan), instance)
     if isinstance(plan, Result):
+        with suppress(InputError):
+            return plan.plan.stored(instance.metadata.notation)
         labelled = [[plan.ids[customer] for customer in route] for route in plan.routes]
-        return numbered(instance, labelled, plan.route_vehicles)
-    return [] if plan is None else numbered(instance, plan)
+        return stored_routes(instance, labelled, plan.route_vehicles)
+    return None if plan is None else stored_routes(instance, plan)

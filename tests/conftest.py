@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -14,8 +15,8 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-if "PHGA_DATA_DIR" in os.environ:
-    os.environ["PHGA_DATA_DIR"] = str(Path(os.environ["PHGA_DATA_DIR"]).resolve())
+for variable in os.environ.keys() & {"PHGA_DATA_DIR", "PHGA_TEST_MAP"}:
+    os.environ[variable] = str(Path(os.environ[variable]).resolve())
 os.environ.pop("RAY_ADDRESS", None)
 # No test may reach the real source: nothing listens on this port.
 os.environ["PHGA_DOWNLOAD_URL"] = "http://127.0.0.1:9"
@@ -27,12 +28,39 @@ def own_working_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+def required(thing, reason):
+    return thing or (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
 @pytest.fixture(scope="session")
 def data_dir():
-    if not os.environ.get("PHGA_DATA_DIR"):
-        reason = "set PHGA_DATA_DIR to a folder with the benchmark files"
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
-    return Path(os.environ["PHGA_DATA_DIR"])
+    reason = "set PHGA_DATA_DIR to a folder with the benchmark files"
+    return Path(required(os.environ.get("PHGA_DATA_DIR"), reason))
+
+
+@pytest.fixture(scope="session")
+def monaco_map():
+    required(shutil.which("osrm-routed"), "OSRM's programs are not on the PATH")
+    reason = "set PHGA_TEST_MAP to an .osm.pbf file of Monaco"
+    return Path(required(os.environ.get("PHGA_TEST_MAP"), reason))
+
+
+@pytest.fixture
+def road_cache(tmp_path, monkeypatch):
+    """Of its own for tables and graphs, while the compiled kernels stay where they are."""
+    for module in ("cache", "extract"):
+        monkeypatch.setattr(f"phga_ray.roads.{module}.cache_folder", lambda: tmp_path / "cache")
+    return tmp_path / "cache"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    path = shutil.which("chromium") or shutil.which("google-chrome")
+    required(path, "there is no Chromium on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
 
 
 @pytest.fixture

@@ -12,16 +12,19 @@ import openpyxl
 from hypothesis import strategies as st
 
 from phga_ray import Instance, read
+from phga_ray.formats.earlier_plans import read_earlier_plan
 from phga_ray.kernels.modern.problem import Weights
 from phga_ray.kernels.paper.plan import evaluate
 from phga_ray.kernels.paper.problem import build_problem
 from phga_ray.model.features import needs_fleet
 from phga_ray.model.solution import Solution, pack
 from phga_ray.operators.paper.tasks import Breed
+from phga_ray.replanning.matching import Matching
 from phga_ray.settings.compose import compose
 
 ROOT = Path(__file__).parent.parent
 QUICK = ("algorithm=paper", "backend=threads", "max_generations=3", "output_dir=out")
+MODERN = ("backend=threads", "max_generations=4", "workers=1")
 WEIGHTS = Weights(1.0, 3.0, 7.0)
 
 # A 3-4-5 rectangle. The windows force the order 1, 2, 3, which is its perimeter: 14.
@@ -269,6 +272,23 @@ def as_table(instance):
 
 def read_text(text, **settings):
     return read(write("stops.csv", text), **settings)
+
+
+def earlier_routes(path, instance):
+    return Matching(instance, read_earlier_plan(Path(path), instance), by_position=False).routes
+
+
+def rows_of(path, separator=","):
+    lines = Path(path).read_text("utf-8-sig").splitlines()
+    return list(csv.DictReader(lines, delimiter=separator))
+
+
+def write_rows(name, rows):
+    with Path(name).open("w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, dict.fromkeys(key for row in rows for key in row))
+        writer.writeheader()
+        writer.writerows(rows)
+    return Path(name)
 
 
 def write_workbook(name, **sheets):

@@ -10,13 +10,13 @@ from hypothesis import given, settings
 
 import phga_ray
 from phga_ray import InputError, Instance
-from phga_ray.formats.earlier_plans import read_earlier_plan
 from phga_ray.formats.plans import read_plan
 from phga_ray.model.solution import Ranking
 from phga_ray.preparation.screening import screen
 
 from support import (
     QUICK,
+    earlier_routes,
     feasible_routes,
     instances,
     on_a_line,
@@ -81,7 +81,7 @@ def test_an_earlier_route_gives_up_a_stop_that_another_can_only_be_reached_by():
 @pytest.mark.parametrize("suffix", ["json", "sol", "schedule.csv", "schedule.xlsx"])
 def test_each_output_is_matched_by_id(phga, suffix):
     assert phga(f"instance={write('a.csv', MONDAY)}", *QUICK)[0] == 0
-    assert read_earlier_plan(Path(f"out/a.{suffix}"), read_text(TUESDAY)) == [[2, 3, 4]]
+    assert earlier_routes(f"out/a.{suffix}", read_text(TUESDAY)) == [[2, 3, 4]]
     code, printed = phga("instance=stops.csv", f"initial=out/a.{suffix}", *QUICK)
     assert (code, "which has 3 of the 4 stops" in printed) == (0, True)
     assert json.loads(Path("out/stops.json").read_text())["routes"] == [[1, 2, 3, 4]]
@@ -89,7 +89,7 @@ def test_each_output_is_matched_by_id(phga, suffix):
 
 def test_a_schedule_may_have_a_title():
     path = write("edited.csv", "Routes for Tuesday\n\nVehicle;Id\nvan;D\nvan;007\n")
-    assert read_earlier_plan(Path(path), read_text(TUESDAY)) == [[4, 3]]
+    assert earlier_routes(path, read_text(TUESDAY)) == [[4, 3]]
 
 
 def test_the_library_takes_a_result_or_ids():

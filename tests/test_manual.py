@@ -1,16 +1,18 @@
 """The README's commands and code, as they are printed."""
 
 import csv
+import json
 import re
 import shlex
 import shutil
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 import phga_ray
 
-from support import ROOT, write
+from support import MODERN, ROOT, rows_of, write
 
 # The wheel's test runs the data set on Ray.
 SHORTER = "time_limit=0.2", "backend=threads"
@@ -38,6 +40,30 @@ def test_the_commands(phga, data_dir):
         is_search = words[0].startswith(("instance=", "dataset="))
         code, printed = phga(*words, *SHORTER * is_search)
         assert code == 0, (words, printed)
+
+
+def test_the_dispatchers_day(phga, monaco_map, road_cache):
+    shutil.copyfile(monaco_map, "monaco.osm.pbf")
+    morning, check, later, tomorrow = (
+        shlex.split(command)[1:] for command in blocks("docs/dispatching.md", "")
+    )
+    assert phga(*morning, *MODERN)[0] == 0
+    assert Path("morning/Monaco.drivers/Van-1.html").exists()
+
+    book = openpyxl.load_workbook("morning/Monaco.schedule.xlsx")
+    column = [cell.value for cell in book["Van 1"][1]].index("vehicle") + 1
+    book["Van 1"].cell(3, column, "Van 2")
+    book.save("edited.xlsx")
+    assert phga(*check)[0] in (0, 3)
+    before, tried = (rows_of(f"{each}/Monaco.schedule.csv") for each in ("morning", "tried"))
+    assert [row["vehicle"] for row in tried if row["id"] == before[1]["id"]] == ["Van 2"]
+
+    code, printed = phga(*later, *MODERN)
+    changes = json.loads(Path("later/Monaco later.json").read_text("utf-8"))["changes"]
+    reasons = [change["reason"] for change in changes]
+    assert (code, reasons.count("it is new"), reasons.count("it is cancelled")) == (0, 2, 1)
+    assert "Van 2 is unavailable" in printed
+    assert phga(*tomorrow, *MODERN)[0] == 0
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/library.md"])

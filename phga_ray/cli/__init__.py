@@ -12,6 +12,7 @@ from typing import NoReturn
 
 from omegaconf import OmegaConf
 
+from phga_ray.activity import watched_by
 from phga_ray.cli.application import TaskFunction, composed_jobs, run_hydra
 from phga_ray.cli.arguments import Arguments, parse_arguments
 from phga_ray.cli.checking import check_plan
@@ -27,7 +28,7 @@ from phga_ray.settings.compose import compose
 
 def main(words: Sequence[str] | None = None) -> int:
     terminal, outcome = Terminal(), Exit.BAD_INPUT
-    with Signals() as signals:
+    with Signals() as signals, watched_by(terminal.show_activity):
         try:
             outcome = _run(parse_arguments(sys.argv[1:] if words is None else words), terminal)
         except (InputError, OSError, MemoryError) as error:
@@ -47,7 +48,7 @@ def run_and_exit() -> NoReturn:
     if multiprocessing.active_children():  # A launcher's, which only the usual way out dismisses.
         sys.exit(outcome)
     atexit._run_exitfuncs()
-    with suppress(OSError):
+    with suppress(OSError, AttributeError):  # It is None if it was closed from the start.
         sys.stdout.flush()
     os._exit(outcome)
 

@@ -1,29 +1,38 @@
 """The `check` command."""
 
+import math
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from phga_ray.cli.exits import Exit
-from phga_ray.cli.runs import list_runs
+from phga_ray.cli.runs import Run, read_runs
+from phga_ray.cli.supervision import with_streets
 from phga_ray.cli.terminal import Terminal, counted, describe
 from phga_ray.errors import InputError
 from phga_ray.folders import user_path
-from phga_ray.formats.plans import read_plan
-from phga_ray.model.checker import check
+from phga_ray.formats.earlier_plans import read_earlier_plan
+from phga_ray.model.result import Result, facts_of
+from phga_ray.replanning.judging import Judgement, judge
+from phga_ray.report.files import OutputFolder
+from phga_ray.report.record import Record
 
 
 def check_plan(values: dict[str, Any], terminal: Terminal) -> Exit:
     settings = {key: value for key, value in values.items() if key != "plan"}
     if not values.get("plan") or (values.get("dataset") and not values.get("instance")):
         raise InputError("check needs an instance and a plan: check instance=R104 plan=R104.sol")
-    [run] = list_runs(settings)
-    instance, known = run.instance, run.benchmark
-    verdict = check(instance, read_plan(user_path(values["plan"])))
+    [run], path = read_runs(settings), user_path(values["plan"])
+    instance, known, initial = run.instance, run.benchmark, run.settings.run.initial
+    earlier = read_earlier_plan(user_path(initial), instance) if initial else None
+    judgement = judge(instance, path, earlier, run.settings.run)
+    verdict = judgement.verdict
     terminal.explain(instance)
-    judgement = "feasible" if verdict else "REJECTED"
+    for note in judgement.notes:
+        terminal.say(f"{instance.name}: {note}")
     cost = verdict.cost if instance.has_costs else None
-    terminal.say(
-        f"{instance.name}: {judgement}, {describe(verdict.vehicles, verdict.distance, cost)}"
-    )
+    figures = describe(verdict.vehicles, verdict.distance, cost)
+    terminal.say(f"{instance.name}: {'feasible' if verdict else 'REJECTED'}, {figures}")
     for violation in verdict.violations:
         terminal.say(f"  {violation}")
     if verdict.optional:
@@ -31,6 +40,32 @@ def check_plan(values: dict[str, Any], terminal: Terminal) -> Exit:
     for customer in sorted({*verdict.unassigned} - {*verdict.optional}):
         terminal.say(f"  {instance.label(customer)} is not visited")
     if verdict and known:
-        figures = (None, known.distance) if instance.has_costs else (known.distance, None)
-        terminal.say(f"Best known: {describe(known.vehicles, *figures)}")
+        best = (None, known.distance) if instance.has_costs else (known.distance, None)
+        terminal.say(f"Best known: {describe(known.vehicles, *best)}")
+    if run.settings.run.output_dir:
+        _write(run, judgement, path, user_path(run.settings.run.output_dir), terminal)
     return Exit.OK if verdict else Exit.NO_COMPLETE_PLAN
+
+
+def _write(run: Run, judgement: Judgement, path: Path, folder: Path, terminal: Terminal) -> None:
+    plan, name = judgement.plan, run.instance.name
+    if any(each.end == math.inf for each in plan.schedules.values()):
+        terminal.warn(f"{name}: no files are written, since a way without a road has no times")
+        return
+    output = OutputFolder(folder)
+    output.protect([*run.files, path], [name])
+    reasons = dict.fromkeys(plan.absent, "no vehicle has it in the plan")
+    result = Result(
+        **facts_of(plan, plan.distance, plan.costs, reasons),
+        changes=judgement.changes,
+        fleet_lower_bound=0,
+        generations=0,
+        offspring=0,
+        startup_seconds=0.0,
+        search_seconds=0.0,
+        history=[],
+        settings=run.settings.as_dict(),
+    )
+    result = replace(result, feasible=judgement.verdict.feasible)
+    output.save(with_streets(Record(run.instance, None, result, faults=judgement.faults), terminal))
+    terminal.say(f"This plan's files are in {folder}; open {name}.html")

@@ -11,8 +11,8 @@ from phga_ray.formats.earlier_plans import read_earlier_plan
 from phga_ray.formats.overrides import require_capacity, with_rules
 from phga_ray.model.generated import generate
 from phga_ray.model.instance import Instance
-from phga_ray.model.solution import Routes
 from phga_ray.model.travel import ROUNDINGS, Travel
+from phga_ray.replanning import Replanning
 from phga_ray.runtime.search import Checkpoint
 from phga_ray.settings.compose import compose
 from phga_ray.settings.inputs import ReadingSettings, RuleSettings, given
@@ -26,10 +26,15 @@ class Run(NamedTuple):
     settings: Settings
     path: Path | None = None
     benchmark: Benchmark | None = None
-    initial: Routes | None = None
+    replanning: Replanning | None = None
     checkpoint: Checkpoint | None = None
     job: str = ""  # Its folder within a sweep's.
     swept: str = ""
+
+    @property
+    def searched(self) -> Instance:
+        """Which its checkpoint is of."""
+        return self.replanning.searched if self.replanning else self.instance
 
     @property
     def files(self) -> list[Path]:
@@ -40,15 +45,22 @@ class Run(NamedTuple):
 
 
 def list_runs(values: dict[str, Any]) -> list[Run]:
-    first, *others = runs = _runs(values)
-    if (plan := first.settings.run.initial) is None:
-        return runs
-    if others:
+    runs = read_runs(values)
+    if runs[1:] and runs[0].settings.run.initial:
         raise InputError("initial= is the plan of one instance; give instance=, not dataset=")
-    return [first._replace(initial=read_earlier_plan(user_path(plan), first.instance))]
+    return [_with_earlier_plan(run) for run in runs]
 
 
-def _runs(values: dict[str, Any]) -> list[Run]:
+def _with_earlier_plan(run: Run) -> Run:
+    path = run.settings.run.initial
+    earlier = read_earlier_plan(user_path(path), run.instance) if path else None
+    replanning = Replanning(run.instance, earlier, run.settings.run)
+    return run._replace(
+        replanning=replanning, benchmark=None if replanning.remainder else run.benchmark
+    )
+
+
+def read_runs(values: dict[str, Any]) -> list[Run]:
     settings = compose(values)
     run = settings.run
     if run.instance is not None:

@@ -154,4 +154,4 @@ def _runs_of(job: Job) -> list[Run]:
 
 def _with_checkpoint(run: Run, output: OutputFolder) -> Run:
     path = output.checkpoint(run.job, run.instance.name)
-    return run._replace(checkpoint=read_checkpoint(path, run.instance, run.settings.run))
+    return run._replace(checkpoint=read_checkpoint(path, run.searched, run.settings.run))

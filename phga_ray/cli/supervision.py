@@ -2,22 +2,33 @@
 
 import math
 import time
+from dataclasses import replace
 
 from phga_ray.cli.exits import Exit, gravest
 from phga_ray.cli.runs import Run
 from phga_ray.cli.terminal import Terminal, counted, describe
-from phga_ray.errors import SearchError
+from phga_ray.errors import InputError, SearchError
 from phga_ray.evolution.progress import Progress
 from phga_ray.formats.plans import format_plan
 from phga_ray.report.costs import cost_by_part, evenness
 from phga_ray.report.files import OutputFolder
 from phga_ray.report.record import Record
+from phga_ray.roads.streets import street_lines
 from phga_ray.runtime.search import Search
 from phga_ray.runtime.solver import Slot, Solver
 from phga_ray.storage.checkpoints import fingerprint_of, write_checkpoint
 
 SECONDS_BETWEEN_CHECKPOINTS = 2.0
 SECONDS_UNTIL_NOTICE = 15.0
+
+
+def with_streets(record: Record, terminal: Terminal) -> Record:
+    """A router that fails now must not cost the plan."""
+    try:
+        return replace(record, lines=street_lines(record.instance, record.schedules))
+    except InputError as error:
+        terminal.warn(f"{record.instance.name}: warning: the routes are drawn straight: {error}")
+        return record
 
 
 class Supervision:
@@ -28,9 +39,9 @@ class Supervision:
         self._name, settings = run.instance.name, run.settings
         self._introduce()
         workers = slot.share(solver.workers(settings.run))
-        self._search = Search(run.instance, settings, workers, run.initial, run.checkpoint)
+        self._search = Search(run.instance, settings, workers, run.replanning, run.checkpoint)
         self._steps = self._search.steps(solver.runner(settings, slot))
-        self._fingerprint = fingerprint_of(run.instance)
+        self._fingerprint = fingerprint_of(run.searched)
         self._was_finished = self._search.is_finished
         self._next_checkpoint, self._can_write = 0.0, True
         self._notice_at = time.monotonic() + SECONDS_UNTIL_NOTICE if settings.run.address else None
@@ -74,11 +85,13 @@ class Supervision:
         terminal.explain(run.instance)
         if run.checkpoint is not None and not run.checkpoint.first.finished:
             terminal.say(f"{self._name}: going on after {run.checkpoint.first.seconds:.1f} s")
-        elif run.initial is not None:
+        elif run.replanning and run.settings.run.initial:
             terminal.say(
                 f"{self._name}: starting from {run.settings.run.initial}, which has "
-                f"{len(set[int]().union(*run.initial))} of the {run.instance.customers} stops"
+                f"{len(run.replanning.matching.nodes)} of the {run.instance.customers} stops"
             )
+        for note in run.replanning.notes if run.replanning else ():
+            terminal.say(f"{self._name}: {note}")
 
     def _show(self, now: Progress) -> None:
         settings, best = self._run.settings, now.best
@@ -116,7 +129,7 @@ class Supervision:
     def _save(self, record: Record) -> None:
         """The checkpoint comes last: once it says finished, no one saves the results again."""
         try:
-            self._output.save(record)
+            self._output.save(with_streets(record, self._terminal))
             self._write_checkpoint()
         except OSError as error:
             self._terminal.warn(
@@ -145,6 +158,8 @@ class Supervision:
             terminal.say(f"{name}: this plan beats the best known to this release, {known}{advice}")
         for sentence in (*cost_by_part(record), *evenness(record)):
             terminal.say(f"{name}: {sentence}")
+        if result.changes:
+            terminal.tell_changes(record)
         if optional := len(result.unassigned) - len(record.missed):
             terminal.say(f"{name}: {counted(optional, 'optional stop')} left out")
         for customer in record.missed:

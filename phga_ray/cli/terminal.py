@@ -10,9 +10,12 @@ from rich.text import Text
 
 from phga_ray.model.instance import Instance
 from phga_ray.report.assumptions import assumptions
+from phga_ray.report.changes import changes_by_driver, forced_moves
+from phga_ray.report.record import Record
 from phga_ray.report.text import printable
 
 SECONDS_BETWEEN_LINES = 5.0
+MOST_CHANGES = 30
 
 
 class Terminal:
@@ -53,6 +56,14 @@ class Terminal:
         for warning in instance.metadata.warnings:
             self.warn(f"{instance.name}: warning: {warning}")
 
+    def tell_changes(self, record: Record) -> None:
+        """The report and the workbook have them all."""
+        for sentences in (list(forced_moves(record)), list(changes_by_driver(record).values())):
+            for sentence in sentences[:MOST_CHANGES]:
+                self.say(f"{record.instance.name}: {sentence}")
+            if more := len(sentences[MOST_CHANGES:]):
+                self.say(f"{record.instance.name}: and {more} more, which the report lists")
+
     def show(self, table: RenderableType) -> None:
         self._clear()
         self._out.print(table)
@@ -70,6 +81,12 @@ class Terminal:
         elif name not in self._statuses or now >= self._statuses[name][1] + SECONDS_BETWEEN_LINES:
             self._statuses[name] = line, now
             self.say(line)
+
+    def show_activity(self, what: str, share: float | None) -> None:
+        if share is None:
+            self.end_status("Preparing")
+        else:
+            self.status("Preparing", what + f", {share:.0%}" * bool(share))
 
     def end_status(self, name: str) -> None:
         self._statuses.pop(name, None)

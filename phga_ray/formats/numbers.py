@@ -34,6 +34,13 @@ def is_number(cell: Cell) -> bool:
     return isinstance(cell, float) or bool(readings(cell))
 
 
+def ungrouped(cell: Cell) -> float:
+    """As we write numbers: with either decimal mark, and none for thousands. NaN if it is none."""
+    if isinstance(cell, float):
+        return cell
+    return readings(cell).get("," if "," in cell else ".", math.nan)
+
+
 class Numbers:
     """Reads the numbers of one file, in which 1.234 is settled by the other numbers."""
 

@@ -16,9 +16,11 @@ from phga_ray.model.fleet import LIMITS, VehicleType
 from phga_ray.model.instance import Instance
 from phga_ray.model.metadata import Notation
 from phga_ray.model.travel import MINUTES_PER_HOUR, ON_THE_GLOBE, ROUNDINGS, Travel
+from phga_ray.roads.streets import on_streets
 from phga_ray.settings.inputs import ReadingSettings, RuleSettings
 
 KILOMETRES_PER_MILE = 1.609344
+ROUTER_TIMEOUT = 30.0
 AS_GIVEN = ("capacity", "vehicles", "open_routes", *(limit.name for limit in LIMITS))
 
 
@@ -28,6 +30,7 @@ def with_rules(
     for kind in ("distances", "durations"):
         if name := getattr(rules, kind):
             instance = _with_file(instance, kind, name, rules, reading or ReadingSettings())
+    instance = on_streets(instance, rules.router, rules.router_timeout or ROUTER_TIMEOUT)
     limits = {key: getattr(rules, key) for key in AS_GIVEN}
     changes: dict[str, Any] = {key: value for key, value in limits.items() if value is not None}
     for key in (limit.name for limit in LIMITS if limit.is_time and limit.name in changes):
@@ -89,6 +92,8 @@ def _with_file(
         [f"The {' and '.join(taken)} are from {path}: {description}."]
     )
     travel = instance.travel
+    replaceable = tuple(key for key in metadata.routing.replaceable if key not in taken)
+    metadata = replace(metadata, routing=metadata.routing._replace(replaceable=replaceable))
     if is_metric and "distances" in taken:
         metadata = replace(metadata, distance_unit="km")
         travel = travel._replace(speed=ON_THE_GLOBE.speed)
@@ -107,7 +112,10 @@ def _travel(instance: Instance, rules: RuleSettings) -> Travel:
         travel = travel._replace(detour=rules.detour)
     if rules.speed is not None:
         if instance.durations is not None:
-            raise InputError("speed= has no effect, since the travel times are in a matrix")
+            raise InputError(
+                "speed= has no effect, since the travel times are in a matrix or from a router; "
+                "a vehicle's speed_factor scales those"
+            )
         speed, unit = rules.speed_and_unit()
         is_in_km = instance.metadata.distance_unit == "km"
         speed *= KILOMETRES_PER_MILE if unit == "mph" and is_in_km else 1

@@ -6,12 +6,28 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import Self
 
 from phga_ray.errors import InputError, suggestion
 from phga_ray.model.fleet import LIMITS
 from phga_ray.model.instance import Instance
 from phga_ray.model.schedule import TOLERANCE, Costs, Schedule, schedule, total_costs
 from phga_ray.model.vehicles import Vehicle
+
+
+class Violation(str):
+    """A broken rule in words. It knows the route's number and the stop, where it is about one."""
+
+    cause: str  # Without the route's title.
+    node: int | None
+    route: int | None
+
+    def __new__(
+        cls, cause: str, node: int | None = None, route: int | None = None, title: str = ""
+    ) -> Self:
+        violation = super().__new__(cls, f"{title}: {cause}" if title else cause)
+        violation.cause, violation.node, violation.route = str(cause), node, route
+        return violation
 
 
 @dataclass(frozen=True)
@@ -21,7 +37,7 @@ class Verdict:
     vehicles: int
     distance: float
     unassigned: list[int]
-    violations: list[str]  # Broken rules, apart from customers left out.
+    violations: list[Violation]  # Broken rules, apart from customers left out.
     optional: list[int] = field(default_factory=list)  # Those of the unassigned who have a prize.
     costs: Costs = field(default_factory=Costs)
 
@@ -50,51 +66,57 @@ def check(
         plan = [[operator.index(node) for node in route] for route in given]
     except TypeError:
         raise InputError("routes must be lists of whole numbers, such as [[2, 1], [3]]") from None
-    names = [getattr(route, "vehicle", None) for route in given] if vehicles is None else vehicles
-    violations, distances, costs = list[str](), list[float](), list[Costs]()
-    drivers = zip(plan, _vehicles(instance, list(names), plan), strict=True)
-    for number, (route, (name, vehicle)) in enumerate(drivers, 1):
+    own = (getattr(route, "vehicle", None) for route in given)
+    names = list(own if vehicles is None else vehicles)
+    violations, distances, costs = list[Violation](), list[float](), list[Costs]()
+    for index, (name, vehicle) in enumerate(drivers(instance, names, plan)):
         reloads = [vehicle.start] if vehicle and vehicle.reload is not None else []
-        known = [node for node in route if node in instance.stops or node in reloads]
-        title = f"route {number}"
-        faults = [
-            f"{node} is not a customer; they count from {instance.depots} to {instance.size - 1}"
-            + ", and its vehicle cannot reload there"
-            * (node in range(instance.depots) and bool(name))
-            for node in route
-            if node not in instance.stops and node not in reloads
-        ]
+        known = [node for node in plan[index] if node in instance.stops or node in reloads]
+        title = f"route {index + 1}"
+        strangers = (n for n in plan[index] if n not in instance.stops and n not in reloads)
+        faults = [_stranger(instance, node, name) for node in strangers]
         if known and vehicle is None:
-            faults.append(name)
+            faults.append(Violation(name))
         elif known and vehicle is not None:
             title += f" ({name})" * bool(name)
             faults += _faults(instance, timed := schedule(instance, known, vehicle))
             distances += (visit.distance for visit in timed.visits)
             costs.append(timed.costs)
-        violations += [f"{title}: {fault}" for fault in faults]
+        violations += [Violation(fault, fault.node, index, title) for fault in faults]
 
     visits = Counter(node for route in plan for node in route)
     violations += [
-        f"{instance.label(customer)} is visited {visits[customer]} times"
+        Violation(f"{instance.label(customer)} is visited {visits[customer]} times", customer)
         for customer in instance.stops
         if visits[customer] > 1
     ]
     violations += [
-        f"{instance.label(stop)} is visited, but not {instance.label(other)} of its shipment"
+        Violation(
+            f"{instance.label(stop)} is visited, but not {instance.label(other)} of its shipment",
+            stop,
+        )
         for pair in instance.shipments
         for stop, other in (pair, pair[::-1])
         if visits[stop] and not visits[other]
     ]
     used = sum(1 for route in plan if route)
     if used > (most := instance.most_routes if instance.fleet else instance.vehicles or used):
-        violations.append(f"there are {used} routes, but only {most} vehicles")
+        violations.append(Violation(f"there are {used} routes, but only {most} vehicles"))
     unassigned = [customer for customer in instance.stops if not visits[customer]]
     optional = [customer for customer in unassigned if instance.prize[customer]]
     costs.append(Costs(prizes=math.fsum(instance.prize[optional])))
     return Verdict(used, math.fsum(distances), unassigned, violations, optional, total_costs(costs))
 
 
-def _vehicles(
+def _stranger(instance: Instance, node: int, name: str) -> Violation:
+    is_depot = node in range(instance.depots) and bool(instance.fleet and name)
+    return Violation(
+        f"{node} is not a customer; they count from {instance.depots} to {instance.size - 1}"
+        + ", and its vehicle cannot reload there" * is_depot
+    )
+
+
+def drivers(
     instance: Instance, names: list[str | None], plan: list[list[int]]
 ) -> Iterator[tuple[str, Vehicle | None]]:
     """For each route, its vehicle with any name, or else why it has none."""
@@ -104,7 +126,8 @@ def _vehicles(
     in_order, taken = list(instance.roster), set[str]()
     for index, (given, route) in enumerate(zip(names, plan, strict=True)):
         if not route or not instance.fleet or (given is None and not others):
-            yield "", first
+            is_plain = not route or given in (None, str(index + 1))
+            yield "" if is_plain else f"vehicle {given}", first
         elif given is None and index >= len(in_order):
             yield f"route k is vehicle k's, and the fleet has only {len(in_order)}", None
         elif (name := in_order[index] if given is None else str(given)) not in instance.roster:
@@ -116,82 +139,87 @@ def _vehicles(
             yield name, instance.roster[name]
 
 
-def route_faults(instance: Instance, route: Sequence[int], vehicle: Vehicle) -> Iterator[str]:
+def route_faults(instance: Instance, route: Sequence[int], vehicle: Vehicle) -> Iterator[Violation]:
     return _faults(instance, schedule(instance, route, vehicle))
 
 
-def _faults(instance: Instance, route: Schedule) -> Iterator[str]:
+def _faults(instance: Instance, route: Schedule) -> Iterator[Violation]:
     for rule in (_loads, _skills, _ties, _shipments, _backhauls, _windows, _limits):
         yield from rule(instance, route)
 
 
-def _loads(instance: Instance, route: Schedule) -> Iterator[str]:
+def _loads(instance: Instance, route: Schedule) -> Iterator[Violation]:
     for at, (unit, capacity) in enumerate(zip(instance.units, route.vehicle.capacity, strict=True)):
         loads = [visit.loads[at] for visit in route.visits]
         if (load := max(loads)) > capacity + TOLERANCE:
             place = loads.index(load)
-            after = f" after {instance.label(route.visits[place].node)}" * bool(place)
+            node = route.visits[place].node
+            after = f" after {instance.label(node)}" * bool(place)
             amount = f"the {unit or 'load'} of {load:.10g}{after}"
-            yield f"{amount} is over the capacity of {capacity:.10g}"
+            yield Violation(f"{amount} is over the capacity of {capacity:.10g}", node)
 
 
-def _skills(instance: Instance, route: Schedule) -> Iterator[str]:
+def _skills(instance: Instance, route: Schedule) -> Iterator[Violation]:
     for node, *_ in route.stops:
         if lacking := instance.skills[node] - route.vehicle.skills:
-            yield f"{instance.label(node)} needs {' and '.join(sorted(lacking))}, which it lacks"
+            needs = " and ".join(sorted(lacking))
+            yield Violation(f"{instance.label(node)} needs {needs}, which it lacks", node)
 
 
-def _ties(instance: Instance, route: Schedule) -> Iterator[str]:
+def _ties(instance: Instance, route: Schedule) -> Iterator[Violation]:
     for node, *_ in route.stops:
         if (name := instance.vehicle[node]) and name.casefold() not in route.vehicle.ties:
-            yield f"{instance.label(node)} is tied to {name}"
+            yield Violation(f"{instance.label(node)} is tied to {name}", node)
 
 
-def _shipments(instance: Instance, route: Schedule) -> Iterator[str]:
+def _shipments(instance: Instance, route: Schedule) -> Iterator[Violation]:
     places = {visit.node: place for place, visit in enumerate(route.visits)}
     for pickup, delivery in instance.shipments:
         if delivery in places and places.get(pickup, math.inf) > places[delivery]:
             first, second = instance.label(pickup), instance.label(delivery)
-            yield f"{second} is served before its pickup, {first}"
+            yield Violation(f"{second} is served before its pickup, {first}", delivery)
 
 
-def _backhauls(instance: Instance, route: Schedule) -> Iterator[str]:
+def _backhauls(instance: Instance, route: Schedule) -> Iterator[Violation]:
     if not instance.backhauls:
         return
     is_backhaul = instance.is_backhaul
     for (before, *_), (node, *_) in pairwise(route.visits):
+        label = instance.label(node)
         if is_backhaul[node] and before < instance.depots:
-            yield f"it begins with the backhaul {instance.label(node)}, before any delivery"
+            yield Violation(f"it begins with the backhaul {label}, before any delivery", node)
         if is_backhaul[before] and not is_backhaul[node] and node >= instance.depots:
-            yield f"{instance.label(node)} comes after the backhaul {instance.label(before)}"
+            yield Violation(f"{label} comes after the backhaul {instance.label(before)}", node)
 
 
-def _windows(instance: Instance, route: Schedule) -> Iterator[str]:
+def _windows(instance: Instance, route: Schedule) -> Iterator[Violation]:
     vehicle, contrast, late = route.vehicle, instance.metadata.notation.contrast, []
     for before, visit in pairwise(route.visits):
         place, due = instance.label(visit.node), instance.due[visit.node]
         if visit.arrival == math.inf:
-            yield f"there is no road from {instance.label(before.node)} to {place}"
+            origin = instance.label(before.node)
+            yield Violation(f"there is no road from {origin} to {place}", visit.node)
             return
         if visit.start > due + TOLERANCE:
             late.append(visit)
-            yield "late at {}: arrives at {}, closes at {}".format(
-                place, *contrast(visit.start, due)
+            arrives, closes = contrast(visit.start, due)
+            yield Violation(
+                f"late at {place}: arrives at {arrives}, closes at {closes}", visit.node
             )
     is_reported = vehicle.end is not None and route.visits[-1] in late
     if route.end > vehicle.due + TOLERANCE and not is_reported:
         times = contrast(route.end, vehicle.due)
         if instance.fleet:
-            yield "it ends at {}, but must be done by {}".format(*times)
+            yield Violation("it ends at {}, but must be done by {}".format(*times))
         else:
-            yield "late at the depot: ends at {}, closes at {}".format(*times)
+            yield Violation("late at the depot: ends at {}, closes at {}".format(*times))
     elif not route.is_on_time and not late:
-        yield f"it leaves no time for its break{'s' * (len(vehicle.breaks) > 1)}"
+        yield Violation(f"it leaves no time for its break{'s' * (len(vehicle.breaks) > 1)}")
 
 
-def _limits(instance: Instance, route: Schedule) -> Iterator[str]:
+def _limits(instance: Instance, route: Schedule) -> Iterator[Violation]:
     usage = route.usage
     for limit, most in zip(LIMITS, route.vehicle.limits, strict=True):
         if math.inf > (used := getattr(usage, limit.measure)) > most + TOLERANCE:
             shown, allowed = instance.metadata.contrast(limit.measure, used, most)
-            yield f"{limit.broken.format(shown)}, but {limit.name} is {allowed}"
+            yield Violation(f"{limit.broken.format(shown)}, but {limit.name} is {allowed}")

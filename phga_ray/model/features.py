@@ -45,6 +45,7 @@ def day_features(instance: Instance) -> list[str]:
         "shipments": instance.shipments,
         "release times": instance.release[instance.depots :].max(initial=-math.inf)
         > first_departure,
+        "change_cost": instance.change_cost and any(instance.usual_vehicle),
         "max_driving": "max_driving" in limits_in_use(instance),
     }
     return [name for name, is_there in features.items() if is_there]

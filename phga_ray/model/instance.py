@@ -12,7 +12,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from phga_ray.errors import InputError
 from phga_ray.model.arrays import as_column, as_floats, as_matrix, frozen, node_count
-from phga_ray.model.fleet import VehicleType, require_count, require_number, skill_set
+from phga_ray.model.fleet import (
+    LARGEST_VALUE,
+    VehicleType,
+    require_count,
+    require_number,
+    skill_set,
+)
 from phga_ray.model.metadata import InputMetadata
 from phga_ray.model.profiles import Profile, checked_profiles
 from phga_ray.model.shipments import as_shipments, share_within_shipments
@@ -25,7 +31,7 @@ from phga_ray.model.windows import Windows, as_windows
 # What the search forgives, such as 0.1 + 0.2 against a limit of 0.3. The checker forgives more.
 SLACK = 1e-7
 
-SPARSE = ("skills", "vehicle", "priority", "prize", "windows", "setup", "address")
+SPARSE = ("skills", "vehicle", "priority", "prize", "windows", "setup", "address", "usual_vehicle")
 PER_NODE = ("ids", "ready", "due", "service", "release", *SPARSE)
 
 Loads = ArrayLike | Mapping[str, ArrayLike]
@@ -45,7 +51,8 @@ class Instance:
     service, unless the vehicle was already at that `address`, which is by default its position.
     `pickup` is taken to the route's end or next reload. Each of `shipments` is a pickup's stop and
     its delivery's. With `backhauls`, a trip has deliveries first, and then any pickups. No trip
-    leaves before the `release` of one of its stops.
+    leaves before the `release` of one of its stops. The search counts `change_cost` for each stop
+    that does not get its `usual_vehicle`; a plan's cost is without that.
 
     Without a `fleet`, identical vehicles leave from the first depot. `capacity`, `vehicles` (the
     most routes), the `max_` limits and `open_routes` hold for all vehicles. Whatever is left out is
@@ -73,6 +80,8 @@ class Instance:
         release: ArrayLike = -math.inf,
         shipments: Iterable[tuple[int | str, int | str]] = (),
         backhauls: bool = False,
+        usual_vehicle: Iterable[object] | None = None,
+        change_cost: float = 0.0,
         profiles: Mapping[str, Profile] | None = None,
         depots: int = 1,
         fleet: Iterable[VehicleType] | None = None,
@@ -112,6 +121,8 @@ class Instance:
         self.prize = as_column("prize", prize, size, self.depots)
         self.skills = tuple(map(skill_set, self._entries("skills", skills)))
         self.vehicle = self._texts("vehicle", vehicle)
+        self.usual_vehicle = self._texts("usual_vehicle", usual_vehicle)
+        self.change_cost = require_number("change_cost", change_cost, 0, LARGEST_VALUE)
         self.address = self._texts("address", address)
         self.shipments, self.backhauls = as_shipments(self, shipments), bool(backhauls)
         self.profiles = checked_profiles(profiles or {}, size, self.depots)
@@ -239,7 +250,8 @@ class Instance:
         """A node as messages name it: by the user's id, and by its number in plans if different."""
         if node < self.depots:
             return "the depot" if self.depots == 1 else f"the depot {self.ids[node]}"
-        number = "" if self.ids[node] == str(node) else f" (number {node})"
+        is_plain = self.ids[node] == str(node) or self.metadata.is_renumbered
+        number = "" if is_plain else f" (number {node})"
         return f"customer {self.ids[node]}{number}"
 
     def distance(self, origins: Any, destinations: Any) -> Floats:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 MINUTES_PER_DAY = 24 * 60
 
@@ -23,6 +23,15 @@ class Notation:
     @property
     def has_date(self) -> bool:
         return "%d" in self.pattern
+
+    @property
+    def precision(self) -> float:
+        """The least time that a schedule shows."""
+        return self.unit / 1000 if not self.pattern else 1 / 60 if "%S" in self.pattern else 1.0
+
+    def since(self, origin: datetime) -> float:
+        """What turns a time that counts from another origin into one of ours."""
+        return (origin - self.origin).total_seconds() / 60 * self.has_date
 
     def moment(self, time: float) -> datetime:
         """Rounded to what the pattern shows."""
@@ -52,6 +61,16 @@ class Notation:
         return notation.write(first), notation.write(second)
 
 
+class Routing(NamedTuple):
+    """The routers that the user has named."""
+
+    common: str | None = None
+    of_vehicles: Mapping[str, str] = {}  # By the label of their row.
+    timeout: float = 0.0
+    replaceable: tuple[str, ...] = ()  # The instance's matrices that are not the user's own.
+    nowhere: tuple[int, ...] = ()  # Nodes that stand for no place, and are no way from any.
+
+
 @dataclass(frozen=True)
 class InputMetadata:
     notation: Notation = Notation()
@@ -64,6 +83,10 @@ class InputMetadata:
     objective: str | None = None  # That the input asks for.
     initial: Mapping[str, Sequence[str]] = field(default_factory=dict)  # Its plan, by vehicle.
     request: Any = None  # What a reply in the format of the input needs.
+    is_renumbered: bool = False  # Its nodes' numbers would mean nothing to the user.
+    routing: Routing = field(default_factory=Routing)
+    separator: str = ","  # Of a table in text,
+    decimal: str = "."  # and its decimal mark.
     notes: tuple[str, ...] = ()  # How the file was understood.
     warnings: tuple[str, ...] = ()
 

@@ -1,9 +1,11 @@
 """What a run gives back."""
 
-from dataclasses import dataclass, field
+from dataclasses import InitVar, dataclass, field
 from importlib.metadata import version
 from typing import Any, NamedTuple, Self
 
+from phga_ray.errors import InputError
+from phga_ray.model.plans import Change, TimedPlan
 from phga_ray.model.schedule import Costs
 from phga_ray.model.solution import Routes
 
@@ -38,6 +40,30 @@ class Improvement(_Step):
         moment = self.seconds + seconds, self.generation + generations
         return Improvement(*moment, self.vehicles, self.distance, self.cost)
 
+    def plus(self, vehicles: int, distance: float, cost: float) -> "Improvement":
+        plan = self.vehicles + vehicles, self.distance + distance, self.cost + cost
+        return Improvement(self.seconds, self.generation, *plan)
+
+
+def facts_of(
+    plan: TimedPlan, distance: float, costs: Costs, reasons: dict[int, str]
+) -> dict[str, Any]:
+    """The fields of a `Result` that its plan decides."""
+    instance = plan.instance
+    return {
+        "vehicles": len(plan.routes),
+        "distance": distance,
+        "cost": costs.total,
+        "costs": costs,
+        "routes": [route if instance.fleet else list(route) for route in plan.routes],
+        "route_vehicles": [str(route.vehicle) for route in plan.routes],
+        "feasible": all(instance.prize[node] for node in reasons),
+        "unassigned": sorted(reasons),
+        "ids": instance.ids,
+        "reasons": reasons,
+        "timed": plan,
+    }
+
 
 def package_version() -> str:
     return version("phga-ray")
@@ -66,6 +92,19 @@ class Result:
     settings: dict[str, Any] = field(repr=False)
     trace: list[TraceRow] = field(default_factory=list, repr=False)  # With `trace=True`.
     version: str = field(default_factory=package_version, repr=False)
+    changes: list[Change] = field(default_factory=list, repr=False)  # Since the `initial` plan.
+    # It is no field, since programs turn a result into plain data with `asdict`.
+    timed: InitVar[TimedPlan | None] = None
+
+    def __post_init__(self, timed: TimedPlan | None) -> None:
+        object.__setattr__(self, "timed", timed)
+
+    @property
+    def plan(self) -> TimedPlan:
+        """With its instance and its times."""
+        if not isinstance(plan := vars(self).get("timed"), TimedPlan):
+            raise InputError("this result was not made by solve(), so it has no times")
+        return plan
 
 
 class Interrupted(KeyboardInterrupt):

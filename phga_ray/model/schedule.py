@@ -56,6 +56,7 @@ class Schedule(NamedTuple):
     last_rests: tuple[Rest, ...] = ()  # After the last stop of a route with no end.
     tolls: float = 0.0  # From its profile's costs.
     is_on_time: bool = True  # If not, it leaves at once and takes no break.
+    begun: int = 0  # The visits that were behind it or under way when the day was planned anew.
 
     @property
     def calls(self) -> list[Visit]:

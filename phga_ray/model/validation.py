@@ -75,7 +75,8 @@ def validate_fleet(instance: "Instance") -> None:
             "give each vehicle of the fleet a capacity for each"
         )
     if (fleet := instance.fleet) is None:
-        for node in (node for node, name in enumerate(instance.vehicle) if name):
+        named = zip(instance.vehicle, instance.usual_vehicle, strict=True)
+        for node in (node for node, names in enumerate(named) if any(names)):
             raise NodeError(f"{instance.label(node)} names a vehicle; give a fleet too", node)
         return
     names = [*instance.roster, *(label_of(kind, index) for index, kind in enumerate(fleet))]

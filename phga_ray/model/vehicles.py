@@ -59,14 +59,14 @@ class Vehicle(NamedTuple):
 def list_vehicles(instance: "Instance") -> dict[str, Vehicle]:
     """Without a fleet, they are identical and numbered from 1."""
     if instance.fleet is None:
-        vehicle = _resolved(instance, VehicleType())
+        vehicle = resolved(instance, VehicleType())
         count = min(instance.vehicles or instance.size, max(instance.customers, 1))
         return dict.fromkeys(map(str, range(1, count + 1)), vehicle)
     vehicles, taken = dict[str, Vehicle](), set[str]()
-    asked = {name.casefold() for name in instance.vehicle}
+    asked = {name.casefold() for name in (*instance.vehicle, *instance.usual_vehicle)}
     for index, kind in enumerate(instance.fleet):
         try:
-            vehicle, label = _resolved(instance, kind), label_of(kind, index)
+            vehicle, label = resolved(instance, kind), label_of(kind, index)
             for name in _names(instance, kind, label, MOST_VEHICLES - len(vehicles)):
                 if name.casefold() in taken:
                     raise InputError(f"the name {name!r} is repeated; give each vehicle its own")
@@ -97,7 +97,7 @@ def _names(instance: "Instance", kind: VehicleType, label: str, most: int) -> It
     return (label if count == 1 else f"{label} {number + 1}" for number in range(count))
 
 
-def _resolved(instance: "Instance", kind: VehicleType) -> Vehicle:
+def resolved(instance: "Instance", kind: VehicleType) -> Vehicle:
     start = _depot(instance, "start", kind.start, 0)
     is_open = instance.open_routes or (isinstance(kind.end, str) and kind.end.casefold() == NO_END)
     end = None if is_open else _depot(instance, "end", kind.end, start)

@@ -26,7 +26,11 @@ class DayDriving(Driving):
         day = schedule(self.instance, route, vehicle, SLACK)
         is_valid = day.is_on_time and day.end <= vehicle.due + SLACK
         is_valid = is_valid and (np.array([v.loads for v in day.visits]) <= self._room).all()
-        return day.costs.total if is_valid and self._is_within_limits(day.usage) else math.inf
+        if not (is_valid and self._is_within_limits(day.usage)):
+            return math.inf
+        usual = (self.instance.usual_vehicle[node].casefold() for node in stops)
+        changes = sum(bool(name) and name not in vehicle.ties for name in usual)
+        return day.costs.total + self.instance.change_cost * changes
 
     def _is_in_order(self, route: Sequence[int]) -> bool:
         instance, places = self.instance, {node: place for place, node in enumerate(route)}

@@ -59,7 +59,8 @@ class Reduction:
         else:
             fleet = Fleet(instance)
             cost = sum(fleet[trip.vehicle].cost(trip.stops) for trip in trips)
-        absent = np.setdiff1d(np.array(instance.stops, np.intp), tour + shift)
+        absent = np.arange(instance.size) >= instance.depots
+        absent[tour[tour > 0] + shift] = False
         cost += float(instance.prize[absent].sum())
         unplaced = int(np.count_nonzero(instance.prize[absent] == 0))
         priority = int(whole_priorities(instance)[absent].sum())
@@ -111,6 +112,7 @@ def _part(instance: Instance, stops: list[int]) -> Instance:
             due=due,
             skills=None,
             vehicle=None,
+            usual_vehicle=None,
             fleet=None,
             vehicles=instance.most_routes,
         )

@@ -23,6 +23,8 @@ def assumptions(instance: Instance) -> list[str]:
     elif instance.durations is None and (metadata.notation.pattern or travel.speed != 1):
         unit = "a minute" if metadata.notation.pattern else "in a unit of time"
         sentences.append(f"Vehicles cover speed={travel.speed:g} units of distance {unit}.")
+    if metadata.routing.common and metadata.routing.replaceable:
+        sentences.append("Ways are OSRM's, without traffic. Map data © OpenStreetMap contributors.")
     direction, scale = travel.rounding
     if direction != "exact":
         way = "" if direction == "nearest" else f" {direction}"

@@ -3,8 +3,6 @@
 import csv
 import io
 import itertools
-import json
-import math
 import shlex
 import tempfile
 from collections.abc import Iterable
@@ -16,7 +14,7 @@ from phga_ray.errors import InputError
 from phga_ray.formats.plans import format_for_sintef, format_plan
 from phga_ray.formats.vroom.reply import as_reply
 from phga_ray.model.result import TraceRow
-from phga_ray.report.assumptions import assumptions
+from phga_ray.report import drivers, result_json
 from phga_ray.report.geojson import as_geojson
 from phga_ray.report.page import as_page
 from phga_ray.report.record import Record
@@ -26,7 +24,6 @@ from phga_ray.report.workbook import as_workbook
 from phga_ray.storage.folder import StorageFolder
 from phga_ray.storage.writing import write_atomically
 
-FORMAT_VERSION = 1
 SUMMARY = "summary.csv"
 SUMMARY_COLUMNS = (
     *("instance", "vehicles", "distance", "feasible", "unassigned"),
@@ -59,18 +56,22 @@ class OutputFolder(StorageFolder):
             if path.resolve().parent == self.path.resolve() and path.name.casefold() in outputs:
                 raise InputError(f"the results would replace {path}; choose another output_dir=")
 
-    def save_plan(self, record: Record) -> None:
+    def save_plan(self, record: Record, has_times: bool = False) -> None:
+        """The times are too slow to work out while the search runs."""
         folder, name, result = self.path / record.job, record.instance.name, record.result
         folder.mkdir(parents=True, exist_ok=True)
+        details = result_json.details(record) | (
+            result_json.times_and_places(record) if has_times else {}
+        )
         write_atomically(folder / f"{name}.sol", format_plan(record.instance, result))
-        write_atomically(folder / f"{name}.json", _json_text(_details(record)))
+        write_atomically(folder / f"{name}.json", result_json.as_text(details))
         if record.instance.metadata.request:
             reply = as_reply(record.instance, result, record.schedules)
-            write_atomically(folder / f"{name}.vroom.json", _json_text(reply))
+            write_atomically(folder / f"{name}.vroom.json", result_json.as_text(reply))
 
     def save(self, record: Record) -> None:
         """The plan comes first, lest it be lost for the sake of a view of it."""
-        self.save_plan(record)
+        self.save_plan(record, has_times=True)
         folder, name = self.path / record.job, record.instance.name
         with self.lock:
             for each in {self.path, folder}:
@@ -82,9 +83,22 @@ class OutputFolder(StorageFolder):
             write_atomically(folder / f"{name}.trace.csv", _trace_text(record.result.trace))
         write_atomically(folder / f"{name}.schedule.csv", as_csv(record))
         write_atomically(folder / f"{name}.schedule.xlsx", as_workbook(record))
-        write_atomically(folder / f"{name}.html", as_page(record))
+        pages = self._save_for_drivers(folder / f"{name}.drivers", record)
+        write_atomically(folder / f"{name}.html", as_page(record, pages))
         if record.instance.travel.is_geographic:
             write_atomically(folder / f"{name}.geojson", as_geojson(record))
+
+    def _save_for_drivers(self, folder: Path, record: Record) -> dict[str, str]:
+        """Returns each vehicle's page. Those of an earlier plan go, lest one be handed out."""
+        if not drivers.has_drivers(record.instance):
+            return {}
+        folder.mkdir(exist_ok=True)
+        for path in (path for path in folder.iterdir() if path.suffix in drivers.SUFFIXES):
+            path.unlink()
+        for name, content in drivers.drivers_files(record):
+            write_atomically(folder / name, content)
+        stems = drivers.file_stems(record).items()
+        return {vehicle: f"./{folder.name}/{stem}.html" for vehicle, stem in stems}
 
     def _add_to_summary(self, folder: Path, record: Record) -> None:
         """Earlier rows stay, unless their plan has just been replaced."""
@@ -133,46 +147,6 @@ def dated_folder() -> Path:
             raise
         break
     return folder
-
-
-def _details(record: Record) -> dict[str, Any]:
-    instance, result = record.instance, record.result
-    return {
-        "format_version": FORMAT_VERSION,
-        "version": result.version,
-        "instance": instance.name,
-        "vehicles": result.vehicles,
-        "distance": result.distance,
-        "cost": result.cost,
-        "costs": result.costs._asdict(),
-        "feasible": result.feasible,
-        "interrupted": record.interrupted,
-        "fleet_lower_bound": result.fleet_lower_bound,
-        "routes": result.routes,
-        "route_vehicles": result.route_vehicles,
-        "ids": instance.ids,
-        "unassigned": result.unassigned,
-        "reasons": [
-            {"customer": customer, "id": instance.ids[customer], "reason": reason}
-            for customer, reason in result.reasons.items()
-        ],
-        "assumptions": assumptions(instance),
-        "seed": result.settings["seed"],
-        "generations": result.generations,
-        "offspring": result.offspring,
-        "timings": {"startup": result.startup_seconds, "search": result.search_seconds},
-        "settings": {k: "inf" if v == math.inf else v for k, v in result.settings.items()},
-        "history": [step._asdict() | {"cost": step.cost} for step in result.history],
-    }
-
-
-def _json_text(details: dict[str, Any]) -> str:
-    """A line per key: indenting would give each customer a line."""
-    lines = (
-        f"  {json.dumps(key)}: {json.dumps(value, ensure_ascii=False, allow_nan=False)}"
-        for key, value in details.items()
-    )
-    return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
 def _trace_text(rows: list[TraceRow]) -> str:

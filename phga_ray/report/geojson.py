@@ -1,4 +1,4 @@
-"""The plan as GeoJSON: a straight line for each route, and a point for each stop."""
+"""The plan as GeoJSON: a line for each route, and a point for each stop."""
 
 import json
 from collections.abc import Iterator
@@ -20,7 +20,7 @@ def as_geojson(record: Record) -> str:
 def _features(record: Record) -> Iterator[dict[str, Any]]:
     instance = record.instance
     assert instance.coordinates is not None
-    places, headings = instance.coordinates.tolist(), timetable.headings(instance)
+    places, headings = instance.coordinates.tolist(), timetable.headings(record)
     write = instance.metadata.notation.write
     for name, rows in timetable.rows(record).items():
         schedule, vehicle = record.schedules[name], timetable.vehicle_cell(instance, name)
@@ -33,6 +33,7 @@ def _features(record: Record) -> Iterator[dict[str, Any]]:
             totals |= {f"{part}_cost": round(cost, 2) for part, cost in parts if part != "prizes"}
             totals["cost"] = round(schedule.costs.total, 2)
         line = [places[visit.node] for visit in schedule.visits]
+        line = record.lines[name].tolist() if name in record.lines else line
         yield _feature("LineString", line, kind="route", vehicle=vehicle, **totals)
         for visit, row in zip(schedule.visits, (row for row in rows if row[1] != ""), strict=True):
             values = (write(value.value, 3) if isinstance(value, Time) else value for value in row)

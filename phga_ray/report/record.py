@@ -1,12 +1,14 @@
 """A finished run, with all that reports say about it."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from phga_ray.benchmarks.catalog import Benchmark
 from phga_ray.model.instance import Instance
+from phga_ray.model.plans import Fault
 from phga_ray.model.result import Result
-from phga_ray.model.schedule import Schedule, schedule
+from phga_ray.model.schedule import Schedule
+from phga_ray.model.travel import Floats
 
 # Published figures have two decimals, and the families' plans were made on rounded arcs.
 CENT, KNOWN_PRECISION = 0.01, 1e-4
@@ -20,13 +22,22 @@ class Record:
     job: str = ""  # Its folder within a sweep's.
     swept: str = ""  # The values that set this job apart.
     interrupted: bool = False
+    lines: Mapping[str, Floats] = field(default_factory=dict)  # Each vehicle's, along the streets.
+    faults: Sequence[Fault] = ()  # Only a plan that is checked can have any.
 
-    @cached_property
+    @property
     def schedules(self) -> dict[str, Schedule]:
         """By the vehicles' names."""
-        instance = self.instance
-        pairs = zip(self.result.route_vehicles, self.result.routes, strict=True)
-        return {name: schedule(instance, route, instance.roster[name]) for name, route in pairs}
+        return self.result.plan.schedules
+
+    def faults_at(self, name: str, node: int | None) -> list[str]:
+        """Of a vehicle's route: at a stop, or else those of the whole."""
+        return [
+            fault.cause
+            for fault in self.faults
+            if (fault.node if fault.node in self.instance.stops else None) == node
+            and (fault.vehicle == name or (fault.vehicle is None and node is not None))
+        ]
 
     def title(self, name: str) -> str:
         """A vehicle as a heading names it."""

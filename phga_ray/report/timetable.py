@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
+from phga_ray.formats.schedules import BREAK
 from phga_ray.model.instance import Instance
-from phga_ray.model.metadata import Notation, plain
+from phga_ray.model.metadata import InputMetadata, Notation, plain
 from phga_ray.model.schedule import Schedule
 from phga_ray.model.timing import Rest
 from phga_ray.model.windows import window_at
@@ -16,7 +17,7 @@ from phga_ray.report.record import Record
 from phga_ray.report.text import inert
 
 TIMES = ("arrival", "wait", "start", "departure", "ready", "due")
-BREAK = "break"
+VIOLATION = "violation"
 
 
 class Time(NamedTuple):
@@ -39,7 +40,7 @@ def load_headings(instance: Instance, kind: str) -> list[str]:
 
 
 def needs(instance: Instance) -> dict[str, list[Value]]:
-    """The columns about what each node asks for, where the instance has any."""
+    """The columns about what each node asks for and where it is, if the instance has any."""
     write, partners = instance.metadata.notation.write, instance.partners.tolist()
     columns: dict[str, list[Value]] = {
         "skills": [", ".join(sorted(skills)) for skills in instance.skills],
@@ -57,7 +58,10 @@ def needs(instance: Instance) -> dict[str, list[Value]]:
         ],
         "release": [Time(each) if each > -math.inf else "" for each in instance.release.tolist()],
     }
-    return {heading: column for heading, column in columns.items() if any(column)}
+    columns = {heading: column for heading, column in columns.items() if any(column)}
+    if instance.travel.is_geographic and instance.coordinates is not None:
+        columns["lat"], columns["lon"] = instance.coordinates.round(6).T[::-1].tolist()
+    return columns
 
 
 def has_types(instance: Instance) -> bool:
@@ -66,11 +70,13 @@ def has_types(instance: Instance) -> bool:
     return bool(instance.pickups.any() or instance.shipments or any(pauses))
 
 
-def headings(instance: Instance) -> list[str]:
+def headings(record: Record) -> list[str]:
     """Ours, then those of the user's unused columns, which give way if they are the same."""
+    instance = record.instance
     loads = *load_headings(instance, "demand"), *load_headings(instance, "load")
     names = ["vehicle", "order", "id", *TIMES, *loads, "distance", "total_distance"]
     names += *["type"] * has_types(instance), *["setup"] * has_setups(instance), *needs(instance)
+    names += [VIOLATION] * bool(record.faults)
     for heading in instance.metadata.extra_headings:
         while heading.lower() in (name.lower() for name in names):
             heading += " (input)"
@@ -103,21 +109,20 @@ def rows(record: Record) -> dict[str, list[list[Value]]]:
     """By the vehicles' names. A break has a row with no order."""
     instance = record.instance
     columns = Columns(
-        len(headings(instance)), has_types(instance), has_setups(instance), needs(instance)
+        len(headings(record)), has_types(instance), has_setups(instance), needs(instance)
     )
     return {
-        name: list(_rows(instance, name, each, columns)) for name, each in record.schedules.items()
+        name: list(_rows(record, name, each, columns)) for name, each in record.schedules.items()
     }
 
 
 def vehicle_cell(instance: Instance, name: str) -> Value:
     """Without a fleet, the vehicles have numbers."""
-    return name if instance.fleet else int(name)
+    return int(name) if not instance.fleet and name in instance.roster else name
 
 
-def _rows(
-    instance: Instance, name: str, schedule: Schedule, columns: Columns
-) -> Iterator[list[Value]]:
+def _rows(record: Record, name: str, schedule: Schedule, columns: Columns) -> Iterator[list[Value]]:
+    instance = record.instance
     notation, total, last = instance.metadata.notation, 0.0, len(schedule.calls) + 1
 
     def span(time: float) -> float:
@@ -157,7 +162,10 @@ def _rows(
         if columns.has_types:
             row.append({0: "start", last: "end"}.get(order) or kind_of(instance, node))
         row += [span(visit.setup)] * columns.has_setups
-        yield [*row, *(column[node] for column in columns.needs.values()), *extras(instance, node)]
+        row += (column[node] for column in columns.needs.values())
+        if record.faults:  # Those of the whole route stand at its start.
+            row.append("; ".join(record.faults_at(name, node if order else None)))
+        yield [*row, *extras(instance, node)]
     yield from map(rest_row, schedule.last_rests)
 
 
@@ -167,17 +175,26 @@ def decimals(notation: Notation) -> int:
 
 
 def as_csv(record: Record) -> str:
-    instance, text = record.instance, io.StringIO()
-    writer, notation = csv.writer(text, lineterminator="\n"), instance.metadata.notation
-    writer.writerow(map(inert, headings(instance)))
+    """With the separator and the decimal mark of the input."""
+    metadata, text = record.instance.metadata, io.StringIO()
+    writer = csv.writer(text, delimiter=metadata.separator, lineterminator="\n")
+    writer.writerow(map(inert, headings(record)))
     for table in rows(record).values():
         for row in table:
-            writer.writerow(_written(value, notation) for value in row)
+            writer.writerow(_written(value, metadata) for value in row)
     # Excel takes a file without the mark for its own code page.
     return "\ufeff" * (not text.getvalue().isascii()) + text.getvalue()
 
 
-def _written(value: Value, notation: Notation) -> str:
-    if isinstance(value, Time):
-        return notation.write(value.value, decimals(notation))
-    return inert(value) if isinstance(value, str) else plain(value)
+def _written(value: Value, metadata: InputMetadata) -> str:
+    notation = metadata.notation
+    if isinstance(value, str):
+        return inert(value)
+    text = (
+        notation.write(value.value, decimals(notation)) if isinstance(value, Time) else plain(value)
+    )
+    return (
+        text
+        if isinstance(value, Time) and notation.pattern
+        else text.replace(".", metadata.decimal)
+    )

@@ -1,126 +1,98 @@
-"""The schedule as a workbook: a summary, a sheet for each vehicle, and the stops left out."""
+"""The schedule as a workbook: a summary, a sheet for each vehicle, and what needs attention."""
 
-import io
 import math
 import re
-from collections.abc import Iterable, Sequence
-from itertools import chain, count, zip_longest
-from typing import Any
+from collections.abc import Sequence
 
-from phga_ray.model.metadata import LONGEST_SPAN, Notation
+import numpy as np
+
+from phga_ray.model.instance import Instance
+from phga_ray.model.schedule import Schedule
+from phga_ray.model.travel import MINUTES_PER_HOUR
 from phga_ray.report import timetable
 from phga_ray.report.assumptions import assumptions
+from phga_ray.report.book import Book
+from phga_ray.report.contacts import name_column, role_of
 from phga_ray.report.costs import cost_by_part
 from phga_ray.report.record import Record
-from phga_ray.report.text import FORMULA_SIGNS, one_line
 from phga_ray.report.timetable import Time, Value
 
 COSTS = ("fixed cost", "distance cost", "time cost", "cost")
-FORMATS = {"%Y": "yyyy", "%m": "mm", "%d": "dd", "%H": "hh", "%I": "h", "%M": "mm", "%S": "ss"}
-FORMATS |= {"T": " ", "%p": "AM/PM"}
-NARROWEST, WIDEST = 9, 50
-LONGEST_TITLE = 31
+
+# A number that would come back as it was typed, unlike 007, +49 or one of 16 digits.
+NUMBER = re.compile(r"-?(0|[1-9]\d{0,10})(\.\d{1,9})?", re.ASCII)
 
 
 def as_workbook(record: Record) -> bytes:
-    instance = record.instance
-    book, headings = Book(instance.metadata.notation), timetable.headings(instance)
-    loads = timetable.load_headings(instance, "load")
-    summary = (
-        "vehicle",
-        "stops",
-        "departure",
-        "end",
-        *loads,
-        "distance",
-        *COSTS * instance.has_costs,
-    )
-    totals = [_totals(record, name) for name in record.schedules]
-    book.add("Summary", summary, totals, [*cost_by_part(record), *assumptions(instance)])
-    if reasons := record.result.reasons.items():
+    instance, result, book = record.instance, record.result, Book(record.instance.metadata.notation)
+    _add_summary(book, record)
+    if record.faults:
+        faults = [
+            (vehicle or "", "" if node is None else instance.ids[node], cause)
+            for vehicle, node, cause in record.faults
+        ]
+        book.add("Broken rules", ("vehicle", "stop", "rule"), faults)
+    if reasons := result.reasons.items():
         left = [(instance.ids[n], reason, *timetable.extras(instance, n)) for n, reason in reasons]
-        book.add("Left out", ("id", "reason", *instance.metadata.extra_headings), left)
+        headings = ("id", "reason", *instance.metadata.extra_headings)
+        book.add("Left out", *_for_dispatchers(instance, headings, left))
+    if result.changes:
+        changes = [(c.id, c.before or "", c.after or "", c.reason) for c in result.changes]
+        book.add("Changes", ("stop", "before", "after", "reason"), changes)
+    own = timetable.headings(record)
     for name, rows in timetable.rows(record).items():
-        book.add(record.title(name), headings, rows)
+        book.add(record.title(name), *_for_dispatchers(instance, own, rows))
     return book.close()
 
 
-def _totals(record: Record, name: str) -> Sequence[Value]:
-    schedule = record.schedules[name]
-    first, usage, costs = schedule.visits[0], schedule.usage, schedule.costs
-    amounts = (costs.fixed, costs.distance, costs.time, costs.total) * record.instance.has_costs
-    figures = [*(round(load, 6) for load in first.loads), round(usage.distance, 3)]
-    figures += (round(amount, 2) for amount in amounts)
-    vehicle = timetable.vehicle_cell(record.instance, name)
-    return [vehicle, usage.stops, Time(first.departure), Time(schedule.end), *figures]
+def _add_summary(book: Book, record: Record) -> None:
+    instance = record.instance
+    headings = ["vehicle", "stops", "departure", "end", *timetable.load_headings(instance, "load")]
+    headings += "distance", *COSTS * instance.has_costs, "hours"
+    headings += timetable.load_headings(instance, "pickup") * instance.pickups.any().item()
+    figures, rows = [_figures(instance, each) for each in record.schedules.values()], []
+    for (name, each), own in zip(record.schedules.items(), figures, strict=True):
+        times = Time(each.visits[0].departure), Time(each.end)
+        rows.append([timetable.vehicle_cell(instance, name), own[0], *times, *_rounded(own[1:])])
+    if figures:
+        stops, *sums = map(math.fsum, zip(*figures, strict=True))
+        rows.append(["Total", stops, "", "", *_rounded(sums)])
+    book.add("Summary", headings, rows, [*cost_by_part(record), *assumptions(instance)])
 
 
-class Book:
-    """Sheets that are ready to print. openpyxl takes three times as long to write them."""
+def _figures(instance: Instance, route: Schedule) -> list[float]:
+    """Its load is all that it delivers, on any trip."""
+    usage, costs, stops = route.usage, route.costs, [visit.node for visit in route.stops]
+    amounts = (costs.fixed, costs.distance, costs.time, costs.total) * instance.has_costs
+    loads, pickups = (
+        np.sum(each[stops], axis=0).tolist() for each in (instance.loads, instance.pickups)
+    )
+    figures = [usage.stops, *loads, usage.distance, *(round(amount, 2) for amount in amounts)]
+    return [*figures, usage.duration / MINUTES_PER_HOUR, *pickups * instance.pickups.any().item()]
 
-    def __init__(self, notation: Notation) -> None:
-        import xlsxwriter  # Slow to import.
 
-        self._notation, self._file = notation, io.BytesIO()
-        self._book = book = xlsxwriter.Workbook(self._file, {"in_memory": True})
-        pattern = notation.pattern
-        for code, replacement in FORMATS.items():
-            pattern = pattern.replace(code, replacement)
-        self._clock = book.add_format({"num_format": pattern})
-        # With the prefix, text is no formula even after it has been edited.
-        self._bold = book.add_format({"bold": True, "quote_prefix": True})
-        self._quoted = book.add_format({"quote_prefix": True})
+def _rounded(figures: Sequence[float]) -> list[Value]:
+    return [round(figure, 3) for figure in figures]
 
-    def add(
-        self,
-        title: str,
-        headings: Sequence[str],
-        rows: Iterable[Sequence[Value]],
-        notes: Sequence[str] = (),
-    ) -> None:
-        sheet, table = self._book.add_worksheet(self._valid(title)), list(rows)
-        for column, (heading, *values) in enumerate(zip_longest(headings, *table, fillvalue="")):
-            self._write_text(sheet, 0, column, str(heading), self._bold)
-            for row, value in enumerate(values, 1):
-                self._write(sheet, row, column, value)
-            sheet.set_column(column, column, self._width([heading, *values]))
-        for row, note in enumerate(notes, len(table) + 2):
-            self._write(sheet, row, 0, note)
-        sheet.freeze_panes(1, 0)
-        sheet.repeat_rows(0)
-        sheet.set_landscape()
-        sheet.fit_to_pages(1, 0)
 
-    def close(self) -> bytes:
-        self._book.close()
-        return self._file.getvalue()
+def _for_dispatchers(
+    instance: Instance, headings: Sequence[str], rows: Sequence[Sequence[Value]]
+) -> tuple[list[str], list[list[Value]]]:
+    """With the customer's name and address first, and the input's numbers as numbers."""
+    extras, named = instance.metadata.extra_headings, name_column(instance)
+    first, roles = len(headings) - len(extras), [role_of(heading) for heading in extras]
+    leading = [] if named is None else [named, *(n for n, r in enumerate(roles) if r == "address")]
+    order = list(dict.fromkeys([*(first + column for column in leading), *range(len(headings))]))
+    plain = {first + column for column, role in enumerate(roles) if not role}
+    mark = instance.metadata.decimal
+    table = [
+        [_typed(row[n], mark) if n in plain else row[n] for n in order]
+        for row in ([*row, *[""] * (len(headings) - len(row))] for row in rows)
+    ]
+    return [headings[column] for column in order], table
 
-    def _valid(self, title: str) -> str:
-        """Excel takes only short titles that differ, without some signs."""
-        stem = re.sub(r"[][:*?/\\']", " ", one_line(title))[:LONGEST_TITLE].strip() or "Vehicle"
-        taken = {"history", *(sheet.name.casefold() for sheet in self._book.worksheets())}
-        numbered = (f"{stem[: LONGEST_TITLE - 8]} ({number})" for number in count(2))
-        return next(each for each in chain([stem], numbered) if each.casefold() not in taken)
 
-    def _width(self, values: Sequence[Value]) -> int:
-        texts = [self._notation.write(0)] * any(isinstance(value, Time) for value in values)
-        texts += [str(value) for value in values if not isinstance(value, Time)]
-        return min(max(max(map(len, texts)) + 2, NARROWEST), WIDEST)
-
-    def _write(self, sheet: Any, row: int, column: int, value: Value) -> None:
-        notation = self._notation
-        if isinstance(value, str):
-            style = self._quoted if value.startswith(FORMULA_SIGNS) else None
-            self._write_text(sheet, row, column, value, style)
-        elif not isinstance(value, Time):
-            sheet.write_number(row, column, value)
-        elif notation.pattern and abs(value.value) <= LONGEST_SPAN:
-            moment = notation.moment(value.value)
-            shown = moment if notation.has_date else moment.time()
-            sheet.write_datetime(row, column, shown, self._clock)
-        elif math.isfinite(value.value):
-            sheet.write_number(row, column, round(float(value.value) / notation.unit, 3))
-
-    def _write_text(self, sheet: Any, row: int, column: int, text: str, style: Any) -> None:
-        if text:
-            sheet.write_string(row, column, one_line(text), style)
+def _typed(value: Value, mark: str) -> Value:
+    if not isinstance(value, str) or (mark != "." and "." in value):
+        return value
+    return float(text) if NUMBER.fullmatch(text := value.replace(mark, ".")) else value

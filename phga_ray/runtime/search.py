@@ -11,11 +11,11 @@ from phga_ray.evolution.progress import Progress
 from phga_ray.evolution.trace import with_all_columns
 from phga_ray.model.checker import check
 from phga_ray.model.instance import Instance
-from phga_ray.model.result import Result, TraceRow
-from phga_ray.model.solution import Routes, Solution
-from phga_ray.preparation.earlier import numbered
+from phga_ray.model.result import Result, TraceRow, facts_of
+from phga_ray.model.solution import Solution
 from phga_ray.preparation.reduction import Reduction
 from phga_ray.preparation.trips import Trip
+from phga_ray.replanning import Replanning
 from phga_ray.settings.compose import compose
 from phga_ray.settings.modern import ModernSettings
 from phga_ray.settings.run import Settings
@@ -41,14 +41,15 @@ class Search:
         instance: Instance,
         settings: Settings,
         workers: int,
-        initial: Routes | None = None,
+        replanning: Replanning | None = None,
         checkpoint: Checkpoint | None = None,
     ) -> None:
-        self._began, self._instance = time.monotonic(), instance
+        self._began = time.monotonic()
         self._settings = settings = settings.for_instance(instance)
-        if not initial and (stated := instance.metadata.initial):
-            initial = numbered(instance, stated.values(), stated)
-        self._reduction = reduction = Reduction(instance, initial, str(settings.run.objective))
+        self._replanning = day = replanning or Replanning(instance, None, settings.run)
+        self._reduction = reduction = Reduction(
+            day.searched, list(day.routes), str(settings.run.objective)
+        )
         self.checkpoint = checkpoint  # None until the clock starts.
         if checkpoint and checkpoint.customers != reduction.servable.customers:
             raise InputError(f"{instance.name}: its checkpoint is for other stops than these")
@@ -126,27 +127,29 @@ class Search:
         """The best plan so far, checked."""
         job, reduction, progress = self._job, self._reduction, self.progress
         routes, reasons = reduction.restore(self._within_fleet(progress.best))
-        verdict = check(self._instance, routes)
+        verdict = check(self._replanning.searched, routes)
         if verdict.violations or verdict.unassigned != sorted(reasons):
             raise RuntimeError(f"the search made a plan that the checker rejects: {verdict}")
+        plan, reasons, changes = self._replanning.outcome(routes, reasons)
         time_limit = job.seconds if job.seconds < math.inf else None
+        # Vehicles whose day is over, and the way so far, are no part of the search.
+        more = len(plan.routes) - verdict.vehicles
+        distance, costs = verdict.distance, verdict.costs
+        if self._replanning.remainder:
+            distance, costs = plan.distance, plan.costs
+        history = [
+            step.plus(more, distance - verdict.distance, costs.total - verdict.cost)
+            for step in progress.history
+        ]
         return Result(
-            vehicles=verdict.vehicles,
-            distance=verdict.distance,
-            cost=verdict.cost,
-            costs=verdict.costs,
-            routes=[route if self._instance.fleet else list(route) for route in routes],
-            route_vehicles=[str(route.vehicle) for route in routes],
-            feasible=verdict.feasible,
-            unassigned=verdict.unassigned,
-            ids=self._instance.ids,
-            reasons=reasons,
-            fleet_lower_bound=reduction.fleet_bound,
+            **facts_of(plan, distance, costs, reasons),
+            changes=changes,
+            fleet_lower_bound=max(reduction.fleet_bound + more, 0),
             generations=progress.generations,
             offspring=progress.offspring,
             startup_seconds=self._startup_seconds,
             search_seconds=progress.seconds,
-            history=progress.history,
+            history=history,
             settings=self._settings.as_dict() | {"workers": job.workers, "time_limit": time_limit},
             trace=with_all_columns(self._trace),
         )

@@ -12,8 +12,8 @@ from phga_ray.evolution.progress import Progress
 from phga_ray.model.features import variant_for
 from phga_ray.model.instance import Instance
 from phga_ray.model.result import Interrupted, Result
-from phga_ray.model.solution import Routes
 from phga_ray.operators.work import prepare
+from phga_ray.replanning import Replanning
 from phga_ray.runtime.backend import Backend, available_cpus
 from phga_ray.runtime.search import Runner, Search
 from phga_ray.runtime.threads import ThreadBackend
@@ -54,10 +54,10 @@ class Solver:
         instance: Instance,
         settings: Settings,
         on_progress: Callable[[Progress], None] = lambda _: None,
-        initial: Routes | None = None,
+        replanning: Replanning | None = None,
     ) -> Result:
         """`Interrupted` and `SearchError` hold a result, if the search had begun."""
-        search = Search(instance, settings, self.workers(settings.run), initial)
+        search = Search(instance, settings, self.workers(settings.run), replanning)
         try:
             for progress in filter(None, search.steps(self.runner(settings, Slot()))):
                 on_progress(progress)

@@ -15,10 +15,11 @@ from phga_ray.settings.run import ALGORITHMS
 
 PATH_KEYS = (
     *("instance", "dataset", "data_dir", "distances", "durations", "fleet", "initial"),
-    *("output_dir", "resume", "operators_dir"),
+    *("output_dir", "resume", "operators_dir", "router"),
 )
 NAME_KEYS = (
-    *("address", "sheet", "depot", "depot_hours"),
+    *("address", "sheet", "depot", "depot_hours", "now", "unavailable"),
+    *("tiles", "tiles_attribution"),
     *(f"columns.{each.name}" for each in fields(Columns)),
 )
 

@@ -89,6 +89,8 @@ class RuleSettings:
     rounding: str | None = None
     distances: str | None = None
     durations: str | None = None
+    router: str | None = None
+    router_timeout: float | None = None
 
     @property
     def matrix_files(self) -> list[Path]:
@@ -107,6 +109,8 @@ class RuleSettings:
                 at_least(key, count, 1)
         if self.speed is not None:
             between("speed", self.speed_and_unit()[0], 1e-6, 1e9)
+        if self.router_timeout is not None:
+            between("router_timeout", self.router_timeout, 0.01, 86_400)
         if self.detour is not None:
             between("detour", self.detour, 1, 10)
         if self.rounding is not None:

@@ -1,6 +1,7 @@
 """The settings of a run, whichever algorithm it uses. Their defaults are in conf/config.yaml."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
@@ -20,6 +21,7 @@ ALGORITHMS: dict[str, type[SearchSettings]] = {"paper": PaperSettings, "modern":
 BACKENDS = ("ray", "threads")
 OBJECTIVES = ("fleet", "distance", "cost")
 BALANCES = ("duration", "stops", "load")
+TILES = re.compile(r"(?P<origin>https?://[\w.-]+(:\d+)?)/(?=.*{z})(?=.*{x})(?=.*{y})\S*", re.ASCII)
 PAPER_SECONDS = 120.0
 LEAST_MODERN_SECONDS, MOST_MODERN_SECONDS = 10.0, 600.0
 
@@ -37,6 +39,9 @@ class RunSettings:
     balance: str | None
     balance_slack: float
     initial: str | None
+    now: str | None
+    unavailable: str | None
+    change_cost: float | None
     time_limit: float | None
     max_generations: int | None
     seed: int
@@ -49,6 +54,8 @@ class RunSettings:
     resume: str | None
     operators_dir: str | None
     trace: bool
+    tiles: str
+    tiles_attribution: str
 
     def validate(self) -> None:
         one_of("objective", self.objective or "fleet", OBJECTIVES)
@@ -61,6 +68,12 @@ class RunSettings:
             if self.algorithm == "paper":
                 raise InputError("the paper does not model balance; give algorithm=modern")
         between("balance_slack", self.balance_slack, 0, 10)
+        for key in ("now", "unavailable", "change_cost") * (self.algorithm == "paper"):
+            if getattr(self, key) is not None:
+                raise InputError(f"the paper does not model {key}=; give algorithm=modern")
+        between("change_cost", self.change_cost or 0, 0, 1e12)
+        if not TILES.fullmatch(self.tiles or ""):
+            raise InputError("tiles must be such as https://tiles.example.org/{z}/{x}/{y}.png")
         one_of("backend", self.backend, BACKENDS)
         if self.address is not None and self.backend != "ray":
             raise InputError("address= is that of a Ray cluster, so it needs backend=ray")

@@ -89,6 +89,8 @@ def _further_rules(instance: Instance) -> list[Any]:
     if day_features(instance):
         rules += instance.windows, instance.shipments, instance.backhauls, instance.profiles
         rules += instance.setup, instance.addresses, instance.pickups, instance.release
+    if instance.change_cost:
+        rules += instance.change_cost, instance.usual_vehicle
     return rules
 
 

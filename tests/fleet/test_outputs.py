@@ -8,9 +8,8 @@ import openpyxl
 import pytest
 
 import phga_ray
-from phga_ray.formats.earlier_plans import read_earlier_plan
 
-from support import ROOT, write
+from support import ROOT, earlier_routes, write
 
 QUICK = "backend=threads", "max_generations=2", "workers=1", "output_dir=out"
 STOPS = """id,lat,lon,weight,pallets,skills,prize
@@ -78,9 +77,7 @@ def test_check_knows_whose_each_route_is(phga, day):
 @pytest.mark.parametrize("suffix", ["json", "sol", "schedule.csv", "schedule.xlsx"])
 def test_each_plan_is_read_again_with_its_vehicles(phga, day, suffix):
     phga(*day, *QUICK)
-    routes = read_earlier_plan(
-        Path(f"out/day.{suffix}"), phga_ray.read("day.csv", fleet="fleet.csv")
-    )
+    routes = earlier_routes(f"out/day.{suffix}", phga_ray.read("day.csv", fleet="fleet.csv"))
     assert [(route, route.vehicle) for route in routes] == [([2], "Van 1"), ([1], ODD)]
 
 

@@ -1,13 +1,10 @@
 """The report, in a real browser."""
 
-import os
 import re
-import shutil
 from itertools import pairwise
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 from support import QUICK, write
 
@@ -21,14 +18,6 @@ heavy,0,-10,99,,
 """
 
 
-@pytest.fixture(scope="module")
-def browser():
-    if not (path := shutil.which("chromium") or shutil.which("google-chrome")):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("there is no Chromium on the PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
-
-
 @pytest.fixture
 def open_report(phga, browser):
     page, mishaps = browser.new_page(), []
@@ -37,7 +26,12 @@ def open_report(phga, browser):
     page.on("pageerror", lambda event: mishaps.append(event))
 
     def run(text, *words):
-        phga(f"instance={write('stops.csv', text)}", "capacity=9", *QUICK, *words)
+        phga(
+            f"instance={write('stops.csv', text)}",
+            *["capacity=9"] * ("demand" in text),
+            *QUICK,
+            *words,
+        )
         page.goto(Path("out/stops.html").resolve().as_uri())
         return page
 
@@ -73,10 +67,10 @@ def test_it_shows_the_plan_and_users_text_as_text(open_report):
 def test_picking_a_route_highlights_it_in_both_views(open_report, handle):
     page = open_report(STOPS)
     page.click(handle, force=True)
-    assert opacities(page, "#map g") == opacities(page, "button") == [False, True]
+    assert opacities(page, "#map g") == opacities(page, "button.lane") == [False, True]
     assert [sheet.is_visible() for sheet in page.locator(".driver").all()] == [False, True]
     page.keyboard.press("Escape")
-    assert opacities(page, "#map g") == opacities(page, "button") == [True, True]
+    assert opacities(page, "#map g") == opacities(page, "button.lane") == [True, True]
 
 
 def test_each_driver_gets_a_printed_page(open_report):
@@ -85,7 +79,7 @@ def test_each_driver_gets_a_printed_page(open_report):
 
     page = open_report(STOPS)
     assert pages() == 1 + 2
-    page.click("button")
+    page.click("button.lane")
     assert pages() == 1
 
 

@@ -35,7 +35,15 @@ def test_the_schedule_speaks_as_the_input_did(phga):
         "1,3,depot,1:10 AM,0,1:10 AM,1:10 AM,10:00 PM,6:00 AM,0,0,50,120,",
     ]
     book = openpyxl.load_workbook("out/stops.schedule.xlsx")
-    assert [cell.value for cell in book["Summary"][2]] == [1, 2, time(22, 30), time(1, 10), 5, 120]
+    assert [cell.value for cell in book["Summary"][2]] == [
+        1,
+        2,
+        time(22, 30),
+        time(1, 10),
+        5,
+        120,
+        2.667,
+    ]
     assert [cell.value for cell in book["Vehicle 1"][4][2:6]] == [
         "B",
         time(23, 50),

@@ -89,6 +89,7 @@ def parse_table(
         times.note,
     ]
     metadata = InputMetadata(times.notation, "km" * is_geographic(table), tuple(nodes.file_order))
+    metadata = replace(metadata, **_style(grid.separator, numbers))
     warnings = list(_warnings(table, nodes.depots))
     try:
         instance = Instance(
@@ -127,6 +128,12 @@ def _table(
     table = Table(grid, index, reading.columns, pair_with_fleet)
     require_size(len(table.rows) - 1, has_matrix, grid.rows[-1].error)
     return table
+
+
+def _style(separator: str, numbers: Numbers) -> dict[str, Any]:
+    """For the schedule. Semicolons go with decimal commas, unless the numbers say otherwise."""
+    is_comma = numbers.marks == {","} or (separator == ";" and not numbers.marks)
+    return {"separator": separator.strip(" ") or ",", "decimal": "," if is_comma else "."}
 
 
 def _hours_of_vehicles(nodes: Nodes, times: Times) -> list[Window]:

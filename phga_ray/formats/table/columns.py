@@ -6,7 +6,7 @@ from phga_ray.formats.table.headings import meaning
 # Of a number, a time or a position, whose patterns would be slow on a page of text.
 LONGEST_VALUE = 200
 
-TEXT_ROLES = ("id", "skills", "vehicle", "start", "end", "pair")
+TEXT_ROLES = ("id", "skills", "vehicle", "start", "end", "pair", "router")
 
 
 class Columnar:

@@ -17,7 +17,7 @@ from phga_ray.formats.table.headings import words_of
 from phga_ray.formats.table.loads import UNLIMITED
 from phga_ray.model.fleet import LIMITS, NO_END, Break, Limit, VehicleType
 from phga_ray.model.instance import Instance
-from phga_ray.model.metadata import Notation
+from phga_ray.model.metadata import Notation, Routing
 from phga_ray.model.windows import as_windows
 from phga_ray.settings.inputs import MINUTES_PER
 
@@ -72,7 +72,9 @@ def vehicle_types(
 def described(instance: Instance, fleet: FleetTable) -> Instance:
     """With what the table said beyond the vehicles."""
     metadata = instance.metadata.remarking([_summary(fleet, len(instance.roster))], fleet.warnings)
-    return instance.replace(metadata=replace(metadata, objective=fleet.objective))
+    routers = zip(fleet.labels, (entry.text for entry in fleet.entries("router")), strict=True)
+    routing = Routing(of_vehicles={label: router for label, router in routers if router})
+    return instance.replace(metadata=replace(metadata, objective=fleet.objective, routing=routing))
 
 
 def _summary(fleet: FleetTable, vehicles: int) -> str:

@@ -31,6 +31,7 @@ ALIASES = {
     "fixed_cost": "fix(ed)?(costs?)?|costs?(fixed|perday|peruse)|dailycosts?|dayrate|fixkosten",
     "distance_cost": "(unit)?(distance|km)costs?|(costs?(per|x)?|per)(km|kilomet(re|er)|distance)",
     "hour_cost": "(hour|hourly)(costs?|rate)|(costs?(per)?|per)(hour|hr|h)|stundensatz",
+    "router": "(router|osrm|routing)(server|url)?",
     "speed_factor": "speedfactor|relativespeed",
     "break": f"{_BREAK}(time|duration|length|dauer)?",
     "break_window": f"{_BREAK}((time)?windows?|between|slot|fenster)",

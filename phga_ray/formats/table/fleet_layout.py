@@ -78,7 +78,7 @@ class FleetTable(Columnar):
                 raise self.header.error(
                     f"the column {first.heading!r} may state a rule, but is not understood. Costs "
                     "are fixed_cost, distance_cost and hour_cost, speed is speed_factor, and there "
-                    "are break, break_window and reload; "
+                    "are break, break_window, reload and router; "
                     "remove any other such column to plan without it"
                 )
             heading = self.column(index)[0].heading

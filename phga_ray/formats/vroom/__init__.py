@@ -20,7 +20,7 @@ from phga_ray.formats.vroom.vehicles import (
 )
 from phga_ray.model.fleet import NO_END, VehicleError, VehicleType
 from phga_ray.model.instance import Instance
-from phga_ray.model.metadata import InputMetadata
+from phga_ray.model.metadata import InputMetadata, Routing
 from phga_ray.model.profiles import Profile
 from phga_ray.model.sizes import require_size
 from phga_ray.model.validation import NodeError
@@ -78,6 +78,10 @@ def parse_request(document: Any, whole: Row) -> Instance:
         clock.notation,
         "km" * (has_distances or "coordinates" in travel),
         objective="cost",
+        routing=Routing(
+            replaceable=("distances", "durations") * (roads.estimated == roads.profiles),
+            nowhere=tuple(node for node, place in enumerate(places) if place == ANYWHERE),
+        ),
         initial={str(each.whole("id")): first_route(each, labels) for each in vehicles},
         request=Request(
             {labels[task.key]: _echo(task, roads) for task in tasks},
@@ -190,7 +194,7 @@ def _warnings(roads: Roads, travel: dict[str, Any]) -> Iterator[str]:
         yield f"No vehicle has the profile {name!r}, so its matrices are not used."
     for name in roads.estimated:
         if "distances" in travel or name != DEFAULT_PROFILE:
-            yield f"The profile {name!r} has no matrix, so its ways are a van's estimates."
+            yield f"The profile {name!r} has no matrix, so its ways are a van's."
     for name in (name for name in roads.profiles if not roads.has(name, "distances")):
         if name not in roads.estimated:
             way = "estimated from the locations" if "coordinates" in travel else "minutes of travel"

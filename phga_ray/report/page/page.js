@@ -13,6 +13,7 @@ function pick(vehicle) {
 }
 
 document.getElementById("overview").addEventListener("click", (event) => {
+  if (event.defaultPrevented || event.target.closest(".controls")) return;
   pick(event.target.closest("[data-vehicle]")?.dataset.vehicle ?? null);
 });
 document.addEventListener("keydown", (event) => event.key === "Escape" && pick(null));

@@ -1,15 +1,12 @@
-"""From places, times and the search's history to positions in the page's drawings."""
+"""From times and the search's history to positions in the page's drawings."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from phga_ray.model.metadata import MINUTES_PER_DAY, Notation, plain
 from phga_ray.model.result import Improvement
 from phga_ray.model.schedule import Visit
-from phga_ray.model.travel import Floats
 
 CLOCK_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, MINUTES_PER_DAY)
 MOST_TICKS = 7
@@ -19,28 +16,6 @@ def round_step(least: float) -> float:
     """The first of 1, 2, 5, 10, 20 … that is as large."""
     power = 10.0 ** math.floor(math.log10(least))
     return next(factor * power for factor in (1, 2, 5, 10, 20) if factor * power >= least)
-
-
-class Map:
-    """The longer side is 1,000 units, less a margin, and north is up."""
-
-    SIDE, MARGIN, LEAST_SIDE = 1000, 45, 450
-
-    def __init__(self, points: Floats, nodes: Sequence[int]) -> None:
-        shown = points[list(nodes)]
-        low, high = shown.min(axis=0), shown.max(axis=0)
-        extent = max(float((high - low).max()), 1e-9)
-        scale = (self.SIDE - 2 * self.MARGIN) / extent
-        size = np.maximum((high - low) * scale + 2 * self.MARGIN, self.LEAST_SIDE).round()
-        self.width, self.height = size.tolist()
-        placed = ((shown - (low + high) / 2) * (scale, -scale) + size / 2).round(1)
-        self.points = dict(zip(nodes, placed.tolist(), strict=True))
-        self.radius = round(min(max(110 / math.sqrt(len(shown)), 3), 15), 1)
-        self.ruler = round_step(extent / 12)
-        self.ruler_width = round(self.ruler * scale, 1)
-
-    def line(self, nodes: Sequence[int]) -> str:
-        return " ".join(f"{x:g},{y:g}" for x, y in map(self.points.__getitem__, nodes))
 
 
 class TimeAxis:

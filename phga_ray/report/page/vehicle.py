@@ -10,6 +10,7 @@ GOLDEN_ANGLE = 137.508
 
 class Vehicle(NamedTuple):
     number: int
+    name: str
     title: str
     schedule: Schedule
 

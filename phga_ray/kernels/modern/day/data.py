@@ -18,6 +18,7 @@ STOP = np.dtype(
         *SPAN,
         *(("partner", "i4"), ("is_second", "i4")),  # In a shipment.
         *(("address", "u4"), ("place", "u4"), ("release", "f8")),
+        *(("usual", "u8"), ("change_cost", "f8")),  # For any other vehicle type than that.
     ]
 )
 BREAK = np.dtype(
@@ -116,6 +117,11 @@ def _stops(instance: Instance, places: Array, origin: float, windows: WindowTabl
     stops["is_second"][instance.shipment_stops[1] - shift] = 1
     stops["address"], stops["place"] = instance.addresses[places], places
     stops["release"][1:own] = (instance.release[places[1:own]] - origin).clip(0)
+    if instance.change_cost:
+        types = {tie: n for n, each in enumerate(instance.vehicle_types) for tie in each.ties}
+        names = [instance.usual_vehicle[place].casefold() for place in places[1:own]]
+        stops["usual"][1:own] = [types.get(name, len(instance.vehicle_types)) for name in names]
+        stops["change_cost"][1:own] = [instance.change_cost * bool(name) for name in names]
     return stops
 
 

@@ -22,6 +22,7 @@ from phga_ray.kernels.modern.day.candidates import (
 from phga_ray.kernels.modern.day.routes import DayRoutes, visit_at
 from phga_ray.kernels.modern.problem import ProblemData
 from phga_ray.kernels.modern.rules import returns
+from phga_ray.kernels.modern.rules.changes import change_cost
 from phga_ray.kernels.modern.rules.several_windows import ROUNDING
 from phga_ray.kernels.random import Random
 
@@ -140,13 +141,18 @@ def _scan_shipment(
 
 @helper
 def _scan_trips(
-    problem: ProblemData, plan: DayRoutes, request: Request, index: int, random: Random
+    problem: ProblemData,
+    plan: DayRoutes,
+    request: Request,
+    index: int,
+    fixed: Added,
+    random: Random,
 ) -> None:
     """A trip of its own, before any other or after the last."""
     route = plan.routes[index]
     number, depot = unsigned(route.vehicle), visit_at(plan, route, 0).node
     first, last = unsigned(request.first), unsigned(request.second or request.first)
-    trip = step_to(problem, number, depot, first)
+    trip = plus(fixed, step_to(problem, number, depot, first))
     trip = plus(trip, step_to(problem, number, first, last)) if request.second else trip
     for position in range(route.size + 1):
         here, after = visit_at(plan, route, position), visit_at(plan, route, position + 1)
@@ -174,10 +180,13 @@ def scan(
     if not (route.stops or plan.unused[number] > 0):
         return False
     opening = 0.0 if route.stops else step.opening * problem.fleet.vehicles[number].fixed_cost
+    changes = change_cost(problem.day.stops[unsigned(request.first)], number)
+    changes += change_cost(problem.day.stops[unsigned(request.second)], number)
+    fixed = Added(opening + changes, 0.0, 0.0, 0.0)
     if request.second:
-        _scan_shipment(problem, plan, request, index, Added(opening, 0.0, 0.0, 0.0), random)
+        _scan_shipment(problem, plan, request, index, fixed, random)
     else:
-        _scan_stop(problem, plan, request, index, Added(opening, 0.0, 0.0, 0.0), random)
+        _scan_stop(problem, plan, request, index, fixed, random)
     if route.stops and problem.day.shifts[number].reload >= 0:
-        _scan_trips(problem, plan, request, index, random)
+        _scan_trips(problem, plan, request, index, fixed, random)
     return True

@@ -1,6 +1,6 @@
 """Which vehicle a new route gets."""
 
-from phga_ray.kernels.jit import helper, inline, unsigned
+from phga_ray.kernels.jit import helper, inline, unsigned, wide
 from phga_ray.kernels.modern.arrays.legs import terminals
 from phga_ray.kernels.modern.day.routes import DayRoutes
 from phga_ray.kernels.modern.day.walk import walk, way
@@ -9,12 +9,19 @@ from phga_ray.kernels.random import Random, below, uniform
 
 MOST_TYPES_TRIED = 32
 
+# How often a customer's usual vehicle is taken, if it is free. It may no longer suit.
+USUAL_RATE = 0.75
+
 
 @helper
 def unused_vehicle(problem: ProblemData, plan: DayRoutes, customer: int, random: Random) -> int:
     """Of two types that may serve the customer, the cheaper: for the trip, or for each load."""
     fleet, types, is_per_load = problem.fleet, len(plan.unused), uniform(random) < 0.5
     chosen, least, partner = NONE, 0.0, problem.day.stops[customer].partner
+    usual = wide(problem.day.stops[customer].usual)
+    has_usual = problem.day.stops[customer].change_cost > 0 and usual < types
+    if has_usual and plan.unused[usual] > 0 and uniform(random) < USUAL_RATE:
+        return usual
     for _ in range(min(types, 2)):
         first = below(random, types)
         for offset in range(min(types, MOST_TYPES_TRIED)):

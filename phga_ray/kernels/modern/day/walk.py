@@ -11,6 +11,7 @@ from phga_ray.kernels.modern.day.routes import DayRoutes, count_in, visit_at
 from phga_ray.kernels.modern.problem import ProblemData
 from phga_ray.kernels.modern.rules import balance, breaks, driving, returns
 from phga_ray.kernels.modern.rules.breaks import Leg
+from phga_ray.kernels.modern.rules.changes import change_cost
 from phga_ray.kernels.modern.rules.returns import ON_BOARD
 from phga_ray.kernels.modern.rules.segment import Segment
 from phga_ray.kernels.travel import distance, duration
@@ -88,6 +89,7 @@ def _add_up(problem: ProblemData, plan: DayRoutes, index: int) -> int:
             visit.lead = before.lead + before.drive + visit.stay
             depot.release = max(depot.release, day.stops[node].release)
             route.stops, tasks = route.stops + 1, tasks + visit.stay
+            cost += change_cost(day.stops[node], number)
             load += load_of(problem, node) if plan.balance.weight else 0.0
             fault = fault if problem.fleet.is_allowed[node, number] else position
         else:

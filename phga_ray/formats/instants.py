@@ -1,0 +1,52 @@
+"""A time that someone has typed or a schedule shows, on the clock of an instance."""
+
+import math
+from datetime import datetime, time
+
+import numpy as np
+
+from phga_ray.errors import InputError
+from phga_ray.formats.grid import Cell
+from phga_ray.formats.numbers import readings, ungrouped
+from phga_ray.formats.table.clock import parse_moment, tidy
+from phga_ray.model.instance import Instance
+from phga_ray.model.metadata import MINUTES_PER_DAY as DAY
+from phga_ray.model.metadata import Notation
+from phga_ray.model.plans import StoredPlan
+
+
+def time_in(cell: Cell, notation: Notation, earliest: float) -> float | None:
+    """A time of day is taken for the first such one from `earliest` on. None if it is no time."""
+    if isinstance(cell, float) or readings(cell):
+        return None if notation.pattern else ungrouped(cell) * notation.unit
+    if not (moment := parse_moment(tidy(cell))):
+        return None
+    if not (moment.day and notation.has_date):
+        return earliest + (moment.minutes - earliest) % DAY
+    if not (day := moment.date("mdy" if notation.pattern.startswith("%m") else "dmy")):
+        return None
+    return notation.since(datetime.combine(day, time())) + moment.minutes
+
+
+def time_of_replanning(text: str, instance: Instance, plan: StoredPlan) -> float:
+    """Of `now=`. A time of day lies within the plan's hours, or else as near to them as can be."""
+    notation, (first, last) = instance.metadata.notation, _hours(instance, plan)
+    if (request := instance.metadata.request) and text.isdecimal():
+        return float((int(text) - request.origin) / 60)
+    centre = (first + last) / 2
+    is_one_day = not notation.has_date and first >= 0 and last <= DAY
+    now = time_in(text, notation, 0 if is_one_day else centre - DAY / 2)
+    if now is None or not math.isfinite(now):
+        example = notation.write(round(centre / 30) * 30 if notation.pattern else centre, 0)
+        raise InputError(f"now must be a time such as {example}, not {text!r}")
+    if last - first > DAY and now != time_in(text, notation, centre + DAY / 2):
+        raise InputError(f"the plan takes several days, so give now={text} its date or number")
+    return now
+
+
+def _hours(instance: Instance, plan: StoredPlan) -> tuple[float, float]:
+    times = np.array([c.departure for r in plan.routes for c in (r.start, *r.calls, r.end)])
+    if not np.isfinite(times).any():
+        times = np.append(instance.ready[instance.ready >= 0], instance.due)
+    known = times[np.isfinite(times)]
+    return (float(known.min()), float(known.max())) if len(known) else (0, 0)

@@ -1,0 +1,73 @@
+"""What differs from the earlier plan, stop by stop, and why."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from difflib import SequenceMatcher
+from functools import cached_property
+
+from phga_ray.model.checker import route_faults
+from phga_ray.model.instance import Instance
+from phga_ray.model.plans import Change, TimedPlan, vehicle_named
+from phga_ray.model.solution import Route
+from phga_ray.preparation.fleet import Fleet
+from phga_ray.replanning.matching import Matching
+from phga_ray.replanning.remainder import Remainder
+
+NEW, CANCELLED = "it is new", "it is cancelled"
+
+
+class Comparison:
+    def __init__(self, instance: Instance, matching: Matching, remainder: Remainder | None) -> None:
+        self._instance, self._matching, self._remainder = instance, matching, remainder
+
+    def changes(self, plan: TimedPlan, reasons: Mapping[int, str], otherwise: str) -> list[Change]:
+        """`otherwise` is the reason for one that could have stayed."""
+        instance, earlier, forced = self._instance, self._matching.vehicles, self._forced
+        later = {node: route.vehicle for route in plan.routes for node in route}
+        changes = [Change(n, old, None, CANCELLED) for n, old in self._matching.cancelled.items()]
+        reordered = set(self._reordered(plan))
+        for node in instance.stops:
+            before, after = earlier.get(node), later.get(node)
+            if before != after or node in reordered:
+                reason = reasons.get(node) or forced.get(node) or (otherwise if before else NEW)
+                changes.append(Change(instance.ids[node], before, after, reason, node in forced))
+        return changes
+
+    def _reordered(self, plan: TimedPlan) -> Iterator[int]:
+        """Those that keep their vehicle, but not their place among the others that do."""
+        routes = {route.vehicle: route for route in plan.routes}
+        for old in self._matching.routes:
+            new = routes.get(old.vehicle, Route())
+            common = {node for node in set(old).intersection(new) if node in self._instance.stops}
+            before, after = ([node for node in route if node in common] for route in (old, new))
+            blocks = SequenceMatcher(None, before, after, autojunk=False).get_matching_blocks()
+            yield from common.difference(*(after[b : b + size] for _, b, size in blocks))
+
+    @cached_property
+    def _forced(self) -> dict[int, str]:
+        """Why each stop that no longer fits its earlier route does not."""
+        earlier, rest = self._matching.vehicles, self._remainder
+        if rest is None:
+            return dict(_misfits(self._instance, self._matching.routes))
+        found = _misfits(rest.instance, rest.earlier)
+        forced = {rest.nodes[node]: cause for node, cause in found if node < len(rest.nodes)}
+        for node, name in earlier.items():
+            if node not in rest.day.servers and name in rest.day.unavailable:
+                forced[node] = f"{name} is unavailable"
+            elif node not in rest.day.servers and name not in rest.instance.roster:
+                forced[node] = f"{name} can do no more today"
+        return forced
+
+
+def _misfits(instance: Instance, routes: Sequence[Route]) -> Iterator[tuple[int, str]]:
+    fleet = Fleet(instance)
+    for route in routes:
+        name, stops = str(route.vehicle), [node for node in route if node in instance.stops]
+        if name not in instance.roster and (instance.fleet or instance.vehicles):
+            yield from ((node, f"there is no vehicle {name} any more") for node in stops)
+            continue
+        kept = set(fleet[vehicle := vehicle_named(instance, name)].valid_part(route))
+        for node in (node for node in stops if node not in kept):
+            wanted = {*kept, node, int(instance.partners[node]) or node}
+            faults = list(route_faults(instance, [n for n in route if n in wanted], vehicle))
+            causes = [each for each in faults if each.node == node] or faults
+            yield node, f"on its earlier route, {causes[0] if causes else 'it does not fit'}"

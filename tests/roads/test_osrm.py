@@ -1,0 +1,192 @@
+"""Against OSRM itself, on loopback."""
+
+import json
+import shutil
+import socket
+import subprocess
+import time
+from contextlib import contextmanager
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+import requests
+
+import phga_ray
+
+from servers import serving
+from streets import stops_in_monaco, write_monaco
+from support import MODERN, write, write_rows
+
+pytestmark = pytest.mark.usefixtures("road_cache")
+
+
+def built(monaco_map, folder, profile):
+    script = Path(shutil.which("osrm-extract")).parent.parent / f"share/profiles/{profile}.lua"
+    source = shutil.copyfile(monaco_map, folder / "map.osm.pbf")
+    for command in (["osrm-extract", "-p", script, source], ["osrm-contract", folder / "map.osrm"]):
+        subprocess.run(command, check=True, capture_output=True)
+    return folder / "map.osrm"
+
+
+@contextmanager
+def routed(graph, *options):
+    with socket.create_server(("127.0.0.1", 0)) as spare:
+        port = spare.getsockname()[1]
+    command = ["osrm-routed", "--ip", "127.0.0.1", "--port", str(port), *options, graph]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+        try:
+            while process.poll() is None:
+                with socket.socket() as probe:
+                    if not probe.connect_ex(("127.0.0.1", port)):
+                        break
+                time.sleep(0.02)
+            yield f"http://127.0.0.1:{port}"
+        finally:
+            process.kill()
+
+
+@pytest.fixture(scope="module")
+def graph(monaco_map, tmp_path_factory):
+    return built(monaco_map, tmp_path_factory.mktemp("car"), "car")
+
+
+@pytest.fixture(scope="module")
+def car(graph):
+    with routed(graph, "--max-table-size", "100", "--max-viaroute-size", "30") as url:
+        yield url
+
+
+@pytest.fixture(scope="module")
+def unlimited(graph):
+    with routed(graph, "--max-table-size", "1000") as url:
+        yield url
+
+
+@pytest.fixture(scope="module")
+def foot(monaco_map, tmp_path_factory):
+    with routed(built(monaco_map, tmp_path_factory.mktemp("foot"), "foot")) as url:
+        yield url
+
+
+def passed_on(url):
+    def answer(path):
+        reply = requests.get(url + path, timeout=30)  # If that drops it, so does this.
+        return reply.status_code, reply.content
+
+    return answer
+
+
+def ask(url, service, places, query):
+    positions = ";".join(f"{east},{north}" for east, north in places.tolist())
+    return requests.get(f"{url}/{service}/v1/car/{positions}?{query}", timeout=30).json()
+
+
+def test_blocks_and_a_map_file_give_the_matrix_of_one_request(car, unlimited, monaco_map):
+    with serving(passed_on(car)) as (url, paths):
+        instance = phga_ray.read(write_monaco(300), router=url)
+        assert sum("/table/" in path for path in paths) == 1 + 4 * 4  # One is too big.
+        paths.clear()
+        again = phga_ray.read("stops.csv", router=url)
+        assert not any("/table/" in path for path in paths)
+    whole = ask(unlimited, "table", instance.coordinates, "annotations=duration,distance")
+    for each in (instance, again, phga_ray.read("stops.csv", router=monaco_map)):
+        assert np.array_equal(each.durations, np.abs(whole["durations"]) / 60)
+        assert np.array_equal(each.distances, np.abs(whole["distances"]) / 1000)
+
+
+def test_the_plan_follows_osrms_own_routes(phga, car, unlimited):
+    words = f"instance={write_monaco(300)}", f"router={car}", "capacity=60", "output_dir=out"
+    code, printed = phga(*words, *MODERN)
+    assert (code, "for the ways between 301 places" in printed) == (0, True)
+    instance = phga_ray.read("stops.csv", router=car)
+    features = json.loads(Path("out/stops.geojson").read_text())["features"]
+    lines = [
+        each["geometry"]["coordinates"]
+        for each in features
+        if "distance" in each["properties"] and each["properties"]["kind"] == "route"
+    ]
+    routes = json.loads(Path("out/stops.json").read_text())["routes"]
+    for route, line in zip(routes, lines, strict=True):
+        nodes = np.array([0, *route, 0])
+        query = "continue_straight=false&overview=full&geometries=geojson"
+        [own] = ask(unlimited, "route", instance.coordinates[nodes], query)["routes"]
+        seconds = 60 * instance.duration(nodes[:-1], nodes[1:]).sum()
+        assert seconds == pytest.approx(own["duration"], rel=0.01)
+        shared = {*map(tuple, line)} & {*map(tuple, own["geometry"]["coordinates"])}
+        assert len(shared) > 0.95 * len({*map(tuple, line)}) > 2 * len(route)
+    gpx = ElementTree.parse("out/stops.drivers/Vehicle-1.gpx")
+    assert len(gpx.findall(".//{*}trkpt")) == len(lines[0])
+
+
+def test_the_cache_notices_another_profile_at_the_same_address(car, foot):
+    behind = [car]
+    with serving(lambda path: passed_on(behind[0])(path)) as (url, _):
+        driving = phga_ray.read(write_monaco(9), router=url)
+        behind[0] = foot
+        assert phga_ray.read("stops.csv", router=url).durations.sum() > 2 * driving.durations.sum()
+
+
+def test_a_damaged_cache_is_fetched_again(car, road_cache):
+    first = phga_ray.read(write_monaco(9), router=car)
+    [path] = road_cache.glob("tables/*")
+    path.write_bytes(path.read_bytes()[:500])
+    assert np.array_equal(phga_ray.read("stops.csv", router=car).durations, first.durations)
+
+
+def test_a_vehicle_has_its_own_router(car, foot, monaco_map):
+    walking = phga_ray.read(write_monaco(6), router=foot).durations
+    for own in (foot, f"{monaco_map}#foot"):
+        write("fleet.csv", f"id,capacity,router\nVan,3,\nPorter,3,{own}\n")
+        instance = phga_ray.read("stops.csv", fleet="fleet.csv", router=car)
+        van, porter = (instance.seen_by(each).durations for each in instance.roster.values())
+        assert np.array_equal(porter, walking) and van.sum() < walking.sum() / 2
+    assert phga_ray.solve(instance, max_generations=1).route_vehicles == ["Van", "Porter"]
+
+
+def test_a_stop_far_from_any_road_is_named(car):
+    rows = stops_in_monaco(4)
+    rows[3] |= {"lat": "43.70", "lon": "7.47"}  # At sea.
+    warnings = phga_ray.read(write_rows("stops.csv", rows), router=car).metadata.warnings
+    [far] = [each for each in warnings if "nearest road" in each]
+    assert "km from customer S3" in far
+
+
+def test_a_vroom_request_without_a_start(car):
+    places = [[7.42, 43.735], [7.43, 43.745]]
+    jobs = [{"id": number, "location": place} for number, place in enumerate(places)]
+    write("r.json", json.dumps({"jobs": jobs, "vehicles": [{"id": 1, "end": places[0]}]}))
+    result = phga_ray.solve(phga_ray.read("r.json"), router=car, max_generations=1)
+    seconds = ask(car, "table", np.array(places), "annotations=duration")["durations"][1][0]
+    assert result.cost == pytest.approx(seconds)
+
+
+def test_the_users_own_matrix_stands(car):
+    write("m.csv", "0,7\n9,0\n")
+    instance = phga_ray.read(write_monaco(1), durations="m.csv", router=car)
+    assert instance.durations.tolist() == [[0, 7], [9, 0]]
+    assert f"The distances are from the router {car}." in instance.metadata.notes
+
+
+def test_a_server_that_fails_after_the_search_costs_no_plan(phga, car):
+    def answer(path):
+        return (403, b"") if any("/table/" in each for each in paths[:-1]) else passed_on(car)(path)
+
+    with serving(answer) as (url, paths):
+        words = f"instance={write_monaco(5)}", f"router={url}", "capacity=9", "output_dir=out"
+        code, printed = phga(*words, *MODERN)
+    assert (code, "drawn straight" in printed, Path("out/stops.html").exists()) == (0, True, True)
+
+
+def test_a_map_is_built_once(monaco_map, road_cache):
+    phga_ray.read(write_monaco(3), router=monaco_map)
+    [graph] = road_cache.glob("graphs/*/map.osrm.hsgr")
+    built_at = graph.stat().st_mtime_ns
+    phga_ray.read(write_monaco(4), router=monaco_map)
+    assert [each.stat().st_mtime_ns for each in road_cache.glob("graphs/*/*.hsgr")] == [built_at]
+
+
+def test_a_file_that_is_no_map(phga, monaco_map):
+    code, printed = phga(f"instance={write_monaco(3)}", f"router={write('x.osm.pbf', 'text')}")
+    assert (code, "x.osm.pbf: osrm-extract cannot use this map" in printed) == (2, True)
