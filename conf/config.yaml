@@ -68,6 +68,7 @@ columns:               # a heading, or none
   setup: null
 
 time_limit: null       # seconds of search per instance; the algorithm's default if null
+patience: null         # stop after so many seconds without a better plan
 max_generations: null  # given alone, no clock applies and the run is reproducible
 seed: 1
 trace: false           # record each generation in <name>.trace.csv

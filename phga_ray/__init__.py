@@ -1,12 +1,11 @@
 """Vehicle routing with time windows, for real fleets."""
 
-from phga_ray.api import read, solve
+from phga_ray.api import check, read, solve
 from phga_ray.errors import InputError, SearchError
-from phga_ray.model.checker import Verdict, check
 from phga_ray.model.fleet import Break, VehicleType
 from phga_ray.model.instance import Instance
 from phga_ray.model.profiles import Profile
-from phga_ray.model.result import Result
+from phga_ray.results import Result, Verdict
 
 __all__ = [
     "Break",

@@ -188,3 +188,17 @@ balancing:
   share: 0.35                 # of the time, at its end
   slack_share: 0.7            # the rest is for what a search without balance would have gained
   hottest: 1.5
+
+restarts:                     # take the place of all stages on the plain problem,
+  limit: 0.03                 # under a limit of fewer seconds
+  split_rate: 0.6             # how often one begins by splitting a route, if it may
+  hottest: 0.8
+  coldest: 0.2
+  steps: 1.5                  # for each, times the square of the customers
+
+convergence:                  # without a time limit, it ends when no better plan has come for
+  seconds: 10                 # so many seconds at 100 customers, or half with several workers,
+  growth: 3                   # growing with this power of their number,
+  day_factor: 4               # so many times more under the rules of a working day,
+  least_seconds: 0.1
+  factor: 1                   # and at least so many times as long as the best plan took

@@ -73,23 +73,29 @@ def _integers(instance: Instance) -> Integers:
     )
 
 
+def pyvrp_data(p: Integers, fixed_cost: int = 0) -> Any:
+    import pyvrp
+
+    clients = [
+        pyvrp.Client(i, [p.demand[i]], [], p.service[i], p.ready[i], p.due[i])
+        for i in range(1, len(p.ready))
+    ]
+    fleet = pyvrp.VehicleType(
+        p.vehicles, [p.capacity], fixed_cost=fixed_cost, tw_early=p.ready[0], tw_late=p.due[0]
+    )
+    places = [pyvrp.Location(0, 0) for _ in p.ready]
+    return pyvrp.ProblemData(places, clients, [pyvrp.Depot(0)], [fleet], [p.travel], [p.travel])
+
+
 def run_pyvrp(trial: Trial) -> None:
     """Its fleet recipe, but warm-started and with our bound, then a warm-started solve."""
     import pyvrp
     from pyvrp.stop import FirstFeasible, MaxRuntime, MultipleCriteria
 
     p = trial.problem
-    clients = [
-        pyvrp.Client(i, [p.demand[i]], [], p.service[i], p.ready[i], p.due[i])
-        for i in range(1, len(p.ready))
-    ]
-    is_priced = trial.fleet_first and len(clients) > PYVRP_QUICK_SIZE and trial.seed % 2 == 0
-    price = is_priced * 10 * int(p.travel.max())
-    fleet = pyvrp.VehicleType(
-        p.vehicles, [p.capacity], fixed_cost=price, tw_early=p.ready[0], tw_late=p.due[0]
-    )
-    places = [pyvrp.Location(0, 0) for _ in p.ready]
-    whole = pyvrp.ProblemData(places, clients, [pyvrp.Depot(0)], [fleet], [p.travel], [p.travel])
+    is_priced = trial.fleet_first and len(p.ready) - 1 > PYVRP_QUICK_SIZE and trial.seed % 2 == 0
+    whole = pyvrp_data(p, fixed_cost=is_priced * 10 * int(p.travel.max()))
+    [fleet] = whole.vehicle_types()
 
     class Watcher(pyvrp.IteratedLocalSearchCallbacks):  # type: ignore[misc]
         def on_best(self, best: Any) -> None:

@@ -11,6 +11,7 @@ from phga_ray.benchmarks.catalog import Benchmark, catalog, dataset_names, membe
 from phga_ray.errors import InputError, suggestion
 from phga_ray.folders import cache_folder, user_path
 from phga_ray.formats import BENCHMARK_SUFFIXES, INSTANCE_SUFFIXES, read_instance
+from phga_ray.formats.grid import Grid
 from phga_ray.formats.plans import is_plan
 from phga_ray.model.instance import Instance
 from phga_ray.settings.inputs import ReadingSettings, RuleSettings
@@ -28,10 +29,12 @@ class Source(NamedTuple):
         """A benchmark that is asked for by name has its own objective and rounding."""
         return self.benchmark.objective if self.benchmark and self.is_by_name else None
 
-    def read(self, reading: ReadingSettings, rules: RuleSettings) -> Instance:
+    def read(
+        self, reading: ReadingSettings, rules: RuleSettings, vehicles: Grid | None = None
+    ) -> Instance:
         if self.benchmark and self.benchmark.is_of_family and self.is_by_name:
             rules = replace(rules, rounding=rules.rounding or self.benchmark.rounding)
-        instance = read_instance(self.path, reading, rules)
+        instance = read_instance(self.path, reading, rules, vehicles)
         if self.objective not in (None, "fleet"):
             instance.metadata = replace(instance.metadata, objective=self.objective)
         return instance

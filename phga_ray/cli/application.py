@@ -11,6 +11,7 @@ from typing import Any, Protocol
 
 import hydra
 from hydra.core.hydra_config import HydraConfig
+from hydra.core.override_parser.types import Quote, QuotedString
 from hydra.core.utils import JobReturn
 from omegaconf import DictConfig, read_write
 
@@ -109,7 +110,8 @@ def composed_jobs(words: Sequence[str]) -> list[Job]:
     """The jobs that these words stand for. Nothing is run, and no folder is left."""
     composer = _Composer()
     with tempfile.TemporaryDirectory() as scratch, suppress(_ComposedError):
-        folders = [f"hydra.{mode}.dir='{scratch}'" for mode in ("run", "sweep")]
+        quoted = QuotedString(scratch, Quote.single).with_quotes()
+        folders = [f"hydra.{mode}.dir={quoted}" for mode in ("run", "sweep")]
         overrides = [word for word in words if not word.startswith("-")]
         options = [word for word in words if word.startswith("-")]
         run_hydra([*overrides, *folders, *options], TaskFunction(composer, composer.solve))

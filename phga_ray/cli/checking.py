@@ -1,21 +1,18 @@
 """The `check` command."""
 
 import math
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from phga_ray.cli.exits import Exit
 from phga_ray.cli.runs import Run, read_runs
-from phga_ray.cli.supervision import with_streets
 from phga_ray.cli.terminal import Terminal, counted, describe
 from phga_ray.errors import InputError
 from phga_ray.folders import user_path
 from phga_ray.formats.earlier_plans import read_earlier_plan
-from phga_ray.model.result import Result, facts_of
 from phga_ray.replanning.judging import Judgement, judge
 from phga_ray.report.files import OutputFolder
-from phga_ray.report.record import Record
+from phga_ray.report.record import checked_record
 
 
 def check_plan(values: dict[str, Any], terminal: Terminal) -> Exit:
@@ -54,18 +51,6 @@ def _write(run: Run, judgement: Judgement, path: Path, folder: Path, terminal: T
         return
     output = OutputFolder(folder)
     output.protect([*run.files, path], [name])
-    reasons = dict.fromkeys(plan.absent, "no vehicle has it in the plan")
-    result = Result(
-        **facts_of(plan, plan.distance, plan.costs, reasons),
-        changes=judgement.changes,
-        fleet_lower_bound=0,
-        generations=0,
-        offspring=0,
-        startup_seconds=0.0,
-        search_seconds=0.0,
-        history=[],
-        settings=run.settings.as_dict(),
-    )
-    result = replace(result, feasible=judgement.verdict.feasible)
-    output.save(with_streets(Record(run.instance, None, result, faults=judgement.faults), terminal))
+    record = checked_record(judgement, run.settings)
+    output.save(record.with_streets(lambda text: terminal.warn(f"{name}: warning: {text}")))
     terminal.say(f"This plan's files are in {folder}; open {name}.html")

@@ -68,7 +68,7 @@ def job_of(config: DictConfig, hydra: Any, swept: Sequence[str]) -> Job:
     others = (label for key, label in labels.items() if key != "seed")
     if hydra.mode == RunMode.MULTIRUN:
         root = Path(hydra.sweep.dir)
-        folder = os.path.relpath(hydra.runtime.output_dir, root)
+        folder = Path(os.path.relpath(hydra.runtime.output_dir, root)).as_posix()
     else:
         root, folder = Path(hydra.run.dir), ""
     job = Job({}, " ".join(labels.values()), " ".join(others), root, folder)

@@ -1,6 +1,7 @@
 """A job's runs, side by side where there are workers enough, and then its tables."""
 
 from collections import deque
+from dataclasses import replace
 
 from phga_ray.cli.exits import Exit, gravest
 from phga_ray.cli.runs import Run
@@ -54,6 +55,7 @@ def solve_runs(
 def _slots(runs: list[Run], solver: Solver, terminal: Terminal) -> list[Slot]:
     settings = runs[0].settings
     run, workers = settings.run, solver.workers(settings.run)
+    run = replace(run, backend=solver.backend(run))
     _introduce(run, workers, solver.cpus(run), terminal)
     if runs[0].job:
         terminal.say(f"Job {runs[0].job}: {runs[0].swept}")

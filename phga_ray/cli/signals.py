@@ -11,6 +11,8 @@ from phga_ray.cli.exits import Exit
 # A second signal is ignored for so long.
 SECONDS_TO_SAVE = 3.0
 
+NAMES = ("SIGINT", "SIGTERM", "SIGBREAK")  # The last is Ctrl-Break on Windows.
+
 
 class Signals:
     def __init__(self) -> None:
@@ -20,7 +22,7 @@ class Signals:
 
     def __enter__(self) -> Self:
         if threading.current_thread() is threading.main_thread():
-            for number in (signal.SIGINT, signal.SIGTERM):
+            for number in (getattr(signal, name) for name in NAMES if hasattr(signal, name)):
                 if signal.getsignal(number) not in (signal.SIG_IGN, None):
                     self._callers[number] = signal.signal(number, self._interrupt)
         return self
@@ -31,5 +33,6 @@ class Signals:
 
     def _interrupt(self, number: int, _: object) -> None:
         if time.monotonic() > self._last + SECONDS_TO_SAVE:
-            self._last, self.exit = time.monotonic(), Exit(128 + number)
+            self._last = time.monotonic()
+            self.exit = Exit.INTERRUPTED if number == signal.SIGINT else Exit.TERMINATED
             raise KeyboardInterrupt

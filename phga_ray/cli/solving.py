@@ -27,7 +27,9 @@ COMPILING = "Compiling the operators. This takes about half a minute, once on ea
 class Solving:
     def __init__(self, terminal: Terminal) -> None:
         self._terminal, self._claims = terminal, ExitStack()
-        self._solver = Solver(on_compile=lambda: terminal.say(COMPILING))
+        self._solver = Solver(
+            lambda: terminal.say(COMPILING), lambda text: terminal.warn(f"notice: {text}")
+        )
         self._read: dict[Path, tuple[Job, list[Run]]] = {}  # Those announced, and not yet begun.
         self._results: dict[Path, JobResult] = {}
         self._sweep_folder: Path | None = None

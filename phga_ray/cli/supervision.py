@@ -2,18 +2,16 @@
 
 import math
 import time
-from dataclasses import replace
 
 from phga_ray.cli.exits import Exit, gravest
 from phga_ray.cli.runs import Run
 from phga_ray.cli.terminal import Terminal, counted, describe
-from phga_ray.errors import InputError, SearchError
+from phga_ray.errors import SearchError
 from phga_ray.evolution.progress import Progress
 from phga_ray.formats.plans import format_plan
 from phga_ray.report.costs import cost_by_part, evenness
 from phga_ray.report.files import OutputFolder
 from phga_ray.report.record import Record
-from phga_ray.roads.streets import street_lines
 from phga_ray.runtime.search import Search
 from phga_ray.runtime.solver import Slot, Solver
 from phga_ray.storage.checkpoints import fingerprint_of, write_checkpoint
@@ -22,20 +20,11 @@ SECONDS_BETWEEN_CHECKPOINTS = 2.0
 SECONDS_UNTIL_NOTICE = 15.0
 
 
-def with_streets(record: Record, terminal: Terminal) -> Record:
-    """A router that fails now must not cost the plan."""
-    try:
-        return replace(record, lines=street_lines(record.instance, record.schedules))
-    except InputError as error:
-        terminal.warn(f"{record.instance.name}: warning: the routes are drawn straight: {error}")
-        return record
-
-
 class Supervision:
     def __init__(
         self, run: Run, slot: Slot, solver: Solver, output: OutputFolder, terminal: Terminal
     ) -> None:
-        self._run, self._output, self._terminal = run, output, terminal
+        self._run, self._solver, self._output, self._terminal = run, solver, output, terminal
         self._name, settings = run.instance.name, run.settings
         self._introduce()
         workers = slot.share(solver.workers(settings.run))
@@ -107,6 +96,7 @@ class Supervision:
 
     def _record(self) -> Record:
         run, search = self._run, self._search
+        search.backend = self._solver.backend(run.settings.run)
         result, is_unfinished = search.result(), not search.is_finished
         return Record(run.instance, run.benchmark, result, run.job, run.swept, is_unfinished)
 
@@ -129,7 +119,7 @@ class Supervision:
     def _save(self, record: Record) -> None:
         """The checkpoint comes last: once it says finished, no one saves the results again."""
         try:
-            self._output.save(with_streets(record, self._terminal))
+            self._output.save(record.with_streets(self._warn))
             self._write_checkpoint()
         except OSError as error:
             self._terminal.warn(
@@ -138,6 +128,9 @@ class Supervision:
             )
             self._terminal.page(format_plan(record.instance, record.result))
             self.exit = Exit.BAD_INPUT
+
+    def _warn(self, text: str) -> None:
+        self._terminal.warn(f"{self._name}: warning: {text}")
 
     def _announce(self, record: Record) -> None:
         name, terminal, result = self._name, self._terminal, record.result

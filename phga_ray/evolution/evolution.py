@@ -25,6 +25,10 @@ from phga_ray.settings.paper import PaperSettings
 # Of the improvements within this factor of time, the history keeps the first and the last.
 HISTORY_STEP = 1.01
 
+# In seconds. Under a brief limit, no task is begun that would mostly overrun it. But the first
+# generation is always done, or a short stall of the machine would leave only a constructed plan.
+SHORTEST_TASK, BRIEF_LIMITS = 0.001, (0.005, 0.05)
+
 
 class Populations(Protocol):
     """Pop₁, Pop₂ and R_min, under one algorithm's rules."""
@@ -59,7 +63,8 @@ class Evolution:
         self._offspring, self._busy_seconds = origin.offspring, origin.busy_seconds
         self._history = list(origin.history)
         self._workers, self._cut_short = job.workers, False
-        self._trace = Trace()
+        self._trace, self._deadline, self._is_patient = Trace(), job.seconds, True
+        self.is_watched, self._improved_at = job.is_watched, self._history[-1].seconds
 
     @property
     def seconds(self) -> float:
@@ -67,7 +72,17 @@ class Evolution:
 
     @property
     def seconds_left(self) -> float:
-        return self._job.seconds - self.seconds
+        left = self._deadline - self.seconds
+        return max(left, BRIEF_LIMITS[1]) if self._is_brief and self._stage < 1 else left
+
+    @property
+    def _is_brief(self) -> bool:
+        is_modern = not isinstance(self._job.settings, PaperSettings)
+        return is_modern and BRIEF_LIMITS[0] <= self._job.seconds < BRIEF_LIMITS[1]
+
+    @property
+    def best(self) -> Solution:
+        return self._populations.best
 
     @property
     def finished(self) -> bool:
@@ -100,9 +115,12 @@ class Evolution:
         self._cut_short |= len(born) < len(answers)
         self._offspring += len(born)
         self._busy_seconds += sum(outcome.seconds for _, outcome in born)
-        stage = self._stage
+        stage, best = self._stage, self.best
         calls = self._populations.tell(born)
         self._record_best()
+        self._improved_at = self._improved_at if self.best is best else self.seconds
+        if self._is_patient and self.seconds >= self._job.patience.ends_at(self._improved_at):
+            self._wind_up()
         if self._job.is_traced:
             self._record_generation(calls, has_ended=self._stage != stage)
 
@@ -137,10 +155,15 @@ class Evolution:
         return (
             job.start.is_forced
             or self._cut_short
-            or (best.vehicles > job.start.cap and self.seconds >= job.patience)
-            or self.seconds_left <= 0
+            or (best.vehicles > job.start.cap and self.seconds >= job.gives_up_at)
+            or self.seconds_left <= SHORTEST_TASK * self._is_brief
             or (populations.initialised and populations.generations >= limit)
         )
+
+    def _wind_up(self) -> None:
+        """Routes that are to be balanced still get their share of the time."""
+        populations, self._is_patient = self._populations, False
+        self._deadline = populations.wind_up() if isinstance(populations, ModernCoevolution) else 0
 
     def _record_generation(self, calls: Sequence[OperatorCall], has_ended: bool) -> None:
         self._trace.count(calls)

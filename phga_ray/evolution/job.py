@@ -33,6 +33,16 @@ class Evenness(NamedTuple):
     slack: float
 
 
+class Patience(NamedTuple):
+    """How long a search goes on without a better plan."""
+
+    seconds: float = math.inf
+    factor: float = 0.0  # Or so many times as long as the best plan took, if that is longer.
+
+    def ends_at(self, improved_at: float) -> float:
+        return improved_at + max(self.seconds, self.factor * improved_at)
+
+
 class Job(NamedTuple):
     settings: SearchSettings
     start: Start
@@ -40,10 +50,12 @@ class Job(NamedTuple):
     seconds: float = math.inf  # Infinite if no clock applies.
     max_generations: int | None = None
     workers: int = 1  # Under a clock, only the number at first.
-    patience: float = math.inf  # Seconds until it gives up, if it needs too many vehicles.
+    gives_up_at: float = math.inf  # These seconds, if it still needs too many vehicles.
     earlier: Progress | None = None  # Where it was broken off.
     is_traced: bool = False
     balance: Evenness | None = None
+    patience: Patience = Patience()
+    is_watched: bool = False  # Each better plan is reported at once.
 
     @property
     def offspring_so_far(self) -> int:

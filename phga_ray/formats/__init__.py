@@ -8,6 +8,7 @@ from phga_ray.errors import InputError, suggestion
 from phga_ray.formats import delimited
 from phga_ray.formats.fleet_files import SHEET, fleet_sheet, read_fleet_file, with_fleet
 from phga_ray.formats.grid import Grid, Row
+from phga_ray.formats.in_memory import Bytes, Content, Document
 from phga_ray.formats.json_stops import parse_json
 from phga_ray.formats.json_text import is_json, load_json
 from phga_ray.formats.overrides import with_rules
@@ -31,15 +32,41 @@ BENCHMARK_SUFFIXES = (".txt", ".vrp", ".vrptw")
 INSTANCE_SUFFIXES = (*BENCHMARK_SUFFIXES, ".csv", ".tsv", ".xlsx", ".json", ".xml")
 
 
-def read_instance(path: Path, reading: ReadingSettings, rules: RuleSettings) -> Instance:
-    data, warnings = read_bytes(path), list[str]()
-    if is_workbook(data):
-        instance = _parse_workbook(path, data, reading, rules)
+def read_instance(
+    path: Path, reading: ReadingSettings, rules: RuleSettings, vehicles: Grid | None = None
+) -> Instance:
+    instance = _parse(Bytes(path, read_bytes(path)), reading, rules, vehicles)
+    instance.metadata = replace(instance.metadata, files=(path.absolute(),))
+    return with_rules(instance, rules, reading)
+
+
+def read_content(
+    content: Content, reading: ReadingSettings, rules: RuleSettings, vehicles: Grid | None
+) -> Instance:
+    """It may have come from anyone, as in a service, so it cannot name a server by itself."""
+    instance = _parse(content, reading, rules, vehicles)
+    if instance.metadata.routing.of_vehicles and not (rules.router or reading.fleet):
+        raise InputError("its vehicles name routers, which are asked only if router= is given too")
+    return with_rules(instance, rules, reading)
+
+
+def _parse(
+    content: Content, reading: ReadingSettings, rules: RuleSettings, vehicles: Grid | None
+) -> Instance:
+    """`vehicles` takes the place of the file of `fleet=`."""
+    name, warnings = content.path.stem if isinstance(content, Bytes) else "stops", list[str]()
+    if isinstance(content, Bytes) and is_workbook(content.data):
+        instance = _parse_workbook(*content, reading, rules, vehicles)
     elif reading.sheet is not None:
-        raise InputError(f"sheet= is for workbooks, and {path} is none")
+        source = content.path if isinstance(content, Bytes) else "this"
+        raise InputError(f"sheet= is for workbooks, and {source} is none")
+    elif isinstance(content, Grid):
+        instance = parse_table(content, reading, rules, False, vehicles or read_fleet_file(reading))
+    elif isinstance(content, Document):
+        instance = _parse_document(content, reading, rules, vehicles or read_fleet_file(reading))
     else:
-        file = as_text_file(path, data, reading.encoding)
-        instance = _parse_text(file, reading, rules)
+        file = as_text_file(*content, reading.encoding)
+        instance = _parse_text(file, reading, rules, vehicles or read_fleet_file(reading))
         if file.guess and instance.metadata.extra_cells:  # Only a table has names in it.
             warnings.append(
                 f"The text is read as {file.guess}; if names look wrong, give encoding=."
@@ -47,12 +74,15 @@ def read_instance(path: Path, reading: ReadingSettings, rules: RuleSettings) -> 
     has_loads = bool(instance.demand.any() or instance.pickups.any())
     lacks_capacity = instance.capacity == math.inf and has_loads
     lacks_capacity &= instance.fleet is None
-    metadata = replace(instance.metadata.remarking((), warnings), lacks_capacity=lacks_capacity)
-    return with_rules(instance.replace(name=path.stem, metadata=metadata), rules, reading)
+    instance.name = name
+    instance.metadata = replace(
+        instance.metadata.remarking((), warnings), lacks_capacity=lacks_capacity
+    )
+    return instance
 
 
 def _parse_workbook(
-    path: Path, data: bytes, reading: ReadingSettings, rules: RuleSettings
+    path: Path, data: bytes, reading: ReadingSettings, rules: RuleSettings, vehicles: Grid | None
 ) -> Instance:
     sheets = {name: grid for name, grid in read_sheets(path, data).items() if grid.rows}
     others = {
@@ -61,7 +91,7 @@ def _parse_workbook(
         if name.casefold() != str(reading.sheet).casefold()
     }
     name = fleet_sheet(path, others, reading.fleet) if len(sheets) > 1 else None
-    vehicles = sheets.pop(name) if name else read_fleet_file(reading)
+    vehicles = vehicles or (sheets.pop(name) if name else read_fleet_file(reading))
     stops = _sheet(path, sheets, reading, rules)
     unread = [
         f'The sheet {name!r} is not read; if it lists the vehicles, give fleet="{name}".'
@@ -97,15 +127,23 @@ def _has_header(grid: Grid, reading: ReadingSettings, rules: RuleSettings) -> bo
     return header_index(grid, reading.columns, bool(rules.matrix_files)) is not None
 
 
-def _parse_text(file: TextFile, reading: ReadingSettings, rules: RuleSettings) -> Instance:
-    vehicles = read_fleet_file(reading)
+def _parse_document(
+    document: Document, reading: ReadingSettings, rules: RuleSettings, vehicles: Grid | None
+) -> Instance:
+    whole, content = document
+    if not is_request(content):
+        return parse_json(content, whole, reading, rules, vehicles)
+    for key in set(given(reading)) - {"encoding"}:
+        raise InputError(f"{key} is a setting for tables, and {whole.where} is a VROOM request")
+    return parse_request(content, whole)
+
+
+def _parse_text(
+    file: TextFile, reading: ReadingSettings, rules: RuleSettings, vehicles: Grid | None
+) -> Instance:
     if is_json(file):
-        document, whole = load_json(file), Row(str(file.path), ())
-        if not is_request(document):
-            return parse_json(document, whole, reading, rules, vehicles)
-        for key in set(given(reading)) - {"encoding"}:
-            raise InputError(f"{key} is a setting for tables, and {file.path} is a VROOM request")
-        return parse_request(document, whole)
+        document = Document(Row(str(file.path), ()), load_json(file))
+        return _parse_document(document, reading, rules, vehicles)
     if not (is_xml(file) or is_vrplib(file) or is_paired(file) or has_solomons_header(file)):
         if (separator := _separator(file, reading, rules)) is not None:
             return parse_table(delimited.split(file, separator), reading, rules, vehicles=vehicles)

@@ -8,6 +8,7 @@ from phga_ray.errors import InputError
 from phga_ray.folders import user_path
 from phga_ray.formats import delimited
 from phga_ray.formats.grid import Entry, Grid, Row
+from phga_ray.formats.in_memory import Bytes, Content, Document
 from phga_ray.formats.json_stops import fleet_grid
 from phga_ray.formats.json_text import is_json, load_json
 from phga_ray.formats.sizes import read_bytes
@@ -44,8 +45,16 @@ def fleet_sheet(path: Path, sheets: dict[str, Grid], setting: str | None) -> str
 def read_fleet_file(reading: ReadingSettings) -> Grid | None:
     if reading.fleet is None or reading.fleet == NO_FLEET:
         return None
-    path = user_path(reading.fleet)
-    if is_workbook(data := read_bytes(path)):
+    return fleet_in(Bytes(path := user_path(reading.fleet), read_bytes(path)), reading)
+
+
+def fleet_in(content: Content, reading: ReadingSettings) -> Grid:
+    if isinstance(content, Grid):
+        return content
+    if isinstance(content, Document):
+        return _listed_fleet(content)
+    path, data = content
+    if is_workbook(data):
         sheets = {name: grid for name, grid in read_sheets(path, data).items() if grid.rows}
         name = next(iter(sheets)) if len(sheets) == 1 else fleet_sheet(path, sheets, None)
         if name is None:
@@ -53,18 +62,20 @@ def read_fleet_file(reading: ReadingSettings) -> Grid | None:
         return sheets[name]._replace(description=f"sheet {name!r} of {path}")
     file, whole = as_text_file(path, data, reading.encoding), Row(str(path), ())
     if is_json(file):
-        document = load_json(file)
-        grid = fleet_grid(
-            dict(document) if isinstance(document, dict) else {"fleet": document}, whole
-        )
-        if grid is None:
-            raise whole.error('there are no vehicles, such as [{"id": "Van", "count": 2}, …]')
-        return grid._replace(description=str(path))
+        return _listed_fleet(Document(whole, load_json(file)))
     trials = [delimited.split(file, each, MOST_TITLE_ROWS) for each in delimited.separators(file)]
     grid = delimited.split(file, max(trials, key=_known_headings).separator if trials else ",")
     if not grid.rows:
         raise whole.error("there are no vehicles in it")
     return grid._replace(description=str(path))
+
+
+def _listed_fleet(document: Document) -> Grid:
+    whole, content = document
+    grid = fleet_grid(dict(content) if isinstance(content, dict) else {"fleet": content}, whole)
+    if grid is None:
+        raise whole.error('there are no vehicles, such as [{"id": "Van", "count": 2}, …]')
+    return grid._replace(description=whole.where)
 
 
 def _known_headings(grid: Grid) -> int:

@@ -3,7 +3,8 @@
 import json
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import count
 from typing import Any
 
 from phga_ray.formats.grid import Cell, Grid, Row, as_text
@@ -192,14 +193,20 @@ def _add_depots(records: list[Record], depots: list[Any]) -> None:
                 record["is_depot"] = "yes"
 
 
-def _as_grid(records: list[dict[str, Cell]], whole: Row, noun: str) -> Grid:
-    headings = list(dict.fromkeys(key for record in records for key in record))
-    require_cells(len(records) * len(headings), whole.error)
+def records_grid(records: list[Record], whole: Row, places: Iterable[str], kind: str) -> Grid:
+    """`places` has what messages call each record."""
+    flat = [dict(_flatten(record)) for record in records]
+    headings = list(dict.fromkeys(key for record in flat for key in record))
+    require_cells(len(flat) * len(headings), whole.error)
     rows = [
-        Row(f"{whole.where}, {noun} {number}", [record.get(key, "") for key in headings])
-        for number, record in enumerate(records, 1)
+        Row(f"{whole.where}, {place}", [record.get(key, "") for key in headings])
+        for place, record in zip(places, flat, strict=False)
     ]
-    return Grid([whole._replace(cells=headings), *(r for r in rows if not r.is_blank)], "JSON")
+    return Grid([whole._replace(cells=headings), *(r for r in rows if not r.is_blank)], kind)
+
+
+def _as_grid(records: list[Record], whole: Row, noun: str) -> Grid:
+    return records_grid(records, whole, (f"{noun} {number}" for number in count(1)), "JSON")
 
 
 def fleet_grid(rest: Record, whole: Row) -> Grid | None:

@@ -4,7 +4,7 @@ import io
 import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import BinaryIO
+from typing import IO, Any
 
 from phga_ray.errors import InputError
 from phga_ray.model.sizes import MOST_CUSTOMERS
@@ -36,20 +36,32 @@ def require_cells(count: int, error: Callable[[str], InputError]) -> None:
 def read_bytes(path: Path, is_matrix: bool = False) -> bytes:
     try:
         with path.open("rb") as file:
-            return _read_within_limit(path, file, is_matrix)
+            return read_open_file(path, file, is_matrix, path.stat().st_size)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
 
 
-def _read_within_limit(path: Path, file: BinaryIO, is_matrix: bool) -> bytes:
-    """A pipe does not tell its size in advance."""
-    chunk, data = file.read(MB), io.BytesIO()
+def read_open_file(path: Path, file: IO[Any], is_matrix: bool = False, size: int = 0) -> bytes:
+    """A pipe does not tell its size in advance. Text comes back with UTF-8's mark."""
+
+    def read() -> bytes:
+        try:
+            part = file.read(MB)
+        except ValueError as error:  # It is closed, or was opened in another encoding.
+            raise InputError(f"{path}: cannot be read: {error}; open it in the mode 'rb'") from None
+        if not isinstance(part, str):
+            return bytes(part)
+        is_first = not data.tell() and part and not part.startswith("\ufeff")
+        return part.encode("utf-8-sig" if is_first else "utf-8", "replace")
+
+    data = io.BytesIO()
+    chunk = read()
     has_matrix = is_matrix or bool(SIGN_OF_MATRIX.search(chunk))
-    most, size = LARGEST_WITH_MATRIX if has_matrix else LARGEST_FILE, path.stat().st_size
+    most = LARGEST_WITH_MATRIX if has_matrix else LARGEST_FILE
     while max(size, data.tell()) <= most:
         if not chunk:
             return data.getvalue()
         data.write(chunk)
-        chunk = file.read(MB)
+        chunk = read()
     kind = "with" if has_matrix else "without"
     raise InputError(f"{path}: it is over {most // MB:,} MB, the limit for a file {kind} a matrix")

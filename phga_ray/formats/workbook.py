@@ -124,16 +124,16 @@ def _cell(cell: Any) -> Cell:
         case float():
             return value
         case time():
-            return _clock(datetime.combine(DAY_ZERO, value) - DAY_ZERO)
+            return as_clock(datetime.combine(DAY_ZERO, value) - DAY_ZERO)
         case timedelta():
-            return _clock(value)
+            return as_clock(value)
         case datetime() if value.time() != time() or "h" in cell.number_format.lower():
-            return f"{value.date()} {_clock(value - datetime.combine(value, time()))}"
+            return f"{value.date()} {as_clock(value - datetime.combine(value, time()))}"
         case date():
             return f"{value:%Y-%m-%d}"
     return as_shown(str(value)).strip()
 
 
-def _clock(span: timedelta) -> str:
+def as_clock(span: timedelta) -> str:
     minutes, seconds = divmod(round(span.total_seconds()), 60)
     return f"{minutes // 60:02}:{minutes % 60:02}" + f":{seconds:02}" * (seconds > 0)

@@ -34,6 +34,19 @@ def as_column(key: str, values: ArrayLike, size: int, zeros: int = 0) -> Floats:
     return frozen(key, column, (size,))
 
 
+def as_degrees(lat: ArrayLike | None, lon: ArrayLike | None, coordinates: object) -> Floats:
+    """As coordinates, which have the longitude first."""
+    if lat is None or lon is None or coordinates is not None:
+        raise InputError("give both lat and lon, or else coordinates")
+    east, north = as_floats("lon", lon), as_floats("lat", lat)
+    if east.ndim != 1 or east.shape != north.shape:
+        raise InputError("lat and lon must each have a number for each node, the depot first")
+    for key, degrees, most in (("lat", north, 90), ("lon", east, 180)):
+        for node in np.flatnonzero(~(abs(degrees) <= most))[:1]:
+            raise InputError(f"{key}[{node}] must be from -{most} to {most}, not {degrees[node]:g}")
+    return np.column_stack([east, north])
+
+
 def as_matrix(key: str, values: ArrayLike, size: int) -> Floats:
     """One that cannot change is shared, not copied."""
     given = values if isinstance(values, np.ndarray) and values.dtype.kind == "f" else None

@@ -12,6 +12,7 @@ from phga_ray.errors import InputError, suggestion
 from phga_ray.model.fleet import LIMITS
 from phga_ray.model.instance import Instance
 from phga_ray.model.schedule import TOLERANCE, Costs, Schedule, schedule, total_costs
+from phga_ray.model.solution import Route
 from phga_ray.model.vehicles import Vehicle
 
 
@@ -56,20 +57,10 @@ class Verdict:
 def check(
     instance: Instance, routes: Iterable[Iterable[int]], vehicles: Iterable[str] | None = None
 ) -> Verdict:
-    """Judge routes of customers, by their numbers in the instance's order, after the depots.
-
-    `vehicles` has each route's vehicle. A result's routes know theirs. Otherwise, where vehicles
-    differ, route k is vehicle k's. A vehicle's start within its route is a reload.
-    """
-    try:
-        given = list(routes)
-        plan = [[operator.index(node) for node in route] for route in given]
-    except TypeError:
-        raise InputError("routes must be lists of whole numbers, such as [[2, 1], [3]]") from None
-    own = (getattr(route, "vehicle", None) for route in given)
-    names = list(own if vehicles is None else vehicles)
+    """Routes without a vehicle's name are vehicle k's, where vehicles differ."""
+    plan = named_routes(routes, vehicles)
     violations, distances, costs = list[Violation](), list[float](), list[Costs]()
-    for index, (name, vehicle) in enumerate(drivers(instance, names, plan)):
+    for index, (name, vehicle) in enumerate(drivers(instance, plan)):
         reloads = [vehicle.start] if vehicle and vehicle.reload is not None else []
         known = [node for node in plan[index] if node in instance.stops or node in reloads]
         title = f"route {index + 1}"
@@ -108,6 +99,18 @@ def check(
     return Verdict(used, math.fsum(distances), unassigned, violations, optional, total_costs(costs))
 
 
+def named_routes(routes: Iterable[Iterable[int]], vehicles: Iterable[str] | None) -> list[Route]:
+    try:
+        plan = [Route(map(operator.index, each), getattr(each, "vehicle", None)) for each in routes]
+    except TypeError:
+        raise InputError("routes must be lists of whole numbers, such as [[2, 1], [3]]") from None
+    if vehicles is None:
+        return plan
+    if len(names := list(vehicles)) != len(plan):
+        raise InputError(f"there are {len(plan)} routes, but {len(names)} vehicles for them")
+    return [Route(r, n if n is None else str(n)) for r, n in zip(plan, names, strict=True)]
+
+
 def _stranger(instance: Instance, node: int, name: str) -> Violation:
     is_depot = node in range(instance.depots) and bool(instance.fleet and name)
     return Violation(
@@ -116,15 +119,12 @@ def _stranger(instance: Instance, node: int, name: str) -> Violation:
     )
 
 
-def drivers(
-    instance: Instance, names: list[str | None], plan: list[list[int]]
-) -> Iterator[tuple[str, Vehicle | None]]:
+def drivers(instance: Instance, plan: Sequence[Route]) -> Iterator[tuple[str, Vehicle | None]]:
     """For each route, its vehicle with any name, or else why it has none."""
-    if len(names) != len(plan):
-        raise InputError(f"there are {len(plan)} routes, but {len(names)} vehicles for them")
     first, *others = instance.vehicle_types
     in_order, taken = list(instance.roster), set[str]()
-    for index, (given, route) in enumerate(zip(names, plan, strict=True)):
+    for index, route in enumerate(plan):
+        given = route.vehicle
         if not route or not instance.fleet or (given is None and not others):
             is_plain = not route or given in (None, str(index + 1))
             yield "" if is_plain else f"vehicle {given}", first

@@ -3,6 +3,7 @@
 import copy
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from inspect import signature
 from typing import Any
@@ -11,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from phga_ray.errors import InputError
-from phga_ray.model.arrays import as_column, as_floats, as_matrix, frozen, node_count
+from phga_ray.model.arrays import as_column, as_degrees, as_floats, as_matrix, frozen, node_count
 from phga_ray.model.fleet import (
     LARGEST_VALUE,
     VehicleType,
@@ -23,7 +24,7 @@ from phga_ray.model.metadata import InputMetadata
 from phga_ray.model.profiles import Profile, checked_profiles
 from phga_ray.model.shipments import as_shipments, share_within_shipments
 from phga_ray.model.sizes import require_size
-from phga_ray.model.travel import Floats, Travel
+from phga_ray.model.travel import ON_THE_GLOBE, Floats, Travel
 from phga_ray.model.validation import NodeError, validate_fleet, validate_nodes
 from phga_ray.model.vehicles import Vehicle, list_vehicles
 from phga_ray.model.windows import Windows, as_windows
@@ -41,11 +42,14 @@ class Instance:
     """Arrays with an entry per node. The first `depots` are depots, and the others are stops.
 
     Give `coordinates` (n × 2), `distances` (n × n, from row to column), or both, in which case the
-    matrix decides. Travel takes `durations` if given, and else as long as its distance; infinity
-    means that there is no road. Service must begin between `ready` and `due`, and a depot's window
-    is its working day. `demand` may be a mapping from each load unit to its column. A stop needs
-    all its `skills`, and may be tied to a `vehicle`. One with a `prize` is optional, and leaving it
-    out costs that much. If not all others fit, the least `priority` is left out.
+    matrix decides. `lat` and `lon` stand for the coordinates on the globe: distances are then
+    estimates in kilometres, and times are in minutes. Travel takes `durations` if given, and else
+    as long as its distance; infinity means that there is no road.
+
+    Service must begin between `ready` and `due`, and a depot's window is its working day. `demand`
+    may be a mapping from each load unit to its column. A stop needs all its `skills`, and may be
+    tied to a `vehicle`. One with a `prize` is optional, and leaving it out costs that much. If not
+    all others fit, the least `priority` is left out.
 
     A stop with several `windows` has those in place of `ready` and `due`. `setup` comes before its
     service, unless the vehicle was already at that `address`, which is by default its position.
@@ -63,6 +67,8 @@ class Instance:
         self,
         *,
         coordinates: ArrayLike | None = None,
+        lat: ArrayLike | None = None,
+        lon: ArrayLike | None = None,
         distances: ArrayLike | None = None,
         durations: ArrayLike | None = None,
         demand: Loads = 0,
@@ -100,6 +106,9 @@ class Instance:
     ) -> None:
         self.name, self.open_routes = name, bool(open_routes)
         self.travel, self.metadata = travel or Travel(), legend or metadata or InputMetadata()
+        if lat is not None or lon is not None:
+            coordinates = as_degrees(lat, lon, coordinates)
+            self.travel, self.metadata = ON_THE_GLOBE, replace(self.metadata, distance_unit="km")
         self.size = size = node_count(coordinates, distances)
         self.depots = require_count("depots", depots) or 1
         if self.depots > size:
@@ -286,6 +295,8 @@ class Instance:
 
     def replace(self, **changes: Any) -> "Instance":
         """A copy with some of the constructor's arguments changed."""
+        if changes.keys() & {"lat", "lon"}:
+            changes = {"coordinates": None} | changes
         blank = [key for key in SPARSE if not any(getattr(self, key))]  # These suit any size.
         blank += ["release"] * (self.release.max().item() == -math.inf)
         arguments = {key: getattr(self, key) for key in ARGUMENTS if key not in blank}
@@ -370,7 +381,8 @@ def _is_given(entry: Any) -> bool:
     return entry is not None and not (isinstance(entry, tuple) and not entry)
 
 
-ARGUMENTS = [key for key in signature(Instance).parameters if key not in ("legend", "pickup")]
+UNSTORED = ("legend", "pickup", "lat", "lon")
+ARGUMENTS = [key for key in signature(Instance).parameters if key not in UNSTORED]
 
 
 def _vehicle_types(fleet: Iterable[VehicleType]) -> tuple[VehicleType, ...]:

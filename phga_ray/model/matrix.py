@@ -2,12 +2,12 @@
 
 import mmap
 import os
-import sys
 import weakref
 from typing import Any, TypeGuard
 
 import numpy as np
 
+from phga_ray import system
 from phga_ray.model.travel import Floats
 
 # Each holds two file descriptors, of which a folder of small instances would run out.
@@ -20,7 +20,11 @@ class SharedMemory(mmap.mmap):
 
 def blank_matrix(size: int) -> Floats:
     length = 8 * size**2
-    if sys.platform != "linux" or not hasattr(os, "memfd_create") or length < LEAST_SHARED_BYTES:
+    if (
+        system.platform() != "linux"
+        or not hasattr(os, "memfd_create")
+        or length < LEAST_SHARED_BYTES
+    ):
         return np.empty((size, size))
     file = os.memfd_create("phga-matrix")
     os.ftruncate(file, length)

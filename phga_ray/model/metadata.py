@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
+from pathlib import Path
 from typing import Any, NamedTuple
 
 MINUTES_PER_DAY = 24 * 60
@@ -83,6 +84,7 @@ class InputMetadata:
     objective: str | None = None  # That the input asks for.
     initial: Mapping[str, Sequence[str]] = field(default_factory=dict)  # Its plan, by vehicle.
     request: Any = None  # What a reply in the format of the input needs.
+    files: tuple[Path, ...] = ()  # That it was read from, and that no result may replace.
     is_renumbered: bool = False  # Its nodes' numbers would mean nothing to the user.
     routing: Routing = field(default_factory=Routing)
     separator: str = ","  # Of a table in text,

@@ -1,6 +1,7 @@
 """What a run gives back."""
 
 from dataclasses import InitVar, dataclass, field
+from functools import cache
 from importlib.metadata import version
 from typing import Any, NamedTuple, Self
 
@@ -65,6 +66,7 @@ def facts_of(
     }
 
 
+@cache
 def package_version() -> str:
     return version("phga-ray")
 

@@ -18,7 +18,7 @@ MOST_FOR_SHORTEST_PATHS = 400
 TOLERANCE = 1e-6
 
 CLIQUE_STARTS = 12
-INTERVAL_ENDS = 16
+INTERVAL_ENDS = np.linspace(0, 1, 16)  # As quantiles.
 
 
 def demand_bound(instance: Instance) -> int:
@@ -36,9 +36,8 @@ def fleet_bound(instance: Instance) -> int:
     if not 1 < instance.customers <= MOST_PAIRED:
         return bound
     windows = Windows(instance)
-    return max(
-        bound, *(each(instance, windows) for each in (clique_bound, time_bound, shift_bound))
-    )
+    bound = max(bound, time_bound(instance, windows), shift_bound(instance, windows))
+    return clique_bound(instance, windows, bound)
 
 
 def mixed_fleet_bound(instance: Instance) -> int:
@@ -110,12 +109,15 @@ def _quickest(instance: Instance, direct: Floats) -> Floats:
     return quickest
 
 
-def clique_bound(instance: Instance, windows: Windows) -> int:
-    """The most customers, found greedily, of whom no two can share a route."""
+def clique_bound(instance: Instance, windows: Windows, least: int = 1) -> int:
+    """The most customers, found greedily, of whom no two can share a route, or else `least`."""
     clashes = ~(windows.may_precede | windows.may_precede.T)[1:, 1:]
     np.fill_diagonal(clashes, False)
-    starts = np.argsort(-clashes.sum(1), kind="stable")[:CLIQUE_STARTS]
-    return max(_clique_size(clashes, int(start)) for start in starts)
+    degrees = clashes.sum(1)
+    for start in np.argsort(-degrees, kind="stable")[:CLIQUE_STARTS].tolist():
+        if np.count_nonzero(degrees[clashes[start]] >= least) >= least:  # Or it cannot do better.
+            least = max(least, _clique_size(clashes, start))
+    return least
 
 
 def _clique_size(clashes: NDArray[np.bool_], member: int) -> int:
@@ -140,8 +142,9 @@ def time_bound(instance: Instance, windows: Windows) -> int:
     first_end = windows.earliest[1:] + instance.service[1:]
     last_begin = windows.latest[1:] - approach
     moments = np.concatenate([first_end - length, last_begin + length])
-    ends = np.unique(np.quantile(moments[np.isfinite(moments)], np.linspace(0, 1, INTERVAL_ENDS)))
-    begin, end = (ends[index][:, None] for index in np.triu_indices(len(ends), 1))
+    moments = np.sort(moments[np.isfinite(moments)])
+    ends = np.interp(INTERVAL_ENDS * (len(moments) - 1), np.arange(len(moments)), moments)
+    begin, end = (ends[index][:, None] for index in np.nonzero(ends[:, None] < ends))
     inside = np.minimum(
         np.minimum(length, end - begin), np.minimum(first_end - begin, end - last_begin)
     )

@@ -35,8 +35,19 @@ def judge(
         routes, strangers = [Route(route) for route in read_plan(path)], []
     if run.now and earlier is None:
         earlier = stored or read_earlier_plan(path, instance)
+    judgement = judge_routes(instance, routes, earlier, run, strangers)
+    notes = stored.notes if stored and stored is not earlier else ()
+    return judgement._replace(notes=[*notes, *judgement.notes])
+
+
+def judge_routes(
+    instance: Instance,
+    routes: list[Route],
+    earlier: StoredPlan | None,
+    run: RunSettings,
+    strangers: Sequence[Violation] = (),
+) -> Judgement:
     day, named = Replanning(instance, earlier, run), _named(instance, routes)
-    notes = [*(stored.notes if stored and stored is not earlier else ()), *day.notes]
     verdict, plan = check(instance, routes), TimedPlan(instance, list(filter(None, named)))
     if day.remainder:
         unknown = [v for v in verdict.violations if v.route is not None and not named[v.route]]
@@ -49,7 +60,7 @@ def judge(
         Fault(None if each.route is None else named[each.route].vehicle, each.node, each.cause)
         for each in verdict.violations
     ]
-    return Judgement(verdict, plan, faults, day.changes(plan, {}, "it was edited"), notes)
+    return Judgement(verdict, plan, faults, day.changes(plan, {}, "it was edited"), day.notes)
 
 
 def _numbered(instance: Instance, plan: StoredPlan) -> tuple[list[Route], list[Violation]]:
@@ -64,7 +75,7 @@ def _numbered(instance: Instance, plan: StoredPlan) -> tuple[list[Route], list[V
 
 def _named(instance: Instance, routes: list[Route]) -> list[Route]:
     """Each with its vehicle's name and its known places. It is empty if it has no vehicle."""
-    found = drivers(instance, [route.vehicle for route in routes], list(routes))
+    found = drivers(instance, routes)
     spare, named, taken = iter(instance.roster), [], set[str]()
     for number, (route, (name, vehicle)) in enumerate(zip(routes, found, strict=True), 1):
         name = route.vehicle or (name or next(spare, "") if instance.fleet else str(number))
@@ -87,9 +98,9 @@ def _rest_of_the_day(
         n for n, route in enumerate(routes) if route and route.vehicle in rest.instance.roster
     ]
     rests = rest.rests_of([routes[place] for place in places])
+    nodes, indices = (dict[int | None, int](enumerate(each)) for each in (rest.nodes, places))
     for each in check(rest.instance, rests).violations:
-        node = rest.nodes[each.node] if each.node in range(len(rest.nodes)) else None
-        place = places[each.route] if each.route in range(len(places)) else None
+        node, place = nodes.get(each.node), indices.get(each.route)
         title = "" if place is None else f"route {place + 1} ({routes[place].vehicle})"
         violations.append(Violation(each.cause, node, place, title))
     return violations, rest.whole_day(instance, rests, {})[0]

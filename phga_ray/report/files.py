@@ -3,13 +3,13 @@
 import csv
 import io
 import itertools
-import shlex
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
+from phga_ray import system
 from phga_ray.errors import InputError
 from phga_ray.formats.plans import format_for_sintef, format_plan
 from phga_ray.formats.vroom.reply import as_reply
@@ -73,20 +73,23 @@ class OutputFolder(StorageFolder):
         """The plan comes first, lest it be lost for the sake of a view of it."""
         self.save_plan(record, has_times=True)
         folder, name = self.path / record.job, record.instance.name
-        with self.lock:
-            for each in {self.path, folder}:
-                self._add_to_summary(each, record)
-        if record.benchmark and record.is_for_sintef:
-            text = format_for_sintef(record.benchmark.name, record.result, date.today())
-            write_atomically(folder / f"{name}.sintef.txt", text)
-        if record.result.trace:
-            write_atomically(folder / f"{name}.trace.csv", _trace_text(record.result.trace))
-        write_atomically(folder / f"{name}.schedule.csv", as_csv(record))
-        write_atomically(folder / f"{name}.schedule.xlsx", as_workbook(record))
+        faults = []
+        try:
+            with self.lock:
+                for each in {self.path, folder}:
+                    self._add_to_summary(each, record)
+        except PermissionError as error:
+            faults.append(error)
         pages = self._save_for_drivers(folder / f"{name}.drivers", record)
-        write_atomically(folder / f"{name}.html", as_page(record, pages))
-        if record.instance.travel.is_geographic:
-            write_atomically(folder / f"{name}.geojson", as_geojson(record))
+        for suffix, content in _views(record, pages):
+            try:
+                write_atomically(folder / f"{name}{suffix}", content)
+            except (
+                PermissionError
+            ) as error:  # A file that is open in Excel must not cost the others.
+                faults.append(error)
+        if faults:
+            raise faults[0]
 
     def _save_for_drivers(self, folder: Path, record: Record) -> dict[str, str]:
         """Returns each vehicle's page. Those of an earlier plan go, lest one be handed out."""
@@ -115,6 +118,19 @@ class OutputFolder(StorageFolder):
         write_atomically(folder / SUMMARY, text.getvalue())
 
 
+def _views(record: Record, pages: dict[str, str]) -> Iterator[tuple[str, str | bytes]]:
+    """By their files' suffixes."""
+    if record.benchmark and record.is_for_sintef:
+        yield ".sintef.txt", format_for_sintef(record.benchmark.name, record.result, date.today())
+    if record.result.trace:
+        yield ".trace.csv", _trace_text(record.result.trace)
+    yield ".schedule.csv", as_csv(record)
+    yield ".schedule.xlsx", as_workbook(record)
+    yield ".html", as_page(record, pages)
+    if record.instance.travel.is_geographic:
+        yield ".geojson", as_geojson(record)
+
+
 def _summary_rows(folder: Path) -> list[dict[str, str]]:
     if not (path := folder / SUMMARY).exists():
         return []
@@ -132,7 +148,7 @@ def unwritable(error: OSError, folder: Path | None = None) -> InputError:
 
 
 def resume_setting(folder: Path) -> str:
-    return f"resume={shlex.quote(str(folder))}"
+    return system.as_word(f"resume={folder}")
 
 
 def dated_folder() -> Path:

@@ -1,14 +1,18 @@
 """A finished run, with all that reports say about it."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from phga_ray.benchmarks.catalog import Benchmark
+from phga_ray.errors import InputError
 from phga_ray.model.instance import Instance
 from phga_ray.model.plans import Fault
-from phga_ray.model.result import Result
+from phga_ray.model.result import Result, facts_of
 from phga_ray.model.schedule import Schedule
 from phga_ray.model.travel import Floats
+from phga_ray.replanning.judging import Judgement
+from phga_ray.roads.streets import street_lines
+from phga_ray.settings.run import Settings
 
 # Published figures have two decimals, and the families' plans were made on rounded arcs.
 CENT, KNOWN_PRECISION = 0.01, 1e-4
@@ -29,6 +33,14 @@ class Record:
     def schedules(self) -> dict[str, Schedule]:
         """By the vehicles' names."""
         return self.result.plan.schedules
+
+    def with_streets(self, warn: Callable[[str], object]) -> "Record":
+        """A router that fails now must not cost the plan."""
+        try:
+            return replace(self, lines=street_lines(self.instance, self.schedules))
+        except InputError as error:
+            warn(f"the routes are drawn straight: {error}")
+            return self
 
     def faults_at(self, name: str, node: int | None) -> list[str]:
         """Of a vehicle's route: at a stop, or else those of the whole."""
@@ -77,3 +89,23 @@ class Record:
         if known.objective == "fleet" and result.vehicles != known.vehicles:
             return None
         return 100 * (round(result.cost, 2) / known.distance - 1)
+
+
+def checked_record(judgement: Judgement, settings: Settings) -> Record:
+    """Of a plan that no search has made."""
+    plan = judgement.plan
+    reasons = dict.fromkeys(plan.absent, "no vehicle has it in the plan")
+    facts = facts_of(plan, plan.distance, plan.costs, reasons)
+    facts["feasible"] = judgement.verdict.feasible
+    result = Result(
+        **facts,
+        changes=judgement.changes,
+        fleet_lower_bound=0,
+        generations=0,
+        offspring=0,
+        startup_seconds=0.0,
+        search_seconds=0.0,
+        history=[],
+        settings=settings.as_dict(),
+    )
+    return Record(plan.instance, None, result, faults=judgement.faults)

@@ -5,7 +5,8 @@ import io
 import math
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import NamedTuple
+from itertools import zip_longest
+from typing import Any, NamedTuple
 
 from phga_ray.formats.schedules import BREAK
 from phga_ray.model.instance import Instance
@@ -172,6 +173,21 @@ def _rows(record: Record, name: str, schedule: Schedule, columns: Columns) -> It
 def decimals(notation: Notation) -> int:
     """Of a time that is written as a number. A clock without seconds has whole minutes."""
     return 0 if notation.pattern and "%S" not in notation.pattern else 3
+
+
+def as_dicts(record: Record) -> list[dict[str, Any]]:
+    """Times on a clock are text, as in the CSV file. An empty cell is None."""
+    names, notation = headings(record), record.instance.metadata.notation
+
+    def cell(value: Value) -> str | float | None:
+        if not isinstance(value, Time):
+            return None if value == "" else value
+        if notation.pattern or not math.isfinite(value.value):
+            return notation.write(value.value) or None
+        return round(float(value.value) / notation.unit, decimals(notation))
+
+    table = (row for own in rows(record).values() for row in own)
+    return [dict(zip_longest(names, map(cell, row))) for row in table]
 
 
 def as_csv(record: Record) -> str:

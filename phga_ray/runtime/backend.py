@@ -1,7 +1,9 @@
 """What the back ends have in common."""
 
 import math
+import time
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import Protocol
 
 import joblib
@@ -36,11 +38,12 @@ class Workers(Protocol):
 
 def drive(evolution: Evolution, workers: Workers) -> Iterator[Progress]:
     """The workers have tasks during each report, so that they do not idle."""
-    report_at = 0.0
+    report_at, reported = 0.0, evolution.best
     while True:
         workers.start(evolution.ask(workers.count), evolution.seconds_left)
-        if evolution.finished or evolution.seconds >= report_at:
-            report_at = evolution.seconds + SECONDS_BETWEEN_REPORTS
+        is_news = evolution.is_watched and evolution.best is not reported
+        if evolution.finished or evolution.seconds >= report_at or is_news:
+            report_at, reported = evolution.seconds + SECONDS_BETWEEN_REPORTS, evolution.best
             yield (progress := evolution.progress())
             if progress.finished:
                 return
@@ -75,4 +78,9 @@ class Pace:
 
 def available_cpus() -> int:
     """Within this process's affinity, and within its container's limit."""
+    return _cpus_in(int(time.monotonic()))
+
+
+@lru_cache(1)  # Reading the limits takes long beside a small search.
+def _cpus_in(_second: int) -> int:
     return int(joblib.cpu_count())

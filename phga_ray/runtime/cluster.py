@@ -12,12 +12,16 @@ from typing import Any
 
 import ray
 
+from phga_ray import system
 from phga_ray.errors import InputError
-from phga_ray.runtime.ray_internals import without_uv_environment
-from phga_ray.runtime.reaper import swept_folder
+from phga_ray.runtime.ray_internals import on_the_network, without_uv_environment
 from phga_ray.runtime.restoring import changed, handlers_kept
+from phga_ray.runtime.swept_folder import swept_folder
 
 SECONDS_FOR_PROBE = 20
+
+# `on_the_network`, for the processes that we start.
+ON_THE_NETWORK = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "1"}
 
 
 @contextmanager
@@ -35,7 +39,8 @@ def joined(address: str) -> Iterator[None]:
     cluster = _probe(address)
     with ExitStack() as stack:
         stack.enter_context(without_uv_environment())
-        with handlers_kept(), changed(os.environ, PYTHONBREAKPOINT="0"):
+        stack.enter_context(on_the_network())
+        with handlers_kept(), changed(os.environ, PYTHONBREAKPOINT="0", **ON_THE_NETWORK):
             if not cluster["is_node"]:
                 stack.enter_context(_as_guest(cluster["address"]))
             stack.callback(ray.shutdown)
@@ -49,7 +54,13 @@ def _probe(address: str) -> dict[str, Any]:
         raise InputError(f"address must be auto, or host:port as in head:6379, not {address!r}")
     command = [sys.executable, "-m", "phga_ray.runtime.probe", address]
     try:
-        done = subprocess.run(command, capture_output=True, check=True, timeout=SECONDS_FOR_PROBE)
+        done = subprocess.run(
+            command,
+            capture_output=True,
+            check=True,
+            timeout=SECONDS_FOR_PROBE,
+            env=os.environ | ON_THE_NETWORK,
+        )
         found: dict[str, Any] = json.loads(done.stdout.splitlines()[-1])
     except subprocess.SubprocessError:
         found = {"fault": "no Ray cluster answers there; its head's port is usually 6379"}
@@ -70,8 +81,10 @@ def _as_guest(address: str) -> Iterator[None]:
         )
         command = sys.executable, "-m", "ray.scripts.scripts", "start", *options
         with (log := folder.path / "start.log").open("wb") as file:
-            # In a session of its own, the node is not ended by the Ctrl-C that we must survive.
-            start = subprocess.run(command, stdout=file, stderr=file, start_new_session=True)
+            # The node must not be ended by the Ctrl-C that we survive.
+            start = subprocess.run(
+                command, stdout=file, stderr=file, **system.out_of_reach_of_ctrl_c()
+            )
         if start.returncode:
             cause = log.read_text("utf-8", "replace").strip().rpartition("\n")[2]
             raise InputError(f"address={address}: this machine cannot join it: {cause}")

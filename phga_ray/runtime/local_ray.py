@@ -18,8 +18,8 @@ from phga_ray.runtime.ray_internals import (
     without_services,
     without_uv_environment,
 )
-from phga_ray.runtime.reaper import swept_folder
 from phga_ray.runtime.restoring import changed, handlers_kept, sigterm_blocked
+from phga_ray.runtime.swept_folder import swept_folder
 
 SECONDS_TO_DISCONNECT = 0.3
 
@@ -86,6 +86,7 @@ def _private_environment(home: Path) -> dict[str, str]:
     (home / "ray_bootstrap_config.yaml").write_text("{}")
     return {
         "HOME": str(home),
+        "USERPROFILE": str(home),  # The same on Windows.
         "RAY_TMPDIR": str(home),
         "PYTHONUSERBASE": site.getuserbase(),  # These two would otherwise move with HOME.
         "PHGA_CACHE_DIR": str(cache_in_use()),

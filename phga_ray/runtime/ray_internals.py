@@ -19,6 +19,11 @@ def on_loopback_only() -> AbstractContextManager[None]:
     return changed(vars(ray_constants), ENABLE_RAY_CLUSTER=False)
 
 
+def on_the_network() -> AbstractContextManager[None]:
+    """On Windows and macOS, Ray would tell a cluster's nodes to reach this one at 127.0.0.1."""
+    return changed(vars(ray_constants), ENABLE_RAY_CLUSTER=True)
+
+
 def without_uv_environment() -> AbstractContextManager[None]:
     """Under `uv run`, Ray would upload the working folder. This too is read only on import."""
     return changed(vars(ray_constants), RAY_ENABLE_UV_RUN_RUNTIME_ENV=False)

@@ -7,6 +7,8 @@ from collections.abc import Iterator, MutableMapping
 from contextlib import contextmanager
 from typing import Any
 
+from phga_ray import system
+
 
 @contextmanager
 def changed(mapping: MutableMapping[str, Any], **changes: Any) -> Iterator[None]:
@@ -38,7 +40,7 @@ def sigterm_blocked() -> Iterator[None]:
 
     Otherwise Ray's control store dies first, and leaving Ray waits five seconds for its answer.
     """
-    if sys.platform != "linux":  # Elsewhere Ray's processes are ended with that very signal.
+    if system.platform() != "linux":  # Elsewhere Ray's processes are ended with that very signal.
         yield
         return
     before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGTERM})

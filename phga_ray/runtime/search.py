@@ -6,10 +6,11 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from phga_ray.errors import InputError
-from phga_ray.evolution.job import Evenness, Job, build_start
+from phga_ray.evolution.job import Evenness, Job, Patience, build_start
 from phga_ray.evolution.progress import Progress
 from phga_ray.evolution.trace import with_all_columns
 from phga_ray.model.checker import check
+from phga_ray.model.features import variant_for
 from phga_ray.model.instance import Instance
 from phga_ray.model.result import Result, TraceRow, facts_of
 from phga_ray.model.solution import Solution
@@ -22,7 +23,7 @@ from phga_ray.settings.run import Settings
 
 # The paper knows no fleet that is too small. If it still needs too many vehicles, it leaves the
 # rest of its time to `modern`: after this share of it, or after the smaller if it cannot succeed.
-PATIENCE, HOPELESS_PATIENCE = 0.75, 0.1
+PAPERS_SHARE, HOPELESS_SHARE = 0.75, 0.1
 
 Runner = Callable[[Instance, Job], Iterator[Progress | None]]
 
@@ -43,8 +44,9 @@ class Search:
         workers: int,
         replanning: Replanning | None = None,
         checkpoint: Checkpoint | None = None,
+        is_watched: bool = False,
     ) -> None:
-        self._began = time.monotonic()
+        self._began, self.backend = time.monotonic(), settings.run.backend
         self._settings = settings = settings.for_instance(instance)
         self._replanning = day = replanning or Replanning(instance, None, settings.run)
         self._reduction = reduction = Reduction(
@@ -56,10 +58,17 @@ class Search:
         run, seconds = settings.run, settings.seconds(instance.customers)
         start = build_start(reduction, is_balanced=bool(run.balance))
         balance = Evenness(run.balance, run.balance_slack) if run.balance else None
-        patience = seconds * (PATIENCE if start.bound <= start.cap else HOPELESS_PATIENCE)
-        limits = seconds, run.max_generations, workers, patience
+        gives_up_at = seconds * (PAPERS_SHARE if start.bound <= start.cap else HOPELESS_SHARE)
+        limits = seconds, run.max_generations, workers, gives_up_at
         self._job = Job(
-            settings.search, start, run.seed, *limits, is_traced=run.trace, balance=balance
+            settings.search,
+            start,
+            run.seed,
+            *limits,
+            is_traced=run.trace,
+            balance=balance,
+            patience=_patience(settings, reduction.servable, workers),
+            is_watched=is_watched,
         )
         self._trace = list(checkpoint.trace if checkpoint else ())
 
@@ -132,6 +141,7 @@ class Search:
             raise RuntimeError(f"the search made a plan that the checker rejects: {verdict}")
         plan, reasons, changes = self._replanning.outcome(routes, reasons)
         time_limit = job.seconds if job.seconds < math.inf else None
+        in_effect = {"workers": job.workers, "time_limit": time_limit, "backend": self.backend}
         # Vehicles whose day is over, and the way so far, are no part of the search.
         more = len(plan.routes) - verdict.vehicles
         distance, costs = verdict.distance, verdict.costs
@@ -150,6 +160,20 @@ class Search:
             startup_seconds=self._startup_seconds,
             search_seconds=progress.seconds,
             history=history,
-            settings=self._settings.as_dict() | {"workers": job.workers, "time_limit": time_limit},
+            settings=self._settings.as_dict() | in_effect,
             trace=with_all_columns(self._trace),
         )
+
+
+def _patience(settings: Settings, instance: Instance, workers: int) -> Patience:
+    """Without any limit from the user, `modern` ends once it has plainly converged."""
+    run, search = settings.run, settings.search
+    if run.patience is not None:
+        return Patience(run.patience)
+    is_limited = run.time_limit is not None or run.max_generations is not None
+    if is_limited or not isinstance(search, ModernSettings):
+        return Patience()
+    own = search.convergence
+    seconds = own.seconds * (instance.customers / 100) ** own.growth / min(workers, 2)
+    seconds *= own.day_factor if variant_for(instance) == "day" or run.balance else 1
+    return Patience(max(seconds, own.least_seconds), own.factor)

@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from functools import partial
+from importlib.util import find_spec
 from typing import NamedTuple, Self
 
-from phga_ray.errors import SearchError
+from phga_ray.errors import InputError, SearchError
 from phga_ray.evolution.job import Job
 from phga_ray.evolution.progress import Progress
 from phga_ray.model.features import variant_for
@@ -23,6 +24,10 @@ from phga_ray.settings.run import RunSettings, Settings
 # Ray takes a second to import, which a run on threads need not pay: hence the late imports.
 
 
+# The kernels that this process has loaded, by algorithm and variant.
+_loaded: set[tuple[type, str]] = set()
+
+
 class Slot(NamedTuple):
     """One of several searches that run side by side, each with a Master and workers of its own."""
 
@@ -34,8 +39,13 @@ class Slot(NamedTuple):
 
 
 class Solver:
-    def __init__(self, on_compile: Callable[[], None] = lambda: None) -> None:
-        self._on_compile = on_compile
+    def __init__(
+        self,
+        on_compile: Callable[[], None] = lambda: None,
+        on_fallback: Callable[[str], None] = lambda _: None,
+    ) -> None:
+        """`on_fallback` is told if threads must take Ray's place."""
+        self._on_compile, self._on_fallback, self._lacks_ray = on_compile, on_fallback, False
         self._ray = ExitStack()
         self._runtime: str | None = None  # The address that is in use.
         self._is_private = False
@@ -55,12 +65,17 @@ class Solver:
         settings: Settings,
         on_progress: Callable[[Progress], None] = lambda _: None,
         replanning: Replanning | None = None,
+        watch: Callable[[Search], bool] | None = None,
     ) -> Result:
-        """`Interrupted` and `SearchError` hold a result, if the search had begun."""
-        search = Search(instance, settings, self.workers(settings.run), replanning)
+        """`watch` ends it by returning True. `Interrupted` and `SearchError` hold any result."""
+        workers = self.workers(settings.run)
+        search = Search(instance, settings, workers, replanning, is_watched=watch is not None)
         try:
             for progress in filter(None, search.steps(self.runner(settings, Slot()))):
+                search.backend = self.backend(settings.run)
                 on_progress(progress)
+                if watch and watch(search):
+                    break
         except KeyboardInterrupt:
             if search.checkpoint is None:
                 raise
@@ -70,13 +85,19 @@ class Solver:
             raise
         return search.result()
 
+    def backend(self, run: RunSettings) -> str:
+        """That is in effect."""
+        if run.backend == "ray" and run.address is None and not (self._lacks_ray or _has_ray()):
+            self._fall_back("Ray is not installed")
+        return "threads" if self._lacks_ray and run.address is None else run.backend
+
     def cpus(self, run: RunSettings) -> int:
         """Those of this machine, or those that the cluster has now."""
         if run.address is None:
             return available_cpus()
+        self._start_ray(run)
         from phga_ray.runtime.provisioning import cluster_cpus
 
-        self._start_ray(run)
         return cluster_cpus()
 
     def workers(self, run: RunSettings) -> int:
@@ -93,26 +114,43 @@ class Solver:
         self, settings: Settings, slot: Slot, instance: Instance, job: Job
     ) -> Iterator[Progress | None]:
         run = settings.run
-        if run.address is None:
-            warm_up(job.settings, self._on_compile, job.variant or variant_for(instance))
+        kernels = type(job.settings), job.variant or variant_for(instance)
+        if run.address is None and kernels not in _loaded:
+            warm_up(job.settings, self._on_compile, kernels[1])
+            _loaded.add(kernels)
         layout = run.backend, run.address, run.workers, run.oversubscribe, slot.of
         if layout != self._layout:
             self.dismiss_workers()
         self._layout = layout
-        with ThreadPoolExecutor(1) as pool:  # Starting Ray is mostly waiting.
-            problem = pool.submit(prepare, instance, job.settings, settings.mutations, job.variant)
-            if slot not in self._backends:
-                self._backends[slot] = self._start_backend(run, slot)
-        return self._backends[slot].search(problem.result(), job)
+        problem = partial(prepare, instance, job.settings, settings.mutations, job.variant)
+        if slot not in self._backends and self.backend(run) == "ray":
+            with ThreadPoolExecutor(1) as pool:  # Starting Ray is mostly waiting.
+                problem = pool.submit(problem).result  # type: ignore[assignment]
+                self._start_ray_or_fall_back(run)
+        if slot not in self._backends:
+            self._backends[slot] = self._new_backend(run, slot)
+        return self._backends[slot].search(problem(), job)
 
-    def _start_backend(self, run: RunSettings, slot: Slot) -> Backend:
+    def _start_ray_or_fall_back(self, run: RunSettings) -> None:
+        try:
+            self._start_ray(run)
+        except Exception as error:  # It fails in many ways, such as behind a firewall.
+            if run.address is not None:
+                raise
+            cause = next(iter(str(error).strip().splitlines()), type(error).__name__)
+            self._fall_back(f"Ray cannot start ({cause[:200]})")
+
+    def _fall_back(self, cause: str) -> None:
+        self._lacks_ray = True
+        self._on_fallback(f"{cause}, so the search runs on threads; backend=threads asks for that")
+
+    def _new_backend(self, run: RunSettings, slot: Slot) -> Backend:
         workers = self.workers(run)
-        if run.backend == "threads":
-            return ThreadBackend(workers)
+        if self.backend(run) == "threads":
+            return ThreadBackend(slot.share(workers))
         from phga_ray.runtime.provisioning import Allocation, free_cpus
         from phga_ray.runtime.ray_backend import RayBackend
 
-        self._start_ray(run)
         if run.address is None:  # No node will join, so a worker must not wait for a CPU.
             allocation = Allocation(slot.share(workers), slot.of, free_cpus() >= workers)
             return RayBackend(allocation, self._is_private)
@@ -120,6 +158,10 @@ class Solver:
         return RayBackend(Allocation(wanted, slot.of, reserves_cpus=not run.oversubscribe))
 
     def _start_ray(self, run: RunSettings) -> None:
+        if not _has_ray():
+            raise InputError(
+                "address= needs Ray, which is not installed; it may have no wheel here"
+            )
         from phga_ray.runtime.cluster import joined
         from phga_ray.runtime.local_ray import local_ray
 
@@ -139,3 +181,7 @@ class Solver:
         """The next search starts new ones."""
         while self._backends:
             self._backends.popitem()[1].close()
+
+
+def _has_ray() -> bool:
+    return find_spec("ray") is not None

@@ -11,7 +11,7 @@ from phga_ray.errors import InputError
 def code_version() -> str:
     """A hash of the sources, since two checkouts can share a version number."""
     digest = hashlib.sha256()
-    for source in sorted(Path(__file__).parent.parent.rglob("*.py")):
+    for source in sorted(Path(__file__).parent.parent.rglob("*.py"), key=lambda path: path.parts):
         digest.update(source.read_text("utf-8").encode())
     return digest.hexdigest()[:8]
 

@@ -2,15 +2,17 @@
 
 import copy
 import os
+import pickle
 from collections.abc import Mapping
 from dataclasses import fields
+from functools import lru_cache
 from typing import Any, TypeVar, cast
 
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from phga_ray.errors import InputError
-from phga_ray.folders import user_path
+from phga_ray.folders import require_path, user_path
 from phga_ray.settings.defaults import (
     NAME_KEYS,
     PATH_KEYS,
@@ -29,10 +31,35 @@ from phga_ray.settings.run import ALGORITHMS, RunSettings, SearchSettings, Setti
 
 Schema = TypeVar("Schema")
 
+# These differ from call to call, and need no conversion if they have the right type already.
+VARIED = {"seed": int, "time_limit": float}
+
 
 def compose(overrides: Mapping[str, Any]) -> Settings:
     """Keys may be dotted, or nested in mappings. A whole `mix` replaces the data set's."""
     given = dict(flatten(overrides))
+    if any(key.startswith("operators") for key in given):  # Their files may have changed.
+        return _composed(given)
+    numbers = {key: given.pop(key) for key, kind in VARIED.items() if type(given.get(key)) is kind}
+    settings: Settings = pickle.loads(_composed_once(_as_key(given), os.getenv("RAY_ADDRESS")))
+    vars(settings.run).update(numbers)
+    settings.run.validate()
+    return settings
+
+
+@lru_cache(256)  # Composing takes several times as long as a small search.
+def _composed_once(given: bytes, _address: str | None) -> bytes:
+    return pickle.dumps(_composed(pickle.loads(given)))
+
+
+def _as_key(values: dict[str, Any]) -> bytes:
+    try:
+        return pickle.dumps(values)
+    except (pickle.PickleError, TypeError, AttributeError):
+        raise InputError("a setting has a wrong value: give text, a number or a group") from None
+
+
+def _composed(given: dict[str, Any]) -> Settings:
     values = {RENAMED.get(key, key): value for key, value in given.items() if key not in RETIRED}
     notices = [retirement_notice(key) for key in given if key in RETIRED]
     # These are text as typed: OmegaConf would expand a `${…}` in a file's name.
@@ -115,7 +142,8 @@ def _text(key: str, value: Any) -> str | None:
         raise InputError(f"{key} must be a path or a name, not {type(value).__name__}")
     if value == "":
         raise InputError(f"{key}= needs a value")
-    return None if value is None else str(os.fspath(value))
+    text = None if value is None else str(os.fspath(value))
+    return require_path(key, text) if text and key in PATH_KEYS else text
 
 
 def _assign(tree: dict[str, Any], key: str, value: Any) -> None:
@@ -142,8 +170,13 @@ def _take(schema: type[Schema], tree: dict[str, Any]) -> Schema:
 
 
 def _typed(schema: type[Schema], values: dict[str, Any]) -> Schema:
+    return cast(Schema, pickle.loads(_converted(cast(Any, schema), _as_key(values))))
+
+
+@lru_cache(256)  # Most groups stay the same when one setting changes.
+def _converted(schema: Any, values: bytes) -> bytes:
     try:
-        return cast(Schema, OmegaConf.to_object(OmegaConf.merge(schema, values)))
+        return pickle.dumps(OmegaConf.to_object(OmegaConf.merge(schema, pickle.loads(values))))
     except OmegaConfBaseException as error:
         cause = str(error).splitlines()[0]
         raise InputError(f"{error.full_key or 'a setting'} has a wrong value: {cause}") from None

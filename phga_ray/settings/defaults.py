@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import fields, is_dataclass
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, cast
 
@@ -32,15 +32,20 @@ CONF = PACKAGE / "conf" if (PACKAGE / "conf").is_dir() else PACKAGE.parent / "co
 def defaults(algorithm: str, dataset: str | None = None) -> dict[str, Any]:
     """Merged without Hydra, since a caller's own application may hold its one global instance."""
     names = "config", f"algorithm/{algorithm}", *[f"dataset/{dataset}"] * bool(dataset)
-    merged = OmegaConf.merge(*(OmegaConf.load(CONF / f"{name}.yaml") for name in names))
+    merged = OmegaConf.merge(*(_loaded(name) for name in names))
     tree = cast(dict[str, Any], OmegaConf.to_container(merged))
     del tree["defaults"]
     return tree | {"dataset": None}
 
 
+@cache
+def _loaded(name: str) -> Any:
+    return OmegaConf.load(CONF / f"{name}.yaml")
+
+
 def dataset_file(dataset: object) -> str | None:
     """Its name in conf/dataset/, which has Solomon's sets: those of the paper."""
-    names = (path.stem for path in (CONF / "dataset").glob("*.yaml"))
+    names = (path.stem for path in (CONF / "dataset").glob("*.yaml")) if dataset else iter(())
     return next((name for name in names if name.upper() == str(dataset).upper()), None)
 
 
@@ -55,6 +60,7 @@ def flatten(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
             yield f"{prefix}{key}", value.item() if isinstance(value, np.generic) else value
 
 
+@lru_cache(1024)
 def sole_algorithm(key: str) -> str | None:
     """The algorithm that has this setting, if just one has."""
     owners = [name for name, schema in ALGORITHMS.items() if _has(schema, key)]

@@ -238,6 +238,24 @@ class BalancingSettings:
 
 
 @dataclass
+class RestartSettings:
+    limit: float = within(0, MANY)
+    split_rate: float = within(0, 1)
+    hottest: float = within(TINY, MANY)
+    coldest: float = within(TINY, MANY)
+    steps: float = within(TINY, MANY)
+
+
+@dataclass
+class ConvergenceSettings:
+    seconds: float = within(0, MANY)
+    growth: float = within(0, 10)
+    day_factor: float = within(0, MANY)
+    least_seconds: float = within(0, MANY)
+    factor: float = within(0, MANY)
+
+
+@dataclass
 class ModernSettings:
     """All that the evolution and its workers are told: no name, path or best-known value."""
 
@@ -259,6 +277,8 @@ class ModernSettings:
     prize_collecting: PrizeSettings
     day: DaySettings
     balancing: BalancingSettings
+    restarts: RestartSettings
+    convergence: ConvergenceSettings
 
     @property
     def methods(self) -> dict[str, MethodSettings]:

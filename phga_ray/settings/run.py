@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from phga_ray.errors import InputError
@@ -43,6 +43,7 @@ class RunSettings:
     unavailable: str | None
     change_cost: float | None
     time_limit: float | None
+    patience: float | None
     max_generations: int | None
     seed: int
     backend: str
@@ -80,6 +81,8 @@ class RunSettings:
         at_least("seed", self.seed, 0)
         if self.time_limit is not None:
             positive("time_limit", self.time_limit)
+        if self.patience is not None:
+            positive("patience", self.patience)
         if self.max_generations is not None:
             at_least("max_generations", self.max_generations, 0)
         if self.workers is not None:
@@ -116,7 +119,7 @@ class Settings:
         """The time limit that applies, which is infinite if only generations are counted."""
         if self.run.time_limit is not None:
             return self.run.time_limit
-        if self.run.max_generations is not None:
+        if self.run.max_generations is not None and self.run.patience is None:
             return math.inf
         if self.run.algorithm == "paper":
             return PAPER_SECONDS
@@ -141,4 +144,17 @@ class Settings:
 
     def as_dict(self) -> dict[str, Any]:
         """By the keys that users type."""
-        return asdict(self.run) | asdict(self.reading) | asdict(self.rules) | asdict(self.search)
+        return _plain(self.run) | _plain(self.reading) | _plain(self.rules) | _plain(self.search)
+
+
+def _plain(group: Any) -> dict[str, Any]:
+    """A copy, in a tenth of the time of `asdict`."""
+    entries = group if isinstance(group, dict) else vars(group)
+    return {
+        key: value
+        if isinstance(value, str | int | float | None)
+        else list(value)
+        if isinstance(value, list)
+        else _plain(value)
+        for key, value in entries.items()
+    }

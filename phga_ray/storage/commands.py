@@ -87,4 +87,5 @@ def _lock(path: Path, folder: Path) -> Iterator[None]:
         yield
     finally:
         lock.release()
-        Path(lock.lock_file).unlink(missing_ok=True)
+        with suppress(OSError):  # On Windows, another command may just have it open.
+            Path(lock.lock_file).unlink()

@@ -17,6 +17,9 @@ from phga_ray.operators.work import Task
 SLICE, SHORTEST_SLICE = 0.05, 0.005
 FEWEST_SLICES = 200
 
+# The share of a very short limit by which its last slice may overrun it.
+OVERRUN = 0.05
+
 # A limit with more slices than these gets longer ones, so that workers wait less.
 AMPLE_SLICES, LONGEST_SLICE = 1200, 0.1
 
@@ -63,6 +66,7 @@ class Budget:
         else:
             self.limit = min(self.limit, max(job.max_generations, 1) * self._slice)
         self._whole_limit = self.limit
+        self._last_slice = min(SHORTEST_SLICE, OVERRUN * job.seconds)
         self._costs = {kind: a + b * customers for kind, (a, b) in NOMINAL_COSTS.items()}
         for kind in ("annealing", "route_exchange") * is_day:
             self._costs[kind] *= SLOWER_IN_A_DAY
@@ -78,6 +82,12 @@ class Budget:
 
     def extend(self) -> None:
         self.limit = self._whole_limit
+
+    def end_now(self) -> float:
+        """Returns the new end of the time that is reserved, which keeps its share."""
+        now = min(self.now, self.limit)
+        self.limit, self._whole_limit = now, now * self._whole_limit / self.limit
+        return self._whole_limit
 
     def totals(self) -> dict[str, list[float]]:
         """The seconds and the work of each kind that have been settled."""
@@ -107,7 +117,7 @@ class Budget:
 
     @property
     def slice(self) -> float:
-        return max(min(self._full_slice, self.left), SHORTEST_SLICE)
+        return max(min(self._full_slice, self.left), self._last_slice)
 
     @property
     def shortest_slice(self) -> float:

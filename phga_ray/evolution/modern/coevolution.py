@@ -51,6 +51,10 @@ class ModernCoevolution:
         plans, numbers = (self._balancing or self.pop1).memory()
         return Memory(plans, numbers | self.pop2.memory().numbers | self._budget.totals())
 
+    def wind_up(self) -> float:
+        """End the search for a cheaper plan now. Returns when all is over."""
+        return self._budget.limit if self._balancing else self._budget.end_now()
+
     def census(self) -> Census:
         pop1 = [(plan, plan.cost) for plan in self.pop1.members()]
         pop2 = [(plan, plan.unplaced) for plan in self.pop2.members()]

@@ -10,6 +10,7 @@ from phga_ray.evolution.modern.epoch import Epoch
 from phga_ray.evolution.modern.initialisation import Initialisation
 from phga_ray.evolution.modern.long_run import LongRun
 from phga_ray.evolution.modern.regions import Regions
+from phga_ray.evolution.modern.restarts import Restarts
 from phga_ray.evolution.modern.schedule import Schedule
 from phga_ray.evolution.modern.stage import Stage
 from phga_ray.evolution.modern.state import SearchState
@@ -34,6 +35,9 @@ class CostMinimisation:
 
     def _schedule_of_stages(self, memory: Memory) -> Iterator[Stage]:
         search = self._search
+        is_brief = search.budget.is_timed and search.budget.limit < search.settings.restarts.limit
+        if is_brief and search.problem.is_plain and not search.best.unplaced:
+            yield Restarts(search)
         if "cooling" in memory.numbers:
             yield self._long_run(memory.numbers["cooling"][0], [])
         elif "regions" not in memory.numbers:

@@ -20,8 +20,8 @@ from phga_ray.report.text import one_line
 from phga_ray.settings.run import TILES
 
 
-def as_page(record: Record, drivers_pages: Mapping[str, str] = {}) -> str:
-    """`drivers_pages` has the address of each vehicle's own."""
+def as_page(record: Record, drivers_pages: Mapping[str, str] = {}, is_brief: bool = False) -> str:
+    """`drivers_pages` has the address of each vehicle's own. A brief page ends after the map."""
     instance, history, draw = record.instance, record.result.history, Drawings(record.instance)
     schedules = enumerate(record.schedules.items(), 1)
     vehicles = [
@@ -41,9 +41,12 @@ def as_page(record: Record, drivers_pages: Mapping[str, str] = {}) -> str:
         by_cost=by_cost,
         objective=(lambda value: f"{value:,.2f}") if by_cost else partial(length, instance),
         assumptions=assumptions(instance),
-        changes=[*changes_by_driver(record, None).values(), *forced_moves(record)],
+        changes=[*changes_by_driver(record), *forced_moves(record)],
         waiting=sum(visit.wait for vehicle in vehicles for visit in vehicle.visits),
-        progress=history and Progress(history, record.result.search_seconds),
+        progress=Progress(history, record.result.search_seconds)
+        if history and not is_brief
+        else None,
+        is_brief=is_brief,
         maps=None if instance.coordinates is None else Maps(record, draw),
         tiles=tiles if instance.travel.is_geographic else None,
         drivers_pages=drivers_pages,
