@@ -65,7 +65,9 @@ def command_run(*words: str) -> tuple[float, float]:
     with tempfile.TemporaryDirectory() as folder:
         settings = f"instance={WORKBOOK}", "backend=threads", f"output_dir={folder}", *words
         seconds, _ = timed(
-            lambda: subprocess.check_output([sys.executable, "-m", "phga_ray", *settings])
+            lambda: subprocess.run(
+                [sys.executable, "-m", "phga_ray", *settings], capture_output=True, check=True
+            )
         )
         return seconds, json.loads(Path(folder, "Wholesaler.json").read_text("utf-8"))["cost"]
 
@@ -75,9 +77,7 @@ def command() -> bool:
     seconds, costs = zip(*(command_run(f"seed={seed}") for seed in SEEDS), strict=True)
     matched = sum(cost <= best + 1e-6 for cost in costs)
     print(f"The command: {median(seconds):.1f} s, from {min(seconds):.1f} to {max(seconds):.1f} s")
-    print(
-        f"    {matched} of {len(costs)} match the {best:.2f} of 10 s; at worst {max(costs):.2f}"
-    )
+    print(f"    {matched} of {len(costs)} match the {best:.2f} of 10 s; at worst {max(costs):.2f}")
     return median(seconds) <= MOST_COMMAND_SECONDS and matched == len(costs)
 
 

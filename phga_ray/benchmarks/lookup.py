@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from phga_ray.benchmarks.catalog import Benchmark, catalog, dataset_names, members, named
-from phga_ray.errors import InputError, suggestion
+from phga_ray.errors import InputError, first_cause, suggestion
 from phga_ray.folders import cache_folder, user_path
 from phga_ray.formats import BENCHMARK_SUFFIXES, INSTANCE_SUFFIXES, read_instance
 from phga_ray.formats.grid import Grid
@@ -16,7 +16,7 @@ from phga_ray.formats.plans import is_plan
 from phga_ray.model.instance import Instance
 from phga_ray.settings.inputs import ReadingSettings, RuleSettings
 
-DOWNLOAD_TIMEOUT = 20
+DOWNLOAD_TIMEOUT, RETRIES = 20, 2
 
 
 class Source(NamedTuple):
@@ -128,10 +128,13 @@ def _download(benchmark: Benchmark, folder: Path, advised_folder: Path) -> Path:
     url = f"{os.environ.get('PHGA_DOWNLOAD_URL', benchmark.source).rstrip('/')}/{benchmark.path}"
     name = benchmark.full_name + Path(benchmark.path).suffix
     downloader = pooch.HTTPDownloader(timeout=DOWNLOAD_TIMEOUT)
+    files = pooch.create(
+        folder, "", registry={name: benchmark.sha256}, urls={name: url}, retry_if_failed=RETRIES
+    )
     try:
-        return Path(pooch.retrieve(url, benchmark.sha256, name, folder, downloader=downloader))
+        return Path(files.fetch(name, downloader=downloader))
     except OSError as error:
-        cause = f"the download failed ({type(error).__name__})"
+        cause = f"the download failed {RETRIES + 1} times ({first_cause(error)})"
     except ValueError:
         cause = "the download had the wrong SHA-256 and was discarded"
     raise InputError(

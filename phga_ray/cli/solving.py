@@ -81,7 +81,9 @@ class Solving:
         names = [name for result in results for name in result.names]
         if names:
             roots = dict.fromkeys(str(result.job.root) for result in results if result.names)
-            report = f"; open {names[0]}.html" * (len(names) == 1 and not self._sweep_folder)
+            is_one = len(names) == 1 and not self._sweep_folder and outcome != Exit.BAD_INPUT
+            is_there = Path(next(iter(roots)), f"{names[0]}.html").is_file()
+            report = f"; open {names[0]}.html" * (is_one and is_there)
             self._terminal.say(f"Results are in {', '.join(roots)}{report}")
         if outcome in (Exit.INTERRUPTED, Exit.FAILED):
             saved = "The best plan so far is saved. " * bool(names)

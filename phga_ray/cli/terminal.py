@@ -1,8 +1,12 @@
 """All that the command prints. Users' text is never read as markup."""
 
 import io
+import os
 import sys
 import time
+from pathlib import Path
+from textwrap import shorten
+from typing import IO, Any, cast
 
 from rich.console import Console, RenderableType
 from rich.live import Live
@@ -15,15 +19,34 @@ from phga_ray.report.record import Record
 from phga_ray.report.text import printable
 
 SECONDS_BETWEEN_LINES = 5.0
-MOST_CHANGES = 30
+MOST_CHANGES, LONGEST_CHANGE = 30, 1000
+
+
+class Forgiving:
+    """A stream that is closed or full, as after `| head -1`, must not cost the results."""
+
+    def __init__(self, stream: IO[str] | None) -> None:
+        self._stream = stream or io.StringIO()
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        try:
+            self._stream.write(text)
+            self._stream.flush()
+        except OSError:
+            with Path(os.devnull).open("w") as nowhere:  # Or Python fails on it again at its exit.
+                os.dup2(nowhere.fileno(), self._stream.fileno())
+        return len(text)
 
 
 class Terminal:
     def __init__(self) -> None:
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")
-        self._out = Console(highlight=False)
-        self._errors = Console(highlight=False, stderr=True)
+        self._out = Console(highlight=False, file=cast(IO[str], Forgiving(sys.stdout)))
+        self._errors = Console(highlight=False, file=cast(IO[str], Forgiving(sys.stderr)))
         if not self._out.is_terminal:
             self._out.width = 200  # A log has no edge to fold at.
         self._live: Live | None = None
@@ -58,9 +81,9 @@ class Terminal:
 
     def tell_changes(self, record: Record) -> None:
         """The report and the workbook have them all."""
-        for sentences in (list(forced_moves(record)), list(changes_by_driver(record).values())):
+        for sentences in (list(forced_moves(record)), list(changes_by_driver(record))):
             for sentence in sentences[:MOST_CHANGES]:
-                self.say(f"{record.instance.name}: {sentence}")
+                self.say(f"{record.instance.name}: {shorten(sentence, LONGEST_CHANGE)}")
             if more := len(sentences[MOST_CHANGES:]):
                 self.say(f"{record.instance.name}: and {more} more, which the report lists")
 

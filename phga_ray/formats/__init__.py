@@ -1,7 +1,9 @@
 """From a file to an instance or a plan, one module per format. The content tells which it is."""
 
 import math
+import re
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 from phga_ray.errors import InputError, suggestion
@@ -25,11 +27,15 @@ from phga_ray.formats.vrplib import is_vrplib, parse_vrplib
 from phga_ray.formats.vrprep import is_xml, parse_vrprep
 from phga_ray.formats.workbook import is_workbook, read_sheets
 from phga_ray.model.instance import Instance
+from phga_ray.model.outliers import doubts
 from phga_ray.settings.inputs import ReadingSettings, RuleSettings, given
 
 # What counts as an instance when a folder is searched. A file given by path may have any name.
 BENCHMARK_SUFFIXES = (".txt", ".vrp", ".vrptw")
 INSTANCE_SUFFIXES = (*BENCHMARK_SUFFIXES, ".csv", ".tsv", ".xlsx", ".json", ".xml")
+
+MOST_DOUBTS = 10
+KEY_AND_VALUE = re.compile(r"[A-Z_]+ ?: ?[^,;\t]+")
 
 
 def read_instance(
@@ -74,6 +80,10 @@ def _parse(
     has_loads = bool(instance.demand.any() or instance.pickups.any())
     lacks_capacity = instance.capacity == math.inf and has_loads
     lacks_capacity &= instance.fleet is None
+    if instance.travel.is_geographic and instance.coordinates is not None:
+        far = list(doubts(instance.coordinates).items())
+        warnings += (f"{instance.ids[node]} {doubt}." for node, doubt in far[:MOST_DOUBTS])
+        warnings += [f"{len(far) - MOST_DOUBTS} more are far off."] * (len(far) > MOST_DOUBTS)
     instance.name = name
     instance.metadata = replace(
         instance.metadata.remarking((), warnings), lacks_capacity=lacks_capacity
@@ -145,6 +155,11 @@ def _parse_text(
         document = Document(Row(str(file.path), ()), load_json(file))
         return _parse_document(document, reading, rules, vehicles)
     if not (is_xml(file) or is_vrplib(file) or is_paired(file) or has_solomons_header(file)):
+        if sum(bool(KEY_AND_VALUE.fullmatch(each.text)) for each in islice(file.lines(), 3)) == 3:
+            raise next(file.lines()).error(
+                "this format is unknown: it begins like VRPLIB, but has no DIMENSION; "
+                "save the stops as a table with a header"
+            )
         if (separator := _separator(file, reading, rules)) is not None:
             return parse_table(delimited.split(file, separator), reading, rules, vehicles=vehicles)
         for line in (line for line in file.lines() if ROUTE.match(line.text)):

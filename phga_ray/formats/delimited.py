@@ -9,6 +9,7 @@ from phga_ray.formats.sizes import MOST_ROWS, TOO_MANY_ROWS
 from phga_ray.formats.text import LINE_END, TextFile
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
+LINE = re.compile(rf"([^\r\n]*+)({LINE_END.pattern})?")
 DECLARATION = re.compile(r'"?sep=([\t;,|])"?\n', re.IGNORECASE)  # Excel's.
 
 
@@ -19,7 +20,9 @@ def separators(file: TextFile) -> list[str]:
     return [separator for separator in SEPARATORS if separator in file.text]
 
 
-def split(file: TextFile, separator: str, most_rows: int | None = None) -> Grid:
+def split(
+    file: TextFile, separator: str, most_rows: int | None = None, limit: int = MOST_ROWS
+) -> Grid:
     """With `most_rows`, only a trial of the separator, in which quotes may be amiss."""
     rows: list[Row] = []
     for row in _rows(file, separator, is_strict=most_rows is None):
@@ -27,16 +30,25 @@ def split(file: TextFile, separator: str, most_rows: int | None = None) -> Grid:
             break
         if not row.is_blank:
             rows.append(row)
-        if len(rows) > MOST_ROWS:
-            raise row.error(TOO_MANY_ROWS)
+        if len(rows) > limit:
+            raise row.error(TOO_MANY_ROWS if limit == MOST_ROWS else f"the limit is {limit:,} rows")
     return Grid(rows, f"a table with {SEPARATORS[separator]}", separator)
 
 
-def _rows(file: TextFile, separator: str, is_strict: bool) -> Iterator[Row]:
-    text = DECLARATION.sub("\n", LINE_END.sub("\n", file.text), count=1)
+def _lines(text: str, separator: str) -> Iterator[str]:
+    """One by one, since a file may be refused long before its end."""
     # Padding behind a closing quote would count as a fault.
-    text = re.sub(rf'" +(?=[{re.escape(separator)}\n]|\Z)', '"', text) if separator != " " else text
-    lines = (line[0] for line in re.finditer(r".*\n|.+", text))  # StringIO would be a large copy.
+    padding = re.compile(rf'" +(?=[{re.escape(separator)}\n]|\Z)')
+    for number, match in enumerate(LINE.finditer(text)):
+        line = match[1] + "\n" * bool(match[2])
+        if not number and DECLARATION.match(line):
+            line = "\n"
+        if line:
+            yield padding.sub('"', line) if separator != " " and '" ' in line else line
+
+
+def _rows(file: TextFile, separator: str, is_strict: bool) -> Iterator[Row]:
+    lines = _lines(file.text, separator)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=is_strict)
     while True:
         where = f"{file.path}, line {reader.line_num + 1}"

@@ -9,6 +9,7 @@ from phga_ray.errors import InputError
 Cell = str | float
 
 LONGEST_QUOTE = 40
+UNCALCULATED = "a formula with no saved result"
 
 
 class Row(NamedTuple):
@@ -42,6 +43,11 @@ class Entry(NamedTuple):
         return as_text(self.cell)
 
     def error(self, cause: str) -> InputError:
+        if self.cell == UNCALCULATED:
+            return self.row.error(
+                f"{self.heading} is {UNCALCULATED}; open the workbook in Excel and save it, so "
+                "that its formulas are calculated"
+            )
         value = repr(self.text[:LONGEST_QUOTE]) if self.text else "empty"
         return self.row.error(f"{self.heading} is {value}, {cause}")
 

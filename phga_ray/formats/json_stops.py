@@ -46,7 +46,13 @@ def parse_json(
     depots = [
         depot for key in list(rest) if key.lower() in DEPOTS for depot in _list(rest.pop(key))
     ]
+    is_or_tools = "num_vehicles" in rest and bool(matrices)
     if not (stops := _take_stops(rest)):
+        if is_or_tools:
+            raise whole.error(
+                "this is the data of OR-Tools' examples, with a list for each fact; list the stops "
+                'instead, as in "stops": [{"id": "A", "demand": 2, "time_window": [10, 20]}, …]'
+            )
         raise whole.error('there are no stops, such as {"stops": [{"id": "A", "x": 1, "y": 2}, …]}')
     require_size(len(stops) - 1, bool(matrices), whole.error)
     records = [dict(_flatten(stop)) for stop in stops]
@@ -139,7 +145,7 @@ def _point(feature: Record) -> Record:
 def _flatten(record: Record, prefix: str = "") -> Iterator[tuple[str, Cell]]:
     for key, value in record.items():
         if isinstance(value, list) and "skills" in (meaning(key).role, fleet_role(key)):
-            value = ", ".join(as_text(_cell(each)) for each in value)
+            value = ", ".join(as_text(as_cell(each)) for each in value)
         if isinstance(value, list) and len(value) > 1 and meaning(key).role in LOADS:
             value = {f"load{number}": each for number, each in enumerate(value, 1)}
         if isinstance(value, list) and _are_windows(key, value):
@@ -153,7 +159,7 @@ def _flatten(record: Record, prefix: str = "") -> Iterator[tuple[str, Cell]]:
             is_wrapper = key.lower() in WRAPPERS and "0" not in value
             yield from _flatten(value, prefix if is_wrapper else f"{prefix}{key}.")
         else:
-            yield prefix + key, _cell(value)
+            yield prefix + key, as_cell(value)
 
 
 def _are_windows(key: str, value: list[Any]) -> bool:
@@ -166,14 +172,14 @@ def _are_windows(key: str, value: list[Any]) -> bool:
 def _window(ends: Any) -> str:
     if isinstance(ends, dict):
         ends = [ends[key] for key in sorted(ends, key=lambda key: meaning(key).role == "due")]
-    texts = [as_text(_cell(end)) for end in ends]
+    texts = [as_text(as_cell(end)) for end in ends]
     is_pair = len(texts) == 2 and all(
         not text or is_number(text) or parse_moment(tidy(text)) for text in texts
     )
     return (" to " if is_pair else "; ").join(texts)
 
 
-def _cell(value: Any) -> Cell:
+def as_cell(value: Any) -> Cell:
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return ""
     if isinstance(value, float):
@@ -189,7 +195,7 @@ def _add_depots(records: list[Record], depots: list[Any]) -> None:
             records.insert(0, dict(_flatten(depot)) | {"is_depot": "yes"})
             continue
         for number, record in enumerate(records):
-            if record.get(key or "", str(number)) == _cell(depot):
+            if record.get(key or "", str(number)) == as_cell(depot):
                 record["is_depot"] = "yes"
 
 

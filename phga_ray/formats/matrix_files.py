@@ -1,8 +1,9 @@
-"""The files of `distances=` and `durations=`: a table labelled by id, NumPy, or an OSRM reply."""
+"""The files of `distances=` and `durations=`: a table, JSON, NumPy, or an OSRM reply."""
 
 import io
 import math
 import zipfile
+from itertools import count
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
@@ -10,12 +11,12 @@ import numpy as np
 from numpy.lib import format as npy
 
 from phga_ray.formats import delimited
-from phga_ray.formats.grid import Entry, Grid, Row, as_text
+from phga_ray.formats.grid import Grid, Row
+from phga_ray.formats.json_stops import as_cell, records_grid
 from phga_ray.formats.json_text import is_json, load_json
 from phga_ray.formats.matrices import file_order, from_lists
-from phga_ray.formats.numbers import Numbers
+from phga_ray.formats.matrix_tables import matrix_in
 from phga_ray.formats.sizes import read_bytes
-from phga_ray.formats.table.clock import parse_span
 from phga_ray.formats.text import as_text_file
 from phga_ray.formats.workbook import ZIP, is_workbook, read_sheets
 from phga_ray.model.instance import Instance
@@ -24,7 +25,7 @@ from phga_ray.model.travel import Floats, great_circle
 from phga_ray.settings.inputs import ReadingSettings
 
 NUMPY = b"\x93NUMPY"
-NO_ROAD = ("", "null", "none", "nan", "na", "n/a", "inf", "infinity", "-")
+MOST_WAYS = 1001**2  # In a list of them.
 OSRM_UNITS = {"distances": 1000, "durations": 60}  # Metres in a kilometre, seconds in a minute.
 
 # OSRM moves a place onto a road, and says how far. Any further, in km, and it is another place.
@@ -50,16 +51,26 @@ def read_matrices(path: Path, kind: str, instance: Instance, reading: ReadingSet
             raise source.error("a workbook with a matrix must have just one sheet")
     elif is_json(file := as_text_file(path, data, reading.encoding)):
         document = load_json(file)
-        if isinstance(document, dict):
+        if isinstance(document, dict) and _is_by_id(document):
+            grids = [_by_id(document, source)]
+        elif isinstance(document, dict):
             return _osrm(document, kind, instance, source)
-        return Matrices({kind: from_lists(document, source)}, "JSON, in the order of the stops")
+        elif document and all(isinstance(each, dict) for each in document):
+            grids = [records_grid(document, source, (f"entry {n}" for n in count(1)), "JSON")]
+        else:
+            return Matrices({kind: from_lists(document, source)}, "JSON, in the order of the stops")
     else:
         trials = [delimited.split(file, each, most_rows=5) for each in delimited.separators(file)]
+        widths = [len(grid.rows[-1].cells) if grid.rows else 0 for grid in trials]
         fitting = [
-            grid for grid in trials if grid.rows and len(grid.rows[-1].cells) >= instance.size
+            g
+            for least in (instance.size, 3, 0)
+            for g, n in zip(trials, widths, strict=True)
+            if n >= least
         ]
-        grids = [delimited.split(file, next(iter(fitting + trials), Grid([], "", ",")).separator)]
-    return _table(grids[0], kind, file_order(instance), reading, source)
+        grids = [delimited.split(file, fitting[0].separator if fitting else ",", limit=MOST_WAYS)]
+    matrix, description = matrix_in(grids[0], kind, file_order(instance), reading.decimal, source)
+    return Matrices({kind: matrix}, description)
 
 
 def _numpy(data: bytes, kind: str, source: Row) -> Floats:
@@ -125,68 +136,27 @@ def _require_same_places(waypoints: Any, instance: Instance, source: Row) -> Non
         )
 
 
-def _table(
-    grid: Grid, kind: str, ids: tuple[str, ...], reading: ReadingSettings, source: Row
-) -> Matrices:
-    """It may hold more places than the instance. Without labels, it follows the stops' order."""
-    size = len(ids)
-    if len(grid.rows) == size and all(len(row.cells) == size for row in grid.rows):
-        rows, columns, order = grid.rows, list(range(size)), "in the order of the stops"
-        if any(
-            as_text(row.cells[i]).strip("0.,").lower() not in NO_ROAD for i, row in enumerate(rows)
-        ):
-            raise source.error(f"a table needs {size} rows and columns, besides those with the ids")
-    else:
-        (rows, columns), order = _by_label(grid, ids, source), "labelled by id"
-    cells = [[row.cells[column] for column in columns] for row in rows]
-    numbers = Numbers({cell for line in cells for cell in line}, grid.separator, reading.decimal)
-    known: dict[str | float, float] = {}
-    for row, line in zip(rows, cells, strict=True):
-        for each, cell in zip(ids, line, strict=True):
-            if cell not in known:
-                known[cell] = _value(Entry(row, f"the way to {each!r}", cell), kind, numbers)
-    matrix = np.array([[known[cell] for cell in line] for line in cells])
-    is_empty = np.array([[cell == "" for cell in line] for line in cells])
-    if size > 2 and (is_empty != is_empty.T).sum() == size * (size - 1):  # A triangle.
-        matrix, order = np.minimum(matrix, matrix.T), f"{order}, the same in both directions"
-    return Matrices({kind: matrix}, f"a table {order}")
+def _by_id(document: dict[str, Any], source: Row) -> Grid:
+    """An object for each origin, or pandas' columns, index and data."""
+    if document.keys() == {"columns", "index", "data"}:
+        pairs = zip(document["index"], document["data"], strict=False)
+        document = {
+            str(n): dict(zip(map(str, document["columns"]), row, strict=False)) for n, row in pairs
+        }
+    labels = list(dict.fromkeys([*document, *(key for row in document.values() for key in row)]))
+    require_size(len(labels) - 1, has_matrix=True, error=source.error)
+    rows = [
+        Row(
+            f"{source.where}, from {name!r}",
+            [name, *(as_cell(document.get(name, {}).get(each)) for each in labels)],
+        )
+        for name in labels
+    ]
+    return Grid([source._replace(cells=["", *labels]), *rows], "JSON")
 
 
-def _by_label(grid: Grid, ids: tuple[str, ...], source: Row) -> tuple[list[Row], list[int]]:
-    """The row and the column of each id."""
-    wanted = {each.casefold() for each in ids}
-    counts = [len(wanted & {as_text(c).casefold() for c in row.cells}) for row in grid.rows[:5]]
-    if not any(counts):
-        raise source.error("the first row and the first column must hold the stops' ids")
-    header, *rows = grid.rows[counts.index(max(counts)) :]
-    has_corner = not rows or len(rows[0].cells) <= len(header.cells)
-    labels = [as_text(cell) for cell in header.cells[has_corner:]]
-    columns = [1 + place for place in _places(labels, ids, header, "column")]
-    chosen = [rows[i] for i in _places([as_text(row.cells[0]) for row in rows], ids, source, "row")]
-    for row in chosen:
-        if any(cell != "" for cell in row.cells[1 + len(labels) :]) or len(row.cells) <= max(
-            columns
-        ):
-            raise row.error(
-                f"this has {len(row.cells) - 1} values, but there are {len(labels)} ids"
-            )
-    return chosen, columns
-
-
-def _places(labels: list[str], ids: tuple[str, ...], source: Row, side: str) -> list[int]:
-    exact, alike = dict[str, list[int]](), dict[str, list[int]]()
-    for place, label in enumerate(labels):
-        exact.setdefault(label, []).append(place)
-        alike.setdefault(label.casefold(), []).append(place)
-    found = [exact.get(each) or alike.get(each.casefold(), []) for each in ids]
-    for each, places in zip(ids, found, strict=True):
-        if len(places) != 1:
-            raise source.error(f"{'more than one' if places else 'no'} {side} has the id {each!r}")
-    return [places[0] for places in found]
-
-
-def _value(entry: Entry, kind: str, numbers: Numbers) -> float:
-    if entry.text.lower() in NO_ROAD:
-        return math.inf
-    minutes = parse_span(entry.text) if kind == "durations" else None
-    return numbers.value(entry) if minutes is None else minutes
+def _is_by_id(document: dict[str, Any]) -> bool:
+    if document.keys() == {"columns", "index", "data"}:
+        parts = list(document.values())
+        return all(isinstance(each, list) for each in (*parts, *(document["data"] or ())))
+    return bool(document) and all(isinstance(each, dict) for each in document.values())

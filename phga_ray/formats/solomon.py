@@ -63,7 +63,9 @@ def parse_solomon(file: TextFile, vehicles: int | None) -> Instance:
     if not rows:
         raise lines[-1].error("there is nothing before this end mark")
     require_size(len(rows) - 1, error=rows[-1].error)
-    fleet = _fleet(header, rows[0]) or _bare_fleet(header, len(rows) - 1, vehicles, notes)
+    fleet = _fleet(header, rows[0]) or _bare_fleet(
+        header, len(rows) - 1, table[:, 3].max(), vehicles, notes
+    )
     _refuse_cut_ending(file, rows)
     try:
         return Instance(
@@ -127,7 +129,7 @@ def _fleet(header: list[Line], first_row: Line) -> dict[str, Any]:
 
 
 def _bare_fleet(
-    header: list[Line], customers: int, vehicles: int | None, notes: list[str]
+    header: list[Line], customers: int, heaviest: float, vehicles: int | None, notes: list[str]
 ) -> dict[str, Any]:
     """Two numbers without their words: a count of customers or of vehicles, then the capacity."""
     bare = [line for line in header if all(map(NUMBER.fullmatch, line.text.split()))]
@@ -135,13 +137,18 @@ def _bare_fleet(
     if len(values) != 2:
         notes += [f"Line {line.number} is not read." for line in bare]
         return {}
+    counts = customers, customers + 1
+    first, second = (float(word) for _, word in values)
+    if second in counts and first > max(counts) and second < heaviest:
+        values.reverse()  # The other way round, some customer would fit no vehicle.
     (line, count), capacity = values[0], _fleet_value(values[1][0], "capacity", values[1][1])
-    if float(count) in (customers, customers + 1):
+    if float(count) in counts:
         notes.append(f"The header's {count} counts the rows, and {capacity:g} is the capacity.")
     elif vehicles is None:
         raise line.error(
             f"{count} may count the vehicles, or the customers of a file that is cut short after "
             f"{customers}; if the file is whole, give vehicles={count}"
+            f", and capacity= unless that is {capacity:g}"
         )
     return {"capacity": capacity}
 

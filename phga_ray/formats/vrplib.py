@@ -11,6 +11,7 @@ import numpy as np
 
 from phga_ray.formats.matrices import reordered
 from phga_ray.formats.paired import as_shipments
+from phga_ray.formats.sizes import MB
 from phga_ray.formats.text import Line, TextFile
 from phga_ray.formats.vrplib_entries import ALLOWED, COLUMNS, PAIRED, VEHICLE_LIMITS, Entries
 from phga_ray.formats.vrplib_fleet import read_fleet
@@ -52,7 +53,7 @@ TRIANGLES = {
 
 
 def is_vrplib(file: TextFile) -> bool:
-    return bool(SIGNATURE.search(file.text.replace("\r", "\n")))
+    return bool(SIGNATURE.search(file.text[:MB].replace("\r", "\n")))
 
 
 def parse_vrplib(file: TextFile) -> Instance:
@@ -91,6 +92,8 @@ def parse_vrplib(file: TextFile) -> Instance:
         values[key] = min(entries.number("DISTANCE", 0), values.get(key, math.inf))
     file_order = tuple(str(node + 1) for node in range(size))
     metadata = InputMetadata(file_order=file_order, leaves_rounding_open=not is_explicit)
+    if "capacity" in values and not values.keys() & {"demand", "pickup"}:
+        metadata = metadata.remarking((), ["There is no DEMAND_SECTION, so CAPACITY is no limit."])
     if kind == "PDPTW":
         partners, lines = np.column_stack([values["pickup"], values["demand"]]), tables[PAIRED][1]
         values |= as_shipments(amounts, partners, [lines[n] for n in order], [n + 1 for n in order])
@@ -126,7 +129,10 @@ def _require_sections(entries: Entries, kind: str) -> None:
         entries.require("BACKHAUL_SECTION")
     if "TW" in kind:
         entries.require("TIME_WINDOW_SECTION")
-    if entries.lines.keys() & {"CAPACITY", "CAPACITY_SECTION"}:
+    if (
+        entries.lines.keys() & {"CAPACITY", "CAPACITY_SECTION"}
+        and entries.last.text.upper() != "EOF"
+    ):
         entries.require("DEMAND_SECTION")
 
 

@@ -39,6 +39,8 @@ CHILDREN = {
 REQUEST = {"demand": "quantity", "ready": "tw/start", "due": "tw/end", "service": "service_time"}
 LINK = {"distances": "length", "durations": "travel_time"}
 NUMBERS = Numbers((), "", "point")
+TRUE = ("true", "1")
+STRAIGHT = re.compile("|eucli.*|.*(great.?circle|haversine|spheric|geodesic).*", re.IGNORECASE)
 MOST_DECIMALS = 9  # More are as good as exact.
 
 
@@ -64,6 +66,11 @@ def parse_vrprep(file: TextFile, rules: RuleSettings) -> Instance:
             instance = instance.replace(max_shift=longest)
     if has_links:
         return with_matrices(instance, _links(root, instance.metadata.file_order, whole), whole)
+    if not STRAIGHT.fullmatch(kind := _text(root, "network/distance_calculator")):
+        raise whole.error(
+            f"<distance_calculator> is {kind[:40]!r}, but only straight lines are worked out; "
+            "remove it, and give those ways as <links> or with distances="
+        )
     return instance.replace(travel=instance.travel._replace(rounding=_rounding(root, whole)))
 
 
@@ -206,7 +213,7 @@ def _rounding(root: Element, whole: Row) -> Rounding:
 def _links(root: Element, ids: tuple[str, ...], whole: Row) -> dict[str, Floats]:
     """Where there is no link, there is no road."""
     numbers, matrices = {each: number for number, each in enumerate(ids)}, dict[str, Floats]()
-    is_symmetric = root.findall("network/links")[0].get("symmetric", "true") == "true"
+    is_symmetric = root.findall("network/links")[0].get("symmetric", "true").strip().lower() in TRUE
     for link in root.iterfind("network/links/link"):
         tail, head = link.get("tail", ""), link.get("head", "")
         row = Row(f"{whole.where}, link from {tail} to {head}", ())
@@ -218,6 +225,6 @@ def _links(root: Element, ids: tuple[str, ...], whole: Row) -> dict[str, Floats]
                     matrices[kind] = np.full((len(ids), len(ids)), np.inf)
                 value = NUMBERS.value(Entry(row, tag, text))
                 matrices[kind][numbers[tail], numbers[head]] = value
-                if is_symmetric and link.get("directed") != "true":
+                if is_symmetric and link.get("directed", "").strip().lower() not in TRUE:
                     matrices[kind][numbers[head], numbers[tail]] = value
     return matrices

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from phga_ray.errors import InputError
-from phga_ray.formats.grid import Cell, Grid, Row
+from phga_ray.formats.grid import UNCALCULATED, Cell, Grid, Row
 from phga_ray.formats.sizes import (
     LARGEST_UNPACKED,
     MB,
@@ -25,7 +25,9 @@ ZIP, OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 # openpyxl makes an object for each cell of such a range.
 RANGE = re.compile(rb'(?:mergeCell|hyperlink)\s[^<>]{0,200}?\bref="([$\w]+:[$\w]+)"')
 
-# A time of a day or more is stored as a date just after this one.
+FULL_CALCULATION = re.compile(rb'fullCalcOnLoad="(1|true)"')
+
+# A time of a day or more is stored as a date just after this one, or after 1904 began.
 DAY_ZERO = datetime(1899, 12, 31)
 
 
@@ -37,6 +39,10 @@ def read_sheets(path: Path, data: bytes) -> dict[str, Grid]:
     formulas = _load(path, data, with_results=False)
     has_formulas = any(cell.data_type == "f" for sheet in formulas for cell in _stored(sheet))
     results = _load(path, data, with_results=True) if has_formulas else formulas
+    if has_formulas and _is_uncalculated(data, results, formulas):
+        for result, source in zip(results, formulas, strict=True):
+            for cell in (cell for cell in _stored(source) if cell.data_type == "f"):
+                result.cell(cell.row, cell.column).value = None
     sheets = zip(results, formulas, strict=True)
     return {
         sheet.title: _grid(path, sheet, source)
@@ -61,6 +67,19 @@ def _load(path: Path, data: bytes, with_results: bool) -> list[Any]:
             "save it as .xlsx or .csv"
         ) from None
     raise InputError(f"{path}: {excess}")
+
+
+def _is_uncalculated(data: bytes, results: list[Any], formulas: list[Any]) -> bool:
+    """A program that cannot calculate stores 0 for each formula, and asks Excel to do it."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        books = (name for name in archive.namelist() if name.endswith("workbook.xml"))
+        is_asked = any(FULL_CALCULATION.search(archive.read(name)) for name in books)
+    return is_asked and not any(
+        result.cell(cell.row, cell.column).value not in (0, None, time(), timedelta())
+        for result, source in zip(results, formulas, strict=True)
+        for cell in _stored(source)
+        if cell.data_type == "f"
+    )
 
 
 def _excess(data: bytes) -> str:
@@ -99,7 +118,7 @@ def _grid(path: Path, sheet: Any, source: Any) -> Grid:
     for cell in _stored(source):
         result = sheet._cells[cell.row, cell.column]
         if cell.data_type == "f" and result.value is None and result.data_type == "n":
-            values[cell.row, cell.column] = "a formula with no saved result"
+            values[cell.row, cell.column] = UNCALCULATED
     for merged in sheet.merged_cells.ranges:  # A cell that spans rows holds for each.
         for number in range(merged.min_row, merged.max_row + 1):
             values[number, merged.min_col] = values.get((merged.min_row, merged.min_col), "")
@@ -118,8 +137,9 @@ def _grid(path: Path, sheet: Any, source: Any) -> Grid:
 def _cell(cell: Any) -> Cell:
     """Times become text, so that one parser serves all formats."""
     value = cell.value
-    if isinstance(value, datetime) and value.year <= 1900:
-        value -= DAY_ZERO
+    zero = max(cell.parent.parent.epoch, DAY_ZERO)
+    if isinstance(value, datetime) and value.year <= max(zero.year, 1900):
+        value -= zero
     match value:
         case float():
             return value

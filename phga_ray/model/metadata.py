@@ -59,7 +59,14 @@ class Notation:
         notation = self
         if self.write(first) == self.write(second) and "%S" not in self.pattern:
             notation = replace(self, pattern=self.pattern.replace("%M", "%M:%S"))
-        return notation.write(first), notation.write(second)
+        texts = notation.write(first), notation.write(second)
+        is_apart = MINUTES_PER_DAY / 2 <= first - second <= LONGEST_SPAN
+        days = is_apart and math.floor(first / MINUTES_PER_DAY) - math.floor(
+            second / MINUTES_PER_DAY
+        )
+        if days and self.pattern and not self.has_date:
+            return f"{texts[0]}, {days} day{'s' * (days > 1)} later", texts[1]
+        return texts
 
 
 class Routing(NamedTuple):

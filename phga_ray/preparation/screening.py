@@ -7,6 +7,7 @@ import numpy as np
 
 from phga_ray.model.features import beyond_the_paper
 from phga_ray.model.instance import Instance
+from phga_ray.model.outliers import doubts
 from phga_ray.model.solution import Ranking, Routes
 from phga_ray.preparation.earlier import as_trips, mended
 from phga_ray.preparation.enumeration import MOST_ENUMERATED, MOST_ENUMERATED_IN_A_DAY, best_plan
@@ -31,6 +32,9 @@ def screen(instance: Instance, ranking: Ranking, earlier: Routes | None = None) 
     for node, text in list(proofs.items()):
         if partner := int(instance.partners[node]):
             proofs.setdefault(partner, f"{instance.label(node)} of its shipment fails: {text}")
+    if proofs and instance.travel.is_geographic and instance.coordinates is not None:
+        far = doubts(instance.coordinates)
+        proofs |= {node: f"{proofs[node]}. It {far[node]}" for node in proofs.keys() & far}
     trips = mended(fleet, as_trips(fleet, earlier or []))
     if not (needy := [node for node in needy if node not in proofs]):
         return Screening(proofs, trips)

@@ -22,15 +22,36 @@ LARGEST_MATRIX = 2048
 
 ROWS_AT_ONCE = 256
 
+# The time before any vehicle needs to leave, in lengths of the day that follows.
+LONGEST_LEAD = 100
+
 
 def simplified(instance: Instance) -> Instance:
     """Any plan that is valid for it is valid for the original."""
+    instance = _without_idle_lead(instance)
     if instance.is_euclidean:
         return instance
     has_matrix = instance.has_matrix or any(p.has_matrix for p in instance.profiles.values())
     if has_matrix or instance.size <= LARGEST_MATRIX:
         return _tabulated(instance)
     return _at_own_speed(instance) if day_features(instance) else _straightened(instance)
+
+
+def _without_idle_lead(instance: Instance) -> Instance:
+    """Unix times from a depot that opens at 0 would be too large for single precision."""
+    stops, depots = np.array(instance.stops, np.intp), np.arange(instance.depots)
+    if not len(stops) or (first := instance.ready[stops].min()) <= instance.ready[depots].min():
+        return instance
+    vehicles = instance.vehicle_types
+    if any(vehicle.breaks or vehicle.profile for vehicle in vehicles):
+        return instance
+    ways = instance.duration(depots[:, None], stops) / min(each.speed_factor for each in vehicles)
+    useful = first - ways.max(where=ways < np.inf, initial=0)
+    span = instance.ready.max() - useful
+    is_idle = useful - instance.ready[depots].min() > LONGEST_LEAD * span
+    if not is_idle or useful > min(instance.due[depots].min(), *(each.due for each in vehicles)):
+        return instance
+    return instance.replace(ready=np.maximum(instance.ready, useful))
 
 
 def _at_own_speed(instance: Instance) -> Instance:

@@ -4,6 +4,8 @@ import re
 import unicodedata
 
 FORMULA_SIGNS = ("=", "+", "-", "@")
+# Those that turn the direction of all that follows, those that end a line, and two non-characters.
+MISLEADING = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\u2028\u2029\ufffe\uffff"
 PLAIN_NUMBER = re.compile(r"[+-]?\d+([.,]\d+)?")
 
 
@@ -17,7 +19,7 @@ def printable(text: str) -> str:
 
 
 def _is_unprintable(character: str) -> bool:
-    return unicodedata.category(character) in ("Cc", "Cs") or character in "\ufffe\uffff"
+    return unicodedata.category(character) in ("Cc", "Cs") or character in MISLEADING
 
 
 def one_line(text: str) -> str:

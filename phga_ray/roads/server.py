@@ -12,8 +12,9 @@ from urllib.parse import urlsplit
 import numpy as np
 import requests
 import urllib3
+from urllib3.exceptions import ProtocolError
 
-from phga_ray.errors import InputError
+from phga_ray.errors import InputError, first_cause
 from phga_ray.model.travel import Floats
 
 PAUSES = (0.5, 2.0)  # In seconds, before each further try.
@@ -25,6 +26,7 @@ SERVICE_PATH = re.compile(r"/(?:table|route|nearest)/v1/(?P<profile>[\w-]+).*")
 
 PASSING_FAULTS = (408, 429, 500, 502, 503, 504)
 TOO_LONG = (413, 414, 431)  # As a proxy in front of the server refuses a long address.
+LONGEST_SAFE_ADDRESS = 4000  # On a longer one, osrm-routed may just close the connection.
 
 
 class TooBigError(InputError):
@@ -77,9 +79,11 @@ class Server:
             annotations="duration,distance",
         )
         with self._reading("table"):
-            matrices = (_matrix(reply[key], (rows, columns)) for key in ("durations", "distances"))
+            seconds, metres = (
+                _matrix(reply[k], (rows, columns)) for k in ("durations", "distances")
+            )
             snapping = [float(each.get("distance", 0)) for each in reply.get("sources") or ()]
-            return Table(*matrices, np.reshape(snapping or [0.0] * rows, rows))
+            return Table(seconds, metres, np.reshape(snapping or [0.0] * rows, rows))
 
     def path(self, places: Floats) -> Path:
         """It may turn round at each place, as the table's ways do."""
@@ -137,7 +141,10 @@ class Server:
                 f"is too slow: no answer within router_timeout={self.timeout:g} seconds"
             ) from None
         except (requests.RequestException, urllib3.exceptions.HTTPError) as error:
-            raise _PassingError(f"cannot be reached: {_first_cause(error)}") from None
+            is_dropped = any(isinstance(each, ProtocolError) for each in error.args)
+            if is_dropped and len(url) > LONGEST_SAFE_ADDRESS:
+                raise TooBigError(f"the router {self.name} drops long requests") from None
+            raise _PassingError(f"cannot be reached: {first_cause(error)}") from None
 
     def _judged(self, response: requests.Response, body: bytes) -> dict[str, Any]:
         status = f"HTTP {response.status_code} {response.reason or ''}".strip()
@@ -176,10 +183,3 @@ def _matrix(lists: Any, shape: tuple[int, int]) -> Floats:
     if matrix.shape != shape or (matrix <= -1).any() or (matrix > 1e9).any():
         raise ValueError
     return np.where(np.isnan(matrix), np.inf, abs(matrix))
-
-
-def _first_cause(error: BaseException) -> str:
-    """The layers above it repeat the whole request."""
-    while (earlier := error.__cause__ or error.__context__) is not None:
-        error = earlier
-    return str(getattr(error, "strerror", None) or error)[:200]

@@ -26,6 +26,7 @@ from phga_ray.formats.table.loads import (
     without_unit,
 )
 from phga_ray.formats.table.needs import read_needs
+from phga_ray.formats.table.omissions import require_known_times, settle_the_load
 from phga_ray.formats.table.pickups import read_pickups
 from phga_ray.formats.table.positions import is_geographic, read_positions
 from phga_ray.formats.table.times import Times, read_times
@@ -65,6 +66,9 @@ def parse_table(
     positions, size = read_positions(table, numbers), len(nodes.ids)
     times = read_times(table, numbers, reading, is_geographic(table), fleet)
     demands, capacities = read_loads(table, numbers, fleet)
+    if reading.depot is not None and any(column[0] for column in demands.values()):
+        table.warnings.append(f"The depot {nodes.ids[0]!r} has a load, which is not counted.")
+        demands = {unit: [0.0, *column[1:]] for unit, column in demands.items()}
     facts = read_common_limits(table, numbers, rules) | read_needs(table, numbers, bool(fleet))
     facts |= read_pickups(table, numbers, demands, nodes.ids, nodes.depots)
     hours = _hours_of_vehicles(nodes, times)
@@ -102,7 +106,8 @@ def parse_table(
             **_windows_and_service(nodes, times) | facts,
         )
     except NodeError as error:
-        hint = "; if this is a stop, give depot=" * (error.column in ("demand", *demands))
+        is_loaded = error.column in ("demand", *demands)
+        hint = "; give depot= with the id of the real depot, whose load is then ignored" * is_loaded
         raise table.rows[error.node].error(f"{error}{hint * (error.node < nodes.depots)}") from None
     except VehicleError as error:
         raise (fleet.rows[error.index] if fleet else table.header).error(str(error)) from None
@@ -127,6 +132,9 @@ def _table(
     require_cells(len(grid.rows) * max(len(row.cells) for row in grid.rows), grid.rows[index].error)
     table = Table(grid, index, reading.columns, pair_with_fleet)
     require_size(len(table.rows) - 1, has_matrix, grid.rows[-1].error)
+    if not fleet:
+        settle_the_load(table, rules)
+    require_known_times(table)
     return table
 
 

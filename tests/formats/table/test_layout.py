@@ -199,7 +199,10 @@ def test_the_fleet_may_be_in_columns():
         ("id,x,y\ndepot,13.401,52.5\nA,13.5,52\nB,13,52\n", "line 1: x and y look like degrees"),
         ("id,lat,lon\ndepot,-118.3,34.1\nA,-118,34\n", "line 2: .*swapped"),
         ("id,lat,lon\ndepot,52.5,13.4\nA,0,0\n", "line 3: the position is 0, 0"),
-        ("id,x,y,capacity\ndepot,0,0,5\nA,1,1,6\n", "line 3: .*give capacity= to decide"),
+        (
+            "id,x,y,capacity,demand\ndepot,0,0,5,0\nA,1,1,6,1\n",
+            "line 3: .*give capacity= to decide",
+        ),
     ],
 )
 def test_faults_exit_2_with_line_and_remedy(phga, text, message):
