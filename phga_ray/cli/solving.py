@@ -13,6 +13,7 @@ from phga_ray.cli.runs import Run, list_runs
 from phga_ray.cli.side_by_side import solve_runs
 from phga_ray.cli.terminal import Terminal
 from phga_ray.errors import InputError
+from phga_ray.kernels.jit import compile_cache
 from phga_ray.report.convergence import CONVERGENCE, convergence_plot
 from phga_ray.report.files import OutputFolder, resume_setting
 from phga_ray.report.sweep import Totals, score, sweep_table, totals
@@ -28,7 +29,8 @@ class Solving:
     def __init__(self, terminal: Terminal) -> None:
         self._terminal, self._claims = terminal, ExitStack()
         self._solver = Solver(
-            lambda: terminal.say(COMPILING), lambda text: terminal.warn(f"notice: {text}")
+            lambda: terminal.say(f"{COMPILING} {compile_cache().fault}".strip()),
+            lambda text: terminal.warn(f"notice: {text}"),
         )
         self._read: dict[Path, tuple[Job, list[Run]]] = {}  # Those announced, and not yet begun.
         self._results: dict[Path, JobResult] = {}

@@ -1,7 +1,6 @@
 """The files of `distances=` and `durations=`: a table, JSON, NumPy, or an OSRM reply."""
 
 import io
-import math
 import zipfile
 from itertools import count
 from pathlib import Path
@@ -44,7 +43,9 @@ def read_matrices(path: Path, kind: str, instance: Instance, reading: ReadingSet
     require_size(instance.customers, has_matrix=True, error=source.error)
     data = read_bytes(path, is_matrix=True)
     if data.startswith(NUMPY) or (data.startswith(ZIP) and b".npy" in data[:200]):
-        return Matrices({kind: _numpy(data, kind, source)}, "NumPy, in the order of the stops")
+        return Matrices(
+            {kind: _numpy(data, kind, instance.size, source)}, "NumPy, in the order of the stops"
+        )
     if is_workbook(data):
         grids = [grid for grid in read_sheets(path, data).values() if grid.rows]
         if len(grids) != 1:
@@ -73,14 +74,14 @@ def read_matrices(path: Path, kind: str, instance: Instance, reading: ReadingSet
     return Matrices({kind: matrix}, description)
 
 
-def _numpy(data: bytes, kind: str, source: Row) -> Floats:
+def _numpy(data: bytes, kind: str, size: int, source: Row) -> Floats:
     """The header comes first, since it may claim any size."""
     try:
         stream = _array_stream(data, kind)
         is_first_version = npy.read_magic(stream) == (1, 0)
         read_header = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
         shape, _, dtype = read_header(stream)
-        if dtype.kind in "iuf" and math.prod(shape) <= (MOST_WITH_MATRIX + 1) ** 2:
+        if dtype.kind in "iuf" and shape == (size, size):
             stream.seek(0)
             return from_lists(npy.read_array(stream), source)
     except Exception as error:  # A damaged archive or header can fail in any way.
@@ -89,7 +90,10 @@ def _numpy(data: bytes, kind: str, source: Row) -> Floats:
         raise source.error(f"this is damaged, or holds no NumPy array of {kind}") from None
     if dtype.kind not in "iuf":
         raise source.error(f"a matrix must hold numbers, not {dtype}")
-    raise source.error(f"its shape is {shape}, and the limit is {MOST_WITH_MATRIX:,} customers")
+    raise source.error(
+        f"its shape is {shape}, but it needs a row and a column for each of the {size} places, the "
+        f"depot included; the limit is {MOST_WITH_MATRIX:,} customers"
+    )
 
 
 def _array_stream(data: bytes, kind: str) -> IO[bytes]:

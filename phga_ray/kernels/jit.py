@@ -1,10 +1,7 @@
 """The ways in which a function is compiled, and the cache that keeps the result."""
 
-import atexit
 import gc
 import hashlib
-import shutil
-import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -13,10 +10,9 @@ from typing import Any, TypeVar
 
 import numba
 import numpy as np
-from filelock import FileLock
 from numba.core import event
 
-from phga_ray.folders import cache_folder
+from phga_ray.compile_cache import CompileCache, open_cache
 from phga_ray.model.instance import SLACK
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -53,7 +49,7 @@ def kernel(function: Function) -> Function:
 
 def cached_in(subfolder: str, function: Function) -> Function:
     callers_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(kernel_folder() / subfolder)
+    numba.config.CACHE_DIR = str(compile_cache().folder / subfolder)
     try:
         return numba.njit(cache=True, **OPTIONS)(function)
     finally:
@@ -93,28 +89,18 @@ def unsigned(index: int) -> int:
 
 
 @cache
-def kernel_folder() -> Path:
+def compile_cache() -> CompileCache:
     """A folder named after all compiled sources, since numba misses changes in a callee's file."""
     package = Path(__file__).parent.parent
     digest = hashlib.sha256(f"{numba.__version__} {SLACK}".encode())
     for source in sorted([*package.glob("kernels/**/*.py"), *package.glob("operators/**/*.py")]):
         digest.update(source.read_bytes())
-    name = Path("kernels", digest.hexdigest()[:16])
-    folder = cache_folder() / name
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        stand_in = tempfile.mkdtemp(prefix="phga-cache-")
-        atexit.register(shutil.rmtree, stand_in, ignore_errors=True)
-        folder = stand_in / name
-        folder.mkdir(parents=True)
-    return folder
+    return open_cache(Path("kernels", digest.hexdigest()[:16]))
 
 
 def cache_in_use() -> Path:
     """The cache folder, or its stand-in where that cannot be written."""
-    return kernel_folder().parent.parent
+    return compile_cache().folder.parent.parent
 
 
 @contextmanager
@@ -142,7 +128,7 @@ def compilation(on_start: Callable[[], None]) -> Iterator[None]:
             pass
 
     with (
-        FileLock(kernel_folder() / "lock"),
+        compile_cache().verified(),
         event.install_listener("numba:compile", Listener()),
         rare_collections(),
     ):

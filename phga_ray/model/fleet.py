@@ -9,6 +9,7 @@ from numbers import Integral
 from typing import Any, NamedTuple
 
 from phga_ray.errors import InputError
+from phga_ray.model.sizes import MOST_BREAKS
 from phga_ray.model.windows import ALWAYS, as_windows
 
 NO_END = "none"
@@ -162,6 +163,10 @@ class VehicleType:
             isinstance(each, Break) for each in self.breaks
         ):
             raise InputError("breaks must be a list such as [Break(30, (690, 810))]")
+        if len(self.breaks) > MOST_BREAKS:
+            raise InputError(
+                f"there are {len(self.breaks):,} breaks, and the limit is {MOST_BREAKS}"
+            )
         require_number("speed_factor", self.speed_factor, 1e-3, 1e3)
         for key in ("ready", "due"):
             if (time := getattr(self, key)) not in (None, math.inf if key == "due" else None):

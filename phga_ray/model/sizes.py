@@ -6,6 +6,7 @@ from phga_ray.errors import InputError
 
 MOST_CUSTOMERS, MOST_WITH_MATRIX = 25_000, 10_000
 MOST_VEHICLES = 250_000
+MOST_UNITS, MOST_WINDOWS, MOST_BREAKS = 50, 100, 12
 
 
 def require_size(

@@ -9,6 +9,7 @@ import numpy as np
 
 from phga_ray.errors import InputError
 from phga_ray.model.metadata import plain
+from phga_ray.model.sizes import MOST_WINDOWS
 
 Windows = tuple[tuple[float, float], ...]
 
@@ -23,6 +24,8 @@ def as_windows(given: Any, write: Callable[[float], str] = plain) -> Windows:
         pairs = np.array(math.nan)
     if np.isnan(pairs).any() or (pairs.size and (pairs.shape[-1:] != (2,) or pairs.ndim > 2)):
         raise InputError("needs windows such as [(540, 750), (810, 990)]")
+    if pairs.size > 2 * MOST_WINDOWS:
+        raise InputError(f"has {pairs.size // 2:,} windows, and the limit is {MOST_WINDOWS}")
     windows = sorted((opens, closes) for opens, closes in pairs.reshape(-1, 2).tolist())
     for opens, closes in (window for window in windows if window[1] < window[0]):
         raise InputError(

@@ -20,7 +20,7 @@ from phga_ray.preparation.simplification import simplified
 from phga_ray.report.text import printable
 
 from processes import COMMAND
-from support import MODERN, QUICK, read_text, windows, write
+from support import MODERN, QUICK, on_a_line, read_text, windows, write
 
 
 def loads(heading, more=""):
@@ -197,3 +197,16 @@ def test_an_output_that_is_closed_or_full_costs_no_result(sink):
         ["bash", "-o", "pipefail", "-c", f"{command} {sink}"], capture_output=True
     )
     assert (done.returncode, done.stderr, Path("out/a.html").exists()) == (0, b"", True)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: on_a_line(1, demand=np.zeros((2, 51))),
+        lambda: on_a_line(1, windows=[None, [(2 * n, 2 * n + 1) for n in range(101)]]),
+        lambda: phga_ray.VehicleType(breaks=[phga_ray.Break(1, (0, 9))] * 13),
+    ],
+)
+def test_limits_on_units_windows_and_breaks(make):
+    with pytest.raises(InputError, match="and the limit is"):
+        make()

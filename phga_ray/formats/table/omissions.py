@@ -57,7 +57,7 @@ def require_known_times(table: Table) -> None:
     roles = ["window"] if _holds_ranges(table, found[0]) else missing[-len(names) :]
     remedy = " ".join(f'columns.{role}="{name}"' for role, name in zip(roles, names, strict=False))
     raise table.header.error(
-        f"there are clock times under {' and '.join(map(repr, names))}, whose meaning is not known. "
+        f"there are clock times under {' and '.join(map(repr, names))}, whose meaning is unknown. "
         f"If they limit the visits, say how, as in {remedy}; if not, give columns.window=none"
     )
 
