@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 from phga_ray.model.features import fleet_features, needs_fleet
-from phga_ray.model.fleet import FREE, LIMITS, NO_END
+from phga_ray.model.fleet import FREE, LARGEST_VALUE, LIMITS, NO_END
 from phga_ray.model.instance import Instance
 from phga_ray.model.solution import RELOAD, Ranking, Route, Routes, Solution, pack
 from phga_ray.preparation.backhauls import with_backhauls_last
 from phga_ray.preparation.bounds import fleet_bound
 from phga_ray.preparation.earlier import mended
 from phga_ray.preparation.fleet import Fleet
-from phga_ray.preparation.reasons import for_want_of_room
+from phga_ray.preparation.reasons import NO_WAY, for_want_of_room
 from phga_ray.preparation.screening import screen
 from phga_ray.preparation.simplification import simplified
 from phga_ray.preparation.trips import Trip
@@ -27,13 +27,23 @@ PRIORITY_STEP = 1e-9
 
 class Reduction:
     def __init__(
-        self, instance: Instance, earlier: Routes | None = None, objective: str = "fleet"
+        self,
+        instance: Instance,
+        earlier: Routes | None = None,
+        objective: str = "fleet",
+        seeks_ways: bool = False,
     ) -> None:
+        """With `seeks_ways`, stops for which screening finds no route go to the search too."""
         self._instance, self.ranking = instance, Ranking(counts_vehicles=objective == "fleet")
         priced = instance if objective == "cost" else _priced_by_distance(instance)
         self._left_out, trips = screen(priced, self.ranking, earlier)
+        sought = [node for node, why in self._left_out.items() if seeks_ways and why == NO_WAY]
+        self._left_out = {node: why for node, why in self._left_out.items() if node not in sought}
         self._stops = [node for node in instance.stops if node not in self._left_out]
-        self.servable = servable = simplified(with_backhauls_last(_part(priced, self._stops)))
+        part = with_backhauls_last(_part(priced, self._stops))
+        if sought:  # Any limit selects the fleet's kernels, for which leaving a stop out is a move.
+            part = part.replace(max_distance=LARGEST_VALUE)
+        self.servable = servable = simplified(part)
         self.fleet_bound = fleet_bound(servable)
 
         numbers = {node: number for number, node in enumerate(self._stops, servable.depots)}

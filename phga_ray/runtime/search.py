@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from phga_ray.errors import InputError
@@ -49,9 +50,11 @@ class Search:
         self._began, self.backend = time.monotonic(), settings.run.backend
         self._settings = settings = settings.for_instance(instance)
         self._replanning = day = replanning or Replanning(instance, None, settings.run)
-        self._reduction = reduction = Reduction(
-            day.searched, list(day.routes), str(settings.run.objective)
-        )
+        reduced = partial(Reduction, day.searched, list(day.routes), str(settings.run.objective))
+        reduction = reduced(seeks_ways=isinstance(settings.search, ModernSettings))
+        if checkpoint and checkpoint.customers < reduction.servable.customers:
+            reduction = reduced()  # As it was in checkpoints of the first release.
+        self._reduction = reduction
         self.checkpoint = checkpoint  # None until the clock starts.
         if checkpoint and checkpoint.customers != reduction.servable.customers:
             raise InputError(f"{instance.name}: its checkpoint is for other stops than these")
