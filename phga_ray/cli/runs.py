@@ -33,8 +33,11 @@ class Run(NamedTuple):
 
     @property
     def searched(self) -> Instance:
-        """Which its checkpoint is of."""
-        return self.replanning.searched if self.replanning else self.instance
+        """Which its checkpoint is of. The drivers' names alone make no other one."""
+        day = self.replanning
+        return (
+            day.searched if day and (day.remainder or day.searched.change_cost) else self.instance
+        )
 
     @property
     def files(self) -> list[Path]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from phga_ray.errors import InputError, suggestion
@@ -35,6 +36,7 @@ class Replanning:
         for key in (key for key in ("now", "change_cost") if getattr(run, key) is not None):
             if earlier is None:
                 raise InputError(f"{key}= is about an earlier plan; give that as initial=")
+        instance = _with_drivers(instance, earlier) if earlier else instance
         self._instance, self.has_earlier = instance, earlier is not None
         earlier = earlier or StoredPlan([])
         now = time_of_replanning(run.now, instance, earlier) if run.now else -math.inf
@@ -78,6 +80,17 @@ def _state_of_the_day(instance: Instance, pasts: Mapping[str, Past], now: float)
     )
     if pasts and not instance.loads.any():
         yield "The stops have no loads, so any vehicle may take any that remain."
+
+
+def _with_drivers(instance: Instance, earlier: StoredPlan) -> Instance:
+    """Without a fleet, vehicles have numbers, but a schedule may give its drivers names."""
+    names = {str(r.vehicle).casefold(): r.vehicle for r in earlier.routes if r.vehicle and r.calls}
+    if instance.fleet or all(name.isdecimal() for name in names):
+        return instance
+    kind, *_ = explicit_fleet(instance)
+    everyone = (names | {name: name for name in instance.roster}).values()
+    fleet = [replace(kind, id=name) for name in everyone]
+    return instance.replace(fleet=fleet, vehicles=instance.most_routes)
 
 
 def _with_usual_vehicles(instance: Instance, matching: Matching, price: float) -> Instance:

@@ -9,7 +9,7 @@ import phga_ray
 from phga_ray import VehicleType
 from phga_ray.model.solution import Route
 
-from support import MODERN, on_a_line, seeds, write
+from support import MODERN, on_a_line, rows_of, seeds, write
 
 
 def owners(result):
@@ -79,3 +79,14 @@ def test_a_high_price_moves_nothing_that_can_stay(seed):
     words = {"objective": "cost", "change_cost": 1e6, "max_generations": 1, "workers": 1}
     second = phga_ray.solve(instance, initial=first, **words)
     assert [each for each in second.changes if each.before != each.after] == []
+
+
+@pytest.mark.parametrize("more", [[], ["now=5"], ["change_cost=1"], ["algorithm=paper"]])
+def test_a_schedule_names_the_drivers_where_there_is_no_fleet(phga, more):
+    write("a.csv", "id,x,y,demand\ndepot,0,0,\nA,9,0,2\nB,-9,0,2\nC,0,9,2\n")
+    write("plan.csv", "vehicle,id\nWest,B\nEast,A\n")
+    words = "instance=a.csv", "capacity=2"
+    assert phga(*words, "initial=plan.csv", *more, *MODERN, "output_dir=out")[0] == 0
+    drivers = {row["id"]: row["vehicle"] for row in rows_of("out/a.schedule.csv")}
+    assert [drivers[stop] for stop in "ABC"] == ["East", "West", "1"]
+    assert phga("check", *words, "plan=out/a.json")[0] == phga("resume=out")[0] == 0

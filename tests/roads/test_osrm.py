@@ -190,3 +190,12 @@ def test_a_map_is_built_once(monaco_map, road_cache):
 def test_a_file_that_is_no_map(phga, monaco_map):
     code, printed = phga(f"instance={write_monaco(3)}", f"router={write('x.osm.pbf', 'text')}")
     assert (code, "x.osm.pbf: osrm-extract cannot use this map" in printed) == (2, True)
+
+
+def test_the_programs_are_found_in_osrms_package(monaco_map, monkeypatch):
+    package = Path(shutil.which("osrm-extract")).parent.parent
+    if not (package / "__init__.py").exists():
+        pytest.skip("OSRM's programs are not those of its wheel")
+    monkeypatch.syspath_prepend(package.parent)
+    monkeypatch.setenv("PATH", "")
+    assert phga_ray.read(write_monaco(2), router=monaco_map).durations.any()

@@ -17,6 +17,8 @@ from phga_ray.cli.arguments import parse_arguments
 from phga_ray.formats import read_instance
 from phga_ray.formats.earlier_plans import read_earlier_plan
 from phga_ray.formats.overrides import with_rules
+from phga_ray.replanning import Replanning
+from phga_ray.replanning.judging import judge
 from phga_ray.settings.compose import compose
 from phga_ray.settings.inputs import ReadingSettings, RuleSettings
 from phga_ray.storage.sealed import read_sealed
@@ -77,6 +79,12 @@ def as_numpy() -> bytes:
     return file.getvalue()
 
 
+def plan(data: bytes) -> None:
+    """Checked, and taken as the morning of a day that is planned anew."""
+    judge(stops(), saved(data), None, compose({}).run)
+    Replanning(stops(), read_earlier_plan(saved(data), stops()), compose({"now": "9:00"}).run)
+
+
 def command(data: bytes) -> None:
     if b"\0" in data:
         raise InputError("no shell can pass that")
@@ -98,7 +106,7 @@ TARGETS = {
     "sheet": Target(sheet, [samples.SHEET]),
     "fleet": Target(fleet, samples.FLEETS),
     "matrix": Target(matrix, [*samples.MATRICES, as_numpy()]),
-    "plan": Target(lambda data: read_earlier_plan(saved(data), stops()), samples.PLANS),
+    "plan": Target(plan, samples.PLANS),
     "command": Target(command, samples.COMMANDS),
     "checkpoint": Target(
         lambda data: read_sealed(saved(data), ""),
