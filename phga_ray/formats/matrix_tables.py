@@ -141,25 +141,29 @@ def _places(labels: Sequence[Cell], ids: Sequence[str], source: Row, side: str) 
 
 def _listed(grid: Grid, kind: str, ids: Sequence[str], source: Row) -> Cells | None:
     """Under headings such as from, to and distance. A way that is not listed has no road."""
-    header, *ways = grid.rows
-    keys = ["".join(words_of(as_text(cell))) for cell in header.cells]
-    tail, head = (next((n for n, k in enumerate(keys) if p.fullmatch(k)), -1) for p in (FROM, TO))
+    ends_of = [_end_columns(row) for row in grid.rows[:MOST_TITLE_ROWS]]
+    top, (tail, head) = max(enumerate(ends_of), key=lambda each: min(each[1]) >= 0)
+    header, *ways = grid.rows[top:]
     if min(tail, head) < 0 or set(ids) <= set(header.cells):
         return None
+    keys = _words(header)
     column = _value_column(
         header, [n for n, k in enumerate(keys) if k and n not in (tail, head)], kind
     )
     numbers = {_key(each): number for number, each in enumerate(ids)}
     numbers |= {each: number for number, each in enumerate(ids)}
     cells: list[list[Cell]] = [[""] * len(ids) for _ in ids]
+    unused = 0
     for row in ways:
         if len(row.cells) <= max(tail, head, column):
             raise row.error(f"this has {len(row.cells)} cells, but the header has {len(keys)}")
         ends = (row.cells[tail], row.cells[head])
         origin, target = (numbers.get(as_text(end), numbers.get(_key(end))) for end in ends)
-        if origin is not None and target is not None:
-            if cells[origin][target] not in ("", row.cells[column]):
-                raise row.error("this way is listed twice, with different values")
+        if origin is None or target is None:
+            unused += 1
+        elif cells[origin][target] not in ("", row.cells[column]):
+            raise row.error("this way is listed twice, with different values")
+        else:
             cells[origin][target] = row.cells[column]
     for number, each in enumerate(ids):
         if not any(cells[number]) and not any(line[number] != "" for line in cells):
@@ -167,7 +171,18 @@ def _listed(grid: Grid, kind: str, ids: Sequence[str], source: Row) -> Cells | N
     rows = [
         Row(f"{source.where}, from {each!r}", line) for each, line in zip(ids, cells, strict=True)
     ]
-    return Cells(rows, f"a list of ways, with their {as_text(header.cells[column])!r}")
+    others = f", leaving out {unused} from or to places that are not stops" * (unused > 0)
+    return Cells(rows, f"a list of ways, with their {as_text(header.cells[column])!r}{others}")
+
+
+def _words(header: Row) -> list[str]:
+    return ["".join(words_of(as_text(cell))) for cell in header.cells]
+
+
+def _end_columns(header: Row) -> list[int]:
+    """Those of from and to, or -1."""
+    keys = _words(header)
+    return [next((n for n, k in enumerate(keys) if p.fullmatch(k)), -1) for p in (FROM, TO)]
 
 
 def _value_column(header: Row, others: list[int], kind: str) -> int:

@@ -2,8 +2,9 @@
 
 import math
 import re
+import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -57,6 +58,8 @@ def read_schedule(grids: Iterable[Grid], instance: Instance) -> StoredPlan:
     for line in relabelled:
         _insert(line, lines[line.vehicle], instance)
     routes = [_route(name, own, instance) for name, own in lines.items()]
+    if not routes:
+        notes.append("No row of the schedule has both a vehicle and an id, so its plan is empty.")
     positions = {
         line.id: (east, north)
         for own in lines.values()
@@ -74,20 +77,34 @@ def _is_header(row: Row) -> bool:
 
 def _lines(grid: Grid, instance: Instance) -> Iterator[Line]:
     """Whatever stands above the headings is a title."""
-    rows, ids = iter(grid.rows), set(instance.ids)
-    names = {name.casefold(): name for name in instance.roster}
+    rows, as_id, as_name = iter(grid.rows), _matcher(instance.ids), _matcher(instance.roster)
     header = next(filter(_is_header, rows), Row("", ()))
     headings = [_role(as_text(cell)) for cell in header.cells]
     for row in (row for row in rows if not _is_header(row)):
         cells = reversed([*zip(headings, row.cells, strict=False)])
         line = Line("", "", 0, {heading: Entry(row, heading, cell) for heading, cell in cells})
-        # The apostrophe kept a spreadsheet from running the text.
-        vehicle, stop = line.text("vehicle"), line.text("id")
-        vehicle = vehicle if vehicle in instance.roster else vehicle.removeprefix("'")
-        vehicle = vehicle if vehicle in instance.roster else names.get(vehicle.casefold(), vehicle)
+        vehicle, stop = as_name(line.text("vehicle")), as_id(line.text("id"))
         if vehicle and (stop or line.text("type") == BREAK):
-            stop = stop if stop in ids else stop.removeprefix("'")
             yield Line(vehicle, stop, ungrouped(line.text("order")), line.entries)
+
+
+def _matcher(names: Iterable[str]) -> Callable[[str], str]:
+    """From a cell to the one name that it spells, in any case and with any kind of space."""
+    known, alike = set(names), dict[str, list[str]]()
+    for name in known:
+        alike.setdefault(_folded(name), []).append(name)
+
+    def match(text: str) -> str:
+        # The apostrophe kept a spreadsheet from running the text.
+        text = text if text in known else text.removeprefix("'")
+        found = alike.get(_folded(text), [])
+        return found[0] if len(found) == 1 else text
+
+    return match
+
+
+def _folded(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def _role(heading: str) -> str:

@@ -104,6 +104,7 @@ MATRICES = {
     "JSON split": FRAME.to_json(orient="split"),
     "a list": LONG.to_csv(index=False),
     "a list with an index, and times too": LONG.assign(minutes=1).to_csv(sep=";", decimal=","),
+    "a list under a title": "Roads of May\n" + LONG.to_csv(index=False),
     "a list in JSON": LONG.to_json(orient="records"),
 }
 
@@ -112,6 +113,13 @@ MATRICES = {
 def test_matrices_as_people_save_them(text):
     instance = read_text("id\n0\n1060\n7\n", distances=write("m.txt", text))
     assert instance.distances.tolist() == WAYS.tolist()
+
+
+def test_listed_ways_to_other_places_are_counted():
+    path = write("m.csv", LONG.to_csv(index=False) + "0,99,5\n99,0,5\n")
+    instance = read_text("id\n0\n1060\n7\n", distances=path)
+    assert instance.distances.tolist() == WAYS.tolist()
+    assert any("leaving out 2 from or to places" in note for note in instance.metadata.notes)
 
 
 def test_a_matrix_with_pandas_own_numbers_follows_the_stops():

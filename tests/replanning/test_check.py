@@ -43,6 +43,25 @@ def test_each_file_gives_the_same_files(rows, routes_in, suffix):
     assert rows_of("checked/day.schedule.csv") == rows
 
 
+def test_names_are_matched_as_people_retype_them(routes_in):
+    write("day.csv", STOPS), write("fleet.csv", "id,capacity\nVan 1,3\nVan 2,3\n")
+    rows = "van\xa01,DEPOT", "Van  1,a", "Van 1,Ｂ", "Van 1,C", "ＶＡＮ 2,D", "Van 2,e"
+    assert routes_in(write("plan.csv", "\n".join(["vehicle,id", *rows]))) == "ABC DE"
+
+
+def test_ids_that_differ_only_in_case_stay_apart(phga):
+    write("day.csv", "id,x,y\ndepot,0,0\nab,1,0\nAB,2,0\n")
+    write("plan.csv", "vehicle,id\n1,AB\n1,ab\n")
+    assert phga("check", "instance=day.csv", "plan=plan.csv", "output_dir=out")[0] == 0
+    assert json.loads(Path("out/day.json").read_text())["routes"] == [[2, 1]]
+
+
+def test_a_schedule_without_vehicles_is_named_as_empty(rows, phga):
+    plan = write_rows("edited.csv", [row | {"vehicle": ""} for row in rows])
+    code, printed = phga("check", *DAY, f"plan={plan}")
+    assert (code, "so its plan is empty" in printed) == (3, True)
+
+
 def moved(rows, source, target, **cells):
     rows.insert(target, rows.pop(source) | cells)
     return rows

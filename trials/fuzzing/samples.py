@@ -95,6 +95,8 @@ MATRICES = [
     b",depot,A\ndepot,0,1:30\nA,2.5,-\n",
     b"0;1,5\n2;0\n",
     b"[[0, 1], [null, 0]]",
+    b"Ways\nfrom,to,minutes\ndepot,A,1.5\nA,depot,2\n",
+    b'{"depot": {"depot": 0, "A": 9999}, "A": {"depot": 2}}',
     b'{"code": "Ok", "durations": [[0, 60], [70.5, 0]], "distances": [[0, 9], [-0.1, 0]], '
     b'"sources": [{"location": [13, 52], "distance": 5}, {"location": [13, 53]}]}',
 ]
@@ -111,6 +113,8 @@ PLANS = [
     b"Route #1: 0 1 0\nRoute 2 : \nCost 14\n",
     b'{"routes": [[1]], "ids": ["depot", "A"]}',
     b"vehicle,order,id\n1,0,depot\n1,1,'A\n",
+    b"vehicle;order;id;type;arrival;start;departure;done\n1;0;depot;start;8:00;8:00;8:00;\n"
+    b"1;1;A;;8:50;8:55;9:10;x\n1;;;break;9:10;9:10;9:40;\n1;2;depot;end;11:00;11:00;11:00;9:05\n",
 ]
 
 COMMANDS = [
