@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator
 
 from phga_ray.formats.grid import Grid, Row
-from phga_ray.formats.sizes import MOST_ROWS, TOO_MANY_ROWS
-from phga_ray.formats.text import LINE_END, TextFile
+from phga_ray.formats.sizes import MOST_COLUMNS, MOST_ROWS, TOO_MANY_ROWS
+from phga_ray.formats.text import LINE_END, Line, TextFile
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 LINE = re.compile(rf"([^\r\n]*+)({LINE_END.pattern})?")
@@ -35,20 +35,27 @@ def split(
     return Grid(rows, f"a table with {SEPARATORS[separator]}", separator)
 
 
-def _lines(text: str, separator: str) -> Iterator[str]:
+def _lines(file: TextFile, separator: str) -> Iterator[str]:
     """One by one, since a file may be refused long before its end."""
     # Padding behind a closing quote would count as a fault.
     padding = re.compile(rf'" +(?=[{re.escape(separator)}\n]|\Z)')
-    for number, match in enumerate(LINE.finditer(text)):
+    for number, match in enumerate(LINE.finditer(file.text)):
         line = match[1] + "\n" * bool(match[2])
         if not number and DECLARATION.match(line):
             line = "\n"
+        if len(line) > MOST_COLUMNS and _cells_in(line, separator) > MOST_COLUMNS:
+            raise Line(file.path, number + 1, "").error(f"it has over {MOST_COLUMNS:,} cells")
         if line:
             yield padding.sub('"', line) if separator != " " and '" ' in line else line
 
 
+def _cells_in(line: str, separator: str) -> int:
+    """Up to one past the limit. A run of spaces is one separator."""
+    return len(line.split(separator.strip(" ") or None, MOST_COLUMNS))
+
+
 def _rows(file: TextFile, separator: str, is_strict: bool) -> Iterator[Row]:
-    lines = _lines(file.text, separator)
+    lines = _lines(file, separator)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=is_strict)
     while True:
         where = f"{file.path}, line {reader.line_num + 1}"

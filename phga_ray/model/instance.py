@@ -23,7 +23,7 @@ from phga_ray.model.fleet import (
 from phga_ray.model.metadata import InputMetadata
 from phga_ray.model.profiles import Profile, checked_profiles
 from phga_ray.model.shipments import as_shipments, share_within_shipments
-from phga_ray.model.sizes import MOST_UNITS, require_size
+from phga_ray.model.sizes import require_size, require_units
 from phga_ray.model.travel import ON_THE_GLOBE, Floats, Travel
 from phga_ray.model.validation import NodeError, validate_fleet, validate_nodes
 from phga_ray.model.vehicles import Vehicle, list_vehicles
@@ -370,8 +370,8 @@ class Instance:
             table = as_floats(key, loads)
             is_table = table.ndim == 2
             loads = {f"load {n}": c for n, c in enumerate(table.T, 1)} if is_table else {"": table}
-        if len(named := dict(loads) or {"": 0}) > MOST_UNITS:
-            raise InputError(f"there are {len(named):,} load units, and the limit is {MOST_UNITS}")
+        named = dict(loads) or {"": 0}
+        require_units(len(named))
         return {str(u): as_column(key, each, self.size, self.depots) for u, each in named.items()}
 
     def _by_unit(self, table: Floats) -> dict[str, Floats]:

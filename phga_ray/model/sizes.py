@@ -20,3 +20,8 @@ def require_size(
             f"there are more than {most:,} customers, which is the limit {kind}for one instance; "
             "split it by area"
         )
+
+
+def require_units(count: int, error: Callable[[str], InputError] = InputError) -> None:
+    if count > MOST_UNITS:
+        raise error(f"there are {count:,} load units, and the limit is {MOST_UNITS}")

@@ -54,7 +54,39 @@ def with_boastful_matrix():
     return f"{write('a.csv', TABLE)} distances=m.npy"
 
 
+def request(job=(), **vehicle):
+    """Of many jobs, so that an array with a row for each would break the cap."""
+    jobs = [{"id": n, "location": [13, 52]} for n in range(20_000)]
+    jobs[0].update(job)
+    vehicles = [{"id": 1, "start": [13, 52.1]} | vehicle]
+    return write("a.json", json.dumps({"vehicles": vehicles, "jobs": jobs}))
+
+
+def with_fleet(text):
+    return f"{write('a.csv', TABLE)} fleet={write('f.csv', text)}"
+
+
+def with_windows(count):
+    cell = ";".join(f"{2 * n}-{2 * n + 1}" for n in range(count))
+    rows = "".join(f"{n},1,1,\n" for n in range(20_000))
+    return write("a.csv", f"id,x,y,window\ndepot,0,0,\n{rows}A,1,1,{cell}\n")
+
+
+def with_matrix(text):
+    return f"{write('a.csv', TABLE)} distances={write('m.csv', text)}"
+
+
 CASES = {
+    "vehicles": (lambda: with_fleet("id,count,capacity\nVan,1000000000,9\n"), "250,000 vehicles"),
+    "load units": (lambda: request(capacity=[1] * 20_000), "the limit is 50"),
+    "windows": (lambda: with_windows(9000), "over 200 characters"),
+    "request's windows": (
+        lambda: request({"time_windows": [[2 * n, 2 * n + 1] for n in range(20_000)]}),
+        "the limit is 100",
+    ),
+    "breaks": (lambda: request(breaks=[{"id": n} for n in range(20_000)]), "the limit is 12"),
+    "tall matrix": (lambda: with_matrix("1.5,2.5\n" * 8_000_000), "m.csv"),
+    "wide matrix": (lambda: with_matrix(("1.5," * 8_000_000 + "1\n") * 2), "over 75,100 cells"),
     "header": (lambda: write("a.vrp", "DIMENSION: 1000000000\nNODE_COORD_SECTION\n"), CUSTOMERS),
     "explicit": (lambda: write("a.vrp", "DIMENSION: 10002\nEDGE_WEIGHT_SECTION\n"), "10,000"),
     "table": (lambda: write("a.csv", stops(2_000_000)), CUSTOMERS),
@@ -84,6 +116,7 @@ def test_past_a_limit(make, message, monkeypatch):
         [*COMMAND, *f"instance={make()}".split()],
         capture_output=True,
         text=True,
+        timeout=120,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_DATA, (MEMORY_CAP, MEMORY_CAP)),
     )
     assert (done.returncode, message in done.stderr) == (2, True), done.stderr

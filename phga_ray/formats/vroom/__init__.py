@@ -22,7 +22,7 @@ from phga_ray.model.fleet import NO_END, VehicleError, VehicleType
 from phga_ray.model.instance import Instance
 from phga_ray.model.metadata import InputMetadata, Routing
 from phga_ray.model.profiles import Profile
-from phga_ray.model.sizes import require_size
+from phga_ray.model.sizes import require_size, require_units
 from phga_ray.model.validation import NodeError
 
 KEYS = ("jobs", "shipments", "vehicles", "matrices", "matrix")
@@ -61,6 +61,7 @@ def parse_request(document: Any, whole: Row) -> Instance:
         + [window for each in vehicles for window in each.windows("time_window")]
     )
     units, fleet = len(vehicles[0].amounts("capacity")), []
+    require_units(units, vehicles[0].place.error)
     for vehicle, (start, end) in zip(vehicles, ends, strict=True):
         profile = vehicle.text("profile", DEFAULT_PROFILE)
         own = properties_of(vehicle, clock, units, roads.has(profile, "costs"))
