@@ -47,7 +47,9 @@ def test_the_callers_error_comes_through():
 
 @pytest.mark.parametrize("algorithm", ["paper", "modern"])
 def test_patience(algorithm):
-    result = phga_ray.solve(generate(20), time_limit=3600, patience=0.2, algorithm=algorithm)
+    # A second worker's task could end after the patience, and still bring a better plan.
+    limits = {"time_limit": 3600, "patience": 0.2, "workers": 1}
+    result = phga_ray.solve(generate(20), algorithm=algorithm, **limits)
     assert result.search_seconds >= result.history[-1].seconds + 0.2
 
 

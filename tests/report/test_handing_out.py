@@ -62,6 +62,7 @@ def spread(page):
 
 
 @pytest.mark.parametrize("stops", [10, 1000])
+@pytest.mark.slow
 def test_each_page_suits_each_screen(plan, visit, stops):
     plan(stops_in_monaco(stops), "capacity=25", "depot_hours=8:00-18:00")
     for viewport in (PHONE, DESKTOP):
@@ -113,9 +114,14 @@ def test_streets_load_only_when_asked_and_lie_under_their_stops(plan, visit):
         page = visit("stops.html")
         page.click("#zoom-in"), page.click("#fit")
         assert (paths, page.is_visible("#attribution")) == ([], False)
-        with page.expect_response(lambda response: response.ok):
-            page.click("#streets")
-        page.wait_for_load_state("networkidle")
+        loaded = []
+        page.on("requestfinished", lambda request: loaded.append(request.url))
+        page.click("#streets")
+        for _ in range(600):  # The server must outlast the last tile.
+            page.wait_for_timeout(50)
+            if 0 < page.locator("[href$='.png']").count() <= len(loaded) == len(page.fetched):
+                break
+    assert sorted(loaded) == sorted(page.fetched)
     assert page.inner_text("#attribution") == "© Us, <b>too</b>"
     assert 4 <= len(page.fetched) <= 25
 
