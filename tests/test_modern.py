@@ -85,6 +85,7 @@ def test_huge_placeholders_for_missing_roads_are_avoided():
     ("name", "vehicles", "distance"),
     [("C203", 3, 591.17), ("R101", 19, 1650.8), ("RC105", 13, 1629.44), ("R211", 2, 885.71)],
 )
+@pytest.mark.slow
 def test_benchmarks_reach_their_fleet(data_dir, name, vehicles, distance):
     result = phga_ray.solve(phga_ray.read(name), max_generations=40, workers=2, oversubscribe=True)
     assert result.vehicles == vehicles

@@ -107,6 +107,7 @@ def test_the_example_runs_as_its_first_lines_say_and_resumes_from_elsewhere(phga
     assert phga("resume=.")[0] == 0
 
 
+@pytest.mark.slow
 class TestOnRay:
     @pytest.fixture(autouse=True, scope="class")
     @staticmethod

@@ -13,6 +13,8 @@ from phga_ray.model.generated import generate
 from processes import COMMAND
 from support import QUICK, ROOT, as_table, summary, write
 
+pytestmark = pytest.mark.slow
+
 BRIEF = "backend=threads", "max_generations=1"
 GLOBAL = "# @package _global_\n"
 

@@ -19,6 +19,8 @@ from phga_ray.model.generated import generate
 from processes import COMMAND, is_reaper, is_running, started, wait_until
 from support import QUICK, ROOT, as_table, kernel_versions, write
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("backend", "number", "code"),

@@ -11,6 +11,8 @@ from phga_ray.storage.sealed import write_sealed
 
 from support import QUICK, RECTANGLE, ROOT, as_table, summary, write
 
+pytestmark = pytest.mark.slow
+
 CHECKPOINT = Path("out/checkpoints/a.checkpoint")
 
 

@@ -7,6 +7,8 @@ import phga_ray
 
 from fleets import rank_of
 
+pytestmark = pytest.mark.slow
+
 OBJECTIVES = (None, None, "fleet", "distance")
 
 

@@ -40,6 +40,7 @@ def busy_day(stops, vehicles):
 
 
 @pytest.mark.parametrize(("vehicles", "is_complete"), [(150, True), (20, False)])
+@pytest.mark.slow
 def test_a_large_day_in_subproblems(vehicles, is_complete):
     instance = busy_day(900, vehicles)
     first, later = (

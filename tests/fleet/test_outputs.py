@@ -90,6 +90,7 @@ def test_a_checkpoint_is_for_one_fleet(phga, day):
     assert (code, "of other rules" in text) == (2, True)
 
 
+@pytest.mark.slow
 def test_ray_and_threads_give_the_same_plan_for_the_example():
     instance = phga_ray.read(ROOT / "examples/Wholesaler.xlsx")
     assert not [warning for warning in instance.metadata.warnings if "'Note'" not in warning]

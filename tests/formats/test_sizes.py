@@ -110,6 +110,7 @@ CASES = {
 
 @pytest.mark.skipif(sys.platform != "linux", reason="elsewhere the cap is not enforced")
 @pytest.mark.parametrize(("make", "message"), CASES.values(), ids=CASES)
+@pytest.mark.slow
 def test_past_a_limit(make, message, monkeypatch):
     monkeypatch.setenv("OPENBLAS_NUM_THREADS", "1")  # Each reserves memory.
     done = subprocess.run(

@@ -23,6 +23,8 @@ from phga_ray.runtime import cluster
 from processes import COMMAND, PIPED, actors, wait_until
 from support import ROOT, as_table, write_own_operator
 
+pytestmark = pytest.mark.slow
+
 RAY = Path(sys.executable).with_name("ray")
 TOKEN = {"RAY_AUTH_TOKEN": "for-these-tests", "RAY_AUTH_MODE": "token"}
 

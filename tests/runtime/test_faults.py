@@ -22,6 +22,8 @@ from phga_ray.settings.compose import compose
 from processes import actors, is_running, wait_until
 from support import QUICK, paper, write
 
+pytestmark = pytest.mark.slow
+
 INSTANCE = generate(60)
 TWO = {"workers": 2, "oversubscribe": True}
 

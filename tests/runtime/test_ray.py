@@ -23,6 +23,8 @@ from phga_ray.settings.compose import compose
 from processes import is_reaper, is_running
 from support import paper
 
+pytestmark = pytest.mark.slow
+
 
 def is_loopback(host):
     address = ipaddress.ip_address(host)

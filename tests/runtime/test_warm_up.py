@@ -12,6 +12,8 @@ from phga_ray.runtime.warm_up import start_assistant, warm_up
 
 from support import kernel_versions, modern
 
+pytestmark = pytest.mark.slow
+
 WARM_UP = """
 from phga_ray.runtime.warm_up import warm_up
 from phga_ray.settings.compose import compose

@@ -65,6 +65,7 @@ def test_a_brief_epoch_and_regions_give_a_valid_plan_again_and_again(objective):
 
 @pytest.mark.parametrize("objective", ["fleet", "cost"])
 @pytest.mark.parametrize("make", [random_fleet_instance, random_day])
+@pytest.mark.slow
 def test_regions_keep_every_rule(make, objective, monkeypatch):
     """Overlapping regions may each take the same unused vehicle, or the same absent stop."""
     values = {"pop1.least_size": 10**9, "regions.least_steps": 0, "regions.share": 0.9}

@@ -29,6 +29,8 @@ from support import (
     with_customer,
 )
 
+pytestmark = pytest.mark.slow
+
 SETTINGS = modern()
 RUIN = strings.Ruin(**vars(SETTINGS.ruin))._replace(
     mean_removed=3.0, longest_string=3.0, vehicle_rate=0.0
