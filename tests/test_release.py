@@ -68,6 +68,7 @@ def test_every_setting_is_taken_on_the_command_line(phga, algorithm):
     assert (sorted(written()["routes"]), written()["settings"]["algorithm"]) == (ROUTES, algorithm)
 
 
+@pytest.mark.filterwarnings("ignore:triage.* has no effect any more:FutureWarning")
 @pytest.mark.parametrize("algorithm", ["paper", "modern"])
 def test_every_group_of_settings_is_taken_by_solve(algorithm):
     settings = settings_of(algorithm)

@@ -147,6 +147,7 @@ def test_check_by_name(phga, data_dir):
     assert (code, printed.count("19 vehicles, distance 1650.80")) == (0, 2)
 
 
+@pytest.mark.slow
 def test_solomon_gives_each_set_its_own_settings_and_ends_with_table_1(phga, data_dir):
     code, printed = phga(
         "dataset=solomon", "pop1.size=2", "pop2.size=2", *QUICK, "vehicles=99", "lnsb_m.nodes=300"

@@ -51,6 +51,7 @@ def test_a_large_day_in_subproblems(vehicles, is_complete):
     assert (len(later.unassigned), later.distance) < (len(first.unassigned), first.distance)
 
 
+@pytest.mark.slow
 def test_ray_and_threads_give_the_same_routes():
     settings = {"max_generations": 8, "workers": 2, "oversubscribe": True, "balance": "duration"}
     plans = [
@@ -73,6 +74,7 @@ def measures(instance, result, measure):
 
 
 @pytest.mark.parametrize("measure", ["duration", "stops", "load"])
+@pytest.mark.slow
 def test_balance_halves_the_spread_within_its_slack(measure):
     instance = generate(50, seed=3).replace(ready=0, due=900, capacity=230)
     usual, even = (

@@ -25,6 +25,7 @@ def faults(instance, routes):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.slow
 def test_published_plans_have_their_cost_and_fail_once_a_rule_is_broken(data_dir, family):
     assert len(members(family)) == 8
     for benchmark in members(family):

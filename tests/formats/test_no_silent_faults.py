@@ -199,6 +199,7 @@ def test_an_id_cannot_turn_the_terminals_text_round():
 
 
 @pytest.mark.parametrize("sink", ["| head -1", "> /dev/full", ">&-"])
+@pytest.mark.slow
 def test_an_output_that_is_closed_or_full_costs_no_result(sink):
     command = shlex.join([*COMMAND, f"instance={write('a.txt')}", *QUICK])
     done = subprocess.run(

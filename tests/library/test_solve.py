@@ -90,6 +90,7 @@ def test_wrong_keywords(wrong):
     ("name", "dataset", "vehicles", "distance"),
     [("C101", "C1", 10, 828.94), ("C201", "C2", 3, 591.56), ("R101", "R1", 19, 1650.8)],
 )
+@pytest.mark.slow
 def test_easy_benchmarks_come_close(data_dir, name, dataset, vehicles, distance):
     result = phga_ray.solve(phga_ray.read(name), dataset=dataset, max_generations=60)
     assert result.vehicles == vehicles

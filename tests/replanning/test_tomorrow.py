@@ -60,6 +60,7 @@ def test_new_order_numbers_are_matched_by_position():
         phga_ray.solve(tomorrow, initial=first)
 
 
+@pytest.mark.slow
 def test_most_of_a_day_stays_for_little_more():
     today, tomorrow = two_days(seed=1)
     first, fresh = (

@@ -67,6 +67,7 @@ def test_on_windows_ray_finds_the_file_that_keeps_it_from_asking_a_cloud(monkeyp
     assert Path(ntpath.expanduser("~/ray_bootstrap_config.yaml")).exists()
 
 
+@pytest.mark.slow
 def test_ray_runs_on_the_branches_of_macos(become):
     become("darwin")
     assert shared_path(blank_matrix(3000)) is None
