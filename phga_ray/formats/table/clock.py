@@ -3,8 +3,10 @@
 import re
 from contextlib import suppress
 from datetime import date
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
+
+from dateutil import parser
 
 from phga_ray.errors import InputError
 from phga_ray.formats.grid import Entry
@@ -16,17 +18,14 @@ CLOCK = re.compile(
     r" ?(?:(?P<half>[ap])\.? ?m\.?|(?P<word>uhr|h))?",
     FLAGS,
 )
+# Only where the date ends: the clock is read apart, since a night shift may end at 25:30.
 DATED = re.compile(
-    r"(?P<first>\d{4}|\d\d?)(?P<mark>[-/.])(?P<middle>\d\d?)(?P=mark)(?P<last>\d{4}|\d\d?)"
-    r"(?:(?P<gap>T|,? +)(?P<clock>.+?) ?(?P<zone>Z|UTC|[+-]\d\d:?\d\d|[+-]\d\d)?)?",
+    r"(?P<day>(?:[a-z]+\.?,? )?\w+(?:[-/.]|[.,]? )\w+(?:[-/.]|[.,]? )\d+)"
+    r"(?P<gap>T|,? )(?P<clock>.+?) ?(?P<zone>Z|UTC|[+-]\d\d:?\d\d|[+-]\d\d)?",
     FLAGS,
 )
-MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-MONTH = rf"(?P<month>{'|'.join(MONTHS)})[a-z]*\.?"
-WORDED_DATES = (
-    re.compile(rf"\b(?P<day>\d\d?)\.?[ -]{MONTH}[ -](?P<year>\d{{4}}|\d\d(?![:.\d]))", FLAGS),
-    re.compile(rf"\b{MONTH} (?P<day>\d\d?),? (?P<year>\d{{4}})", FLAGS),
-)
+IN_NUMBERS = re.compile(r"(?P<first>\d+)(?P<mark>[-/.])(?P<middle>\d+)(?P=mark)(?P<last>\d+)")
+NAMES = parser.parserinfo()
 WORDS = {"noon": "12:00 PM", "midnight": "12:00 AM"}
 NO_LIMIT = ("", "-", "–", "—", "any", "anytime", "any time", "all day", "n/a", "none", "inf")
 
@@ -44,40 +43,45 @@ SPAN = re.compile(
 class Moment(NamedTuple):
     minutes: float  # Since midnight. 25:30 is on the next day.
     pattern: str  # For strftime.
-    day: tuple[int, int, int] | None = None  # In the order written.
+    day: str = ""  # As it is written.
     zone: float | None = None  # Minutes ahead of UTC.
 
     def date(self, order: str) -> date | None:
         """None if there is no such day."""
-        assert self.day is not None
-        parts = dict(zip("ymd" if self.pattern.startswith("%Y") else order, self.day, strict=True))
-        try:
-            return date(parts["y"] + 2000 * (parts["y"] < 100), parts["m"], parts["d"])
-        except ValueError:
-            return None
+        return _parse_date(self.day, "ymd" if self.pattern.startswith("%Y") else order)
+
+
+@lru_cache(1024)
+def _parse_date(text: str, order: str) -> date | None:
+    text = re.sub(r"(?<=[a-z]{3})[a-z]+", "", text.lower())  # Januar and janvier are Jan too.
+    numbers = IN_NUMBERS.fullmatch(text)
+    if not numbers and not any(map(NAMES.month, re.findall("[a-z]+", text))):
+        return None
+    try:
+        day = parser.parse(text, dayfirst=order == "dmy" or not numbers, ignoretz=True).date()
+    except (ValueError, OverflowError):
+        return None
+    if not numbers:
+        return day
+    # The parser would swap parts that are impossible in this order.
+    parts = dict(zip(order, map(int, numbers.group("first", "middle", "last")), strict=True))
+    return day if (parts["d"], parts["m"]) == (day.day, day.month) else None
 
 
 def tidy(text: str) -> str:
-    """With single spaces, and any date in numbers."""
-    text = " ".join(text.removeprefix("'").split())
-    for pattern in WORDED_DATES:
-        text = pattern.sub(_iso_date, text)
-    return text
-
-
-def _iso_date(match: re.Match[str]) -> str:
-    year, month = match["year"], MONTHS.index(match["month"].lower()) + 1
-    return f"{'20' * (len(year) == 2)}{year}-{month:02}-{int(match['day']):02}"
+    """With single spaces."""
+    return " ".join(text.removeprefix("'").split())
 
 
 def parse_moment(text: str) -> Moment | None:
     if not (match := DATED.fullmatch(text)):
         return _parse_clock(WORDS.get(text.lower(), text))
-    if not (clock := _parse_clock(match["clock"] or "")):
+    numbers = IN_NUMBERS.fullmatch(day := match["day"])
+    if not (clock := _parse_clock(match["clock"])) or not (numbers or _parse_date(day, "dmy")):
         return None
-    parts = ("%Y", "%m", "%d") if len(match["first"]) == 4 else ("%d", "%m", "%Y")
-    pattern = match["mark"].join(parts) + ("T" if match["gap"] in "Tt" else " ") + clock.pattern
-    day = int(match["first"]), int(match["middle"]), int(match["last"])
+    parts = ("%d", "%m", "%Y") if numbers and len(numbers["first"]) < 4 else ("%Y", "%m", "%d")
+    pattern = (numbers["mark"] if numbers else "-").join(parts)
+    pattern += ("T" if match["gap"] in "Tt" else " ") + clock.pattern
     return Moment(clock.minutes, pattern, day, _zone(match["zone"]))
 
 

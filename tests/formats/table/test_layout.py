@@ -134,7 +134,14 @@ def test_decimal_marks(cells, separator, decimal, values):
 
 @pytest.mark.parametrize(
     ("name", "encoding"),
-    [("Bäckerei Süß", "cp1252"), ("Café à l'étoile", "cp1252"), ("Булочная на углу", "cp1251")],
+    [
+        ("Bäckerei Süß", "cp1252"),
+        ("Café à l'étoile", "cp1252"),
+        ("São João", "cp1252"),
+        ("Świętokrzyska", "cp1250"),
+        ("Булочная на углу", "cp1251"),
+        ("さくら商店", "cp932"),
+    ],
 )
 def test_code_pages_are_guessed_aloud(name, encoding):
     Path("a.csv").write_bytes(TABLE.replace("\nA,", f"\n{name},").encode(encoding))
@@ -142,12 +149,12 @@ def test_code_pages_are_guessed_aloud(name, encoding):
     assert (instance.ids[1], "encoding=" in instance.metadata.warnings[0]) == (name, True)
 
 
-def test_a_stray_byte_does_not_spoil_the_other_names():
+def test_a_stray_byte_costs_no_more_than_its_letter_once_the_advice_is_followed():
     text = TABLE.replace("\nA,", "\nŁódź,").replace("\nB,", "\nZoë,")
     Path("a.csv").write_bytes(text.encode().replace("ë".encode(), "ë".encode("cp1252")))
     instance = phga_ray.read("a.csv")
-    assert instance.ids[1:3] == ("Łódź", "Zoë")
-    assert "utf-8 with some cp1252" in instance.metadata.warnings[0]
+    assert (facts(instance)[1:], "encoding=" in instance.metadata.warnings[0]) == (CLEAN[1:], True)
+    assert phga_ray.read("a.csv", encoding="utf-8").ids[1:3] == ("Łódź", "Zo\ufffd")
 
 
 def test_a_code_page_may_be_named():
