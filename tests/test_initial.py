@@ -74,7 +74,7 @@ def test_an_earlier_route_gives_up_a_stop_that_another_can_only_be_reached_by():
     # 2 has no road but from 1 and to 3, which were on two routes.
     matrix = np.full((4, 4), inf)
     matrix[[0, 1, 0, 3, 1, 2], [1, 0, 3, 0, 2, 3]] = 1
-    left_out, [trip] = screen(Instance(distances=matrix), FLEET_FIRST, [[1], [3]])
+    left_out, [trip], _ = screen(Instance(distances=matrix), FLEET_FIRST, [[1], [3]])
     assert (left_out, trip.stops) == ({}, [1, 2, 3])
 
 

@@ -118,7 +118,8 @@ class Evolution:
         stage, best = self._stage, self.best
         calls = self._populations.tell(born)
         self._record_best()
-        self._improved_at = self._improved_at if self.best is best else self.seconds
+        if self.best is not best and not _are_alike(self.best, best):
+            self._improved_at = self.seconds
         if self._is_patient and self.seconds >= self._job.patience.ends_at(self._improved_at):
             self._wind_up()
         if self._job.is_traced:
@@ -155,6 +156,7 @@ class Evolution:
         return (
             job.start.is_forced
             or self._cut_short
+            or (best.cost < job.good_enough and not best.unplaced)
             or (best.vehicles > job.start.cap and self.seconds >= job.gives_up_at)
             or self.seconds_left <= SHORTEST_TASK * self._is_brief
             or (populations.initialised and populations.generations >= limit)
@@ -181,6 +183,12 @@ class Evolution:
         generation = self._populations.generations
         step = self.seconds, generation, best.vehicles, self._best_distance, best.cost
         history.append(Improvement(*step))
+
+
+def _are_alike(plan: Solution, other: Solution) -> bool:
+    """The same arcs in another order add up to a trifle more or less."""
+    counts = [(each.vehicles, each.unplaced) for each in (plan, other)]
+    return counts[0] == counts[1] and math.isclose(plan.cost, other.cost, rel_tol=1e-12)
 
 
 def _populations(problem: Prepared, job: Job, clock: Callable[[], float]) -> Populations:

@@ -56,6 +56,7 @@ class Job(NamedTuple):
     balance: Evenness | None = None
     patience: Patience = Patience()
     is_watched: bool = False  # Each better plan is reported at once.
+    good_enough: float = -math.inf  # A complete plan that is cheaper ends the search.
 
     @property
     def offspring_so_far(self) -> int:

@@ -151,6 +151,7 @@ def for_want_of_room(
         if not (able := list(fleet.serves_alone(node))):
             usable = [each for each in fleet.values() if each.is_usable[node]]
             days = (each for each in usable if isinstance(each, DayDriving))
+            days = (each for each in days if each.has_roads(each.request(node)))
             return next((_day_cause(driving, node) for driving in days), NO_WAY)
         if len(able) == len(fleet) or not busy.issuperset(able):
             if most < fleet_bound:

@@ -8,15 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from phga_ray.model.features import fleet_features, needs_fleet
+from phga_ray.model.features import beyond_the_paper, fleet_features, needs_fleet
 from phga_ray.model.fleet import FREE, LARGEST_VALUE, LIMITS, NO_END
 from phga_ray.model.instance import Instance
 from phga_ray.model.solution import RELOAD, Ranking, Route, Routes, Solution, pack
 from phga_ray.preparation.backhauls import with_backhauls_last
 from phga_ray.preparation.bounds import fleet_bound
-from phga_ray.preparation.earlier import mended
+from phga_ray.preparation.earlier import as_trips, mended
 from phga_ray.preparation.fleet import Fleet
-from phga_ray.preparation.reasons import NO_WAY, for_want_of_room
+from phga_ray.preparation.missing_roads import has_missing_roads, on_roads, with_all_roads
+from phga_ray.preparation.reasons import for_want_of_room
 from phga_ray.preparation.screening import screen
 from phga_ray.preparation.simplification import simplified
 from phga_ray.preparation.trips import Trip
@@ -36,14 +37,13 @@ class Reduction:
         """With `seeks_ways`, stops for which screening finds no route go to the search too."""
         self._instance, self.ranking = instance, Ranking(counts_vehicles=objective == "fleet")
         priced = instance if objective == "cost" else _priced_by_distance(instance)
-        self._left_out, trips = screen(priced, self.ranking, earlier)
-        sought = [node for node, why in self._left_out.items() if seeks_ways and why == NO_WAY]
-        self._left_out = {node: why for node, why in self._left_out.items() if node not in sought}
+        self._left_out, trips, unrouted = screen(priced, self.ranking, earlier, seeks_ways)
         self._stops = [node for node in instance.stops if node not in self._left_out]
-        part = with_backhauls_last(_part(priced, self._stops))
-        if sought:  # Any limit selects the fleet's kernels, for which leaving a stop out is a move.
+        self._part = part = _part(priced, self._stops)
+        if unrouted and not beyond_the_paper(part):
+            # Any limit selects the fleet's kernels, for which leaving a stop out is a move.
             part = part.replace(max_distance=LARGEST_VALUE)
-        self.servable = servable = simplified(part)
+        self.servable = servable = simplified(with_backhauls_last(part))
         self.fleet_bound = fleet_bound(servable)
 
         numbers = {node: number for number, node in enumerate(self._stops, servable.depots)}
@@ -54,6 +54,19 @@ class Reduction:
         ]
         if self.trips and instance.travel.is_geographic and not servable.has_matrix:
             self.trips = mended(Fleet(servable), self.trips)  # Its ways are a trifle longer.
+        self.unrouted, self._has_earlier = len(unrouted), bool(earlier)
+
+    def relaxation(self) -> "Reduction | None":
+        """Where stops lack routes for want of roads. It numbers them as `servable` does."""
+        if not self.unrouted or self._has_earlier or not has_missing_roads(self._part):
+            return None
+        return Reduction(with_all_roads(self._part), objective="distance")
+
+    def take_routes(self, relaxed: list[Route]) -> None:
+        """Begin with what is valid of the relaxation's routes, if that serves more."""
+        fleet = Fleet(self.servable)
+        trips = mended(fleet, as_trips(fleet, [on_roads(self._part, each) for each in relaxed]))
+        self.trips = min(self.trips, trips, key=lambda each: self.ranking.key(self.solution(each)))
 
     def _name(self, priced: Instance, trip: Trip) -> str:
         return priced.vehicle_types[trip.vehicle][0] if self.servable.fleet else "1"

@@ -1,10 +1,12 @@
 """Before the search: who cannot be served at all, and who only by way of other customers."""
 
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
+from phga_ray.activity import doing
 from phga_ray.model.features import beyond_the_paper
 from phga_ray.model.instance import Instance
 from phga_ray.model.outliers import doubts
@@ -12,23 +14,35 @@ from phga_ray.model.solution import Ranking, Routes
 from phga_ray.preparation.earlier import as_trips, mended
 from phga_ray.preparation.enumeration import MOST_ENUMERATED, MOST_ENUMERATED_IN_A_DAY, best_plan
 from phga_ray.preparation.fleet import Fleet
+from phga_ray.preparation.missing_roads import has_missing_roads
 from phga_ray.preparation.reasons import NO_WAY, NO_WAY_LEFT, impossibility
 from phga_ray.preparation.trips import Trip
 from phga_ray.preparation.ways import best_cases, find_route
+
+# Looking for one stop's route takes time in the square of the stops.
+MOST_SOUGHT = 20
+
+# With fewer places than these, screening is over before its progress could be read.
+SHOWN_FROM = 500
 
 
 class Screening(NamedTuple):
     left_out: dict[int, str]  # The reason for each.
     trips: list[Trip]  # Valid ones: any earlier ones, and for those who cannot be served alone.
+    unrouted: Sequence[int] = ()  # They cannot be served alone, and may yet be by way of others.
 
 
-def screen(instance: Instance, ranking: Ranking, earlier: Routes | None = None) -> Screening:
+def screen(
+    instance: Instance, ranking: Ranking, earlier: Routes | None = None, seeks_ways: bool = False
+) -> Screening:
+    """With `seeks_ways`, the search looks for routes where there are too many to look for here."""
     fleet = Fleet(instance)
     needy = [node for node in instance.stops if not any(fleet.serves_alone(node))]
     if instance.is_backhaul[instance.depots :].all():
         needy = list(instance.stops)
     cases = cache(lambda vehicle: best_cases(fleet[vehicle]))
-    proofs = {node: text for node in needy if (text := impossibility(fleet, node, cases))}
+    doubtful = _shown("finding out which stops can be served", needy, instance)
+    proofs = {node: text for node in doubtful if (text := impossibility(fleet, node, cases))}
     for node, text in list(proofs.items()):
         if partner := int(instance.partners[node]):
             proofs.setdefault(partner, f"{instance.label(node)} of its shipment fails: {text}")
@@ -40,9 +54,11 @@ def screen(instance: Instance, ranking: Ranking, earlier: Routes | None = None) 
         return Screening(proofs, trips)
 
     others = [node for node in instance.stops if node not in proofs]
-    if fleet.has_day_rules:  # The search may yet find their places.
-        is_few = len(others) <= MOST_ENUMERATED_IN_A_DAY
-        return Screening(proofs, best_plan(fleet, others, ranking) if is_few else trips)
+    if fleet.has_day_rules and len(others) <= MOST_ENUMERATED_IN_A_DAY:
+        return Screening(proofs, best_plan(fleet, others, ranking))
+    are_many = len(needy) > MOST_SOUGHT and not trips and has_missing_roads(instance)
+    if fleet.has_day_rules or (seeks_ways and are_many):
+        return Screening(proofs, trips, needy)
     unserved, found = _with_routes_for(fleet, needy, trips)
     if trips and unserved:
         # The earlier routes may hold just those by way of whom another can be served.
@@ -54,6 +70,8 @@ def screen(instance: Instance, ranking: Ranking, earlier: Routes | None = None) 
         found = best_plan(fleet, others, ranking)
         unserved = sorted(set(needy).difference(*(trip.stops for trip in found)))
         reasons = dict.fromkeys(unserved, NO_WAY_LEFT)
+    elif seeks_ways:
+        return Screening(proofs, found, unserved)
     # The plain operators give anyone whom they cannot place a route of their own.
     return Screening(proofs if is_rich else proofs | reasons, found)
 
@@ -64,7 +82,20 @@ def _with_routes_for(
     """Also gives those for whom none was found."""
     trips, free = list(earlier), np.ones(fleet.instance.size, np.bool_)
     free[[node for trip in trips for node in trip.stops]] = False
-    for node in needy:
+    for node in _shown(
+        "finding routes for stops that cannot be served alone", needy, fleet.instance
+    ):
         if free[node] and not fleet.instance.prize[node]:
             find_route(fleet, node, trips, free)
     return [node for node in needy if free[node]], trips
+
+
+def _shown(what: str, nodes: list[int], instance: Instance) -> Iterator[int]:
+    if not nodes or instance.size < SHOWN_FROM:
+        yield from nodes
+        return
+    with doing(what) as advance:
+        for done, node in enumerate(nodes):
+            if done % (len(nodes) // 100 + 1) == 0:
+                advance(done / len(nodes))
+            yield node

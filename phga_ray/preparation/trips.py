@@ -53,6 +53,9 @@ class Driving:
         own = np.maximum(self.instance.loads, self.instance.pickups)
         return np.asarray((own + loads <= self._room).all(axis=1))
 
+    def may_take(self, node: int, loads: Floats) -> bool:
+        return bool((self.instance.loads[node] + loads <= self._room).all())
+
     def duration(self, origins: Any, destinations: Any) -> Floats:
         return self.instance.duration(origins, destinations) / self.vehicle.speed_factor
 
@@ -61,6 +64,10 @@ class Driving:
         if (end := self.vehicle.end) is None:
             return np.zeros(np.shape(nodes)), np.zeros(np.shape(nodes))
         return self.instance.distance(nodes, end), self.duration(nodes, end)
+
+    def has_roads(self, route: Sequence[int]) -> bool:
+        places = self.vehicle.places(route)
+        return bool(np.isfinite(self.duration(places[:-1], places[1:])).all())
 
     def lone(self) -> Lone:
         instance, start, nodes = self.instance, self.vehicle.start, np.arange(self.instance.size)

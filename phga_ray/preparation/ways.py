@@ -1,7 +1,7 @@
 """With a matrix, the best way to a stop may lead through other stops."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -28,6 +28,13 @@ class Paths(NamedTuple):
         while (node := int(self.previous[nodes[-1]])) != origin:
             nodes.append(node)
         return nodes[:0:-1]
+
+
+class Goal(NamedTuple):
+    """Only the way to this node is wanted: the quickest, or any that arrives `before`."""
+
+    node: int
+    before: float = -math.inf
 
 
 def has_shortcuts(instance: Instance) -> bool:
@@ -72,9 +79,10 @@ def has_quicker_way(driving: Driving, stops: list[int]) -> bool:
 
     def is_beaten(way: Callable[..., Floats], stay: Floats, tail: int, head: int) -> bool:
         direct = way(tail, nodes)
-        nearer = usable & (direct + stay < direct[head]) & (nodes != tail)
-        paths = _dijkstra(direct, lambda n, sums: sums + stay[n], lambda n: way(n, nodes), nearer)
-        return bool(paths.arrival[head] < direct[head] - SLACK)
+        goal = Goal(head, direct[head] - SLACK)
+        leave, onward = (lambda n, sums: sums + stay[n]), (lambda n: way(n, nodes))
+        paths = _dijkstra(direct, leave, onward, usable & (nodes != tail), goal=goal)
+        return bool(paths.arrival[head] < goal.before)
 
     legs = list(pairwise(vehicle.places(stops)))
     return any(is_beaten(*measure, *leg) for measure in measures for leg in legs)
@@ -86,12 +94,14 @@ def _dijkstra(
     onward: Callable[[int], Floats],
     usable: Mask,
     origin: int = -1,
+    goal: Goal | None = None,
 ) -> Paths:
     """Through the `usable` nodes. `leave` is infinite for one that is reached too late."""
     paths, is_passed = Paths(direct.copy(), np.full(len(direct), origin)), np.zeros_like(usable)
     while (waiting := np.flatnonzero(usable & ~is_passed)).size:
         departures = leave(waiting, paths.arrival[waiting])
-        if departures.min() == math.inf:
+        best = paths.arrival[goal.node] if goal else math.inf
+        if departures.min() >= best or (goal and best < goal.before):
             break
         is_passed[node := int(waiting[departures.argmin()])] = True
         arrivals = departures.min() + onward(node)
@@ -100,7 +110,9 @@ def _dijkstra(
     return paths
 
 
-def _quickest(driving: Driving, origin: int, departure: float, usable: Mask) -> Paths:
+def _quickest(
+    driving: Driving, origin: int, departure: float, usable: Mask, goal: Goal | None = None
+) -> Paths:
     """Serving each customer on the way within their window."""
     instance, nodes = driving.instance, np.arange(driving.instance.size)
 
@@ -109,20 +121,12 @@ def _quickest(driving: Driving, origin: int, departure: float, usable: Mask) -> 
         return np.where(arrival <= instance.due[reached] + SLACK, done, np.inf)
 
     direct, others = departure + driving.duration(origin, nodes), usable & (nodes != origin)
-    return _dijkstra(direct, leave, lambda node: driving.duration(node, nodes), others, origin)
+    return _dijkstra(direct, leave, lambda n: driving.duration(n, nodes), others, origin, goal)
 
 
 def find_route(fleet: Fleet, customer: int, trips: list[Trip], free: Mask) -> bool:
     """Add the customer to one of the trips, or start one along the quickest ways."""
-    trials = [
-        (index, Trip(vehicle, [*stops[:position], customer, *stops[position:]]))
-        for index, (vehicle, stops) in enumerate(trips)
-        for position in range(len(stops) + 1)
-    ]
-    for vehicle in (each for each in fleet.unused(trips) if fleet[each].is_usable[customer]):
-        routes = _new_routes(fleet[vehicle], customer, free & fleet[vehicle].is_usable)
-        trials += [(len(trips), Trip(vehicle, route)) for route in routes]
-    for index, trip in trials:
+    for index, trip in _trials(fleet, customer, trips, free):
         if fleet[trip.vehicle].cost(trip.stops) < math.inf:
             trips[index : index + 1] = [trip]
             free[trip.stops] = False
@@ -130,16 +134,36 @@ def find_route(fleet: Fleet, customer: int, trips: list[Trip], free: Mask) -> bo
     return False
 
 
+def _trials(
+    fleet: Fleet, customer: int, trips: list[Trip], free: Mask
+) -> Iterator[tuple[int, Trip]]:
+    """Each with the index of the trip that it replaces."""
+    loads = fleet.instance.loads
+    for index, (vehicle, stops) in enumerate(trips):
+        if fleet[vehicle].may_take(customer, loads[stops].sum(axis=0)):
+            tails, heads = [vehicle.start, *stops], [*stops, customer]
+            ways = (
+                fleet[vehicle].duration(tails, customer),
+                fleet[vehicle].duration(customer, heads),
+            )
+            for at in np.flatnonzero(np.isfinite(ways).all(axis=0)):
+                yield index, Trip(vehicle, [*stops[:at], customer, *stops[at:]])
+    for vehicle in (each for each in fleet.unused(trips) if fleet[each].is_usable[customer]):
+        for route in _new_routes(fleet[vehicle], customer, free & fleet[vehicle].is_usable):
+            yield len(trips), Trip(vehicle, route)
+
+
 def _new_routes(driving: Driving, customer: int, free: Mask) -> list[list[int]]:
     instance, vehicle = driving.instance, driving.vehicle
     helpers = free & driving.has_room(instance.loads[customer])
     helpers[customer] = True
-    outward = _quickest(driving, vehicle.start, vehicle.ready, helpers)
+    outward = _quickest(driving, vehicle.start, vehicle.ready, helpers, Goal(customer))
     before, after = outward.between(vehicle.start, customer), []
     helpers[before] = False
     if vehicle.end is not None:
         done = max(outward.arrival[customer], instance.ready[customer]) + instance.service[customer]
-        after = _quickest(driving, customer, done, helpers).between(customer, vehicle.end)
+        back = _quickest(driving, customer, done, helpers, Goal(vehicle.end))
+        after = back.between(customer, vehicle.end)
     # The quickest ways may have too many stops, or a long wait.
     others = np.flatnonzero(free & (np.arange(instance.size) != customer))
     ways = np.minimum(instance.duration(others, customer), instance.duration(customer, others))

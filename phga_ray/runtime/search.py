@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 from phga_ray.errors import InputError
 from phga_ray.evolution.job import Evenness, Job, Patience, build_start
-from phga_ray.evolution.progress import Progress
+from phga_ray.evolution.progress import Progress, at_first
 from phga_ray.evolution.trace import with_all_columns
 from phga_ray.model.checker import check
 from phga_ray.model.features import variant_for
 from phga_ray.model.instance import Instance
 from phga_ray.model.result import Result, TraceRow, facts_of
 from phga_ray.model.solution import Solution
+from phga_ray.preparation.missing_roads import cost_on_roads, for_relaxation
 from phga_ray.preparation.reduction import Reduction
 from phga_ray.preparation.trips import Trip
 from phga_ray.replanning import Replanning
@@ -25,6 +26,10 @@ from phga_ray.settings.run import Settings
 # The paper knows no fleet that is too small. If it still needs too many vehicles, it leaves the
 # rest of its time to `modern`: after this share of it, or after the smaller if it cannot succeed.
 PAPERS_SHARE, HOPELESS_SHARE = 0.75, 0.1
+
+# The relaxation of missing roads has the share of the time that the stops without a route have of
+# all stops, but within these limits.
+RELAXATION_SHARES = 0.2, 0.7
 
 Runner = Callable[[Instance, Job], Iterator[Progress | None]]
 
@@ -92,6 +97,9 @@ class Search:
 
     def steps(self, run: Runner) -> Iterator[Progress | None]:
         """Yields a few times a second, and None while there is nothing new."""
+        has_begun = self.checkpoint and (self.progress.offspring or self.progress.finished)
+        if not has_begun:
+            yield from self._relaxed_steps(run)
         instance, job, earlier = self._reduction.servable, self._job, self.checkpoint
         if earlier is None or not earlier.first.finished:
             for first in run(instance, job._replace(earlier=earlier.first if earlier else None)):
@@ -108,6 +116,38 @@ class Search:
                 self.checkpoint = self.checkpoint._replace(sequel=sequel, trace=self._trace)
                 self._trace += self.progress.trace
             yield sequel and self.progress
+
+    def _relaxed_steps(self, run: Runner) -> Iterator[Progress | None]:
+        """Gives the search its first routes, where missing roads make them hard to find."""
+        reduction, whole, latest = self._reduction, self._job, None
+        if not isinstance(whole.settings, ModernSettings):
+            return
+        if not (relaxation := reduction.relaxation()):
+            return
+        share = reduction.unrouted / reduction.servable.customers
+        job = whole._replace(
+            settings=for_relaxation(whole.settings),
+            start=build_start(relaxation),
+            seconds=min(max(share, RELAXATION_SHARES[0]), RELAXATION_SHARES[1]) * whole.seconds,
+            is_traced=False,
+            balance=None,
+            is_watched=False,
+            good_enough=cost_on_roads(relaxation.servable),
+        )
+        for progress in run(relaxation.servable, job):
+            if progress is None:
+                yield None
+                continue
+            if progress.best != latest:
+                reduction.take_routes(relaxation.restore(latest := progress.best)[0])
+                self._job = whole._replace(start=build_start(reduction, bool(whole.balance)))
+                plan = self._job.start.fallback
+                routes = reduction.restore(plan)[0]
+                first = at_first(plan, check(self._replanning.searched, routes).distance)
+            history = [first.history[0].later(progress.seconds, 0)]
+            now = first._replace(seconds=progress.seconds, history=history, workers=job.workers)
+            self.checkpoint = Checkpoint(reduction.servable.customers, self._startup_seconds, now)
+            yield now
 
     @property
     def _startup_seconds(self) -> float:

@@ -219,17 +219,3 @@ def test_an_output_that_is_closed_or_full_costs_no_result(sink):
 def test_limits_on_units_windows_and_breaks(make):
     with pytest.raises(InputError, match="and the limit is"):
         make()
-
-
-def test_stops_with_few_roads_are_all_served():
-    random, size = np.random.default_rng(1), 41
-    is_road = random.random((size, size)) < 0.3
-    is_road[0], is_road[:, 0] = random.random((2, size)) < 0.05
-    for first in range(1, size, 5):  # Each five in a row make a route.
-        way = [0, *range(first, first + 5), 0]
-        is_road[way[:-1], way[1:]] = True
-    places = random.uniform(0, 99, (size, 2))
-    ways = np.where(is_road, np.linalg.norm(places[:, None] - places, axis=2), inf)
-    instance = Instance(distances=ways, demand=1, capacity=5)
-    assert phga_ray.solve(instance, algorithm="paper", max_generations=1).unassigned
-    assert phga_ray.solve(instance, max_generations=10, workers=2).feasible

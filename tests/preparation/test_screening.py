@@ -11,7 +11,7 @@ from support import instances, on_a_line
 
 
 def screened(instance):
-    left_out, trips = screen(instance, Ranking(counts_vehicles=True))
+    left_out, trips, _ = screen(instance, Ranking(counts_vehicles=True))
     return left_out, [trip.stops for trip in trips]
 
 
