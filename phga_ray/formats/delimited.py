@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
+from itertools import islice
 
 from phga_ray.formats.grid import Grid, Row
 from phga_ray.formats.sizes import MOST_COLUMNS, MOST_ROWS, TOO_MANY_ROWS
@@ -33,6 +34,12 @@ def split(
         if len(rows) > limit:
             raise row.error(TOO_MANY_ROWS if limit == MOST_ROWS else f"the limit is {limit:,} rows")
     return Grid(rows, f"a table with {SEPARATORS[separator]}", separator)
+
+
+def first_cells(file: TextFile, separator: str) -> Grid:
+    """Without the memory for the others."""
+    rows = islice((row for row in _rows(file, separator, False) if not row.is_blank), MOST_ROWS)
+    return Grid([row._replace(cells=row.cells[:1]) for row in rows], "first cells", separator)
 
 
 def _lines(file: TextFile, separator: str) -> Iterator[str]:

@@ -1,7 +1,9 @@
 """The files of `distances=` and `durations=`: a table, JSON, NumPy, or an OSRM reply."""
 
 import io
+import re
 import zipfile
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 from typing import IO, Any, NamedTuple
@@ -14,9 +16,9 @@ from phga_ray.formats.grid import Grid, Row
 from phga_ray.formats.json_stops import as_cell, records_grid
 from phga_ray.formats.json_text import is_json, load_json
 from phga_ray.formats.matrices import file_order, from_lists
-from phga_ray.formats.matrix_tables import matrix_in
-from phga_ray.formats.sizes import read_bytes
-from phga_ray.formats.text import as_text_file
+from phga_ray.formats.matrix_tables import is_list_of_ways, matrix_in, require_shape
+from phga_ray.formats.sizes import MB, read_bytes
+from phga_ray.formats.text import TextFile, as_text_file
 from phga_ray.formats.workbook import ZIP, is_workbook, read_sheets
 from phga_ray.model.instance import Instance
 from phga_ray.model.sizes import MOST_WITH_MATRIX, require_size
@@ -25,6 +27,11 @@ from phga_ray.settings.inputs import ReadingSettings
 
 NUMPY = b"\x93NUMPY"
 MOST_WAYS = 1001**2  # In a list of them.
+
+# The shape of a file of more bytes is checked before it is parsed.
+LARGE = 4 * MB
+FIRST_ROW = re.compile(r'(?:\A|"(?:distances|durations)"\s*:)\s*\[\s*\[([^]]*)')
+
 OSRM_UNITS = {"distances": 1000, "durations": 60}  # Metres in a kilometre, seconds in a minute.
 
 # OSRM moves a place onto a road, and says how far. Any further, in km, and it is another place.
@@ -41,16 +48,24 @@ def read_matrices(path: Path, kind: str, instance: Instance, reading: ReadingSet
     """The wanted kind, and the other too if the file has both."""
     source = Row(str(path), ())
     require_size(instance.customers, has_matrix=True, error=source.error)
+    if path.is_file():  # An array's header may refuse it unread.
+        with suppress(OSError), path.open("rb") as stream:
+            if stream.peek().startswith(NUMPY):
+                return _numpy(stream, kind, instance.size, source)
     data = read_bytes(path, is_matrix=True)
     if data.startswith(NUMPY) or (data.startswith(ZIP) and b".npy" in data[:200]):
-        return Matrices(
-            {kind: _numpy(data, kind, instance.size, source)}, "NumPy, in the order of the stops"
-        )
+        return _numpy(io.BytesIO(data), kind, instance.size, source)
     if is_workbook(data):
         grids = [grid for grid in read_sheets(path, data).values() if grid.rows]
         if len(grids) != 1:
             raise source.error("a workbook with a matrix must have just one sheet")
     elif is_json(file := as_text_file(path, data, reading.encoding)):
+        row = FIRST_ROW.search(file.text) if len(data) > LARGE else None
+        if row and (width := row[1].count(",") + 1) != instance.size:
+            raise source.error(
+                f"its rows have {width} values, but there are {instance.size} places, the depot "
+                "included"
+            )
         document = load_json(file)
         if isinstance(document, dict) and _is_by_id(document):
             grids = [_by_id(document, source)]
@@ -61,29 +76,37 @@ def read_matrices(path: Path, kind: str, instance: Instance, reading: ReadingSet
         else:
             return Matrices({kind: from_lists(document, source)}, "JSON, in the order of the stops")
     else:
-        trials = [delimited.split(file, each, most_rows=5) for each in delimited.separators(file)]
-        widths = [len(grid.rows[-1].cells) if grid.rows else 0 for grid in trials]
-        fitting = [
-            g
-            for least in (instance.size, 3, 0)
-            for g, n in zip(trials, widths, strict=True)
-            if n >= least
-        ]
-        grids = [delimited.split(file, fitting[0].separator if fitting else ",", limit=MOST_WAYS)]
+        grids = [_table(file, instance, source)]
     matrix, description = matrix_in(grids[0], kind, file_order(instance), reading.decimal, source)
     return Matrices({kind: matrix}, description)
 
 
-def _numpy(data: bytes, kind: str, size: int, source: Row) -> Floats:
+def _table(file: TextFile, instance: Instance, source: Row) -> Grid:
+    trials = [delimited.split(file, each, most_rows=5) for each in delimited.separators(file)]
+    trials = [grid for grid in trials if grid.rows]
+    fitting = (
+        g for least in (instance.size, 3, 0) for g in trials if len(g.rows[-1].cells) >= least
+    )
+    if (top := next(fitting, None)) is None:
+        return delimited.split(file, ",")
+    if is_list_of_ways(top):
+        return delimited.split(file, top.separator, limit=MOST_WAYS)
+    if len(file.text) > LARGE:
+        require_shape(top, delimited.first_cells(file, top.separator), file_order(instance), source)
+    return delimited.split(file, top.separator)
+
+
+def _numpy(file: IO[bytes], kind: str, size: int, source: Row) -> Matrices:
     """The header comes first, since it may claim any size."""
     try:
-        stream = _array_stream(data, kind)
+        stream = _array_stream(file, kind)
         is_first_version = npy.read_magic(stream) == (1, 0)
         read_header = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
         shape, _, dtype = read_header(stream)
         if dtype.kind in "iuf" and shape == (size, size):
             stream.seek(0)
-            return from_lists(npy.read_array(stream), source)
+            matrix = from_lists(npy.read_array(stream), source)
+            return Matrices({kind: matrix}, "NumPy, in the order of the stops")
     except Exception as error:  # A damaged archive or header can fail in any way.
         if isinstance(error, MemoryError):
             raise
@@ -96,10 +119,12 @@ def _numpy(data: bytes, kind: str, size: int, source: Row) -> Floats:
     )
 
 
-def _array_stream(data: bytes, kind: str) -> IO[bytes]:
-    if data.startswith(NUMPY):
-        return io.BytesIO(data)
-    archive = zipfile.ZipFile(io.BytesIO(data))
+def _array_stream(file: IO[bytes], kind: str) -> IO[bytes]:
+    is_bare = file.read(len(NUMPY)) == NUMPY
+    file.seek(0)
+    if is_bare:
+        return file
+    archive = zipfile.ZipFile(file)
     first, *others = archive.namelist()
     return archive.open(f"{kind}.npy" if others else first)
 

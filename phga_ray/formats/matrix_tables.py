@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from phga_ray.errors import InputError
 from phga_ray.formats.grid import Cell, Entry, Grid, Row, as_text
 from phga_ray.formats.numbers import Numbers, is_number
+from phga_ray.formats.sizes import MOST_ROWS
 from phga_ray.formats.table.clock import parse_span
 from phga_ray.formats.table.headings import words_of
 from phga_ray.model.travel import Floats
@@ -53,6 +55,32 @@ def matrix_in(
     return matrix, description
 
 
+def is_list_of_ways(top: Grid) -> bool:
+    return any(min(_end_columns(row)) >= 0 for row in top.rows)
+
+
+def require_shape(top: Grid, side: Grid, ids: Sequence[str], source: Row) -> None:
+    """By a large table's first rows and first column, since all its cells may take gigabytes."""
+    names = [row.cells[0] for row in side.rows if not _is_comment(row, ids)]
+    edges, wanted = [names, *(row.cells for row in top.rows)], set(map(_key, ids))
+    is_labelled = any(
+        wanted <= set(map(_key, edge)) or _are_counted(edge[-len(ids) :], len(ids))
+        for edge in edges
+    )
+    shape = len(names), len(top.rows[-1].cells)
+    if not is_labelled and shape != (len(ids), len(ids)):
+        raise _wrong_shape(*shape, len(ids), source)
+
+
+def _wrong_shape(rows: int, width: int, size: int, source: Row) -> InputError:
+    count = rows if rows < MOST_ROWS else "too many"
+    return source.error(
+        f"it has {count} rows of up to {width} cells, but there are {size} places, the depot "
+        "included; a matrix of another size needs the stops' ids in its first row and its first "
+        "column"
+    )
+
+
 def _square(grid: Grid, ids: Sequence[str], source: Row) -> Cells:
     rows, size = [row for row in grid.rows if not _is_comment(row, ids)], len(ids)
     widths = {len(row.cells) for row in rows}
@@ -66,11 +94,7 @@ def _square(grid: Grid, ids: Sequence[str], source: Row) -> Cells:
         bare = [row._replace(cells=row.cells[1:]) for row in rows]
         return _on_one_side(bare, [row.cells[0] for row in rows], ids, source, "row")
     if not any(counts) and not (rows and _are_counted(rows[0].cells[1:], size)):
-        shape = f"{len(rows)} rows of up to {max(widths, default=0)} cells"
-        raise source.error(
-            f"it has {shape}, but there are {size} places, the depot included; a matrix of "
-            "another size needs the stops' ids in its first row and its first column"
-        )
+        raise _wrong_shape(len(rows), max(widths, default=0), size, source)
     header, *rows = rows[counts.index(max(counts)) :]
     has_corner = not rows or len(rows[0].cells) <= len(header.cells)
     labels, names = header.cells[has_corner:], [row.cells[0] for row in rows]

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -44,10 +45,7 @@ class Notation:
             return ""
         if not self.pattern or abs(time) > LONGEST_SPAN:
             return plain(time / self.unit, decimals)
-        moment = self.moment(time)
-        # strftime would pad the hour, and translate AM and PM.
-        pattern = self.pattern.replace("%I", str(moment.hour % 12 or 12))
-        return moment.strftime(pattern.replace("%p", "AM" if moment.hour < 12 else "PM"))
+        return _on_the_clock(self.moment(time), self.pattern)
 
     def write_span(self, span: float, decimals: int = 2) -> str:
         if self.pattern:
@@ -67,6 +65,13 @@ class Notation:
         if days and self.pattern and not self.has_date:
             return f"{texts[0]}, {days} day{'s' * (days > 1)} later", texts[1]
         return texts
+
+
+@lru_cache(4096)  # A large plan's pages show each minute a hundred times.
+def _on_the_clock(moment: datetime, pattern: str) -> str:
+    # strftime would pad the hour, and translate AM and PM.
+    pattern = pattern.replace("%I", str(moment.hour % 12 or 12))
+    return moment.strftime(pattern.replace("%p", "AM" if moment.hour < 12 else "PM"))
 
 
 class Routing(NamedTuple):

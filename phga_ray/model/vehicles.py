@@ -160,6 +160,7 @@ def _depot(instance: "Instance", key: str, given: int | str | None, default: int
     for node in (node for node, name in enumerate(depots) if name.casefold() == str(given).lower()):
         return node
     remedy = "mark that row as a depot" if given in instance.ids else "add a depot row for it"
+    remedy += " (type depot)"
     raise InputError(
         f"its {key} {given!r} is no depot; {remedy}, or choose from {', '.join(depots[:8])}."
         f"{suggestion(str(given), depots)}"

@@ -22,6 +22,7 @@ MEMORY_CAP = 600 * 2**20
 CUSTOMERS, CELLS = "25,000 customers", "the limit is 5,000,000"
 ROW = b"<row><c><v>1</v></c></row>"
 WIDE_ROW = b"<row>" + 16_000 * b"<c><v>1</v></c>" + b"</row>"
+MATRIX_ROW = ",".join(["12.5"] * 4000)
 ALL_MERGED = b'<mergeCells><mergeCell ref="A1:XFD1048576"/></mergeCells>'
 
 
@@ -76,6 +77,11 @@ def with_matrix(text):
     return f"{write('a.csv', TABLE)} distances={write('m.csv', text)}"
 
 
+def with_large_array():
+    npy.open_memmap("m.npy", "w+", shape=(10_000, 10_000))
+    return f"{write('a.csv', TABLE)} distances=m.npy"
+
+
 CASES = {
     "vehicles": (lambda: with_fleet("id,count,capacity\nVan,1000000000,9\n"), "250,000 vehicles"),
     "load units": (lambda: request(capacity=[1] * 20_000), "the limit is 50"),
@@ -87,6 +93,12 @@ CASES = {
     "breaks": (lambda: request(breaks=[{"id": n} for n in range(20_000)]), "the limit is 12"),
     "tall matrix": (lambda: with_matrix("1.5,2.5\n" * 8_000_000), "m.csv"),
     "wide matrix": (lambda: with_matrix(("1.5," * 8_000_000 + "1\n") * 2), "over 75,100 cells"),
+    "square matrix": (lambda: with_matrix(f"{MATRIX_ROW}\n" * 4000), "4000 rows of up to 4000"),
+    "json matrix": (
+        lambda: with_matrix(f"[{','.join([f'[{MATRIX_ROW}]'] * 4000)}]"),
+        "4000 values",
+    ),
+    "array": (with_large_array, "its shape is (10000, 10000)"),
     "header": (lambda: write("a.vrp", "DIMENSION: 1000000000\nNODE_COORD_SECTION\n"), CUSTOMERS),
     "explicit": (lambda: write("a.vrp", "DIMENSION: 10002\nEDGE_WEIGHT_SECTION\n"), "10,000"),
     "table": (lambda: write("a.csv", stops(2_000_000)), CUSTOMERS),
@@ -121,6 +133,16 @@ def test_past_a_limit(make, message, monkeypatch):
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_DATA, (MEMORY_CAP, MEMORY_CAP)),
     )
     assert (done.returncode, message in done.stderr) == (2, True), done.stderr
+
+
+@pytest.mark.parametrize(("top", "side"), [(0, 0), (1, 0), (0, 1), (1, 1)])
+def test_a_large_matrix_of_the_right_shape_is_read(top, side, monkeypatch):
+    monkeypatch.setattr("phga_ray.formats.matrix_files.LARGE", 0)
+    ids = ["depot", *(f"S{n}" for n in range(29 + 5 * (top or side)))]
+    rows = [["", *ids]] * top + [[a, *range(n, n + len(ids))] for n, a in enumerate(ids)]
+    matrix = write("m.csv", "\n".join(",".join(map(str, row[1 - side :])) for row in rows))
+    table = write("a.csv", "id,demand\n" + "".join(f"{each},0\n" for each in ids[:30]))
+    assert phga_ray.read(table, distances=matrix).distance(3, 29) == 32
 
 
 def test_the_limit_itself_is_allowed():
