@@ -140,7 +140,7 @@ def _programs() -> Path:
     for path in (*folders, None):
         if found := shutil.which("osrm-extract", path=path):
             return Path(found).resolve().parent
-    remedy = "pip install 'phga-ray[osrm]'"
+    remedy = "pip install osrm-bindings"
     if sys.version_info < (3, 12):
         remedy = f"its package has no wheel for this Python, so under 3.12 or later, {remedy}"
     raise InputError(

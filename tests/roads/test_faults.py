@@ -104,7 +104,7 @@ def test_a_missing_road_is_none():
         ("http://[", "such as http://localhost:5000"),
         ("nowhere.osm.pbf", "no such file"),
         ("stops.csv#horse", "one of car, bicycle, foot"),
-        ("stops.csv", "pip install 'phga-ray[osrm]'"),
+        ("stops.csv", "pip install osrm-bindings"),
     ],
 )
 def test_a_router_that_cannot_be_used(monkeypatch, router, cause):
