@@ -195,7 +195,7 @@ CASES = [
         table(),
     ),
     # Benchmark formats.
-    Case(SOLOMON.format("9 12") + "3 3 4 0 0 999 1", "add a line end", ("1$", "1\n"), ONE),
+    Case(SOLOMON.format("3 12") + "3 3 4 0 0 999 1", "add a line end", ("1$", "1\n"), ONE),
     Case(
         SOLOMON.format("2 10").replace("3 4", "3,0 4"),
         "write decimals with a point",

@@ -20,7 +20,8 @@ CLOCK = re.compile(
 )
 # Only where the date ends: the clock is read apart, since a night shift may end at 25:30.
 DATED = re.compile(
-    r"(?P<day>(?:[a-z]+\.?,? )?\w+(?:[-/.]|[.,]? )\w+(?:[-/.]|[.,]? )\d+)"
+    r"(?P<day>(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?+"
+    r"\w+(?:[-/.]|[.,]? )\w+(?:[-/.]|[.,]? )\d+)"
     r"(?P<gap>T|,? )(?P<clock>.+?) ?(?P<zone>Z|UTC|[+-]\d\d:?\d\d|[+-]\d\d)?",
     FLAGS,
 )
