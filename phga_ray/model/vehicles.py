@@ -52,7 +52,7 @@ class Vehicle(NamedTuple):
     def has_costs(self) -> bool:
         return any(getattr(self, key) != free for key, free in FREE.items())
 
-    def places(self, route: list[int]) -> list[int]:
+    def places(self, route: Sequence[int]) -> list[int]:
         return [self.start, *route, *([] if self.end is None else [self.end])]
 
 
