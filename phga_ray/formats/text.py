@@ -77,7 +77,7 @@ def as_text_file(path: Path, data: bytes, encoding: str | None) -> TextFile:
     if control := CONTROL.search(text):
         number = len(LINE_END.findall(text, 0, control.start())) + 1
         raise Line(path, number, "").error("this is binary data; save the file as plain text")
-    if not text.strip():
+    if not text or text.isspace():  # Stripping would copy a large file.
         raise Line(path, 1, "").error("the file is empty")
     return TextFile(path, text, guess)
 
