@@ -97,7 +97,8 @@ def _table(file: TextFile, instance: Instance, source: Row) -> Grid:
 
 
 def _numpy(file: IO[bytes], kind: str, size: int, source: Row) -> Matrices:
-    """The header comes first, since it may claim any size."""
+    """The header comes first, since it may claim any size, for itself too."""
+    shape = None
     try:
         stream = _array_stream(file, kind)
         is_first_version = npy.read_magic(stream) == (1, 0)
@@ -108,7 +109,7 @@ def _numpy(file: IO[bytes], kind: str, size: int, source: Row) -> Matrices:
             matrix = from_lists(npy.read_array(stream), source)
             return Matrices({kind: matrix}, "NumPy, in the order of the stops")
     except Exception as error:  # A damaged archive or header can fail in any way.
-        if isinstance(error, MemoryError):
+        if isinstance(error, MemoryError) and shape:
             raise
         raise source.error(f"this is damaged, or holds no NumPy array of {kind}") from None
     if dtype.kind not in "iuf":

@@ -39,10 +39,10 @@ def read_sheets(path: Path, data: bytes) -> dict[str, Grid]:
     formulas = _load(path, data, with_results=False)
     has_formulas = any(cell.data_type == "f" for sheet in formulas for cell in _stored(sheet))
     results = _load(path, data, with_results=True) if has_formulas else formulas
-    if has_formulas and _is_uncalculated(data, results, formulas):
-        for result, source in zip(results, formulas, strict=True):
-            for cell in (cell for cell in _stored(source) if cell.data_type == "f"):
-                result.cell(cell.row, cell.column).value = None
+    calculated = [cell for pair in zip(results, formulas, strict=True) for cell in _results(*pair)]
+    if calculated and _is_uncalculated(data, calculated):
+        for cell in calculated:
+            cell.value = None
     sheets = zip(results, formulas, strict=True)
     return {
         sheet.title: _grid(path, sheet, source)
@@ -69,17 +69,17 @@ def _load(path: Path, data: bytes, with_results: bool) -> list[Any]:
     raise InputError(f"{path}: {excess}")
 
 
-def _is_uncalculated(data: bytes, results: list[Any], formulas: list[Any]) -> bool:
+def _results(sheet: Any, source: Any) -> list[Any]:
+    """The cells of the sheet that are formulas in its source."""
+    return [sheet._cells[key] for key, cell in source._cells.items() if cell.data_type == "f"]
+
+
+def _is_uncalculated(data: bytes, results: list[Any]) -> bool:
     """A program that cannot calculate stores 0 for each formula, and asks Excel to do it."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         books = (name for name in archive.namelist() if name.endswith("workbook.xml"))
         is_asked = any(FULL_CALCULATION.search(archive.read(name)) for name in books)
-    return is_asked and not any(
-        result.cell(cell.row, cell.column).value not in (0, None, time(), timedelta())
-        for result, source in zip(results, formulas, strict=True)
-        for cell in _stored(source)
-        if cell.data_type == "f"
-    )
+    return is_asked and all(cell.value in (0, None, time(), timedelta()) for cell in results)
 
 
 def _excess(data: bytes) -> str:
@@ -115,9 +115,8 @@ def _stored(sheet: Any) -> list[Any]:
 
 def _grid(path: Path, sheet: Any, source: Any) -> Grid:
     values = {(cell.row, cell.column): _cell(cell) for cell in _stored(sheet)}
-    for cell in _stored(source):
-        result = sheet._cells[cell.row, cell.column]
-        if cell.data_type == "f" and result.value is None and result.data_type == "n":
+    for cell in _results(sheet, source):
+        if cell.value is None and cell.data_type == "n":
             values[cell.row, cell.column] = UNCALCULATED
     for merged in sheet.merged_cells.ranges:  # A cell that spans rows holds for each.
         for number in range(merged.min_row, merged.max_row + 1):

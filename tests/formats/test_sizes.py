@@ -55,6 +55,11 @@ def with_boastful_matrix():
     return f"{write('a.csv', TABLE)} distances=m.npy"
 
 
+def with_boastful_header():
+    Path("m.npy").write_bytes(npy.magic(2, 0) + b"\xff" * 4)
+    return f"{write('a.csv', TABLE)} distances=m.npy"
+
+
 def request(job=(), **vehicle):
     """Of many jobs, so that an array with a row for each would break the cap."""
     jobs = [{"id": n, "location": [13, 52]} for n in range(20_000)]
@@ -113,6 +118,7 @@ CASES = {
     "wide table": (lambda: write("a.csv", stops(20_000).replace("y", "y" + 9000 * ",a")), CELLS),
     "wide json": (lambda: write("a.json", json.dumps([{n: 1} for n in range(20_000)])), CELLS),
     "numpy": (with_boastful_matrix, "10,000 customers"),
+    "numpy's header": (with_boastful_header, "this is damaged"),
     "file": (lambda: sparse("a.csv", 2**30), "over 64 MB"),
     "matrix file": (lambda: sparse("a.vrp", 2**31, b"EDGE_WEIGHT_TYPE: EXPLICIT"), "1,024 MB"),
     "deep json": (lambda: write("a.json", "[" * 101 + "]" * 101), "nested too deeply"),

@@ -69,10 +69,11 @@ def test_other_workbooks_are_refused(data):
         phga_ray.read("a.xlsx")
 
 
-def test_a_cell_in_row_zero_is_no_crash():
+@pytest.mark.parametrize("cell", [b'<c r="E0"', b'<c r="E0"><f>7</f><v>7</v></c><c r="E1"'])
+def test_a_cell_in_row_zero_is_no_crash(cell):
     with zipfile.ZipFile(write_workbook("a.xlsx", Stops=[HEADER, DEPOT, ["A", 1, 1]])) as source:
         parts = {name: source.read(name) for name in source.namelist()}
     with zipfile.ZipFile("b.xlsx", "w") as damaged:
         for name, data in parts.items():
-            damaged.writestr(name, data.replace(b'r="E1"', b'r="E0"'))
+            damaged.writestr(name, data.replace(b'<c r="E1"', cell))
     assert phga_ray.read("b.xlsx").ids == ("depot", "A")
