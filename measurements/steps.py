@@ -4,6 +4,7 @@ The two take turns, so that a noisy machine treats them alike. Exits 1 if the ta
 """
 
 import argparse
+import json
 import os
 import subprocess
 import sys
@@ -11,12 +12,14 @@ from contextlib import ExitStack
 from pathlib import Path
 from statistics import geometric_mean, median
 
+import phga_ray
+
 INSTANCES = ("R101", "R211", "C1_4_2", "R1_10_2")
 ROUNDS, LEAST_SHARE = 15, 0.95
 
-# It uses only what both checkouts have. It times one slice for each name that it reads.
+# It uses only what both checkouts have. It times one slice for each line that it reads.
 TIMER = """
-import functools, sys, time
+import functools, json, sys, time
 import numpy as np
 import phga_ray
 from phga_ray.model.solution import Solution, pack
@@ -25,23 +28,29 @@ from phga_ray.operators.work import prepare
 from phga_ray.settings.compose import compose
 
 @functools.cache
-def timed(name):
+def timed(line):
+    name, routes, distance = json.loads(line)
     instance, settings = phga_ray.read(name), compose({}).search
-    result = phga_ray.solve(instance, max_generations=10, workers=1)
-    plan = Solution(pack(result.routes), result.vehicles, result.distance, 0.0, 0)
-    warm, weights = 0.2 * result.distance / len(plan.tour), np.full((plan.vehicles, 2), 15.0)
+    plan = Solution(pack(routes), len(routes), distance, 0.0, 0)
+    warm, weights = 0.2 * distance / len(plan.tour), np.full((plan.vehicles, 2), 15.0)
     task = Anneal(plan, plan.vehicles, (warm, warm), weights, 100_000, 0)
     return functools.partial(task.run, prepare(instance, settings), settings)
 
 for line in sys.stdin:
-    run, began = timed(line.strip()), time.process_time()
+    run, began = timed(line), time.process_time()
     print(run().work / (time.process_time() - began), flush=True)
 """
 
 
-def rate(timer: subprocess.Popen[str], name: str) -> float:
+def planned(name: str) -> str:
+    """Both checkouts get the same plan, as the cost of a step depends on the routes."""
+    result = phga_ray.solve(phga_ray.read(name), max_generations=10, workers=1)
+    return json.dumps([name, result.routes, result.distance])
+
+
+def rate(timer: subprocess.Popen[str], plan: str) -> float:
     assert timer.stdin and timer.stdout
-    print(name, file=timer.stdin, flush=True)
+    print(plan, file=timer.stdin, flush=True)
     return float(timer.stdout.readline())
 
 
@@ -64,7 +73,8 @@ def main() -> None:
         ]
         print("| Instance | Steps a second | The other's | Share |\n|---|---|---|---|")
         for name in INSTANCES:
-            pairs = [[rate(timer, name) for timer in timers] for _ in range(ROUNDS)]
+            plan = planned(name)
+            pairs = [[rate(timer, plan) for timer in timers] for _ in range(ROUNDS)]
             ours, theirs = map(median, zip(*pairs, strict=True))
             shares.append(median(first / second for first, second in pairs))
             print(f"| {name} | {ours:,.0f} | {theirs:,.0f} | {shares[-1]:.0%} |")
