@@ -14,9 +14,16 @@ auth:
   ssh_private_key: ~/.ssh/id_ed25519  # copied to the head, which sets up the others
 
 # From here on, cluster.yaml is the same.
-file_mounts:
-  ~/phga-ray: .
-rsync_exclude: [.git, .venv, outputs, __pycache__, .*_cache]
+file_mounts:  # The package alone, and nothing that lies beside it.
+  ~/phga-ray/phga_ray: phga_ray
+  ~/phga-ray/hydra_plugins: hydra_plugins
+  ~/phga-ray/conf: conf
+  ~/phga-ray/scripts/setup: scripts/setup
+  ~/phga-ray/scripts/setup-node: scripts/setup-node
+  ~/phga-ray/pyproject.toml: pyproject.toml
+  ~/phga-ray/README.md: README.md
+  ~/phga-ray/LICENSE: LICENSE
+rsync_exclude: [__pycache__]
 setup_commands:
   - ~/phga-ray/scripts/setup-node
 head_start_ray_commands:

@@ -24,6 +24,7 @@ max_stops: null        # on one route
 max_distance: null     # of one route
 max_driving: null      # the time at the wheel on one route
 open_routes: null      # true if a route ends at its last stop
+assume_hours: null     # false plans without the ordinary working day that is assumed where none is given
 speed: null            # km/h with latitudes (40); with x and y, units in a unit of time (1)
 detour: null           # a road's length over the straight line's (1.3 with latitudes, else 1)
 rounding: null         # of distances: exact, nearest, or truncated to one decimal
@@ -31,11 +32,16 @@ distances: null        # a matrix: a table labelled by id, NumPy, or an OSRM tab
 durations: null
 router: null           # real streets: an OSRM server such as http://localhost:5000, or an .osm.pbf file
 router_timeout: null   # seconds for one answer (30)
+max_off_road: null     # a stop that is more metres from the router's nearest road is left out (500)
 
 # These say what a table means, where it cannot be recognised or has two readings.
 encoding: null
 sheet: null
 fleet: null            # a file or a sheet of vehicles, or none; the sheet Vehicles if null
+notes: null            # columns that state no rule, and are shown: such as [Floor,Dock]
+ignore: null           # columns or sheets that are neither planned nor shown; rest for all unknown ones
+date: null             # plan only the rows of this day
+hidden_rows: null      # of a workbook: skip or plan
 depot: null            # a row's id, or a position
 depot_hours: null      # such as 8:00-18:00
 decimal: null          # point or comma
@@ -66,6 +72,7 @@ columns:               # a heading, or none
   pair: null
   release: null
   setup: null
+  date: null
 
 time_limit: null       # seconds of search per instance; the algorithm's default if null
 patience: null         # stop after so many seconds without a better plan

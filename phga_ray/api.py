@@ -4,7 +4,6 @@ import os
 import time
 import warnings
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from dataclasses import fields
 from typing import Any, Unpack
 
@@ -14,20 +13,21 @@ from phga_ray.errors import InputError, SearchError
 from phga_ray.folders import require_path, user_path
 from phga_ray.formats import read_content
 from phga_ray.formats.earlier_plans import Stops, read_earlier_plan, stored_routes
-from phga_ray.formats.fleet_files import NO_FLEET, fleet_in
 from phga_ray.formats.in_memory import content_of
-from phga_ray.formats.overrides import require_capacity, with_rules
+from phga_ray.formats.overrides import with_rules
+from phga_ray.formats.sheets import NO_FLEET, fleet_in
 from phga_ray.keywords import Reading, Solving, Source
 from phga_ray.model import result
 from phga_ray.model.checker import named_routes
 from phga_ray.model.instance import Instance
 from phga_ray.model.plans import StoredPlan
 from phga_ray.model.solution import Solution
+from phga_ray.preparation.completion import require_capacity, with_working_day
 from phga_ray.replanning import Replanning
 from phga_ray.results import Result, Verdict
 from phga_ray.runtime.search import Search
 from phga_ray.runtime.solver import Solver
-from phga_ray.settings.compose import compose
+from phga_ray.settings.compose import compose, compose_for
 from phga_ray.settings.inputs import ReadingSettings, RuleSettings, given
 from phga_ray.settings.run import Settings
 
@@ -76,8 +76,8 @@ def solve(
     values: dict[str, Any] = dict(settings)
     is_in_memory = not isinstance(values.get("initial"), str | os.PathLike)
     initial = values.pop("initial", None) if is_in_memory else None
-    composed = _composed(values)
-    instance = require_capacity(with_rules(instance, composed.rules))
+    composed = _composed(values, instance)
+    instance = with_working_day(require_capacity(with_rules(instance, composed.rules)))
     earlier = _earlier_plan(instance, composed.run.initial or initial)
     replanning = Replanning(instance, earlier, composed.run)
     with Solver(on_fallback=lambda notice: warnings.warn(notice, stacklevel=2)) as solver:
@@ -101,7 +101,7 @@ def check(
     """
     if isinstance(routes, result.Result):
         vehicles, routes = vehicles or routes.route_vehicles, routes.routes
-    return Verdict.of(instance, named_routes(routes, vehicles))
+    return Verdict.of(with_working_day(instance), named_routes(routes, vehicles))
 
 
 class _Watcher:
@@ -122,10 +122,11 @@ class _Watcher:
         return answer is True or (type(answer).__module__ == "numpy" and bool(answer))
 
 
-def _composed(values: dict[str, Any]) -> Settings:
+def _composed(values: dict[str, Any], instance: Instance) -> Settings:
     if values.get("fleet") is not None:
         raise InputError("fleet belongs to the instance; give it to read() or Instance()")
-    composed = compose({"backend": "ray" if values.get("address") else "threads"} | values)
+    values = {"backend": "ray" if values.get("address") else "threads"} | values
+    composed = compose_for(values, instance.metadata.solomon_class)
     for key in ("output_dir", "resume"):
         if getattr(composed.run, key) is not None:
             raise InputError(f"{key} is for the command line; a result's save() writes its files")
@@ -133,8 +134,6 @@ def _composed(values: dict[str, Any]) -> Settings:
         raise InputError("instances is for the command line; call solve() for each")
     for key in given(composed.reading):
         raise InputError(f"{key} says how to read a file; give it to read()")
-    for notice in composed.notices:
-        warnings.warn(notice, FutureWarning, stacklevel=3)
     require_benchmark_set(composed.run.dataset)
     return composed
 
@@ -145,8 +144,5 @@ def _earlier_plan(
     if isinstance(plan, str):
         return read_earlier_plan(user_path(plan), instance)
     if isinstance(plan, result.Result):
-        with suppress(InputError):
-            return plan.plan.stored(instance.metadata.notation)
-        labelled = [[plan.ids[customer] for customer in route] for route in plan.routes]
-        return stored_routes(instance, labelled, plan.route_vehicles)
+        return plan.plan.stored(instance.metadata.notation)
     return None if plan is None else stored_routes(instance, plan)

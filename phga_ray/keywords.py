@@ -1,7 +1,8 @@
 """The keywords of `read` and `solve`, for editors and type checkers. docs/settings.md has them."""
 
+import datetime
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import IO, Any, Literal, Protocol, TypedDict
 
 from phga_ray.model.result import Result
@@ -28,6 +29,7 @@ class Rules(TypedDict, total=False):
     max_distance: float | None
     max_driving: float | str | None
     open_routes: bool | None
+    assume_hours: bool | None
     speed: float | str | None
     detour: float | None
     rounding: str | None
@@ -35,12 +37,17 @@ class Rules(TypedDict, total=False):
     durations: File | None
     router: File | None
     router_timeout: float | None
+    max_off_road: float | None
     data_dir: File | None
 
 
 class Reading(Rules, total=False):
     fleet: Source | None
     columns: Mapping[str, str | None]
+    notes: str | Sequence[str] | None
+    ignore: str | Sequence[str] | None
+    date: str | datetime.date | None
+    hidden_rows: Literal["skip", "plan"] | None
     depot: str | int | tuple[float, float] | None
     depot_hours: str | None
     sheet: str | None
@@ -84,10 +91,6 @@ class Constants(TypedDict, total=False):
     balancing: Group
     restarts: Group
     convergence: Group
-    # Their older names.
-    race: Group
-    prices: Group
-    triage: Group
 
 
 class Solving(Rules, Constants, total=False):

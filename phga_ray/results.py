@@ -14,6 +14,7 @@ from phga_ray.model import checker, result
 from phga_ray.model.instance import Instance
 from phga_ray.model.solution import Route
 from phga_ray.replanning.judging import judge_routes
+from phga_ray.report.assumptions import assumptions
 from phga_ray.report.files import OutputFolder
 from phga_ray.report.page import as_page
 from phga_ray.report.record import Record, checked_record
@@ -29,8 +30,12 @@ class Result(result.Result):
 
     @classmethod
     def of(cls, plain: result.Result) -> Self:
-        own = {each.name: getattr(plain, each.name) for each in fields(plain)}
-        return cls(**own, timed=plain.plan)
+        return cls(**{each.name: getattr(plain, each.name) for each in fields(plain)})
+
+    @property
+    def assumptions(self) -> list[str]:
+        """What its distances, times and routes rest on."""
+        return assumptions(self.plan.instance)
 
     def schedule(self) -> list[dict[str, Any]]:
         """A dict for each visit, with the columns of the command's schedule."""
@@ -39,7 +44,7 @@ class Result(result.Result):
     def save(self, folder: str | os.PathLike[str]) -> Path:
         """Write the command's files there. Returns the report's path."""
         output = OutputFolder(user_path(os.fspath(folder)))
-        output.protect(self.plan.instance.metadata.files, [self.plan.instance.name])
+        output.protect(self.plan.instance.metadata.files, [("", self.plan.instance)])
         output.save(self._record.with_streets(warnings.warn))
         return output.path / f"{self.plan.instance.name}.html"
 

@@ -48,6 +48,11 @@ class Benchmark(NamedTuple):
         return self.path.endswith(".vrp")
 
     @property
+    def solomon_class(self) -> str | None:
+        """Gehring and Homberger's instances have the same classes."""
+        return next((each for each in SOLOMON_SETS if self.name.startswith(each)), None)
+
+    @property
     def source(self) -> str:
         if self.dataset.startswith("li_lim"):
             return PDPTW_SOURCE

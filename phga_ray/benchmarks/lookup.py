@@ -3,6 +3,7 @@
 import hashlib
 import logging
 import os
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -17,26 +18,30 @@ from phga_ray.model.instance import Instance
 from phga_ray.settings.inputs import ReadingSettings, RuleSettings
 
 DOWNLOAD_TIMEOUT, RETRIES = 20, 2
+LARGEST_BENCHMARK = 2**24
 
 
 class Source(NamedTuple):
     path: Path
-    benchmark: Benchmark | None
-    is_by_name: bool = False
-
-    @property
-    def objective(self) -> str | None:
-        """A benchmark that is asked for by name has its own objective and rounding."""
-        return self.benchmark.objective if self.benchmark and self.is_by_name else None
+    benchmark: Benchmark | None  # If the file has its bytes.
+    named: Benchmark | None = None  # That was asked for. It brings its objective and rounding.
 
     def read(
         self, reading: ReadingSettings, rules: RuleSettings, vehicles: Grid | None = None
     ) -> Instance:
-        if self.benchmark and self.benchmark.is_of_family and self.is_by_name:
-            rules = replace(rules, rounding=rules.rounding or self.benchmark.rounding)
+        named, known = self.named, self.benchmark
+        if named and named.is_of_family:
+            rules = replace(rules, rounding=rules.rounding or named.rounding)
         instance = read_instance(self.path, reading, rules, vehicles)
-        if self.objective not in (None, "fleet"):
-            instance.metadata = replace(instance.metadata, objective=self.objective)
+        if named and named.objective != "fleet":
+            instance.metadata = replace(instance.metadata, objective=named.objective)
+        if kind := known or named:
+            instance.metadata = replace(instance.metadata, solomon_class=kind.solomon_class)
+        if named and not known:
+            warning = (
+                f"{self.path} is not the published {named.name}, so no best-known value applies."
+            )
+            instance.metadata = instance.metadata.remarking((), [warning])
         return instance
 
 
@@ -76,19 +81,15 @@ def _may_be_instance(path: Path) -> bool:
     return path.is_file() and not is_plan(path)
 
 
-def _checksum(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError:
-        return ""  # The reader names the cause.
-
-
 def _identify(path: Path) -> Source:
-    """A file given by path is a benchmark only if its bytes are: its name proves nothing."""
-    checksum = _checksum(path) if path.is_file() else ""
-    known = (benchmark for benchmark in catalog().values() if benchmark.sha256 == checksum)
-    return Source(path, next(known, None))
+    """A file is a benchmark only if its bytes are, but for the line ends: its name proves nothing."""
+    data = b""
+    with suppress(OSError):  # The reader names the cause.
+        if path.is_file() and path.stat().st_size <= LARGEST_BENCHMARK:
+            data = path.read_bytes()
+    versions = data, (unix := data.replace(b"\r\n", b"\n")), unix.replace(b"\n", b"\r\n")
+    checksums = {hashlib.sha256(each).hexdigest() for each in versions}
+    return Source(path, next((b for b in catalog().values() if b.sha256 in checksums), None))
 
 
 def _find_benchmark(benchmark: Benchmark, data_dir: str | None) -> Source:
@@ -109,8 +110,8 @@ def _find_benchmark(benchmark: Benchmark, data_dir: str | None) -> Source:
         exact = [path for path, known in copies.items() if known == benchmark]
         others = [path for path, known in copies.items() if not known and _may_be(path, benchmark)]
         for path in (*exact, *others):
-            return Source(path, benchmark, is_by_name=True)
-    return Source(_download(benchmark, downloads, folders[0]), benchmark, is_by_name=True)
+            return Source(path, copies[path], benchmark)
+    return Source(_download(benchmark, downloads, folders[0]), benchmark, benchmark)
 
 
 def _may_be(path: Path, benchmark: Benchmark) -> bool:

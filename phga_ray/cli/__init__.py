@@ -13,6 +13,7 @@ from typing import NoReturn
 from omegaconf import OmegaConf
 
 from phga_ray.activity import watched_by
+from phga_ray.benchmarks.catalog import catalog
 from phga_ray.cli.application import TaskFunction, composed_jobs, run_hydra
 from phga_ray.cli.arguments import Arguments, parse_arguments
 from phga_ray.cli.checking import check_plan
@@ -23,14 +24,17 @@ from phga_ray.cli.solving import Solving, solve_alone
 from phga_ray.cli.terminal import Terminal
 from phga_ray.errors import InputError
 from phga_ray.model.result import package_version
-from phga_ray.settings.compose import compose
+from phga_ray.runtime.restoring import changed
+from phga_ray.settings.compose import compose_for
 
 
 def main(words: Sequence[str] | None = None) -> int:
     terminal, outcome = Terminal(), Exit.BAD_INPUT
     with Signals() as signals, watched_by(terminal.show_activity):
         try:
-            outcome = _run(parse_arguments(sys.argv[1:] if words is None else words), terminal)
+            arguments = parse_arguments(sys.argv[1:] if words is None else words)
+            with changed(os.environ, **arguments.logins):
+                outcome = _run(arguments, terminal)
         except (InputError, OSError, MemoryError) as error:
             terminal.complain(error)
         except KeyboardInterrupt:
@@ -61,7 +65,9 @@ def _run(arguments: Arguments, terminal: Terminal) -> Exit:
             terminal.say(f"phga-ray {package_version()}")
         case "settings":
             for job in composed_jobs(arguments.words):
-                terminal.page(OmegaConf.to_yaml(compose(job.checked_values).as_dict()))
+                known = catalog().get(str(job.checked_values.get("instance")).upper())
+                settings = compose_for(job.values, known.solomon_class if known else None)
+                terminal.page(OmegaConf.to_yaml(settings.as_dict()))
         case "check":
             return check_plan(composed_jobs(arguments.words)[0].checked_values, terminal)
         case _:

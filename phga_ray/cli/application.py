@@ -18,8 +18,9 @@ from omegaconf import DictConfig, read_write
 from phga_ray.cli.arguments import is_completion
 from phga_ray.cli.exits import Exit
 from phga_ray.cli.hydra_errors import short_messages
-from phga_ray.cli.hydra_setup import PRESET, set_up
+from phga_ray.cli.hydra_setup import PRESET, SWEEP_RECORD, mask_logins, set_up
 from phga_ray.cli.jobs import Job, JobResult, job_of, swept_keys
+from phga_ray.errors import without_logins
 from phga_ray.report.text import one_line
 from phga_ray.runtime.restoring import changed
 from phga_ray.settings.defaults import CONF
@@ -48,6 +49,8 @@ class TaskFunction:
     def __call__(self, config: DictConfig) -> JobResult:
         """A sweeper such as Optuna's minimises the result, which is a float."""
         settings = HydraConfig.get()
+        if settings.output_subdir:
+            mask_logins(Path(settings.runtime.output_dir, settings.output_subdir).glob("*.yaml"))
         with chdir(settings.runtime.cwd):  # Paths mean the same under hydra.job.chdir.
             job = job_of(config, settings, self._swept)
             return self._listener.solve(job) if self._listener else self._solve_alone(job)
@@ -58,6 +61,7 @@ class TaskFunction:
         for config in configs:
             _as_if_launched(config)
             jobs.append(job_of(config, HydraConfig.get(), self._swept))
+        mask_logins([Path(sweep.hydra.sweep.dir, SWEEP_RECORD)])
         self._listener.announce(jobs, Path(sweep.hydra.sweep.dir))
 
     def collect(self, returns: Sequence[JobReturn]) -> None:
@@ -127,7 +131,7 @@ def _plain_logging() -> Iterator[None]:
     def plain_record(*arguments: Any, **options: Any) -> logging.LogRecord:
         record = usual(*arguments, **options)
         if record.name.startswith("hydra"):
-            record.msg = one_line(str(record.msg))
+            record.msg = one_line(without_logins(str(record.msg)))
         return record
 
     logging.setLogRecordFactory(plain_record)

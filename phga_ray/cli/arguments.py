@@ -5,7 +5,7 @@ They differ where Hydra's grammar would refuse or misread what people type, such
 
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote
@@ -13,10 +13,9 @@ from urllib.parse import quote
 from hydra.core.override_parser.types import Quote, QuotedString
 
 from phga_ray.benchmarks.catalog import dataset_names
-from phga_ray.errors import InputError, suggestion
+from phga_ray.errors import InputError, login_in, suggestion
 from phga_ray.folders import user_path
 from phga_ray.settings.defaults import NAME_KEYS, PATH_KEYS, known_keys, sole_algorithm
-from phga_ray.settings.renamed import OLD_GROUPS, RENAMED, RETIRED
 
 COMMANDS = {
     "-h": "help",
@@ -42,7 +41,7 @@ WITH_OPTIONAL_VALUE = ("--cfg", "--info")
 
 FOLDER_KEYS = ("output_dir", "resume", "hydra.run.dir", "hydra.sweep.dir")
 # A comma in these is part of the value.
-UNSWEPT = (*FOLDER_KEYS, "depot", "unavailable", "tiles_attribution")
+UNSWEPT = (*FOLDER_KEYS, "depot", "unavailable", "notes", "ignore", "tiles_attribution")
 PLAIN_TEXT = re.compile(r"(?!(null|true|false|inf|nan)$)[a-z_][\w./-]*", re.ASCII | re.IGNORECASE)
 SWEEP_FUNCTION = re.compile(r"(glob|range|sort|shuffle|tag)\(.*\)")
 # A comma within an interpolation, or within quotes, parts no values.
@@ -55,6 +54,7 @@ FOLDER_OPTION = "folder:"
 class Arguments(NamedTuple):
     command: str  # solve, resume, check, settings, help or version.
     words: list[str]
+    logins: Mapping[str, str] = {}  # For the environment, from which the words take them.
 
 
 def parse_arguments(words: Sequence[str]) -> Arguments:
@@ -68,12 +68,13 @@ def parse_arguments(words: Sequence[str]) -> Arguments:
         options.pop("--resolve", None)
     if "check" in commands and is_sweep:
         raise InputError("check takes one instance and one plan, so -m does not apply")
-    overrides = _Overrides(options, is_sweep).translated(settings)
+    translator = _Overrides(options, is_sweep)
+    overrides = translator.translated(settings)
     if any(re.match(r"\+*resume=(?!null$)", word) for word in overrides):
         commands.append("resume")
     flags = [name if value is None else f"{name}={value}" for name, value in options.items()]
     command = "help" if "help" in commands else next(iter(commands), "solve")
-    return Arguments(command, [*overrides, *flags])
+    return Arguments(command, [*overrides, *flags], translator.logins)
 
 
 def is_completion(words: Sequence[str]) -> bool:
@@ -113,6 +114,7 @@ def _sorted_out(words: Sequence[str]) -> tuple[list[str], dict[str, str | None],
 class _Overrides:
     def __init__(self, options: dict[str, str | None], is_sweep: bool) -> None:
         self._is_sweep, self._config_dir = is_sweep, options.get("--config-dir")
+        self.logins: dict[str, str] = {}
         self._is_our_config = not options.keys() & {"--config-name", "--config-path"}
 
     def translated(self, words: list[str]) -> list[str]:
@@ -125,7 +127,6 @@ class _Overrides:
         name, equals, text = word.partition("=")
         key = name.lstrip("+~")
         prefix = name.removesuffix(key)
-        key = RENAMED.get(key, key)
         if ".mix." in key and (prefix != "~" or "+" in key):  # Hydra's keys cannot hold a +.
             yield f"++{key.replace('+', '-')}={0 if prefix == '~' else text}"
         elif prefix == "~":
@@ -144,8 +145,6 @@ class _Overrides:
     def _may_be_new(self, key: str, prefix: str) -> bool:
         """Whether Hydra should set it without asking if it is there. We check it afterwards."""
         if key == "plan" or key.startswith("operators.") or key.endswith(".mix"):
-            return True
-        if key in (*RETIRED, *OLD_GROUPS):
             return True
         if sole_algorithm(key) == "paper" and not self._is_paper:
             return True
@@ -168,6 +167,11 @@ class _Overrides:
         text = text[1:-1] if _is_quoted(text) and not os.path.lexists(text) else text
         if key == "dataset":
             text = self._dataset_option(text)
+        elif key == "router" and (login := login_in(text)) and "${" not in login:
+            self.logins[variable := f"PHGA_LOGIN_{len(self.logins)}"] = login
+            text = text.replace(
+                f"{login}@", f"${{oc.env:{variable}}}@", 1
+            )  # Hydra stores its words.
         elif os.path.lexists(text) or (key in NAME_KEYS and key != "address"):
             text = without_interpolation(text)
         return (

@@ -50,7 +50,7 @@ def _write(run: Run, judgement: Judgement, path: Path, folder: Path, terminal: T
         terminal.warn(f"{name}: no files are written, since a way without a road has no times")
         return
     output = OutputFolder(folder)
-    output.protect([*run.files, path], [name])
+    output.protect([*run.files, path], [("", run.instance)])
     record = checked_record(judgement, run.settings)
     output.save(record.with_streets(lambda text: terminal.warn(f"{name}: warning: {text}")))
     terminal.say(f"This plan's files are in {folder}; open {name}.html")

@@ -3,7 +3,7 @@
 import os
 import re
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -16,9 +16,11 @@ from omegaconf.errors import OmegaConfBaseException
 
 from phga_ray.benchmarks.catalog import dataset_names
 from phga_ray.cli.arguments import FOLDER_OPTION, without_interpolation
+from phga_ray.errors import InputError, without_logins
 from phga_ray.folders import user_path
 from phga_ray.report.files import dated_folder
 from phga_ray.settings.defaults import dataset_file
+from phga_ray.storage.writing import write_atomically
 
 OUTPUT_DIR = "${phga.folder:${oc.select:output_dir,null}}"
 LAUNCHER = "hydra_plugins.phga_ray_launcher.AnnouncingLauncher"
@@ -33,15 +35,24 @@ HYDRA_DEFAULTS = {
     "job": {"name": "phga"},
     "callbacks": {"phga": {"_target_": f"{__name__}.Start"}},
 }
-PRESET = "hydra/output=phga"
+PRESET, SWEEP_RECORD = "hydra/output=phga", "multirun.yaml"
+
+
+class _Refusal(BaseException):
+    """Hydra would turn any ordinary error of a callback into a warning."""
 
 
 class Start(Callback):
     def on_run_start(self, config: DictConfig, **kwargs: Any) -> None:
         _make_dated_folder(config.hydra.run)
+        with suppress(OmegaConfBaseException):  # Hydra meets the same fault, and raises it.
+            if records := config.hydra.output_subdir:
+                _require_ours(Path(config.hydra.run.dir, records, "hydra.yaml"))
 
     def on_multirun_start(self, config: DictConfig, **kwargs: Any) -> None:
         _make_dated_folder(config.hydra.sweep)
+        with suppress(OmegaConfBaseException):
+            _require_ours(Path(config.hydra.sweep.dir, SWEEP_RECORD))
         chosen = config.hydra.launcher
         config.hydra.launcher = {"_target_": LAUNCHER, "_recursive_": False, "launcher": chosen}
 
@@ -52,8 +63,22 @@ def set_up(words: Sequence[str]) -> Iterator[None]:
     _resolve_folders(UNDATED)
     try:
         yield
+    except _Refusal as refusal:
+        raise InputError(str(refusal)) from None
     finally:
         _discard_if_unused(Path(OmegaConf.create({"dir": OUTPUT_DIR}).dir))
+
+
+def mask_logins(records: Iterable[Path]) -> None:
+    """Hydra copies a password from the user's own configuration into its records."""
+    for path in filter(Path.is_file, records):
+        if (clean := without_logins(text := path.read_text("utf-8", "replace"))) != text:
+            write_atomically(path, clean)
+
+
+def _require_ours(record: Path) -> None:
+    if record.is_file() and f"{__name__}.Start".encode() not in record.read_bytes():
+        raise _Refusal(f"{record} is not ours, and would be replaced; choose another output_dir=")
 
 
 def _register(words: Sequence[str]) -> None:
@@ -75,7 +100,7 @@ def _make_dated_folder(section: DictConfig) -> None:
 def _discard_if_unused(folder: Path) -> None:
     """Hydra fills a dated folder before the input is read, which may then be refused."""
     with suppress(OSError):
-        if {path.name for path in folder.iterdir()} <= {".hydra", "multirun.yaml"}:
+        if {path.name for path in folder.iterdir()} <= {".hydra", SWEEP_RECORD}:
             shutil.rmtree(folder)
             os.removedirs(folder.parent)
 

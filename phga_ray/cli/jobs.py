@@ -16,7 +16,7 @@ from omegaconf.errors import OmegaConfBaseException
 
 from phga_ray.cli.arguments import FOLDER_OPTION
 from phga_ray.cli.exits import Exit
-from phga_ray.errors import InputError
+from phga_ray.errors import InputError, masked
 from phga_ray.report.sweep import Totals
 from phga_ray.settings.changes import changes
 from phga_ray.settings.defaults import known_keys
@@ -106,4 +106,5 @@ def _label(override: Override) -> str:
     key, value = override.key_or_group, str(override.value())
     if key == "dataset" and value.startswith(FOLDER_OPTION):
         value = unquote(value.removeprefix(FOLDER_OPTION))
+    value = masked(value) if key == "router" else value
     return f"{key.replace('-', '+')}={value}"

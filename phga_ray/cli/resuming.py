@@ -6,7 +6,7 @@ from typing import Any
 
 from phga_ray.benchmarks.catalog import members
 from phga_ray.cli.jobs import Job
-from phga_ray.errors import InputError
+from phga_ray.errors import InputError, masked
 from phga_ray.folders import user_path
 from phga_ray.settings.defaults import PATH_KEYS
 from phga_ray.storage.commands import Command, command_files, read_command
@@ -20,11 +20,13 @@ def as_command(jobs: Sequence[Job], instances: list[list[str]]) -> Command:
 
 
 def _anchored(values: dict[str, Any]) -> dict[str, Any]:
-    """With absolute paths, so that it can be resumed from any folder."""
+    """With absolute paths, so that it can be resumed from any folder, and without a password."""
     if any(key.startswith("operators.") for key in values):
         values = {"operators_dir": "."} | values
     if isinstance(names := values.get("instances"), list):
         values = values | {"instances": [_anchored({"instance": n})["instance"] for n in names]}
+    if isinstance(router := values.get("router"), str):
+        values = values | {"router": masked(router)}
     texts = {key: values[key] for key in PATH_KEYS if isinstance(values.get(key), str)}
     paths = {key: user_path(text) for key, text in texts.items() if text}
     if "dataset" in paths and members(values["dataset"]):

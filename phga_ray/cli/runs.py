@@ -8,13 +8,14 @@ from phga_ray.benchmarks.lookup import Source, find_dataset, find_instance
 from phga_ray.errors import InputError
 from phga_ray.folders import user_path
 from phga_ray.formats.earlier_plans import read_earlier_plan
-from phga_ray.formats.overrides import require_capacity, with_rules
+from phga_ray.formats.overrides import with_rules
 from phga_ray.model.generated import generate
 from phga_ray.model.instance import Instance
 from phga_ray.model.travel import ROUNDINGS, Travel
+from phga_ray.preparation.completion import require_capacity, with_working_day
 from phga_ray.replanning import Replanning
 from phga_ray.runtime.search import Checkpoint
-from phga_ray.settings.compose import compose
+from phga_ray.settings.compose import compose, compose_for
 from phga_ray.settings.inputs import ReadingSettings, RuleSettings, given
 from phga_ray.settings.run import RunSettings, Settings
 
@@ -68,7 +69,7 @@ def read_runs(values: dict[str, Any]) -> list[Run]:
     run = settings.run
     if run.instance is not None:
         require_benchmark_set(run.dataset)
-        return [_read(find_instance(run.instance, run.data_dir), settings)]
+        return [_read(find_instance(run.instance, run.data_dir), values)]
     if run.dataset is None and run.instances is None:
         for key in given(settings.reading):
             raise InputError(f"{key} says how to read a file, but there is no instance=")
@@ -83,11 +84,9 @@ def read_runs(values: dict[str, Any]) -> list[Run]:
     for source in _sources(run):
         if source.path.resolve() in matrices:
             continue
-        if str(run.dataset).lower() == "solomon" and source.benchmark:
-            settings = compose(values | {"dataset": source.benchmark.dataset})
         if twin := runs.get(stem := source.path.stem.casefold()):
             raise InputError(f"{twin.path} and {source.path} would share their results' names")
-        runs[stem] = _read(source, settings)
+        runs[stem] = _read(source, values)
     if not runs:
         raise InputError(f"{run.dataset} holds matrices, but no instance file")
     return list(runs.values())
@@ -100,9 +99,10 @@ def _sources(run: RunSettings) -> list[Source]:
     return [find_instance(name, run.data_dir) for name in run.instances]
 
 
-def _read(source: Source, settings: Settings) -> Run:
-    instance = require_capacity(source.read(settings.reading, settings.rules))
-    settings = settings.for_instance(instance)
+def _read(source: Source, values: dict[str, Any]) -> Run:
+    settings = compose(values)
+    instance = with_working_day(require_capacity(source.read(settings.reading, settings.rules)))
+    settings = compose_for(values, instance.metadata.solomon_class).for_instance(instance)
     is_comparable = source.benchmark and _is_as_published(source, instance, settings)
     return Run(instance, settings, source.path, source.benchmark if is_comparable else None)
 

@@ -59,8 +59,6 @@ def _slots(runs: list[Run], solver: Solver, terminal: Terminal) -> list[Slot]:
     _introduce(run, workers, solver.cpus(run), terminal)
     if runs[0].job:
         terminal.say(f"Job {runs[0].job}: {runs[0].swept}")
-    for notice in settings.notices:
-        terminal.warn(f"notice: {notice}")
     for name in settings.unused_operators:
         terminal.warn(f"warning: no mix has {name}, so it never runs; add pop1.mix.{name}=0.2")
     useful = max(each.settings.useful_workers for each in runs)

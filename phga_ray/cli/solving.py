@@ -20,7 +20,6 @@ from phga_ray.report.sweep import Totals, score, sweep_table, totals
 from phga_ray.runtime.solver import Solver
 from phga_ray.storage.checkpoints import read_checkpoint
 from phga_ray.storage.commands import claimed
-from phga_ray.storage.writing import write_atomically
 
 COMPILING = "Compiling the operators. This takes about half a minute, once on each machine."
 
@@ -110,8 +109,10 @@ class Solving:
     def _claim(self, output: OutputFolder, jobs: list[Job], resumed: Path | None) -> None:
         read = [self._read[job.place][1] for job in jobs]
         every = [run for runs in read for run in runs]
+        # Of a command that goes on, a finished result is not written again.
         output.protect(
-            (path for run in every for path in run.files), (r.instance.name for r in every)
+            (path for run in every for path in run.files),
+            ((run.job, run.instance) for run in every if not (resumed and _is_done(run, output))),
         )
         command = as_command(jobs, [[run.instance.name for run in runs] for runs in read])
         if resumed:
@@ -142,7 +143,8 @@ class Solving:
             combinations.setdefault(result.job.combination, []).append(result.totals)
         self._terminal.show(sweep_table(combinations))
         if any(result.totals for result in results):
-            write_atomically(folder / CONVERGENCE, convergence_plot(combinations))
+            ledger = OutputFolder(folder).ledger("", CONVERGENCE)
+            ledger.write(folder / CONVERGENCE, convergence_plot(combinations))
             self._terminal.say(f"The convergence plot is {folder / CONVERGENCE}")
 
 
@@ -156,6 +158,11 @@ def _runs_of(job: Job) -> list[Run]:
     if job.checked_values.get("resume"):
         raise InputError("resume= belongs on the command line, not in a file")
     return [run._replace(job=job.folder, swept=job.swept) for run in list_runs(job.values)]
+
+
+def _is_done(run: Run, output: OutputFolder) -> bool:
+    checkpoint = _with_checkpoint(run, output).checkpoint
+    return checkpoint is not None and (checkpoint.sequel or checkpoint.first).finished
 
 
 def _with_checkpoint(run: Run, output: OutputFolder) -> Run:

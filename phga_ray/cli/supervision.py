@@ -140,6 +140,8 @@ class Supervision:
             f"{result.search_seconds:.1f} s and {result.generations} generations "
             f"({'finished earlier' if self._was_finished else startup})"
         )
+        for warning in result.warnings[len(record.instance.metadata.warnings) :]:
+            self._warn(warning)
         if result.feasible and result.settings["objective"] == "fleet":
             bound = result.fleet_lower_bound
             proof = "is proven minimal" if record.is_proven_minimal else f"cannot be below {bound}"

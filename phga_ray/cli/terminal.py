@@ -12,6 +12,7 @@ from rich.console import Console, RenderableType
 from rich.live import Live
 from rich.text import Text
 
+from phga_ray.errors import QuestionsError, without_logins
 from phga_ray.model.instance import Instance
 from phga_ray.report.assumptions import assumptions
 from phga_ray.report.changes import changes_by_driver, forced_moves
@@ -58,7 +59,7 @@ class Terminal:
 
     def warn(self, line: str) -> None:
         self._clear()
-        self._errors.print(Text(printable(line)), soft_wrap=True)
+        self._errors.print(Text(printable(without_logins(line))), soft_wrap=True)
 
     def complain(self, error: Exception) -> None:
         if isinstance(error, MemoryError):
@@ -66,7 +67,9 @@ class Terminal:
         elif isinstance(error, OSError):
             self.warn(f"error: {error.filename or 'the system says'}: {error.strerror or error}")
         else:
-            self.warn(f"error: {error}")
+            first, *others = error.args[0] if isinstance(error, QuestionsError) else [error]
+            for line in (f"error: {first}", *others):
+                self.warn(line)
 
     def page(self, text: str) -> None:
         for line in text.splitlines():

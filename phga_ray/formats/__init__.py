@@ -3,12 +3,12 @@
 import math
 import re
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from pathlib import Path
 
-from phga_ray.errors import InputError, suggestion
+from phga_ray.errors import InputError
 from phga_ray.formats import delimited
-from phga_ray.formats.fleet_files import SHEET, fleet_sheet, read_fleet_file, with_fleet
 from phga_ray.formats.grid import Grid, Row
 from phga_ray.formats.in_memory import Bytes, Content, Document
 from phga_ray.formats.json_stops import parse_json
@@ -16,16 +16,16 @@ from phga_ray.formats.json_text import is_json, load_json
 from phga_ray.formats.overrides import with_rules
 from phga_ray.formats.paired import is_paired, parse_paired
 from phga_ray.formats.plans import ROUTE
+from phga_ray.formats.sheets import read_fleet_file, sort_sheets
 from phga_ray.formats.sizes import read_bytes
 from phga_ray.formats.solomon import has_solomons_header, has_solomons_rows, parse_solomon
-from phga_ray.formats.table import parse_table
-from phga_ray.formats.table.headings import meaning
+from phga_ray.formats.table import parse_table, with_fleet
 from phga_ray.formats.table.layout import MOST_TITLE_ROWS, header_index, no_header
 from phga_ray.formats.text import TextFile, as_text_file
 from phga_ray.formats.vroom import is_request, parse_request
 from phga_ray.formats.vrplib import is_vrplib, parse_vrplib
 from phga_ray.formats.vrprep import is_xml, parse_vrprep
-from phga_ray.formats.workbook import is_workbook, read_sheets
+from phga_ray.formats.workbook import is_workbook
 from phga_ray.model.instance import Instance
 from phga_ray.model.outliers import doubts
 from phga_ray.settings.inputs import ReadingSettings, RuleSettings, given
@@ -62,7 +62,10 @@ def _parse(
     """`vehicles` takes the place of the file of `fleet=`."""
     name, warnings = content.path.stem if isinstance(content, Bytes) else "stops", list[str]()
     if isinstance(content, Bytes) and is_workbook(content.data):
-        instance = _parse_workbook(*content, reading, rules, vehicles)
+        has_stops = partial(_has_header, reading=reading, rules=rules)
+        stops, own, depots = sort_sheets(*content, reading, has_stops)
+        vehicles = vehicles or own or read_fleet_file(reading)
+        instance = parse_table(stops, reading, rules, False, vehicles, depots)
     elif reading.sheet is not None:
         source = content.path if isinstance(content, Bytes) else "this"
         raise InputError(f"sheet= is for workbooks, and {source} is none")
@@ -89,48 +92,6 @@ def _parse(
         instance.metadata.remarking((), warnings), lacks_capacity=lacks_capacity
     )
     return instance
-
-
-def _parse_workbook(
-    path: Path, data: bytes, reading: ReadingSettings, rules: RuleSettings, vehicles: Grid | None
-) -> Instance:
-    sheets = {name: grid for name, grid in read_sheets(path, data).items() if grid.rows}
-    others = {
-        name: each
-        for name, each in sheets.items()
-        if name.casefold() != str(reading.sheet).casefold()
-    }
-    name = fleet_sheet(path, others, reading.fleet) if len(sheets) > 1 else None
-    vehicles = vehicles or (sheets.pop(name) if name else read_fleet_file(reading))
-    stops = _sheet(path, sheets, reading, rules)
-    unread = [
-        f'The sheet {name!r} is not read; if it lists the vehicles, give fleet="{name}".'
-        for name, grid in sheets.items()
-        if grid is not stops and not _has_header(grid, reading, rules)
-    ]
-    stops = stops._replace(warnings=(*stops.warnings, *unread))
-    return parse_table(stops, reading, rules, vehicles=vehicles)
-
-
-def _sheet(
-    path: Path, sheets: dict[str, Grid], reading: ReadingSettings, rules: RuleSettings
-) -> Grid:
-    if reading.sheet is not None:
-        for name, grid in sheets.items():
-            if name.casefold() == reading.sheet.casefold():
-                return grid
-        hint = suggestion(reading.sheet, sheets)
-        raise InputError(f"{path} has no sheet {reading.sheet!r} with anything on it.{hint}")
-    if not sheets:
-        raise InputError(f"{path}: the workbook is empty")
-    tables = [name for name, grid in sheets.items() if _has_header(grid, reading, rules)]
-    if not tables:
-        raise no_header(list(sheets.values()), reading.columns)
-    tables = [name for name in tables if not SHEET.fullmatch(meaning(name).key)] or tables
-    if len(tables) > 1:
-        names = ", ".join(map(repr, tables))
-        raise InputError(f"{path}: the sheets {names} all hold stops; choose one with sheet=")
-    return sheets[tables[0]]
 
 
 def _has_header(grid: Grid, reading: ReadingSettings, rules: RuleSettings) -> bool:
@@ -164,11 +125,10 @@ def _parse_text(
             return parse_table(delimited.split(file, separator), reading, rules, vehicles=vehicles)
         for line in (line for line in file.lines() if ROUTE.match(line.text)):
             raise line.error("this is a plan, not an instance; give it to check as plan=")
-    for key in set(given(reading)) - {
-        "encoding",
-        "fleet",
-        "decimal" * bool(rules.matrix_files or vehicles),
-    }:
+    of_others = ("decimal",) * bool(rules.matrix_files) + ("decimal", "notes", "ignore") * bool(
+        vehicles
+    )
+    for key in set(given(reading)) - {"encoding", "fleet", *of_others}:
         raise InputError(f"{key} is a setting for tables, and {file.path} is none")
     if is_xml(file):
         instance = parse_vrprep(file, rules)
@@ -181,7 +141,7 @@ def _parse_text(
 
 def _separator(file: TextFile, reading: ReadingSettings, rules: RuleSettings) -> str | None:
     """The one under which there is a header. None if the file is no table at all."""
-    trials = [delimited.split(file, each, MOST_TITLE_ROWS) for each in delimited.separators(file)]
+    trials = delimited.trials(file, MOST_TITLE_ROWS)
     for grid in trials:
         if _has_header(grid, reading, rules):
             return grid.separator

@@ -14,11 +14,11 @@ LINE = re.compile(rf"([^\r\n]*+)({LINE_END.pattern})?")
 DECLARATION = re.compile(r'"?sep=([\t;,|])"?\n', re.IGNORECASE)  # Excel's.
 
 
-def separators(file: TextFile) -> list[str]:
-    """Those that the file might have."""
-    if declared := DECLARATION.match(LINE_END.sub("\n", file.text[:20])):
-        return [declared[1]]
-    return [separator for separator in SEPARATORS if separator in file.text]
+def trials(file: TextFile, most_rows: int) -> list[Grid]:
+    """Its first rows under each separator that it might have."""
+    declared = DECLARATION.match(LINE_END.sub("\n", file.text[:20]))
+    found = [declared[1]] if declared else [each for each in SEPARATORS if each in file.text]
+    return [split(file, separator, most_rows) for separator in found]
 
 
 def split(
@@ -61,6 +61,13 @@ def _cells_in(line: str, separator: str) -> int:
     return len(line.split(separator.strip(" ") or None, MOST_COLUMNS))
 
 
+def _mended(cell: str) -> str:
+    """UTF-8 that was taken for a code page, by us or by a spreadsheet before, has Ã¼ for ü."""
+    import ftfy  # Slow to import.
+
+    return ftfy.fix_encoding(cell).strip()
+
+
 def _rows(file: TextFile, separator: str, is_strict: bool) -> Iterator[Row]:
     lines = _lines(file, separator)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=is_strict)
@@ -75,4 +82,4 @@ def _rows(file: TextFile, separator: str, is_strict: bool) -> Iterator[Row]:
             raise Row(where, ()).error(cause) from None
         if cells is None:
             return
-        yield Row(where, [cell.strip() for cell in cells])
+        yield Row(where, [cell.strip() if cell.isascii() else _mended(cell) for cell in cells])

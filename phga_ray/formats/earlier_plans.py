@@ -39,15 +39,15 @@ def read_labelled_plan(path: Path, instance: Instance) -> StoredPlan | None:
     """None if it can only be a plan of numbers."""
     data = read_bytes(path)
     if is_workbook(data):
-        if not (grids := list(filter(has_schedule, read_sheets(path, data).values()))):
+        sheets = read_sheets(path, data).values()
+        if not (grids := [each for each in sheets if has_schedule(each) and not each.is_hidden]):
             raise InputError(f"{path}: no sheet has a schedule, with the columns vehicle and id")
         return _with_positions(read_schedule(grids, instance), path, instance)
     if is_json(file := as_text_file(path, data, None)):
         return _result(file, instance)
-    for separator in delimited.separators(file):
-        if has_schedule(delimited.split(file, separator, MOST_TITLE_ROWS)):
-            plan = read_schedule([delimited.split(file, separator)], instance)
-            return _with_positions(plan, path, instance)
+    for trial in filter(has_schedule, delimited.trials(file, MOST_TITLE_ROWS)):
+        plan = read_schedule([delimited.split(file, trial.separator)], instance)
+        return _with_positions(plan, path, instance)
     return None
 
 

@@ -1,6 +1,6 @@
 """Rows of cells, from whichever format, each knowing its place in the file."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from phga_ray.errors import InputError
@@ -15,6 +15,12 @@ UNCALCULATED = "a formula with no saved result"
 class Row(NamedTuple):
     where: str  # The file, and the line or the like.
     cells: Sequence[Cell]
+    is_hidden: bool = False
+    merged: Collection[int] = ()  # The cells that only continue the one above.
+
+    @property
+    def place(self) -> str:
+        return self.where.rpartition(", ")[2]
 
     def error(self, cause: str) -> InputError:
         return InputError(f"{self.where}: {cause}")
@@ -24,11 +30,20 @@ class Row(NamedTuple):
         return all(cell == "" for cell in self.cells)
 
 
+class Stray(NamedTuple):
+    """A sheet or a key beside a table, which is not read."""
+
+    name: str
+    question: str  # Empty if it can state no rule.
+
+
 class Grid(NamedTuple):
     rows: list[Row]  # None is blank.
     description: str
     separator: str = ""  # Between the cells, if they came from text.
-    warnings: tuple[str, ...] = ()
+    strays: Sequence[Stray] = ()
+    is_hidden: bool = False
+    hidden_columns: Collection[int] = ()
 
 
 class Entry(NamedTuple):
@@ -37,6 +52,8 @@ class Entry(NamedTuple):
     row: Row
     heading: str
     cell: Cell
+    unit: str = ""  # That its heading states.
+    remedy: str = ""  # To end any error with.
 
     @property
     def text(self) -> str:
@@ -49,7 +66,7 @@ class Entry(NamedTuple):
                 "that its formulas are calculated"
             )
         value = repr(self.text[:LONGEST_QUOTE]) if self.text else "empty"
-        return self.row.error(f"{self.heading} is {value}, {cause}")
+        return self.row.error(f"{self.heading} is {value}, {cause}{self.remedy}")
 
 
 def as_text(cell: Cell) -> str:

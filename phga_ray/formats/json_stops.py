@@ -7,15 +7,15 @@ from collections.abc import Iterable, Iterator
 from itertools import count
 from typing import Any
 
-from phga_ray.formats.grid import Cell, Grid, Row, as_text
+from phga_ray.formats.grid import Cell, Grid, Row, Stray, as_text
 from phga_ray.formats.json_text import Record
 from phga_ray.formats.matrices import from_lists, with_matrices
 from phga_ray.formats.numbers import is_number
 from phga_ray.formats.sizes import require_cells
 from phga_ray.formats.table import parse_table
+from phga_ray.formats.table.cells import looks_of
 from phga_ray.formats.table.clock import parse_moment, tidy
-from phga_ray.formats.table.fleet_headings import fleet_role
-from phga_ray.formats.table.headings import meaning
+from phga_ray.formats.table.headings import INFORMATION, VEHICLES, key_of, meaning
 from phga_ray.model.instance import Instance
 from phga_ray.model.sizes import require_size
 from phga_ray.settings.inputs import ReadingSettings, RuleSettings
@@ -23,6 +23,7 @@ from phga_ray.settings.inputs import ReadingSettings, RuleSettings
 STOPS = ("customers", "stops", "nodes", "orders", "clients", "jobs", "locations", "deliveries")
 DEPOTS = ("depot", "depots", "depart")
 TITLES = ("name", "instance", "instancename", "comment", "description", "type", "crs")
+TITLES += ("id", "title", "version", "date", "bbox")
 MATRICES = {
     "distances": re.compile("distances|distancematrix"),
     "durations": re.compile("durations|(duration|time|traveltime)matrix"),
@@ -41,7 +42,7 @@ def parse_json(
         kind: from_lists(rest.pop(key), whole._replace(where=f"{whole.where}, {key}"))
         for kind, pattern in MATRICES.items()
         for key in list(rest)
-        if pattern.fullmatch(meaning(key).key)
+        if pattern.fullmatch(key_of(key))
     }
     depots = [
         depot for key in list(rest) if key.lower() in DEPOTS for depot in _list(rest.pop(key))
@@ -59,14 +60,12 @@ def parse_json(
     _add_depots(records, depots)
     own = fleet_grid(rest, whole)
     vehicles = own if reading.fleet is None else vehicles
-    warnings = tuple(_add_limits(records, rest))
+    strays = list(_add_limits(records, rest, whole))
     if "vehicle-nr" in rest:  # A widespread copy of Solomon's instances has this habit.
         records = [{"service" if k == "cost" else k: v for k, v in r.items()} for r in records]
 
     grid = _as_grid(records, whole, "entry")
-    instance = parse_table(
-        grid._replace(warnings=warnings), reading, rules, bool(matrices), vehicles
-    )
+    instance = parse_table(grid._replace(strays=strays), reading, rules, bool(matrices), vehicles)
     first, *others = instance.vehicle_types
     if vehicles is own and own and not others and len(instance.units) == 1:
         instance = instance.replace(capacity=first.capacity[0], vehicles=instance.most_routes)
@@ -144,7 +143,7 @@ def _point(feature: Record) -> Record:
 
 def _flatten(record: Record, prefix: str = "") -> Iterator[tuple[str, Cell]]:
     for key, value in record.items():
-        if isinstance(value, list) and "skills" in (meaning(key).role, fleet_role(key)):
+        if isinstance(value, list) and "skills" in _roles(key):
             value = ", ".join(as_text(as_cell(each)) for each in value)
         if isinstance(value, list) and len(value) > 1 and meaning(key).role in LOADS:
             value = {f"load{number}": each for number, each in enumerate(value, 1)}
@@ -153,7 +152,7 @@ def _flatten(record: Record, prefix: str = "") -> Iterator[tuple[str, Cell]]:
         if isinstance(value, list) and len(value) == 1:
             value = value[0]
         if isinstance(value, list) and len(value) == 2 and not any(map(_is_many, value)):
-            is_window = "window" in (meaning(key).role, fleet_role(key))
+            is_window = "window" in _roles(key)
             value = dict(zip(("start", "end") if is_window else "01", value, strict=True))
         if isinstance(value, dict) and prefix.count(".") < DEEPEST:
             is_wrapper = key.lower() in WRAPPERS and "0" not in value
@@ -162,9 +161,13 @@ def _flatten(record: Record, prefix: str = "") -> Iterator[tuple[str, Cell]]:
             yield prefix + key, as_cell(value)
 
 
+def _roles(key: str) -> tuple[str, str]:
+    return meaning(key).role, meaning(key, VEHICLES).role
+
+
 def _are_windows(key: str, value: list[Any]) -> bool:
     """Apart from one plain pair under a singular key, which may stand for two columns."""
-    roles = meaning(key).role, fleet_role(key)
+    roles = _roles(key)
     is_nested = all(map(_is_many, value)) or key.lower().endswith("s")
     return "break_window" in roles or ("window" in roles and is_nested)
 
@@ -223,14 +226,22 @@ def fleet_grid(rest: Record, whole: Row) -> Grid | None:
     return None
 
 
-def _add_limits(records: list[Record], rest: Record) -> Iterator[str]:
-    """Capacity and fleet size become columns. Yields a warning for each other key."""
-    facts = dict(_flatten(rest))
-    for key, value in facts.items():
+def _add_limits(records: list[Record], rest: Record, whole: Row) -> Iterator[Stray]:
+    """Capacity and fleet size become columns. Yields each other key."""
+    for key, value in _flatten(rest):
         if meaning(key).role in ("capacity", "vehicles"):
             records[0][key] = value
-        elif meaning(key).key not in TITLES:
-            yield f"The key {key!r} is not used."
+        elif (
+            key_of(key.partition(".")[0]) in TITLES
+            or meaning(key).kind == INFORMATION
+            or value in ("", "[]")
+        ):
+            yield Stray(key, "")
+        else:
+            is_text = looks_of([value]) == "text" and str(value)[0] not in "[{"
+            yield Stray(
+                key, "" if is_text else f"{whole.where}: the key {key!r} is not understood."
+            )
 
 
 def _are_vehicles(key: str, value: Any) -> bool:

@@ -56,7 +56,7 @@ def read_matrices(path: Path, kind: str, instance: Instance, reading: ReadingSet
     if data.startswith(NUMPY) or (data.startswith(ZIP) and b".npy" in data[:200]):
         return _numpy(io.BytesIO(data), kind, instance.size, source)
     if is_workbook(data):
-        grids = [grid for grid in read_sheets(path, data).values() if grid.rows]
+        grids = [grid for grid in read_sheets(path, data).values() if not grid.is_hidden]
         if len(grids) != 1:
             raise source.error("a workbook with a matrix must have just one sheet")
     elif is_json(file := as_text_file(path, data, reading.encoding)):
@@ -82,8 +82,7 @@ def read_matrices(path: Path, kind: str, instance: Instance, reading: ReadingSet
 
 
 def _table(file: TextFile, instance: Instance, source: Row) -> Grid:
-    trials = [delimited.split(file, each, most_rows=5) for each in delimited.separators(file)]
-    trials = [grid for grid in trials if grid.rows]
+    trials = [grid for grid in delimited.trials(file, 5) if grid.rows]
     fitting = (
         g for least in (instance.size, 3, 0) for g in trials if len(g.rows[-1].cells) >= least
     )
@@ -140,7 +139,7 @@ def _osrm(reply: dict[str, Any], kind: str, instance: Instance, source: Row) -> 
             _require_same_places(reply[side], instance, source)
     found = {key: from_lists(reply[key], source) for key in OSRM_UNITS if key in reply}
     # OSRM's rounding can make the way between two places on one road slightly negative.
-    scaled = {key: np.where(abs(m) < 1, abs(m), m) / OSRM_UNITS[key] for key, m in found.items()}
+    scaled = {key: np.where(m > -25, m.clip(0), m) / OSRM_UNITS[key] for key, m in found.items()}
     description = "an OSRM reply, turned into kilometres and minutes"
     if isinstance(guesses := reply.get("fallback_speed_cells"), list) and guesses:
         description += f"; {len(guesses)} of its ways have no road, and are straight lines"

@@ -12,7 +12,7 @@ from phga_ray.formats.grid import Cell, Entry, Grid, Row, as_text
 from phga_ray.formats.numbers import Numbers, is_number
 from phga_ray.formats.sizes import MOST_ROWS
 from phga_ray.formats.table.clock import parse_span
-from phga_ray.formats.table.headings import words_of
+from phga_ray.formats.table.headings import key_of
 from phga_ray.model.travel import Floats
 
 NO_ROAD = ("", "null", "none", "nan", "na", "n/a", "inf", "infinity", "-", "∞")
@@ -200,7 +200,7 @@ def _listed(grid: Grid, kind: str, ids: Sequence[str], source: Row) -> Cells | N
 
 
 def _words(header: Row) -> list[str]:
-    return ["".join(words_of(as_text(cell))) for cell in header.cells]
+    return [key_of(as_text(cell)) for cell in header.cells]
 
 
 def _end_columns(header: Row) -> list[int]:

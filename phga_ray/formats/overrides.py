@@ -1,7 +1,6 @@
 """The settings that supply or override an instance's facts."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,8 +10,7 @@ from phga_ray.formats.grid import Row
 from phga_ray.formats.matrices import with_matrices
 from phga_ray.formats.matrix_files import read_matrices
 from phga_ray.formats.table.clock import parse_span
-from phga_ray.model.features import fleet_features
-from phga_ray.model.fleet import LIMITS, VehicleType
+from phga_ray.model.fleet import LIMITS
 from phga_ray.model.instance import Instance
 from phga_ray.model.metadata import Notation
 from phga_ray.model.travel import MINUTES_PER_HOUR, ON_THE_GLOBE, ROUNDINGS, Travel
@@ -20,7 +18,7 @@ from phga_ray.roads.streets import on_streets
 from phga_ray.settings.inputs import ReadingSettings, RuleSettings
 
 KILOMETRES_PER_MILE = 1.609344
-ROUTER_TIMEOUT = 30.0
+ROUTER_TIMEOUT, OFF_ROAD = 30.0, 500.0
 AS_GIVEN = ("capacity", "vehicles", "open_routes", *(limit.name for limit in LIMITS))
 
 
@@ -30,44 +28,30 @@ def with_rules(
     for kind in ("distances", "durations"):
         if name := getattr(rules, kind):
             instance = _with_file(instance, kind, name, rules, reading or ReadingSettings())
-    instance = on_streets(instance, rules.router, rules.router_timeout or ROUTER_TIMEOUT)
+    timeout = rules.router_timeout or ROUTER_TIMEOUT
+    instance = on_streets(instance, rules.router, timeout, rules.max_off_road or OFF_ROAD)
     limits = {key: getattr(rules, key) for key in AS_GIVEN}
     changes: dict[str, Any] = {key: value for key, value in limits.items() if value is not None}
     for key in (limit.name for limit in LIMITS if limit.is_time and limit.name in changes):
         changes[key] = _span(key, changes[key], instance.metadata.notation)
-    if rules.capacity is not None:
-        warnings = ["capacity= replaces the vehicles' own capacities."] * bool(instance.fleet)
-        changes["metadata"] = replace(
-            instance.metadata.remarking((), warnings), lacks_capacity=False
+    metadata, fleet, count = instance.metadata, instance.fleet, len(instance.roster)
+    if fleet and rules.capacity is not None:
+        changes["fleet"] = [replace(kind, capacity=math.inf) for kind in fleet]
+        metadata = metadata.remarking((), ["capacity= replaces the vehicles' own capacities."])
+    if fleet and (rules.vehicles or 0) > count:
+        warning = (
+            f"vehicles={rules.vehicles} adds none to the fleet's {count}; add rows to its table."
         )
-    if instance.fleet:
-        changes["fleet"] = _overridden_fleet(instance, instance.fleet, rules)
+        metadata = metadata.remarking((), [warning])
+    if rules.capacity is not None:
+        metadata = replace(metadata, lacks_capacity=False)
+    if rules.assume_hours is False:
+        metadata = replace(metadata, has_real_times=False)
+    if metadata is not instance.metadata:
+        changes["metadata"] = metadata
     if (travel := _travel(instance, rules)) != instance.travel:
         changes["travel"] = travel
     return instance.replace(**changes) if changes else instance
-
-
-def _overridden_fleet(
-    instance: Instance, fleet: Sequence[VehicleType], rules: RuleSettings
-) -> Sequence[VehicleType]:
-    """`capacity=` replaces each vehicle's own, and `vehicles=` may add to identical ones."""
-    if rules.capacity is not None:
-        fleet = [replace(kind, capacity=math.inf) for kind in fleet]
-    more = (rules.vehicles or 0) - len(instance.roster)
-    if more > 0 and not fleet_features(instance.replace(fleet=fleet)):
-        fleet = [*fleet, replace(fleet[0], id="extra", count=min(more, instance.size))]
-    return fleet
-
-
-def require_capacity(instance: Instance) -> Instance:
-    """A plan that quietly ignored a file's loads could not be driven."""
-    if instance.metadata.lacks_capacity and instance.capacity == float("inf"):
-        total = max(instance.demand.sum(), instance.pickups.sum())
-        raise InputError(
-            f"{instance.name} has loads of {total:.10g} in all, but no capacity; "
-            "give capacity= for one vehicle, or capacity=inf if loads are no limit"
-        )
-    return instance
 
 
 def _span(key: str, text: str, notation: Notation) -> float:

@@ -11,8 +11,8 @@ from typing import NamedTuple
 from phga_ray.formats.grid import Entry, Grid, Row, as_text
 from phga_ray.formats.instants import time_in
 from phga_ray.formats.numbers import ungrouped
-from phga_ray.formats.table.depot import NO
-from phga_ray.formats.table.headings import words_of
+from phga_ray.formats.table.cells import NO
+from phga_ray.formats.table.headings import key_of
 from phga_ray.model.instance import Instance
 from phga_ray.model.plans import Call, StoredPlan, StoredRoute
 
@@ -108,7 +108,7 @@ def _folded(name: str) -> str:
 
 
 def _role(heading: str) -> str:
-    return "done" if PROGRESS.fullmatch("".join(words_of(heading))) else heading.lower()
+    return "done" if PROGRESS.fullmatch(key_of(heading)) else heading.lower()
 
 
 def _assigned(lines: list[Line], notes: list[str]) -> Iterator[tuple[Line, bool]]:

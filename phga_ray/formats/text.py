@@ -11,9 +11,10 @@ from typing import NamedTuple
 from phga_ray.errors import InputError
 from phga_ray.formats.sizes import read_bytes
 
-WITH_MARK, WITHOUT_MARK = ("utf-8-sig", "utf-16", "utf-32"), ("utf-8", "utf-16-le", "utf-16-be")
-# Browsers mean Windows' wider sets by these names.
-WIDER = {"Shift_JIS": "cp932", "EUC-KR": "cp949", "Big5": "cp950"}
+WITH_MARK = ("utf-8-sig", "utf-16", "utf-32")
+UNICODE = (*WITH_MARK, "utf-8", "utf-16-le", "utf-16-be")
+# Those in which spreadsheets save. Among all there are, a name or two would not tell which it is.
+CODE_PAGES = (*(f"cp{page}" for page in (*range(1250, 1257), 932, 949)), "gb18030", "big5")
 CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 LINE_END = re.compile(r"\r{0,2}\n|\r")
 # Stricter than float(), which takes `1_000`.
@@ -58,20 +59,13 @@ def read_text(path: Path) -> TextFile:
 
 def as_text_file(path: Path, data: bytes, encoding: str | None) -> TextFile:
     """A byte-order mark counts for more than `encoding`."""
-    import chardet  # Slow to import, and a workbook needs neither.
-    import chardetng_py
+    import chardet  # Slow to import, and a workbook does not need it.
 
-    # The first knows Unicode's forms, and the second tells code pages apart by a name or two.
     found = chardet.detect(
-        data,
-        max_bytes=len(data) + 1,
-        include_encodings=WITH_MARK + WITHOUT_MARK,
-        no_match_encoding=None,
-        compat_names=False,
+        data, include_encodings=UNICODE + CODE_PAGES, max_bytes=len(data) + 1, compat_names=False
     )["encoding"]
-    known = found if found in WITH_MARK else encoding or found
-    guess = "" if known else chardetng_py.detect(data, allow_utf8=True)
-    text = data.decode(known or WIDER.get(guess, guess), errors="replace")
+    used = found if found in WITH_MARK else encoding or found or "utf-8"
+    text = data.decode(used, errors="replace")
     # Old DOS editors end a file with Ctrl-Z.
     text = as_shown(text).rstrip("\x1a")
     if control := CONTROL.search(text):
@@ -79,7 +73,7 @@ def as_text_file(path: Path, data: bytes, encoding: str | None) -> TextFile:
         raise Line(path, number, "").error("this is binary data; save the file as plain text")
     if not text or text.isspace():  # Stripping would copy a large file.
         raise Line(path, 1, "").error("the file is empty")
-    return TextFile(path, text, guess)
+    return TextFile(path, text, used * (used in CODE_PAGES and not encoding))
 
 
 def as_shown(text: str) -> str:

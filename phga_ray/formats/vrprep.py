@@ -154,7 +154,9 @@ def _skills(root: Element) -> tuple[list[list[str]], list[list[str]]]:
 def _profiles(root: Element, skills: list[list[str]], whole: Row) -> Iterator[Row]:
     profiles = root.findall("fleet/vehicle_profile")
     tags = list(dict.fromkeys(child.tag for profile in profiles for child in profile))
-    headings = ["hour_cost" if tag == "cost_x_time" else tag for tag in tags]
+    headings = [
+        {"cost_x_time": "hour_cost", "max_travel_time": "max_shift"}.get(t, t) for t in tags
+    ]
     yield whole._replace(cells=["id", "count", "skills", *headings])
     for number, (profile, held) in enumerate(zip(profiles, skills, strict=True)):
         name = profile.get("type", str(number))

@@ -1,4 +1,4 @@
-"""Excel workbooks, as a grid for each visible sheet."""
+"""Excel workbooks, as a grid for each sheet."""
 
 import io
 import re
@@ -27,6 +27,9 @@ RANGE = re.compile(rb'(?:mergeCell|hyperlink)\s[^<>]{0,200}?\bref="([$\w]+:[$\w]
 
 FULL_CALCULATION = re.compile(rb'fullCalcOnLoad="(1|true)"')
 
+# The number formats that give an id, a postcode or a phone number its zeros or its plus.
+DIGITS = re.compile(r"(\+|\(?0[ (]?[0#])[-0# ()]*[0#]?")
+
 # A time of a day or more is stored as a date just after this one, or after 1904 began.
 DAY_ZERO = datetime(1899, 12, 31)
 
@@ -43,12 +46,10 @@ def read_sheets(path: Path, data: bytes) -> dict[str, Grid]:
     if calculated and _is_uncalculated(data, calculated):
         for cell in calculated:
             cell.value = None
-    sheets = zip(results, formulas, strict=True)
-    return {
-        sheet.title: _grid(path, sheet, source)
-        for sheet, source in sheets
-        if sheet.sheet_state == "visible"
+    grids = {
+        each.title: _grid(path, each, own) for each, own in zip(results, formulas, strict=True)
     }
+    return {name: grid for name, grid in grids.items() if grid.rows}
 
 
 def _load(path: Path, data: bytes, with_results: bool) -> list[Any]:
@@ -118,19 +119,31 @@ def _grid(path: Path, sheet: Any, source: Any) -> Grid:
     for cell in _results(sheet, source):
         if cell.value is None and cell.data_type == "n":
             values[cell.row, cell.column] = UNCALCULATED
+    continued: dict[int, list[int]] = {}
     for merged in sheet.merged_cells.ranges:  # A cell that spans rows holds for each.
-        for number in range(merged.min_row, merged.max_row + 1):
-            values[number, merged.min_col] = values.get((merged.min_row, merged.min_col), "")
+        for number in range(merged.min_row + 1, merged.max_row + 1):
+            if (first := values.get((merged.min_row, merged.min_col))) is not None:
+                values[number, merged.min_col] = first
+                continued.setdefault(number, []).append(merged.min_col)
     numbers, columns = (sorted({key[axis] for key in values}) for axis in range(2))
-    require_cells(len(numbers) * len(columns), Row(f"{path}, sheet {sheet.title!r}", ()).error)
-    where = f"{path}, sheet {sheet.title!r}, row"
-    rows = [
-        Row(f"{where} {n}", [values.get((n, column), "") for column in columns]) for n in numbers
-    ]
-    hidden = sum(sheet.row_dimensions[number].hidden for number in numbers)
-    remarks = [f"Hidden rows are read like the others, and there are {hidden}."] * (hidden > 0)
-    shown = [row for row in rows if not row.is_blank]
-    return Grid(shown, f"sheet {sheet.title!r} of a workbook", warnings=tuple(remarks))
+    where, places = f"{path}, sheet {sheet.title!r}", {n: place for place, n in enumerate(columns)}
+    require_cells(len(numbers) * len(columns), Row(where, ()).error)
+    rows = (
+        Row(
+            f"{where}, row {n}",
+            [values.get((n, column), "") for column in columns],
+            sheet.row_dimensions[n].hidden,
+            [places[column] for column in continued.get(n, ())],
+        )
+        for n in numbers
+    )
+    closed = [each for each in sheet.column_dimensions.values() if each.hidden or not each.width]
+    return Grid(
+        [row for row in rows if not row.is_blank],
+        f"sheet {sheet.title!r} of a workbook",
+        is_hidden=sheet.sheet_state != "visible",
+        hidden_columns=[places[n] for n in columns if any(d.min <= n <= d.max for d in closed)],
+    )
 
 
 def _cell(cell: Any) -> Cell:
@@ -140,6 +153,10 @@ def _cell(cell: Any) -> Cell:
     if isinstance(value, datetime) and value.year <= max(zero.year, 1900):
         value -= zero
     match value:
+        case int() if value >= 0 and DIGITS.fullmatch(
+            shape := re.sub(r'["\\]', "", cell.number_format)
+        ):
+            return _padded(value, shape)
         case float():
             return value
         case time():
@@ -151,6 +168,15 @@ def _cell(cell: Any) -> Cell:
         case date():
             return f"{value:%Y-%m-%d}"
     return as_shown(str(value)).strip()
+
+
+def _padded(number: int, shape: str) -> str:
+    """As the sheet shows it. The first place takes all the digits that are left over."""
+    signs = re.split("[0#]", shape)
+    digits = str(number).zfill(len(re.sub("[^0#]", "", shape).lstrip("#")))
+    places = [digits[: 2 - len(signs) or None], *digits[2 - len(signs) or len(digits) :]]
+    places[:0] = [""] * (len(signs) - 1 - len(places))
+    return "".join(sign + place for sign, place in zip(signs, [*places, ""], strict=True)).strip()
 
 
 def as_clock(span: timedelta) -> str:

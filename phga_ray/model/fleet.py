@@ -33,7 +33,6 @@ class Usage(NamedTuple):
 class Limit(NamedTuple):
     name: str  # Of the setting, the column, and the field of `VehicleType` and `Instance`.
     measure: str  # The field of `Usage`.
-    words: tuple[str, ...]  # Any of which follows "max" in a heading.
     broken: str
     unreachable: str
     assumed: str
@@ -47,7 +46,6 @@ LIMITS = (
     Limit(
         "max_stops",
         "stops",
-        ("stops", "tasks", "orders", "visits", "jobs", "drops"),
         broken="it has {} stops",
         unreachable="a route for it has at least {} stop",
         assumed="A route has at most {} stops.",
@@ -55,7 +53,6 @@ LIMITS = (
     Limit(
         "max_driving",
         "driving",
-        ("driving", "drivingtime", "drivinghours", "drivetime", "traveltime"),
         broken="it drives for {}",
         unreachable="a route for it drives for at least {}",
         assumed="A vehicle drives for at most {}.",
@@ -63,7 +60,6 @@ LIMITS = (
     Limit(
         "max_shift",
         "duration",
-        ("shift", "duration", "hours", "time"),
         broken="the shift takes at least {}",
         unreachable="a shift for it takes at least {}",
         assumed="A shift takes at most {}.",
@@ -71,7 +67,6 @@ LIMITS = (
     Limit(
         "max_distance",
         "distance",
-        ("distance", "km", "range", "length"),
         broken="its distance is {}",
         unreachable="a route for it has a distance of at least {}",
         assumed="A route has a distance of at most {}.",

@@ -102,10 +102,9 @@ class Instance:
         name: str = "instance",
         travel: Travel | None = None,
         metadata: InputMetadata | None = None,
-        legend: InputMetadata | None = None,
     ) -> None:
         self.name, self.open_routes = name, bool(open_routes)
-        self.travel, self.metadata = travel or Travel(), legend or metadata or InputMetadata()
+        self.travel, self.metadata = travel or Travel(), metadata or InputMetadata()
         if lat is not None or lon is not None:
             coordinates = as_degrees(lat, lon, coordinates)
             self.travel, self.metadata = ON_THE_GLOBE, replace(self.metadata, distance_unit="km")
@@ -156,11 +155,6 @@ class Instance:
     def __repr__(self) -> str:
         fleet = f"{len(self.roster)} vehicles" if self.fleet else f"capacity {self.capacity:g}"
         return f"Instance({self.name!r}, {self.customers} customers, {fleet})"
-
-    @property
-    def legend(self) -> InputMetadata:
-        """The older name of `metadata`."""
-        return self.metadata
 
     @property
     def customers(self) -> int:
@@ -382,7 +376,7 @@ def _is_given(entry: Any) -> bool:
     return entry is not None and not (isinstance(entry, tuple) and not entry)
 
 
-UNSTORED = ("legend", "pickup", "lat", "lon")
+UNSTORED = ("pickup", "lat", "lon")
 ARGUMENTS = [key for key in signature(Instance).parameters if key not in UNSTORED]
 
 

@@ -81,6 +81,11 @@ class Routing(NamedTuple):
     of_vehicles: Mapping[str, str] = {}  # By the label of their row.
     timeout: float = 0.0
     replaceable: tuple[str, ...] = ()  # The instance's matrices that are not the user's own.
+    of_profiles: Mapping[
+        str, tuple[str, ...]
+    ] = {}  # The same for the profiles that have their own,
+    estimates: tuple[str, ...] = ()  # and in words, for as long as there is no router.
+    off_road: Mapping[str, str] = {}  # Why no road leads to a stop, by its id.
     nowhere: tuple[int, ...] = ()  # Nodes that stand for no place, and are no way from any.
 
 
@@ -89,10 +94,14 @@ class InputMetadata:
     notation: Notation = Notation()
     distance_unit: str = ""
     file_order: tuple[str, ...] = ()  # The ids, if the depot may not have come first.
-    extra_headings: tuple[str, ...] = ()  # Of the columns that were not used,
+    extra_headings: tuple[str, ...] = ()  # Of the columns that are information,
     extra_cells: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # by id.
+    vehicle_notes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # By their rows.
+    has_real_times: bool = False  # Hours and minutes, for which a working day is to be assumed.
+    always_open: tuple[int, ...] = ()  # The depots for which no opening is stated.
     lacks_capacity: bool = False  # The file has loads, and says nothing about the vehicles.
     leaves_rounding_open: bool = False  # Files of its kind are used with several roundings.
+    solomon_class: str | None = None  # Such as C1, for which the paper has its own constants.
     objective: str | None = None  # That the input asks for.
     initial: Mapping[str, Sequence[str]] = field(default_factory=dict)  # Its plan, by vehicle.
     request: Any = None  # What a reply in the format of the input needs.

@@ -1,11 +1,10 @@
 """What a run gives back."""
 
-from dataclasses import InitVar, dataclass, field
+from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import version
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
-from phga_ray.errors import InputError
 from phga_ray.model.plans import Change, TimedPlan
 from phga_ray.model.schedule import Costs
 from phga_ray.model.solution import Routes
@@ -13,29 +12,12 @@ from phga_ray.model.solution import Routes
 TraceRow = dict[str, float | None]  # One generation, by the headings in docs/experiments.md.
 
 
-class _Step(NamedTuple):
+class Improvement(NamedTuple):
     seconds: float
     generation: int
     vehicles: int
     distance: float
-
-
-class Improvement(_Step):
-    """`cost` is what the search minimises. It is no item, since programs unpack these four."""
-
-    cost: float
-
-    def __new__(
-        cls,
-        seconds: float,
-        generation: int,
-        vehicles: int,
-        distance: float,
-        cost: float | None = None,
-    ) -> Self:
-        step = super().__new__(cls, seconds, generation, vehicles, distance)
-        step.cost = distance if cost is None else cost
-        return step
+    cost: float  # That the search minimises.
 
     def later(self, seconds: float, generations: int) -> "Improvement":
         moment = self.seconds + seconds, self.generation + generations
@@ -62,7 +44,7 @@ def facts_of(
         "unassigned": sorted(reasons),
         "ids": instance.ids,
         "reasons": reasons,
-        "timed": plan,
+        "plan": plan,
     }
 
 
@@ -77,13 +59,13 @@ class Result:
 
     vehicles: int
     distance: float
-    cost: float = 0.0
-    costs: Costs = field(default_factory=Costs, repr=False)  # Its parts.
+    cost: float
+    costs: Costs = field(repr=False)  # Its parts.
     routes: Routes = field(repr=False)
-    route_vehicles: list[str] = field(default_factory=list, repr=False)
+    route_vehicles: list[str] = field(repr=False)
     feasible: bool  # Every customer is served, or is optional. The routes are valid either way.
     unassigned: list[int]
-    ids: tuple[str, ...] = field(default=(), repr=False)  # For each number.
+    ids: tuple[str, ...] = field(repr=False)  # For each number.
     reasons: dict[int, str] = field(repr=False)  # For each of the unassigned.
     fleet_lower_bound: int
     generations: int = field(repr=False)
@@ -95,18 +77,9 @@ class Result:
     trace: list[TraceRow] = field(default_factory=list, repr=False)  # With `trace=True`.
     version: str = field(default_factory=package_version, repr=False)
     changes: list[Change] = field(default_factory=list, repr=False)  # Since the `initial` plan.
-    # It is no field, since programs turn a result into plain data with `asdict`.
-    timed: InitVar[TimedPlan | None] = None
-
-    def __post_init__(self, timed: TimedPlan | None) -> None:
-        object.__setattr__(self, "timed", timed)
-
-    @property
-    def plan(self) -> TimedPlan:
-        """With its instance and its times."""
-        if not isinstance(plan := vars(self).get("timed"), TimedPlan):
-            raise InputError("this result was not made by solve(), so it has no times")
-        return plan
+    notes: list[str] = field(repr=False)  # How the input was understood.
+    warnings: list[str] = field(repr=False)
+    plan: TimedPlan = field(repr=False, compare=False)  # With its instance and its times.
 
 
 class Interrupted(KeyboardInterrupt):

@@ -28,6 +28,9 @@ MOST_NAMED = 3
 def impossibility(fleet: Fleet, node: int, best_cases: Callable[[Vehicle], Lone]) -> str:
     """Why no vehicle can serve it on any route. Empty if that is not proven."""
     instance = fleet.instance
+    off_road = instance.metadata.routing.off_road
+    if instance.ids[node] in off_road and not instance.profiles:
+        return off_road[instance.ids[node]]
     if not (allowed := [driving for driving in fleet.values() if driving.is_allowed[node]]):
         return _unmet_need(instance, node)
     if instance.backhauls and instance.is_backhaul[instance.depots :].all():

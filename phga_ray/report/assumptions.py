@@ -6,6 +6,15 @@ from phga_ray.model.fleet import LIMITS, checked_limit
 from phga_ray.model.instance import Instance
 from phga_ray.model.metadata import plain
 from phga_ray.model.travel import MINUTES_PER_HOUR
+from phga_ray.model.vehicles import Vehicle
+
+
+def has_estimated_times(instance: Instance, vehicle: Vehicle) -> bool:
+    """From straight lines, rather than from a matrix or a router."""
+    routing, own = instance.metadata.routing, instance.seen_by(vehicle)
+    lacking = routing.of_profiles.get(vehicle.profile or "", routing.replaceable)
+    is_straight = own.durations is None and (own.distances is None or "distances" in lacking)
+    return is_straight or ("durations" in lacking and not routing.common)
 
 
 def assumptions(instance: Instance) -> list[str]:
@@ -23,6 +32,7 @@ def assumptions(instance: Instance) -> list[str]:
     elif instance.durations is None and (metadata.notation.pattern or travel.speed != 1):
         unit = "a minute" if metadata.notation.pattern else "in a unit of time"
         sentences.append(f"Vehicles cover speed={travel.speed:g} units of distance {unit}.")
+    sentences += metadata.routing.estimates * (not metadata.routing.common)
     if metadata.routing.common and metadata.routing.replaceable:
         sentences.append("Ways are OSRM's, without traffic. Map data © OpenStreetMap contributors.")
     direction, scale = travel.rounding

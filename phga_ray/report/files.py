@@ -13,6 +13,7 @@ from phga_ray import system
 from phga_ray.errors import InputError
 from phga_ray.formats.plans import format_for_sintef, format_plan
 from phga_ray.formats.vroom.reply import as_reply
+from phga_ray.model.instance import Instance
 from phga_ray.model.result import TraceRow
 from phga_ray.report import drivers, result_json
 from phga_ray.report.geojson import as_geojson
@@ -22,6 +23,7 @@ from phga_ray.report.text import inert
 from phga_ray.report.timetable import as_csv
 from phga_ray.report.workbook import as_workbook
 from phga_ray.storage.folder import StorageFolder
+from phga_ray.storage.ledger import FOREIGN
 from phga_ray.storage.writing import write_atomically
 
 SUMMARY = "summary.csv"
@@ -31,10 +33,7 @@ SUMMARY_COLUMNS = (
     *("generations", "offspring", "search_seconds", "startup_seconds", "job", "swept"),
     "cost",  # Older summaries lack it.
 )
-SUFFIXES = (
-    *(".sol", ".json", ".vroom.json", ".schedule.csv", ".schedule.xlsx", ".html", ".geojson"),
-    *(".trace.csv", ".sintef.txt"),
-)
+ELSEWHERE = "choose another output_dir="
 
 
 class OutputFolder(StorageFolder):
@@ -49,12 +48,25 @@ class OutputFolder(StorageFolder):
         except OSError as error:
             raise unwritable(error, path) from None
 
-    def protect(self, inputs: Iterable[Path], names: Iterable[str]) -> None:
-        """Refuse to write the results of these instances over a file that is being read."""
-        outputs = {f"{name}{suffix}".casefold() for name in names for suffix in SUFFIXES}
-        for path in inputs:
-            if path.resolve().parent == self.path.resolve() and path.name.casefold() in outputs:
-                raise InputError(f"the results would replace {path}; choose another output_dir=")
+    def protect(self, inputs: Iterable[Path], results: Iterable[tuple[str, Instance]]) -> None:
+        """Refuse a run that would replace what it reads, or what is not ours. Each has its job."""
+        read = {path.resolve() for path in inputs}
+        for job, instance in results:
+            ledger = self.ledger(job, instance.name)
+            for path in filter(Path.exists, self._files(job, instance)):
+                if any(path.samefile(each) for each in read if each.exists()):
+                    raise InputError(f"the results would replace {path}; {ELSEWHERE}")
+                if not ledger.may_replace(path):
+                    raise InputError(f"{path}: {FOREIGN}; move it, or {ELSEWHERE}")
+
+    def _files(self, job: str, instance: Instance) -> list[Path]:
+        """That each plan for it has, or replaces."""
+        suffixes = [".sol", ".json", ".schedule.csv", ".schedule.xlsx", ".html"]
+        suffixes += [".vroom.json"] * bool(instance.metadata.request)
+        suffixes += [".geojson"] * instance.travel.is_geographic
+        pages = (self.path / job / f"{instance.name}.drivers").glob("*")
+        own = [self.path / job / f"{instance.name}{suffix}" for suffix in suffixes]
+        return [*own, *(path for path in pages if path.suffix in drivers.SUFFIXES)]
 
     def save_plan(self, record: Record, has_times: bool = False) -> None:
         """The times are too slow to work out while the search runs."""
@@ -63,45 +75,37 @@ class OutputFolder(StorageFolder):
         details = result_json.details(record) | (
             result_json.times_and_places(record) if has_times else {}
         )
-        write_atomically(folder / f"{name}.sol", format_plan(record.instance, result))
-        write_atomically(folder / f"{name}.json", result_json.as_text(details))
+        write = self.ledger(record.job, name).write
+        write(folder / f"{name}.sol", format_plan(record.instance, result))
+        write(folder / f"{name}.json", result_json.as_text(details))
         if record.instance.metadata.request:
             reply = as_reply(record.instance, result, record.schedules)
-            write_atomically(folder / f"{name}.vroom.json", result_json.as_text(reply))
+            write(folder / f"{name}.vroom.json", result_json.as_text(reply))
 
     def save(self, record: Record) -> None:
         """The plan comes first, lest it be lost for the sake of a view of it."""
         self.save_plan(record, has_times=True)
         folder, name = self.path / record.job, record.instance.name
-        faults = []
+        ledger, faults = self.ledger(record.job, name), list[OSError]()
         try:
             with self.lock:
                 for each in {self.path, folder}:
                     self._add_to_summary(each, record)
         except PermissionError as error:
             faults.append(error)
-        pages = self._save_for_drivers(folder / f"{name}.drivers", record)
-        for suffix, content in _views(record, pages):
+        # An earlier plan's pages go, lest one be handed out.
+        for path in filter(ledger.may_replace, list((folder / f"{name}.drivers").glob("*"))):
+            path.unlink()
+        for file, content in _views(record):
             try:
-                write_atomically(folder / f"{name}{suffix}", content)
-            except (
-                PermissionError
-            ) as error:  # A file that is open in Excel must not cost the others.
+                (folder / file).parent.mkdir(exist_ok=True)
+                ledger.write(folder / file, content)
+            except (PermissionError, FileExistsError) as error:  # It must not cost the others.
                 faults.append(error)
+        rare = (folder / f"{name}{suffix}" for suffix in (".trace.csv", ".sintef.txt", ".geojson"))
+        ledger.keep_only([*self._files(record.job, record.instance), *rare])
         if faults:
             raise faults[0]
-
-    def _save_for_drivers(self, folder: Path, record: Record) -> dict[str, str]:
-        """Returns each vehicle's page. Those of an earlier plan go, lest one be handed out."""
-        if not drivers.has_drivers(record.instance):
-            return {}
-        folder.mkdir(exist_ok=True)
-        for path in (path for path in folder.iterdir() if path.suffix in drivers.SUFFIXES):
-            path.unlink()
-        for name, content in drivers.drivers_files(record):
-            write_atomically(folder / name, content)
-        stems = drivers.file_stems(record).items()
-        return {vehicle: f"./{folder.name}/{stem}.html" for vehicle, stem in stems}
 
     def _add_to_summary(self, folder: Path, record: Record) -> None:
         """Earlier rows stay, unless their plan has just been replaced."""
@@ -118,17 +122,26 @@ class OutputFolder(StorageFolder):
         write_atomically(folder / SUMMARY, text.getvalue())
 
 
-def _views(record: Record, pages: dict[str, str]) -> Iterator[tuple[str, str | bytes]]:
-    """By their files' suffixes."""
+def _views(record: Record) -> Iterator[tuple[str, str | bytes]]:
+    """By their paths within the job's folder."""
+    name, pages = record.instance.name, {}
+    if drivers.has_drivers(record.instance):
+        yield from (
+            (f"{name}.drivers/{file}", each) for file, each in drivers.drivers_files(record)
+        )
+        pages = {
+            v: f"./{name}.drivers/{stem}.html" for v, stem in drivers.file_stems(record).items()
+        }
     if record.benchmark and record.is_for_sintef:
-        yield ".sintef.txt", format_for_sintef(record.benchmark.name, record.result, date.today())
+        plan = format_for_sintef(record.benchmark.name, record.result, date.today())
+        yield f"{name}.sintef.txt", plan
     if record.result.trace:
-        yield ".trace.csv", _trace_text(record.result.trace)
-    yield ".schedule.csv", as_csv(record)
-    yield ".schedule.xlsx", as_workbook(record)
-    yield ".html", as_page(record, pages)
+        yield f"{name}.trace.csv", _trace_text(record.result.trace)
+    yield f"{name}.schedule.csv", as_csv(record)
+    yield f"{name}.schedule.xlsx", as_workbook(record)
+    yield f"{name}.html", as_page(record, pages)
     if record.instance.travel.is_geographic:
-        yield ".geojson", as_geojson(record)
+        yield f"{name}.geojson", as_geojson(record)
 
 
 def _summary_rows(folder: Path) -> list[dict[str, str]]:
@@ -136,7 +149,7 @@ def _summary_rows(folder: Path) -> list[dict[str, str]]:
         return []
     reader = csv.DictReader(path.read_text("utf-8-sig", errors="replace").splitlines())
     if tuple(reader.fieldnames or SUMMARY_COLUMNS) not in (SUMMARY_COLUMNS, SUMMARY_COLUMNS[:-1]):
-        raise InputError(f"{path} has other columns than ours; choose another output_dir=")
+        raise InputError(f"{path} has other columns than ours; {ELSEWHERE}")
     return list(reader)
 
 

@@ -12,7 +12,7 @@ from phga_ray.report.timetable import Time
 
 
 def as_geojson(record: Record) -> str:
-    notes = [*cost_by_part(record), *assumptions(record.instance)]
+    notes = [*cost_by_part(record), *assumptions(record.instance), *record.result.warnings]
     features = list(_features(record))
     return json.dumps({"type": "FeatureCollection", "notes": notes, "features": features}) + "\n"
 
@@ -21,7 +21,7 @@ def _features(record: Record) -> Iterator[dict[str, Any]]:
     instance = record.instance
     assert instance.coordinates is not None
     places, headings = instance.coordinates.tolist(), timetable.headings(record)
-    write = instance.metadata.notation.write
+    write, nowhere = instance.metadata.notation.write, instance.metadata.routing.nowhere
     for name, rows in timetable.rows(record).items():
         schedule, vehicle = record.schedules[name], timetable.vehicle_cell(instance, name)
         totals = {"distance": round(schedule.usage.distance, 3)}
@@ -32,7 +32,8 @@ def _features(record: Record) -> Iterator[dict[str, Any]]:
             parts = schedule.costs._asdict().items()
             totals |= {f"{part}_cost": round(cost, 2) for part, cost in parts if part != "prizes"}
             totals["cost"] = round(schedule.costs.total, 2)
-        line = [places[visit.node] for visit in schedule.visits]
+        line = [places[visit.node] for visit in schedule.visits if visit.node not in nowhere]
+        line *= 1 + (len(line) == 1)  # A line needs two points.
         line = record.lines[name].tolist() if name in record.lines else line
         yield _feature("LineString", line, kind="route", vehicle=vehicle, **totals)
         for visit, row in zip(schedule.visits, (row for row in rows if row[1] != ""), strict=True):
@@ -40,7 +41,7 @@ def _features(record: Record) -> Iterator[dict[str, Any]]:
             if visit.node in instance.stops:
                 facts = dict(zip(headings, values, strict=True))
                 yield _feature("Point", places[visit.node], **{"kind": "stop"} | facts)
-    for depot in range(instance.depots):
+    for depot in (depot for depot in range(instance.depots) if depot not in nowhere):
         yield _feature("Point", places[depot], kind="depot", id=instance.ids[depot])
     for node, reason in record.result.reasons.items():
         yield _feature("Point", places[node], kind="left out", id=instance.ids[node], reason=reason)

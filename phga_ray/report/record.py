@@ -39,8 +39,9 @@ class Record:
         try:
             return replace(self, lines=street_lines(self.instance, self.schedules))
         except InputError as error:
-            warn(f"the routes are drawn straight: {error}")
-            return self
+            warn(warning := f"The routes are drawn straight: {error}")
+            warnings = [*self.result.warnings, warning]
+            return replace(self, result=replace(self.result, warnings=warnings))
 
     def faults_at(self, name: str, node: int | None) -> list[str]:
         """Of a vehicle's route: at a stop, or else those of the whole."""
@@ -106,6 +107,8 @@ def checked_record(judgement: Judgement, settings: Settings) -> Record:
         startup_seconds=0.0,
         search_seconds=0.0,
         history=[],
+        notes=[*plan.instance.metadata.notes, *judgement.notes],
+        warnings=list(plan.instance.metadata.warnings),
         settings=settings.as_dict(),
     )
     return Record(plan.instance, None, result, faults=judgement.faults)

@@ -34,12 +34,14 @@ def details(record: Record) -> dict[str, Any]:
         "changes": [change._asdict() for change in result.changes],
         "violations": [fault._asdict() for fault in record.faults],
         "assumptions": assumptions(instance),
+        "warnings": result.warnings,
+        "notes": result.notes,
         "seed": result.settings["seed"],
         "generations": result.generations,
         "offspring": result.offspring,
         "timings": {"startup": result.startup_seconds, "search": result.search_seconds},
         "settings": {k: "inf" if v == math.inf else v for k, v in result.settings.items()},
-        "history": [step._asdict() | {"cost": step.cost} for step in result.history],
+        "history": [step._asdict() for step in result.history],
     }
 
 

@@ -6,6 +6,8 @@ import unicodedata
 FORMULA_SIGNS = ("=", "+", "-", "@")
 # Those that turn the direction of all that follows, those that end a line, and two non-characters.
 MISLEADING = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\u2028\u2029\ufffe\uffff"
+# A spreadsheet that expects another separator than ours begins a cell there.
+INNER_FORMULA = re.compile(r'[;,](?: *"*(?==)|"*(?=@|[+-](?![\d ().-]*(?:[;,]|$))))')
 PLAIN_NUMBER = re.compile(r"[+-]?\d+([.,]\d+)?")
 
 
@@ -30,4 +32,4 @@ def one_line(text: str) -> str:
 def inert(text: str) -> str:
     """For CSV: text that a spreadsheet will not run as a formula."""
     is_formula = text.lstrip().startswith(FORMULA_SIGNS) and not PLAIN_NUMBER.fullmatch(text)
-    return "'" * is_formula + one_line(text)
+    return "'" * is_formula + INNER_FORMULA.sub(r"\g<0>'", one_line(text))

@@ -14,6 +14,7 @@ from phga_ray.model.metadata import InputMetadata, Notation, plain
 from phga_ray.model.schedule import Schedule
 from phga_ray.model.timing import Rest
 from phga_ray.model.windows import window_at
+from phga_ray.report.contacts import vehicle_notes
 from phga_ray.report.record import Record
 from phga_ray.report.text import inert
 
@@ -72,13 +73,16 @@ def has_types(instance: Instance) -> bool:
 
 
 def headings(record: Record) -> list[str]:
-    """Ours, then those of the user's unused columns, which give way if they are the same."""
+    """Ours, then those of the user's information, which give way if they are the same."""
     instance = record.instance
     loads = *load_headings(instance, "demand"), *load_headings(instance, "load")
     names = ["vehicle", "order", "id", *TIMES, *loads, "distance", "total_distance"]
     names += *["type"] * has_types(instance), *["setup"] * has_setups(instance), *needs(instance)
     names += [VIOLATION] * bool(record.faults)
-    for heading in instance.metadata.extra_headings:
+    for heading in (
+        *instance.metadata.extra_headings,
+        *vehicle_notes(instance, next(iter(instance.roster))),
+    ):
         while heading.lower() in (name.lower() for name in names):
             heading += " (input)"
         names.append(heading)
@@ -166,7 +170,8 @@ def _rows(record: Record, name: str, schedule: Schedule, columns: Columns) -> It
         row += (column[node] for column in columns.needs.values())
         if record.faults:  # Those of the whole route stand at its start.
             row.append("; ".join(record.faults_at(name, node if order else None)))
-        yield [*row, *extras(instance, node)]
+        row += extras(instance, node) or [""] * len(instance.metadata.extra_headings)
+        yield [*row, *(text * (not order) for text in vehicle_notes(instance, name).values())]
     yield from map(rest_row, schedule.last_rests)
 
 

@@ -12,7 +12,7 @@ from phga_ray.model.travel import MINUTES_PER_HOUR
 from phga_ray.report import timetable
 from phga_ray.report.assumptions import assumptions
 from phga_ray.report.book import Book
-from phga_ray.report.contacts import name_column, role_of
+from phga_ray.report.contacts import name_column, role_of, vehicle_notes
 from phga_ray.report.costs import cost_by_part
 from phga_ray.report.record import Record
 from phga_ray.report.timetable import Time, Value
@@ -35,13 +35,17 @@ def as_workbook(record: Record) -> bytes:
     if reasons := result.reasons.items():
         left = [(instance.ids[n], reason, *timetable.extras(instance, n)) for n, reason in reasons]
         headings = ("id", "reason", *instance.metadata.extra_headings)
-        book.add("Left out", *_for_dispatchers(instance, headings, left))
+        book.add("Left out", *_for_dispatchers(instance, headings, left, 2))
     if result.changes:
         changes = [(c.id, c.before or "", c.after or "", c.reason) for c in result.changes]
         book.add("Changes", ("stop", "before", "after", "reason"), changes)
     own = timetable.headings(record)
+    others = (
+        *instance.metadata.extra_headings,
+        *vehicle_notes(instance, next(iter(instance.roster))),
+    )
     for name, rows in timetable.rows(record).items():
-        book.add(record.title(name), *_for_dispatchers(instance, own, rows))
+        book.add(record.title(name), *_for_dispatchers(instance, own, rows, len(own) - len(others)))
     return book.close()
 
 
@@ -57,7 +61,8 @@ def _add_summary(book: Book, record: Record) -> None:
     if figures:
         stops, *sums = map(math.fsum, zip(*figures, strict=True))
         rows.append(["Total", stops, "", "", *_rounded(sums)])
-    book.add("Summary", headings, rows, [*cost_by_part(record), *assumptions(instance)])
+    notes = [*cost_by_part(record), *assumptions(instance), *record.result.warnings]
+    book.add("Summary", headings, rows, notes)
 
 
 def _figures(instance: Instance, route: Schedule) -> list[float]:
@@ -76,11 +81,11 @@ def _rounded(figures: Sequence[float]) -> list[Value]:
 
 
 def _for_dispatchers(
-    instance: Instance, headings: Sequence[str], rows: Sequence[Sequence[Value]]
+    instance: Instance, headings: Sequence[str], rows: Sequence[Sequence[Value]], first: int
 ) -> tuple[list[str], list[list[Value]]]:
-    """With the customer's name and address first, and the input's numbers as numbers."""
+    """The input's columns begin at `first`. Name and address move to the front."""
     extras, named = instance.metadata.extra_headings, name_column(instance)
-    first, roles = len(headings) - len(extras), [role_of(heading) for heading in extras]
+    roles = [role_of(heading) for heading in extras]
     leading = [] if named is None else [named, *(n for n, r in enumerate(roles) if r == "address")]
     order = list(dict.fromkeys([*(first + column for column in leading), *range(len(headings))]))
     plain = {first + column for column, role in enumerate(roles) if not role}

@@ -1,4 +1,4 @@
-"""Routers' tables on disk. One that cannot be read or written is simply asked for again."""
+"""Map files' tables on disk. One that cannot be read or written is simply asked for again."""
 
 import hashlib
 import time

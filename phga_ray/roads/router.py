@@ -9,44 +9,45 @@ from typing import Any
 import numpy as np
 
 from phga_ray.activity import doing
-from phga_ray.errors import InputError
+from phga_ray.errors import MASK, InputError, login_in
 from phga_ray.model.travel import Floats
 from phga_ray.roads import cache
 from phga_ray.roads.extract import Extract
-from phga_ray.roads.server import NoRouteError, Server, Table, TooBigError, without_password
+from phga_ray.roads.server import NoRouteError, Server, Table, TooBigError, without_login
 
 # The places on each side of a request, until the server takes it. Its usual limit is 100.
 SIZES = (250, 100, 50, 25, 10, 5, 2)
 
-# A path through so many places tells whether a server still has the same map and profile.
-PROBED_PLACES, PROBE_TIMEOUT = 6, 10.0
-
-URL = re.compile(r"https?://[^\s/?#]+[^\s?#]*", re.IGNORECASE)
+URL = re.compile(r"https?://(\[[\w:]+]|[^\s/?#[]+)[^\s?#]*", re.IGNORECASE)
 HOST_AND_PORT = re.compile(r"[\w.-]+:\d+(/[^\s?#]*)?")
 
 
 class Router:
     def __init__(self, setting: str, timeout: float) -> None:
-        self._url, self._timeout = (
-            "http://" * bool(HOST_AND_PORT.fullmatch(setting)) + setting,
-            timeout,
+        has_host = HOST_AND_PORT.fullmatch(without_login(setting))
+        self._url, self._timeout = "http://" * bool(has_host) + setting, timeout
+        self._extract = (
+            None if "://" in self._url or login_in(setting) else Extract(setting, timeout)
         )
-        self._extract = None if "://" in self._url else Extract(setting, timeout)
-        try:
-            self.name = self._extract.name if self._extract else without_password(self._url)
-        except ValueError:
-            self.name = ""
-        if not self.name or not (self._extract or URL.fullmatch(self._url)):
-            raise InputError(f"a router's address is such as http://localhost:5000, not {setting}")
+        self.name = self._extract.name if self._extract else without_login(self._url)
+        if not (self._extract or URL.fullmatch(self.name)):
+            shown = self.name.partition("?")[0]  # A key may follow.
+            raise InputError(f"a router's address is such as http://localhost:5000, not {shown}")
+        if login_in(self._url) == MASK:
+            raise InputError(f"the password for {self.name} is not stored; give router= again")
 
     def table(self, places: Floats) -> Table:
-        """Between longitudes and latitudes, of which each is asked for once."""
+        """Between longitudes and latitudes, of which each is asked for once.
+
+        Only a map file's is kept. A server does not tell when roadworks have changed its data.
+        """
         distinct, numbers = np.unique(places.round(6), axis=0, return_inverse=True)
-        path = cache.path_of(self._identity(distinct), distinct)
-        if (table := cache.read(path, len(distinct))) is None:
-            with self._serving(self._timeout) as server:
+        path = cache.path_of(self._extract.identity, distinct) if self._extract else None
+        if not path or (table := cache.read(path, len(distinct))) is None:
+            with self._serving() as server:
                 table = _whole_table(server, distinct)
-            cache.write(path, table)
+            if path:
+                cache.write(path, table)
         cells = np.ix_(numbers, numbers)
         # They have one decimal, which single precision keeps only nearly.
         seconds, metres = (each[cells].astype(np.float64).round(1) for each in table[:2])
@@ -54,21 +55,13 @@ class Router:
 
     def lines(self, routes: Sequence[Floats]) -> list[Floats]:
         """Along the streets, through each route's places."""
-        with self._serving(self._timeout) as server:
+        with self._serving() as server:
             return [np.vstack(list(_line(server, places))) for places in routes]
 
-    def _serving(self, timeout: float) -> AbstractContextManager[Server]:
-        return self._extract.serving() if self._extract else closing(Server(self._url, timeout))
-
-    def _identity(self, places: Floats) -> str:
-        if self._extract:
-            return self._extract.identity
-        probed = places[np.linspace(0, len(places) - 1, PROBED_PLACES).astype(int)]
-        with self._serving(min(self._timeout, PROBE_TIMEOUT)) as server:
-            with suppress(NoRouteError, TooBigError):
-                _, seconds, metres = server.path(probed)
-                return f"{self.name} {seconds} {metres}"
-            return self.name
+    def _serving(self) -> AbstractContextManager[Server]:
+        return (
+            self._extract.serving() if self._extract else closing(Server(self._url, self._timeout))
+        )
 
 
 def _whole_table(server: Server, places: Floats) -> Table:

@@ -7,18 +7,20 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from http import HTTPStatus
 from typing import Any, NamedTuple
-from urllib.parse import urlsplit
+from urllib.parse import unquote_to_bytes
 
 import numpy as np
 import requests
 import urllib3
+from requests.auth import HTTPBasicAuth
 from urllib3.exceptions import ProtocolError
 
-from phga_ray.errors import InputError, first_cause
+from phga_ray.errors import InputError, first_cause, login_in
 from phga_ray.model.travel import Floats
 
 PAUSES = (0.5, 2.0)  # In seconds, before each further try.
 CONNECTION_TIMEOUT = 5.0
+ROUNDING = 25  # Metres or seconds.
 LARGEST_REPLY = 2**28
 
 # People paste the address of a whole request.
@@ -35,6 +37,12 @@ class TooBigError(InputError):
 
 class NoRouteError(InputError):
     pass
+
+
+class OffRoadError(NoRouteError):
+    """The server looks only so far for a road, and has found none near `place`."""
+
+    place: Floats
 
 
 class _PassingError(Exception):
@@ -58,13 +66,16 @@ class Path(NamedTuple):
 class Server:
     def __init__(self, url: str, timeout: float, name: str = "") -> None:
         """One with a `name` is our own, on this machine."""
-        base, self.timeout = url.rstrip("/"), timeout
+        base, self.timeout = without_login(url).rstrip("/"), timeout
         service = SERVICE_PATH.search(base)
         self._base = base[: service.start()] if service else base
         self._profile = service["profile"] if service else "driving"
-        self.name = name or without_password(url)
+        self.name = name or without_login(url)
         self._session = requests.Session()
         self._session.trust_env = not name
+        if login := login_in(url):  # Apart from the address, which errors repeat.
+            user, _, password = map(unquote_to_bytes, login.partition(":"))
+            self._session.auth = HTTPBasicAuth(user, password)
 
     def close(self) -> None:
         self._session.close()
@@ -115,7 +126,7 @@ class Server:
         url = f"{self._base}/{service}/v1/{self._profile}/{positions}?{query}&generate_hints=false"
         for pause in (*PAUSES, 0):
             try:
-                return self._judged(*self._get(url))
+                return self._judged(*self._get(url), places)
             except _PassingError as error:
                 cause = str(error)
             time.sleep(pause)
@@ -146,7 +157,7 @@ class Server:
                 raise TooBigError(f"the router {self.name} drops long requests") from None
             raise _PassingError(f"cannot be reached: {first_cause(error)}") from None
 
-    def _judged(self, response: requests.Response, body: bytes) -> dict[str, Any]:
+    def _judged(self, response: requests.Response, body: bytes, places: Floats) -> dict[str, Any]:
         status = f"HTTP {response.status_code} {response.reason or ''}".strip()
         try:
             reply = dict(json.loads(body))
@@ -164,6 +175,11 @@ class Server:
         cause = f"the router {self.name} refused: {said or status}"
         if code == "TooBig" or response.status_code in TOO_LONG:
             raise TooBigError(cause)
+        index = re.search(r"coordinate (\d{1,4})\b", said)
+        if code == "NoSegment" and index and int(index[1]) < len(places):
+            error = OffRoadError(cause)
+            error.place = places[int(index[1])]
+            raise error
         if code in ("NoRoute", "NoSegment"):
             raise NoRouteError(cause)
         if said or not response.ok:
@@ -171,15 +187,14 @@ class Server:
         raise self.error("answered with something other than OSRM's JSON; check its address")
 
 
-def without_password(url: str) -> str:
+def without_login(url: str) -> str:
     """As messages and reports name it."""
-    parts = urlsplit(url)
-    return parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl()
+    return url.replace(f"{login}@", "", 1) if (login := login_in(url)) else url
 
 
 def _matrix(lists: Any, shape: tuple[int, int]) -> Floats:
     """OSRM's rounding can make the way between two places on one road slightly negative."""
     matrix = np.array(lists, np.float64)
-    if matrix.shape != shape or (matrix <= -1).any() or (matrix > 1e9).any():
+    if matrix.shape != shape or (matrix < -ROUNDING).any() or (matrix > 1e9).any():
         raise ValueError
-    return np.where(np.isnan(matrix), np.inf, abs(matrix))
+    return np.where(np.isnan(matrix), np.inf, matrix.clip(0))

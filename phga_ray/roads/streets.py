@@ -17,11 +17,12 @@ from phga_ray.model.vehicles import label_of
 if TYPE_CHECKING:
     from phga_ray.roads.router import Router
 
-FAR_FROM_A_ROAD = 200  # Metres.
+FAR_FROM_A_ROAD = 200  # Metres. Beyond `reach`, the road does not count as leading there.
 MOST_NAMED = 10
+CHECK = "check its position, and that the map covers it"
 
 
-def on_streets(instance: Instance, router: str | None, timeout: float) -> Instance:
+def on_streets(instance: Instance, router: str | None, timeout: float, reach: float) -> Instance:
     """Matrices that the user has given stay, and the router then only draws the routes."""
     routing = instance.metadata.routing
     pending = {each for each in routing.of_vehicles.values() if each not in instance.profiles}
@@ -31,9 +32,9 @@ def on_streets(instance: Instance, router: str | None, timeout: float) -> Instan
         raise InputError(f"a router needs latitudes and longitudes, which {instance.name} lacks")
     require_size(instance.size - 1, has_matrix=True)
     if router:
-        instance = _with_common_ways(instance, router, timeout)
+        instance = _with_common_ways(instance, router, timeout, reach)
     for setting in sorted(pending):
-        instance = _with_own_ways(instance, setting, timeout)
+        instance = _with_own_ways(instance, setting, timeout, reach)
     return instance
 
 
@@ -43,26 +44,49 @@ def _router(setting: str, timeout: float) -> "Router":
     return Router(setting, timeout)
 
 
-def _with_common_ways(instance: Instance, setting: str, timeout: float) -> Instance:
+def _with_common_ways(instance: Instance, setting: str, timeout: float, reach: float) -> Instance:
     router, before = _router(setting, timeout), instance.metadata.routing
     given = (key for key in ("distances", "durations") if getattr(instance, key) is not None)
     kinds = sorted({"distances", "durations"} - set(given) | set(before.replaceable))
     routing = before._replace(common=setting, timeout=timeout, replaceable=tuple(kinds))
-    metadata = replace(instance.metadata, routing=routing)
-    if not kinds:
+    if not kinds and not any(before.of_profiles.values()):
         note = f"The input's own matrices stand, so {router.name} only draws the routes."
-        return instance.replace(metadata=metadata.remarking([note]))
-    ways, warnings = _ways(instance, router)
-    note = f"The {' and '.join(kinds)} are from the router {router.name}."
+        return instance.replace(
+            metadata=replace(instance.metadata, routing=routing).remarking([note])
+        )
+    ways, warnings, off_road = _ways(instance, router, reach)
+    if instance.profiles:  # Their matrices can have no missing road.
+        _require_roads(off_road)
+    nodes = [instance.ids.index(each) for each in off_road]
+    for matrix in ways.distances, ways.durations:
+        matrix[nodes] = matrix[:, nodes] = np.inf
+        np.fill_diagonal(matrix, 0)
+        matrix.flags.writeable = False
+    profiles = {
+        name: each._replace(
+            **{kind: getattr(ways, kind) for kind in before.of_profiles.get(name, ())}
+        )
+        for name, each in instance.profiles.items()
+    }
+    note = f"The {' and '.join(kinds) or 'missing ways'} are from the router {router.name}."
+    metadata = replace(instance.metadata, routing=routing._replace(off_road=off_road))
     matrices: dict[str, Any] = {kind: getattr(ways, kind) for kind in kinds}
-    return instance.replace(**matrices, metadata=metadata.remarking([note], warnings))
+    return instance.replace(
+        **matrices, profiles=profiles, metadata=metadata.remarking([note], warnings)
+    )
 
 
-def _with_own_ways(instance: Instance, setting: str, timeout: float) -> Instance:
+def _require_roads(off_road: Mapping[str, str]) -> None:
+    for name, reason in off_road.items():
+        raise InputError(f"{name} cannot be reached: {reason}")
+
+
+def _with_own_ways(instance: Instance, setting: str, timeout: float, reach: float) -> Instance:
     """The vehicles that name this router get a profile of its name."""
     router, routing = _router(setting, timeout), instance.metadata.routing._replace(timeout=timeout)
     labels = [label for label, each in routing.of_vehicles.items() if each == setting]
-    ways, warnings = _ways(instance, router)
+    ways, warnings, off_road = _ways(instance, router, reach)
+    _require_roads({k: v for k, v in off_road.items() if k not in routing.off_road})
     for origin, destination in np.argwhere(np.isinf(ways.durations + ways.distances))[:1]:
         raise InputError(
             f"the router {router.name} of {labels[0]} knows no way from {instance.label(origin)} "
@@ -79,18 +103,40 @@ def _with_own_ways(instance: Instance, setting: str, timeout: float) -> Instance
     return instance.replace(fleet=fleet, profiles=profiles, metadata=metadata)
 
 
-def _ways(instance: Instance, router: "Router") -> tuple[Profile, list[str]]:
-    """In kilometres and minutes, with any warnings."""
+def _ways(
+    instance: Instance, router: "Router", reach: float
+) -> tuple[Profile, list[str], dict[str, str]]:
+    """In kilometres and minutes; any warnings; and why some stops are too far from a road."""
+    from phga_ray.roads.server import OffRoadError
+
     assert instance.coordinates is not None
-    seconds, metres, snapping = router.table(instance.coordinates)
+    try:
+        seconds, metres, snapping = router.table(instance.coordinates)
+    except OffRoadError as error:
+        node = int(abs(instance.coordinates - error.place).sum(axis=1).argmin())
+        raise InputError(
+            f"{router.name} knows no road near {instance.label(node)}; {CHECK}"
+        ) from None
     nowhere = list(instance.metadata.routing.nowhere)
     for matrix, unit in ((metres, 1000), (seconds, 60)):
         matrix /= unit
         matrix[nowhere] = matrix[:, nowhere] = 0
         np.fill_diagonal(matrix, 0)
-        matrix.flags.writeable = False
     snapping[nowhere] = 0
-    return Profile(metres, seconds), list(_far_places(instance, router, snapping))
+    off_road = {
+        instance.ids[
+            node
+        ]: f"the nearest road that {router.name} knows is {_length(snapping[node])} "
+        f"away, over max_off_road={reach:g}; {CHECK}"
+        for node in np.flatnonzero(snapping > reach)
+    }
+    _require_roads({k: off_road[k] for k in instance.ids[: instance.depots] if k in off_road})
+    warnings = _far_places(instance, router, np.where(snapping > reach, 0, snapping))
+    return Profile(metres, seconds), list(warnings), off_road
+
+
+def _length(metres: float) -> str:
+    return f"{metres:.0f} m" if metres < 2000 else f"{metres / 1000:,.0f} km"
 
 
 def _far_places(instance: Instance, router: "Router", snapping: Floats) -> Iterator[str]:
@@ -98,11 +144,9 @@ def _far_places(instance: Instance, router: "Router", snapping: Floats) -> Itera
         np.flatnonzero(snapping > FAR_FROM_A_ROAD).tolist(), key=lambda node: -snapping[node]
     )
     for node in far[:MOST_NAMED]:
-        metres = snapping[node]
-        length = f"{metres:.0f} m" if metres < 2000 else f"{metres / 1000:,.0f} km"
         yield (
-            f"The nearest road that {router.name} knows is {length} from {instance.label(node)}, "
-            "and the plan goes only so far; check its position, and that the map covers it."
+            f"The nearest road that {router.name} knows is {_length(snapping[node])} from "
+            f"{instance.label(node)}, and the plan goes only so far; {CHECK}."
         )
     if others := far[MOST_NAMED:]:
         names = ", ".join(instance.ids[node] for node in others[: 10 * MOST_NAMED])

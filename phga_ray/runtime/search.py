@@ -23,9 +23,9 @@ from phga_ray.settings.compose import compose
 from phga_ray.settings.modern import ModernSettings
 from phga_ray.settings.run import Settings
 
-# The paper knows no fleet that is too small. If it still needs too many vehicles, it leaves the
-# rest of its time to `modern`: after this share of it, or after the smaller if it cannot succeed.
-PAPERS_SHARE, HOPELESS_SHARE = 0.75, 0.1
+# If `modern` still needs too many vehicles, it turns to serving the most stops with those that there
+# are: after this share of its time, or after the smaller if it cannot succeed.
+HOPEFUL_SHARE, HOPELESS_SHARE = 0.75, 0.1
 
 # The relaxation of missing roads has the share of the time that the stops without a route have of
 # all stops, but within these limits.
@@ -38,7 +38,7 @@ class Checkpoint(NamedTuple):
     customers: int  # Those who can be served. Its plans number only them.
     startup_seconds: float
     first: Progress
-    sequel: Progress | None = None  # Of `modern`, after a search that needed too many vehicles.
+    sequel: Progress | None = None  # After a search of `modern` that needed too many vehicles.
     trace: Sequence[TraceRow] = ()
 
 
@@ -66,7 +66,8 @@ class Search:
         run, seconds = settings.run, settings.seconds(instance.customers)
         start = build_start(reduction, is_balanced=bool(run.balance))
         balance = Evenness(run.balance, run.balance_slack) if run.balance else None
-        gives_up_at = seconds * (PAPERS_SHARE if start.bound <= start.cap else HOPELESS_SHARE)
+        share = HOPEFUL_SHARE if start.bound <= start.cap else HOPELESS_SHARE
+        gives_up_at = seconds * share if run.algorithm == "modern" else math.inf
         limits = seconds, run.max_generations, workers, gives_up_at
         self._job = Job(
             settings.search,
@@ -87,7 +88,11 @@ class Search:
         if now.sequel is not None:
             return now.sequel.finished
         has_fleet = now.first.best.vehicles <= self._job.start.cap
-        return has_fleet or now.first.seconds >= self._job.seconds
+        return (
+            has_fleet
+            or self._settings.run.algorithm == "paper"
+            or now.first.seconds >= self._job.seconds
+        )
 
     @property
     def progress(self) -> Progress:
@@ -155,11 +160,10 @@ class Search:
         return time.monotonic() - self._began if now is None else now.startup_seconds
 
     def _sequel_job(self, now: Checkpoint) -> Job:
-        job = self._job
+        job, is_modern = self._job, self._settings.run.algorithm == "modern"
         return job._replace(
-            settings=job.settings
-            if isinstance(job.settings, ModernSettings)
-            else compose({}).search,
+            # A checkpoint of format 1 may have been broken off after the paper had handed over.
+            settings=job.settings if is_modern else compose({}).search,
             start=job.start._replace(fallback=self._within_fleet(now.first.best)),
             seconds=job.seconds - now.first.seconds,
             earlier=now.sequel,
@@ -174,6 +178,18 @@ class Search:
         plans = (sorted(each.routes, key=len, reverse=True) for each in (plan, start.partial))
         trips = ([Trip(vehicle, route) for route in routes[: start.cap]] for routes in plans)
         return min(map(reduction.solution, trips), key=start.ranking.key)
+
+    @property
+    def _shortfall(self) -> list[str]:
+        """The paper knows no fleet that is too small."""
+        best, cap = self.progress.best, self._job.start.cap
+        if best.vehicles <= cap or self._settings.run.algorithm != "paper":
+            return []
+        return [
+            f"The paper's algorithm has not reached a fleet of {cap}: its best plan has "
+            f"{best.vehicles} vehicles and a distance of {best.cost:.2f}. The result is the fullest "
+            "of those routes; algorithm=modern serves the most stops with a fleet that is too small."
+        ]
 
     def result(self) -> Result:
         """The best plan so far, checked."""
@@ -197,6 +213,8 @@ class Search:
         return Result(
             **facts_of(plan, distance, costs, reasons),
             changes=changes,
+            notes=[*plan.instance.metadata.notes, *self._replanning.notes],
+            warnings=[*plan.instance.metadata.warnings, *self._shortfall],
             fleet_lower_bound=max(reduction.fleet_bound + more, 0),
             generations=progress.generations,
             offspring=progress.offspring,

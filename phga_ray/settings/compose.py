@@ -5,6 +5,7 @@ import os
 import pickle
 from collections.abc import Mapping
 from dataclasses import fields
+from datetime import date
 from functools import lru_cache
 from typing import Any, TypeVar, cast
 
@@ -25,7 +26,6 @@ from phga_ray.settings.defaults import (
 from phga_ray.settings.inputs import ReadingSettings, RuleSettings
 from phga_ray.settings.mutations import Mutation, find_mutation
 from phga_ray.settings.paper import PaperSettings
-from phga_ray.settings.renamed import RENAMED, RETIRED, retirement_notice
 from phga_ray.settings.rules import one_of
 from phga_ray.settings.run import ALGORITHMS, RunSettings, SearchSettings, Settings
 
@@ -47,6 +47,15 @@ def compose(overrides: Mapping[str, Any]) -> Settings:
     return settings
 
 
+def compose_for(overrides: Mapping[str, Any], solomon_class: str | None) -> Settings:
+    """The paper has constants for each class of benchmarks, such as C1, unless a set is chosen."""
+    settings = compose(overrides)
+    is_open = settings.run.algorithm == "paper" and not dataset_file(settings.run.dataset)
+    if solomon_class and (is_open or str(settings.run.dataset).lower() == "solomon"):
+        return compose({**overrides, "dataset": solomon_class})
+    return settings
+
+
 @lru_cache(256)  # Composing takes several times as long as a small search.
 def _composed_once(given: bytes, _address: str | None) -> bytes:
     return pickle.dumps(_composed(pickle.loads(given)))
@@ -59,9 +68,7 @@ def _as_key(values: dict[str, Any]) -> bytes:
         raise InputError("a setting has a wrong value: give text, a number or a group") from None
 
 
-def _composed(given: dict[str, Any]) -> Settings:
-    values = {RENAMED.get(key, key): value for key, value in given.items() if key not in RETIRED}
-    notices = [retirement_notice(key) for key in given if key in RETIRED]
+def _composed(values: dict[str, Any]) -> Settings:
     # These are text as typed: OmegaConf would expand a `${…}` in a file's name.
     texts = {key: _text(key, values.pop(key)) for key in (*PATH_KEYS, *NAME_KEYS) if key in values}
     algorithm = values.pop("algorithm", None) or _default_algorithm(texts.get("dataset"), values)
@@ -87,7 +94,7 @@ def _composed(given: dict[str, Any]) -> Settings:
     if isinstance(search, PaperSettings):
         for population in (search.pop1, search.pop2):
             population.mix = {chain: share for chain, share in population.mix.items() if share}
-    return Settings(run, reading, rules, search, mutations, notices)
+    return Settings(run, reading, rules, search, mutations)
 
 
 def _default_algorithm(dataset: str | None, values: Mapping[str, Any]) -> str:
@@ -136,6 +143,10 @@ def _names(instances: Any) -> list[str] | None:
 
 
 def _text(key: str, value: Any) -> str | None:
+    if key in ("notes", "ignore") and isinstance(value, list | tuple | set):
+        value = f"[{','.join(str(name).replace(',', ' ') for name in value)}]"
+    if key == "date" and isinstance(value, date):
+        value = f"{value:%Y-%m-%d}"
     if key in NAME_KEYS and isinstance(value, int | float | tuple | list):  # An id, or a position.
         value = ", ".join(map(str, value)) if isinstance(value, tuple | list) else str(value)
     if value is not None and not isinstance(value, str | os.PathLike):

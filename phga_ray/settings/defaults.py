@@ -19,6 +19,7 @@ PATH_KEYS = (
 )
 NAME_KEYS = (
     *("address", "sheet", "depot", "depot_hours", "now", "unavailable"),
+    *("notes", "ignore", "date"),
     *("tiles", "tiles_attribution"),
     *(f"columns.{each.name}" for each in fields(Columns)),
 )

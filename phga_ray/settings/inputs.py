@@ -12,6 +12,9 @@ from phga_ray.settings.rules import at_least, between, one_of, positive
 
 MINUTES_PER = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0, "days": 1440.0}
 DECIMAL_MARKS = {"point": ".", "comma": ","}
+NO_COLUMN, REST = "none", "rest"
+SWEEPING = (("notes", REST), ("ignore", REST), ("hidden_rows", "plan"))
+LISTED = re.compile(r"""\s*("[^"]*"|'[^']*'(?=\s*(?:,|$))|[^,]+)""")
 SPEED = re.compile(r"(\d++\.?\d*+(?:e[+-]?\d+)?|\.\d+) *(|/h|km/?h|kph|mph)", re.ASCII)
 
 
@@ -42,6 +45,7 @@ class Columns:
     pair: str | None = None
     release: str | None = None
     setup: str | None = None
+    date: str | None = None
 
 
 @dataclass
@@ -50,6 +54,10 @@ class ReadingSettings:
     sheet: str | None = None
     fleet: str | None = None
     columns: Columns = field(default_factory=Columns)
+    notes: str | None = None
+    ignore: str | None = None
+    date: str | None = None
+    hidden_rows: str | None = None
     depot: str | None = None
     depot_hours: str | None = None
     decimal: str | None = None
@@ -60,6 +68,7 @@ class ReadingSettings:
     def validate(self) -> None:
         choices = {
             "decimal": DECIMAL_MARKS,
+            "hidden_rows": ("skip", "plan"),
             "date_order": ("dmy", "mdy"),
             "time_unit": (*MINUTES_PER, "hhmm"),
             "service_unit": MINUTES_PER,
@@ -84,6 +93,7 @@ class RuleSettings:
     max_distance: float | None = None
     max_driving: str | None = None
     open_routes: bool | None = None
+    assume_hours: bool | None = None
     speed: str | None = None
     detour: float | None = None
     rounding: str | None = None
@@ -91,6 +101,7 @@ class RuleSettings:
     durations: str | None = None
     router: str | None = None
     router_timeout: float | None = None
+    max_off_road: float | None = None
 
     @property
     def matrix_files(self) -> list[Path]:
@@ -111,14 +122,25 @@ class RuleSettings:
             between("speed", self.speed_and_unit()[0], 1e-6, 1e9)
         if self.router_timeout is not None:
             between("router_timeout", self.router_timeout, 0.01, 86_400)
+        if self.max_off_road is not None:
+            between("max_off_road", self.max_off_road, 1, 1e8)
         if self.detour is not None:
             between("detour", self.detour, 1, 10)
         if self.rounding is not None:
             one_of("rounding", self.rounding, ROUNDINGS)
 
 
+def names_in(setting: str | None) -> list[str]:
+    """Of a list as it is typed, such as [Floor,"Weight, gross"]."""
+    text = (setting or "").strip()
+    names = LISTED.findall(text[1:].removesuffix("]") if text.startswith("[") else text)
+    return [bare for name in names if (bare := name.strip("\"' "))]
+
+
 def given(settings: ReadingSettings | RuleSettings) -> list[str]:
     """The keys that are not at their defaults."""
     defaults = type(settings)()
     names = (each.name for each in fields(settings))
-    return [name for name in names if getattr(settings, name) != getattr(defaults, name)]
+    # To take the rest of the columns, or all rows, says nothing of a file that has none.
+    changed = (name for name in names if getattr(settings, name) != getattr(defaults, name))
+    return [name for name in changed if (name, getattr(settings, name)) not in SWEEPING]

@@ -2,11 +2,11 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from phga_ray.errors import InputError
+from phga_ray.errors import InputError, masked
 from phga_ray.model.features import beyond_the_paper
 from phga_ray.model.instance import Instance
 from phga_ray.settings.inputs import ReadingSettings, RuleSettings
@@ -96,7 +96,6 @@ class Settings:
     rules: RuleSettings
     search: SearchSettings
     mutations: Mapping[str, Mutation] = field(default_factory=dict)
-    notices: Sequence[str] = ()
 
     def for_instance(self, instance: Instance) -> "Settings":
         """With the objective settled. The paper refuses what it does not model."""
@@ -143,8 +142,9 @@ class Settings:
         return sorted(set(self.mutations).difference(*map(chain_of, chains)))
 
     def as_dict(self) -> dict[str, Any]:
-        """By the keys that users type."""
-        return _plain(self.run) | _plain(self.reading) | _plain(self.rules) | _plain(self.search)
+        """By the keys that users type, and fit to be stored."""
+        rules = _plain(self.rules) | {"router": self.rules.router and masked(self.rules.router)}
+        return _plain(self.run) | _plain(self.reading) | rules | _plain(self.search)
 
 
 def _plain(group: Any) -> dict[str, Any]:

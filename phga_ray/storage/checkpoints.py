@@ -46,13 +46,13 @@ def read_checkpoint(path: Path, instance: Instance, run: RunSettings) -> Checkpo
     try:
         if content["instance"] != fingerprint_of(instance):
             raise InputError(f"{path} is of another instance, or of other rules; {REMEDY}")
-        for key in (key for key in AIMS if content.get(key) != getattr(run, key)):
-            raise InputError(f"{path} was made under {key}={content.get(key) or 'null'}; {REMEDY}")
+        for key in (key for key in AIMS if content[key] != getattr(run, key)):
+            raise InputError(f"{path} was made under {key}={content[key] or 'null'}; {REMEDY}")
         customers, startup_seconds = content["customers"], content["startup_seconds"]
         numbers = range(1 - len(instance.vehicle_types), customers + 1)
         stages = [_progress(stage, numbers) for stage in content["stages"]]
         first, sequel = stages[0], stages[1] if stages[1:] else None
-        return Checkpoint(customers, startup_seconds, first, sequel, content.get("trace", ()))
+        return Checkpoint(customers, startup_seconds, first, sequel, content["trace"])
     except (LookupError, TypeError, OverflowError):
         raise InputError(f"{path} is damaged; {REMEDY}") from None
 
@@ -107,7 +107,6 @@ def _plain_progress(progress: Progress) -> dict[str, Any]:
     groups = {name: [_plain_solution(plan) for plan in group] for name, group in plans.items()}
     memory = {"plans": groups, "numbers": numbers}
     plain = progress._asdict() | {"best": _plain_solution(progress.best), "memory": memory}
-    plain["history"] = [[*step, step.cost] for step in progress.history]
     del plain["trace"]  # The checkpoint has all of its rows.
     return plain
 

@@ -24,9 +24,7 @@ class Command(NamedTuple):
 
     @property
     def folders(self) -> list[str]:
-        """Each job's own, which is its number unless the file says otherwise."""
-        numbered = enumerate(self.jobs)
-        return [job.get("folder", str(number) * self.is_sweep) for number, job in numbered]
+        return [job["folder"] for job in self.jobs]
 
     def places(self) -> set[tuple[str, str]]:
         """The job folder and the name of each result."""

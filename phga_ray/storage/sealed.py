@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from phga_ray.errors import InputError
+from phga_ray.storage.migrations import migrated
 from phga_ray.storage.writing import write_atomically
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def write_sealed(path: Path, content: dict[str, Any]) -> None:
@@ -22,8 +23,7 @@ def read_sealed(path: Path, remedy: str) -> dict[str, Any]:
         document = json.loads(path.read_bytes())
         version = document["format_version"]
         is_whole = version > FORMAT_VERSION or (
-            version == FORMAT_VERSION
-            and document["sha256"] == _checksum(_text(document["content"]))
+            version >= 1 and document["sha256"] == _checksum(_text(document["content"]))
         )
     except (ValueError, LookupError, TypeError, RecursionError):
         is_whole = False
@@ -31,8 +31,10 @@ def read_sealed(path: Path, remedy: str) -> dict[str, Any]:
         raise InputError(f"{path} is damaged; {remedy}")
     if version > FORMAT_VERSION:
         raise InputError(f"{path} has format {version}, which needs a later phga-ray")
-    content: dict[str, Any] = document["content"]
-    return content
+    try:
+        return migrated(document["content"], version)
+    except (LookupError, TypeError, AttributeError):
+        raise InputError(f"{path} is damaged; {remedy}") from None
 
 
 def _text(content: dict[str, Any]) -> str:

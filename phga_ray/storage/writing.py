@@ -13,12 +13,15 @@ from phga_ray import system
 PAUSES = (0.02, 0.1, 0.3)
 
 
+def encoded(content: str | bytes) -> bytes:
+    return content.encode(errors="backslashreplace") if isinstance(content, str) else content
+
+
 def write_atomically(path: Path, content: str | bytes) -> None:
-    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
     draft = path.with_name(f".phga-{secrets.token_hex(8)}.tmp")
     try:
         with draft.open("wb") as file:
-            file.write(data)
+            file.write(encoded(content))
             file.flush()
             os.fsync(file.fileno())
         _replace(draft, path)

@@ -6,12 +6,12 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 
 import pytest
+from phga_ray.settings.renamed import OLD_GROUPS
 
 import phga_ray
 from phga_ray.keywords import Reading, Solving
 from phga_ray.model.generated import generate
 from phga_ray.settings.defaults import known_keys
-from phga_ray.settings.renamed import OLD_GROUPS
 
 from support import ROOT, TABLE, on_a_line, write
 

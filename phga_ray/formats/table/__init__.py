@@ -1,54 +1,46 @@
 """A table of stops, whichever format its cells came from."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from phga_ray.formats.grid import Cell, Grid, as_text
+from phga_ray.formats.grid import Cell, Entry, Grid, Stray, as_text
 from phga_ray.formats.numbers import Numbers
-from phga_ray.formats.sizes import require_cells
-from phga_ray.formats.table.calendar import Window
-from phga_ray.formats.table.depot import DEPOT, find_depots, no_depot
-from phga_ray.formats.table.fleet import described, vehicle_types
-from phga_ray.formats.table.fleet_layout import FleetTable
-from phga_ray.formats.table.headings import KINDS, NAMES, likely_role, meaning
-from phga_ray.formats.table.homes import Home, find_homes
-from phga_ray.formats.table.layout import Table, header_index, no_header
+from phga_ray.formats.table.calendar import Window, require_one_day
+from phga_ray.formats.table.cells import LONGEST_VALUE, without_unit
+from phga_ray.formats.table.columns import IGNORED, NOTE, Column, Table
+from phga_ray.formats.table.depot import AXES, Nodes, put_depots_first
+from phga_ray.formats.table.fleet import FleetReader, check_names, described
+from phga_ray.formats.table.headings import STOPS, VEHICLES, kind_of, meaning
+from phga_ray.formats.table.layout import read_table
 from phga_ray.formats.table.loads import (
-    demand_columns,
-    has_load,
-    pair_units,
-    pickup_columns,
+    UNLIMITED,
+    Load,
+    find_loads,
+    read_capacities,
     read_common_limits,
     read_loads,
-    without_unit,
 )
-from phga_ray.formats.table.needs import read_needs
-from phga_ray.formats.table.omissions import require_known_times, settle_the_load
-from phga_ray.formats.table.pickups import read_pickups
-from phga_ray.formats.table.positions import is_geographic, read_positions
-from phga_ray.formats.table.times import Times, read_times
+from phga_ray.formats.table.needs import read_needs, skills_of
+from phga_ray.formats.table.pickups import read_pickups, split_shipments
+from phga_ray.formats.table.positions import has_kilometres, is_geographic, read_positions
+from phga_ray.formats.table.questions import require_understood
+from phga_ray.formats.table.roles import ask_about_rivals, settle_alone, settle_together
+from phga_ray.formats.table.selection import select_rows
+from phga_ray.formats.table.times import Times, break_hours, read_times, single_hours
 from phga_ray.model.fleet import VehicleError
 from phga_ray.model.instance import Instance
 from phga_ray.model.metadata import InputMetadata, plain
 from phga_ray.model.sizes import require_size
 from phga_ray.model.travel import ON_THE_GLOBE
 from phga_ray.model.validation import NodeError
-from phga_ray.settings.inputs import ReadingSettings, RuleSettings
+from phga_ray.model.windows import ALWAYS
+from phga_ray.settings.inputs import NO_COLUMN, Columns, ReadingSettings, RuleSettings
 
-PLAIN_KINDS = ("", "delivery", "stop", "customer")
-
-
-class Nodes(NamedTuple):
-    """The table's rows, once the depots are first."""
-
-    ids: list[str]
-    file_order: list[str]
-    depots: int
-    homes: list[Home]  # The last of the depots.
-    places: list[tuple[str, str]]  # Each vehicle type's start and end.
+OF_A_DEPOT = (*AXES, "id", "ready", "due", "window", "service", "type", "date", NOTE, IGNORED, "")
 
 
 def parse_table(
@@ -57,44 +49,48 @@ def parse_table(
     rules: RuleSettings,
     has_matrix: bool = False,
     vehicles: Grid | None = None,
+    depots: Grid | None = None,
 ) -> Instance:
     """Without positions, its distances are all 0 until the caller supplies the matrix."""
-    fleet = vehicles and FleetTable(vehicles, reading.decimal)
-    table = _table(grid, reading, rules, has_matrix or bool(rules.matrix_files), fleet)
-    numbers = Numbers(_numeric_cells(table, grid.separator), grid.separator, reading.decimal)
-    nodes = _put_depots_first(table, numbers, reading.depot, fleet)
-    positions, size = read_positions(table, numbers), len(nodes.ids)
-    times = read_times(table, numbers, reading, is_geographic(table), fleet)
-    demands, capacities = read_loads(table, numbers, fleet)
+    has_matrix |= bool(rules.matrix_files)
+    table = read_table(grid, STOPS, reading, has_matrix)
+    fleet = vehicles and read_table(vehicles, VEHICLES, reading, has_matrix)
+    bases = depots and read_table(depots, STOPS, replace(reading, columns=Columns()), has_matrix)
+    strays = [*grid.strays, *(vehicles.strays if vehicles else ())]
+    loads = _understand(table, fleet, bases, strays, reading, rules)
+    notes = list(_summary(table, "Columns"))
+    split_shipments(table)
+    if bases:
+        _add_depots(table, bases)
+    require_size(len(table.records) - 1, has_matrix, grid.rows[-1].error)
+
+    numbers = {each: _numbers(each, reading) for each in filter(None, (table, fleet))}
+    nodes = put_depots_first(table, fleet, numbers[fleet or table], reading.depot)
+    positions, size = read_positions(table, numbers[table]), len(nodes.ids)
+    times = read_times(table, numbers[table], reading, is_geographic(table), fleet)
+    if rules.max_shift is None and rules.assume_hours is not False:
+        require_one_day(times.windows, range(nodes.depots, size), times.notation, table.header)
+    demands, pickups, capacities = read_loads(table, fleet, loads, numbers)
     if reading.depot is not None and any(column[0] for column in demands.values()):
         table.warnings.append(f"The depot {nodes.ids[0]!r} has a load, which is not counted.")
         demands = {unit: [0.0, *column[1:]] for unit, column in demands.items()}
-    facts = read_common_limits(table, numbers, rules) | read_needs(table, numbers, bool(fleet))
-    facts |= read_pickups(table, numbers, demands, nodes.ids, nodes.depots)
-    hours = _hours_of_vehicles(nodes, times)
-    if fleet:
-        facts["fleet"] = list(
-            vehicle_types(
-                fleet, nodes.places, hours, capacities, times.notation, times.break_windows
-            )
-        )
+    facts = read_common_limits(table, numbers[table], rules) | read_needs(
+        table, fleet, numbers[table]
+    )
+    facts |= read_pickups(table, demands, pickups, nodes.ids, nodes.depots)
 
-    decimals = " and decimal commas" * (numbers.marks == {","})
-    depots = "the depot" if nodes.depots == 1 else f"{nodes.depots} depots"
+    decimals = " and decimal commas" * (numbers[table].marks == {","})
+    count = "the depot" if nodes.depots == 1 else f"{nodes.depots} depots"
     notes = [
-        f"Read as {grid.description}{decimals}: {size - nodes.depots} stops and {depots}.",
-        f"Columns: {', '.join(_roles(table))}.",
-        *table.notes,
-        *(
-            f"Its service of {plain(time)} is loading: vehicles leave later."
-            for time in times.service[: nodes.depots]
-            if time > 0
-        ),
-        times.note,
+        f"Read as {grid.description}{decimals}: {size - nodes.depots} stops and {count}.",
+        *notes,
     ]
-    metadata = InputMetadata(times.notation, "km" * is_geographic(table), tuple(nodes.file_order))
-    metadata = replace(metadata, **_style(grid.separator, numbers))
-    warnings = list(_warnings(table, nodes.depots))
+    metadata = _metadata(table, nodes, times, numbers[table], notes)
+    if fleet and vehicles:
+        fleet.notes += _summary(fleet, f"The fleet is from {vehicles.description}")
+        columns = nodes.places, _hours_of_vehicles(nodes, times), capacities, times.break_windows
+        reader = FleetReader(fleet, numbers[fleet], metadata)
+        facts["fleet"] = list(reader.types(*columns, skills_of(fleet, table)))
     try:
         instance = Instance(
             coordinates=positions,
@@ -102,46 +98,126 @@ def parse_table(
             depots=nodes.depots,
             ids=nodes.ids,
             travel=ON_THE_GLOBE if is_geographic(table) else None,
-            metadata=_with_extras(metadata, table, nodes.ids).remarking(notes, warnings),
+            metadata=metadata,
             **_windows_and_service(nodes, times) | facts,
         )
     except NodeError as error:
-        is_loaded = error.column in ("demand", *demands)
+        is_loaded = error.column in ("demand", *demands) and error.node < nodes.depots
         hint = "; give depot= with the id of the real depot, whose load is then ignored" * is_loaded
-        raise table.rows[error.node].error(f"{error}{hint * (error.node < nodes.depots)}") from None
+        raise table.records[error.node].row.error(f"{error}{hint}") from None
     except VehicleError as error:
-        raise (fleet.rows[error.index] if fleet else table.header).error(str(error)) from None
+        raise (fleet.records[error.index].row if fleet else table.header).error(
+            str(error)
+        ) from None
     return described(instance, fleet) if fleet else instance
 
 
-def _table(
-    grid: Grid,
+def _understand(
+    table: Table,
+    fleet: Table | None,
+    bases: Table | None,
+    strays: Sequence[Stray],
     reading: ReadingSettings,
     rules: RuleSettings,
-    has_matrix: bool,
-    fleet: FleetTable | None,
-) -> Table:
-    def pair_with_fleet(table: Table) -> None:
-        if fleet:
-            is_stated = any(meaning(heading).role == "capacity" for heading in table.headings)
-            pair_units(table, fleet, is_stated or rules.capacity is not None)
-            fleet.account_for_unused()
+) -> list[Load]:
+    """Afterwards, each column has its role."""
+    tables = list(filter(None, (table, fleet, bases)))
+    select_rows(tables, reading)
+    for column in bases.having("depot") if bases else ():
+        column.role = "label"
+    for each in tables:
+        settle_alone(each)
+    settle_together(table, fleet)
+    loads = find_loads(table, fleet, rules)
+    for each in tables:
+        ask_about_rivals(each)
+    if fleet:
+        check_names(fleet)
+    for column in (each for each in bases.columns if each.role not in OF_A_DEPOT) if bases else ():
+        column.question("is no rule that a depot can have")
+    has_capacity = any(map(table.cells, table.having("capacity")))
+    lacks_load = not loads and (
+        has_capacity if rules.capacity is None else rules.capacity < math.inf
+    )
+    if lacks_load and reading.columns.demand != NO_COLUMN and not table.having("demand"):
+        table.ask(
+            "there is a capacity, but no column is known as the load. Name it with "
+            "columns.demand=, or give columns.demand=none to plan without loads"
+        )
+    require_understood(tables, strays, reading, lacks_load)
+    return loads
 
-    if (index := header_index(grid, reading.columns, has_matrix)) is None:
-        raise no_header([grid], reading.columns)
-    require_cells(len(grid.rows) * max(len(row.cells) for row in grid.rows), grid.rows[index].error)
-    table = Table(grid, index, reading.columns, pair_with_fleet)
-    require_size(len(table.rows) - 1, has_matrix, grid.rows[-1].error)
-    if not fleet:
-        settle_the_load(table, rules)
-    require_known_times(table)
-    return table
+
+def with_fleet(instance: Instance, grid: Grid, reading: ReadingSettings) -> Instance:
+    """For a benchmark format, with one load unit and plain times. It replaces the file's fleet."""
+
+    def window(*ends: Entry) -> Window:
+        ready, due = (None if e.text.lower() in UNLIMITED else numbers.value(e) for e in ends)
+        return -math.inf if ready is None else ready, math.inf if due is None else due
+
+    fleet = read_table(grid, VEHICLES, reading, has_matrix=False)
+    select_rows([fleet], reading)
+    settle_alone(fleet)
+    ask_about_rivals(fleet)
+    if fleet.having(*AXES, "end_x", "end_lat"):
+        fleet.ask("a vehicle can have a position only beside a table of stops")
+    columns = fleet.having("capacity")
+    if columns[1:] or (not columns and instance.capacity == math.inf and instance.demand.any()):
+        fleet.ask("the stops have one load, so give the vehicles one column capacity")
+    require_understood([fleet], grid.strays, reading)
+    fleet.notes += _summary(fleet, f"The fleet is from {grid.description}")
+    numbers = _numbers(fleet, reading)
+    capacities = {instance.units[0]: read_capacities(fleet, each, numbers) for each in columns}
+    places = [(a.text, b.text) for a, b in zip(*map(fleet.entries, ("start", "end")), strict=True)]
+    hours = [window(*pair) for [pair] in single_hours(fleet)]
+    breaks = [[w for p in own if (w := window(*p)) != ALWAYS[0]] for own in break_hours(fleet)]
+    reader = FleetReader(fleet, numbers, instance.metadata)
+    types = reader.types(places, hours, capacities, breaks, skills_of(fleet, fleet))
+    capacity = math.inf if capacities else instance.capacity
+    try:
+        return described(instance.replace(fleet=types, capacity=capacity, vehicles=None), fleet)
+    except VehicleError as error:
+        raise fleet.records[error.index].row.error(str(error)) from None
 
 
-def _style(separator: str, numbers: Numbers) -> dict[str, Any]:
-    """For the schedule. Semicolons go with decimal commas, unless the numbers say otherwise."""
-    is_comma = numbers.marks == {","} or (separator == ";" and not numbers.marks)
-    return {"separator": separator.strip(" ") or ",", "decimal": "," if is_comma else "."}
+def _add_depots(table: Table, bases: Table) -> None:
+    """From their own sheet. They come first, which is where a matrix without ids has them."""
+    if not table.having("id"):
+        for number, (_, cells) in enumerate(table.records, 1):
+            cells |= table.by_role({"id": str(number)})
+    notes = {column.key: column for column in table.having(NOTE)}
+    same = {c: notes.get(c.key, c) if c.role == NOTE else c for c in bases.columns}
+    table.columns += (column for column in bases.columns if same[column] is column)
+    flag = table.by_role({"depot": "yes"})
+    table.records[:0] = [
+        record._replace(cells={same[c]: cell for c, cell in record.cells.items()} | flag)
+        for record in bases.records
+    ]
+    table.notes += bases.notes
+
+
+def _numbers(table: Table, reading: ReadingSettings) -> Numbers:
+    """The file's decimal mark shows in these cells. Degrees are often pasted in with a point."""
+
+    def cells() -> Iterator[Cell]:
+        for column in table.columns:
+            is_degree = column.role in ("lat", "lon")
+            if is_degree or kind_of(column.role.split(" ")[0], table.subject) not in (
+                "",
+                "text",
+                "information",
+            ):
+                texts = (
+                    each
+                    for each in table.cells(column)
+                    if isinstance(each, str) and len(each) <= LONGEST_VALUE
+                )
+                is_pasted = is_degree and table.separator == ";"
+                yield from (
+                    without_unit(each)[0] for each in texts if not (is_pasted and "." in each)
+                )
+
+    return Numbers(cells(), table.separator, reading.decimal)
 
 
 def _hours_of_vehicles(nodes: Nodes, times: Times) -> list[Window]:
@@ -157,13 +233,18 @@ def _hours_of_vehicles(nodes: Nodes, times: Times) -> list[Window]:
     ]
 
 
+def _windows(nodes: Nodes, times: Times) -> Any:
+    """A home is open while its vehicle works, or else while the first depot is."""
+    windows, size = np.array(times.windows), len(nodes.ids)
+    day = windows[0].copy()
+    for node, vehicle in enumerate(nodes.homes, nodes.depots - len(nodes.homes)):
+        windows[node] = np.where(np.isfinite(own := windows[size + vehicle]), own, day)
+    return windows
+
+
 def _windows_and_service(nodes: Nodes, times: Times) -> dict[str, Any]:
-    windows, service, depots = np.array(times.windows), np.array(times.service), nodes.depots
-    size, day = len(nodes.ids), windows[0].copy()
-    for node, home in enumerate(nodes.homes, depots - len(nodes.homes)):
-        own = windows[size + home.vehicle]
-        windows[node] = np.where(np.isfinite(own), own, day)
-    ready, due = windows.T
+    (ready, due), service = _windows(nodes, times).T, np.array(times.service)
+    size, depots = len(nodes.ids), nodes.depots
     ready[np.isinf(ready)] = ready[np.isfinite(ready)].min(initial=0)
     ready[:depots] += service[:depots].clip(0)
     service[:depots] = 0
@@ -175,87 +256,53 @@ def _windows_and_service(nodes: Nodes, times: Times) -> dict[str, Any]:
     return {"ready": ready[:size], "due": due[:size], "windows": several, **stays}
 
 
-def _numeric_cells(table: Table, separator: str) -> Iterator[Cell]:
-    """Those that show the file's decimal mark. Degrees are often pasted in with a point."""
-    roles = table.columns.keys() - {"id", "depot", "skills", "vehicle", "priority", "pair", "type"}
-    columns = [
-        *((role, table.entries(role)) for role in roles),
-        *(("", each) for each in demand_columns(table)),
-        *(("", table.column(index)) for index in pickup_columns(table)),
-    ]
-    for role, entries in columns:
-        is_pasted = role in ("lat", "lon") and separator == ";"
-        for entry in entries:
-            if isinstance(entry.cell, str) and not (is_pasted and "." in entry.cell):
-                yield without_unit(entry.cell)[0]
+def _summary(table: Table, title: str) -> Iterator[str]:
+    """A hidden column that states no rule is not even named."""
+
+    def rule(column: Column) -> str:
+        role = f"{column.end} {'skill' if column.role == 'flag' else column.role}".strip()
+        return role if column.heading.lower() == role else f"{column.heading!r} as {role}"
+
+    yield f"{title}: {', '.join(rule(c) for c in table.columns if c.role not in (NOTE, IGNORED))}."
+    others = [each for each in table.having(NOTE, IGNORED) if table.cells(each)]
+    for role, name in ((NOTE, "Information, which is no rule"), (IGNORED, "Ignored")):
+        if shown := [repr(c.heading) for c in others if c.role == role and not c.is_hidden]:
+            yield f"{name}: {', '.join(shown)}."
+    if hidden := sum(column.is_hidden for column in others):
+        yield f"Hidden columns that are no rule: {hidden}."
 
 
-def _put_depots_first(
-    table: Table, numbers: Numbers, setting: str | None, fleet: FleetTable | None
-) -> Nodes:
-    ids, (homes, places) = _ids(table), find_homes(table, fleet) if fleet else ([], [])
-    bases = [name for pair in places for name in pair if name] if fleet else None
-    depots = find_depots(table, ids, has_load(table, numbers), setting, bases)
-    if not depots and not (homes and all(start for start, _ in places)):
-        raise no_depot(table)
-    if len(table.rows) > len(ids):
-        ids.insert(0, "depot")
-    for row, reason in depots:
-        ids[row] = ids[row] or "depot"
-        table.notes.append(f"{'The' if len(depots) == 1 else 'A'} depot is {ids[row]!r}, {reason}.")
-    for unnamed in (row for row, each in zip(table.rows, ids, strict=True) if not each):
-        raise unnamed.error("the id is empty; fill it in, or number the stops with columns.id=none")
-    if len(depots) == len(ids):
-        raise table.rows[0].error("there is a depot but no stop")
-    first = [*(depot.row for depot in depots), *range(len(ids), len(ids) + len(homes))]
-    order = list(dict.fromkeys([*first, *range(len(ids))]))
-    ids, rows = [*ids, *(home.id for home in homes)], [*table.rows, *(home.row for home in homes)]
-    table.rows = [rows[index] for index in order]
-    return Nodes([ids[index] for index in order], ids, len(first), homes, places)
-
-
-def _ids(table: Table) -> list[str]:
-    """From the id column, else from names that differ, else the rows' numbers."""
-    if "id" not in table.columns and "id" not in table.named:
-        for index in table.unused:
-            names = {entry.text for entry in table.column(index)} - {""}
-            if NAMES.fullmatch(meaning(table.headings[index]).key) and len(names) == len(
-                table.rows
-            ):
-                table.columns.setdefault("id", index)
-    if "id" in table.columns:
-        return [entry.text for entry in table.entries("id")]
-    return [str(number) for number in range(1, len(table.rows) + 1)]
-
-
-def _roles(table: Table) -> Iterator[str]:
-    roles = [*table.columns.items(), *(("demand", index) for index in table.load_columns)]
-    for role, index in sorted(roles, key=lambda pair: pair[1]):
-        heading = table.headings[index]
-        yield role if heading.lower() == role else f"{heading!r} as {role}"
-
-
-def _with_extras(metadata: InputMetadata, table: Table, ids: list[str]) -> InputMetadata:
-    unused = table.unused
-    headings = tuple(table.headings[index] or f"column {index + 1}" for index in unused)
-    cells = [tuple(as_text(row.cells[index]) for index in unused) for row in table.rows]
-    return replace(
-        metadata, extra_headings=headings, extra_cells=dict(zip(ids, cells, strict=True))
+def _metadata(
+    table: Table, nodes: Nodes, times: Times, numbers: Numbers, notes: list[str]
+) -> InputMetadata:
+    """Semicolons go with decimal commas, unless the numbers say otherwise."""
+    shown = [c for c in table.having(NOTE, "date") if c.is_named or not c.is_hidden]
+    shown = [c for c in shown if table.cells(c) or meaning(c.heading).kind == "information"]
+    is_comma = numbers.marks == {","} or (table.separator == ";" and not numbers.marks)
+    loading = (plain(time) for time in times.service[: nodes.depots] if time > 0)
+    notes = [*notes, *table.notes, times.note]
+    notes += (
+        f"The depot's service of {time} is loading: vehicles leave later." for time in loading
     )
-
-
-def _warnings(table: Table, depots: int) -> Iterator[str]:
-    yield from table.warnings
-    for index in table.unused:
-        heading, texts = table.column(index)[0].heading, (e.text for e in table.column(index))
-        are_plain = all(text.lower() in PLAIN_KINDS or DEPOT.fullmatch(text) for text in texts)
-        if KINDS.fullmatch(meaning(heading).key) and are_plain:
-            continue
-        role = likely_role(heading)
-        is_slip = role and role not in table.columns and role not in table.named
-        hint = f' Did you mean {role}? Then give columns.{role}="{heading}".' if is_slip else ""
-        yield f"The column {heading!r} is not used in planning; it is in the schedule.{hint}"
-    if "demand" in table.columns:
-        empty = [entry for entry in table.entries("demand")[depots:] if not entry.text]
-        if empty:
-            yield f"Empty demands count as 0: {len(empty)} in all, first in {empty[0].row.where}."
+    warnings, pickups = list(table.warnings), table.having("pickup")
+    empty = [each.row for each in table.entries("demand")[nodes.depots :] if not each.text]
+    if empty and table.having("demand") and not pickups and len(empty) < len(table.records):
+        warnings.append(
+            f"Empty demands count as 0: {len(empty)} in all, first in {empty[0].where}."
+        )
+    return InputMetadata(
+        times.notation,
+        "km" * has_kilometres(table),
+        tuple(nodes.file_order),
+        extra_headings=tuple(column.heading for column in shown),
+        extra_cells={
+            name: tuple(as_text(cells.get(column, "")) for column in shown)
+            for name, (_, cells) in zip(nodes.ids, table.records, strict=True)
+        },
+        has_real_times=times.are_real,
+        always_open=tuple(
+            np.flatnonzero(np.isinf(_windows(nodes, times)[: nodes.depots, 0])).tolist()
+        ),
+        separator=table.separator.strip(" ") or ",",
+        decimal="," if is_comma else ".",
+    ).remarking(notes, warnings)

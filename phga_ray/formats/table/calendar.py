@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime, time
 
-from phga_ray.formats.grid import Entry
+from phga_ray.formats.grid import Entry, Row
 from phga_ray.formats.table.clock import Moment
 from phga_ray.model.metadata import MINUTES_PER_DAY as DAY
 from phga_ray.model.metadata import Notation
@@ -21,7 +21,7 @@ def on_one_line(
     if not dated:
         return {index: moment.minutes for index, moment in moments.items()}, Notation(pattern)
 
-    days, order = _dates(dated, entries, order)
+    days, order = dates_of(dated, entries, order)
     first, zone = min(days.values()), next(iter(dated.values())).zone
     minutes = {}
     for index, moment in moments.items():
@@ -36,7 +36,7 @@ def on_one_line(
     return minutes, Notation(pattern, origin=datetime.combine(first, time()))
 
 
-def _dates(
+def dates_of(
     dated: Mapping[int, Moment], entries: Sequence[Entry], setting: str | None
 ) -> tuple[dict[int, date], str]:
     """01/02/2024 has two readings, which matter only if there are several days."""
@@ -58,6 +58,24 @@ def _dates(
             "which may begin with the day or the month; give date_order=dmy or date_order=mdy"
         )
     return valid[order], order
+
+
+def require_one_day(windows: Sequence[Window], stops: range, notation: Notation, row: Row) -> None:
+    """Unless a depot or a vehicle has hours that reach so far. A night is one day."""
+    times = [min(filter(math.isfinite, windows[stop]), default=None) for stop in stops]
+    known = [time for time in times if time is not None] * notation.has_date
+    first, last = min(known, default=0), max(known, default=0)
+    closings = (due for index, (_, due) in enumerate(windows) if index not in stops)
+    if (
+        last - first >= DAY / 2
+        and first // DAY < last // DAY
+        and not any(last <= due < math.inf for due in closings)
+    ):
+        choices = " or ".join(f"date={notation.moment(time).date()}" for time in (first, last))
+        raise row.error(
+            f"the windows are on several days; plan one, as with {choices}. If routes may last "
+            "for days, give max_shift=, or dates in the depot's hours"
+        )
 
 
 def across_midnight(windows: Sequence[Window], entries: Sequence[Entry]) -> list[Window]:

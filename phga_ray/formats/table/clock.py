@@ -28,7 +28,7 @@ DATED = re.compile(
 IN_NUMBERS = re.compile(r"(?P<first>\d+)(?P<mark>[-/.])(?P<middle>\d+)(?P=mark)(?P<last>\d+)")
 NAMES = parser.parserinfo()
 WORDS = {"noon": "12:00 PM", "midnight": "12:00 AM"}
-NO_LIMIT = ("", "-", "–", "—", "any", "anytime", "any time", "all day", "n/a", "none", "inf")
+NO_LIMIT = ("", "-", "any", "anytime", "any time", "all day", "none", "inf")
 
 BETWEEN = re.compile(r" ?(?:[-–—/~]|\bto\b|\bbis\b|\.\.|, |;) ?", re.IGNORECASE)
 BETWEEN_WINDOWS = re.compile(r" ?[,;|&/+] ?| (?:and|or|und|oder) | ", re.IGNORECASE)
@@ -84,6 +84,13 @@ def parse_moment(text: str) -> Moment | None:
     pattern = (numbers["mark"] if numbers else "-").join(parts)
     pattern += ("T" if match["gap"] in "Tt" else " ") + clock.pattern
     return Moment(clock.minutes, pattern, day, _zone(match["zone"]))
+
+
+def day_in(text: str) -> Moment | None:
+    """The date that a cell is, or begins with."""
+    dated = DATED.fullmatch(text := tidy(text))
+    moments = (parse_moment(f"{day} 0:00") for day in (text, dated["day"] if dated else ""))
+    return next((moment for moment in moments if moment and moment.day), None)
 
 
 def _parse_clock(text: str) -> Moment | None:

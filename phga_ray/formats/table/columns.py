@@ -1,45 +1,103 @@
-"""What a table of stops and one of vehicles have in common: rows, and a role for some columns."""
+"""A table of stops, vehicles or depots: its columns, each with one role, and its records."""
 
-from phga_ray.formats.grid import Entry, Row, as_text
-from phga_ray.formats.table.headings import meaning
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
-# Of a number, a time or a position, whose patterns would be slow on a page of text.
-LONGEST_VALUE = 200
+from phga_ray.formats.grid import Cell, Entry, Row, as_text
+from phga_ray.formats.table.cells import LONGEST_VALUE, looks_of
+from phga_ray.formats.table.headings import STOPS, Meaning, key_of, kind_of
 
-TEXT_ROLES = ("id", "skills", "vehicle", "start", "end", "pair", "router")
+# The roles that are no rule. The first is shown with the stop.
+NOTE, IGNORED = "note", "ignored"
+
+# A cell that is merged over several rows holds for each, but these would count several times.
+ADDED_UP = ("demand", "pickup", "service", "prize", "count")
 
 
-class Columnar:
-    def __init__(self, header: Row) -> None:
-        self.header, self.rows = header, list[Row]()
-        self.headings = [" ".join(as_text(cell).split()) for cell in header.cells]
-        self.units: dict[int, str] = {}  # From a row of them below the header.
-        self.columns: dict[str, int] = {}
-        self.load_columns: list[int] = []  # For each load unit that both tables name.
-
-    def column(self, index: int) -> list[Entry]:
-        heading = self.headings[index] or f"column {index + 1}"
-        return [Entry(row, heading, row.cells[index]) for row in self.rows]
-
-    def entries(self, role: str) -> list[Entry]:
-        """All are empty if there is no such column."""
-        if role not in self.columns:
-            return [Entry(row, role, "") for row in self.rows]
-        entries = self.column(self.columns[role])
-        for entry in entries if role not in TEXT_ROLES else ():
-            if len(entry.text) > LONGEST_VALUE:
-                raise entry.error(f"which is over {LONGEST_VALUE} characters long")
-        return entries
-
-    def full_heading(self, index: int) -> str:
-        return f"{self.headings[index]} ({self.units.get(index, '')})"
-
-    def time_unit(self, role: str) -> str:
-        index = self.columns.get(role)
-        return "" if index is None else meaning(self.full_heading(index)).time_unit
+@dataclass(eq=False)
+class Column:
+    heading: str
+    meaning: Meaning = field(default_factory=Meaning)
+    role: str = ""  # Empty while it is not understood,
+    doubt: str = ""  # perhaps with the reason.
+    is_named: bool = False  # Its role is from a setting.
+    is_hidden: bool = False
+    end: str = ""  # Of a shipment in one row: pickup or delivery.
 
     @property
-    def unused(self) -> list[int]:
-        used = {*self.columns.values(), *self.load_columns}
-        others = (index for index in range(len(self.headings)) if index not in used)
-        return [i for i in others if self.headings[i] or any(e.text for e in self.column(i))]
+    def key(self) -> str:
+        return key_of(self.heading)
+
+    def question(self, doubt: str) -> None:
+        self.role, self.doubt = "", doubt
+
+
+class Record(NamedTuple):
+    row: Row
+    cells: dict[Column, Cell]  # None is empty.
+
+
+class Table:
+    """Several columns may share a role, if each record uses only one of them."""
+
+    def __init__(self, header: Row, columns: list[Column], subject: str, separator: str) -> None:
+        self.header, self.columns, self.subject, self.separator = (
+            header,
+            columns,
+            subject,
+            separator,
+        )
+        self.records = list[Record]()
+        self.notes, self.warnings, self.questions = list[str](), list[str](), list[str]()
+
+    def having(self, *roles: str) -> list[Column]:
+        return [column for column in self.columns if column.role in roles]
+
+    def cells(self, column: Column) -> list[Cell]:
+        """Those that are not empty."""
+        return [record.cells[column] for record in self.records if column in record.cells]
+
+    def texts(self, column: Column) -> list[str]:
+        """The same, in lower case."""
+        return [as_text(cell).casefold() for cell in self.cells(column)]
+
+    def looks(self, column: Column) -> str:
+        return looks_of(self.cells(column))
+
+    def entries(self, role: str) -> list[Entry]:
+        """One for each record. All are empty if there is no such column."""
+        columns = [self.column(column) for column in self.having(role) or [Column(role)]]
+        return [
+            next((e for e in row if e.cell != ""), row[0]) for row in zip(*columns, strict=True)
+        ]
+
+    def column(self, column: Column) -> list[Entry]:
+        cells, remedy = self.cells(column), ""
+        is_value = kind_of(column.role.split(" ")[0], self.subject) not in ("", "text")
+        if is_value and not any(re.search(r"\d", as_text(cell)) for cell in cells):
+            setting = (
+                f"columns.{column.role}=none" if self.subject == STOPS else "it another heading"
+            )
+            remedy = f"; if that column states no rule, give {setting}"
+        entries = [
+            Entry(row, column.heading, own.get(column, ""), column.meaning.unit, remedy)
+            for row, own in self.records
+        ]
+        for entry in (
+            entries if is_value or column.role in ("lat", "lon", "lat_lon", "date") else ()
+        ):
+            if len(entry.text) > LONGEST_VALUE:
+                raise entry.error(f"which is over {LONGEST_VALUE} characters long")
+            if column.role in ADDED_UP and self.columns.index(column) in entry.row.merged:
+                raise entry.error("merged with the cell above; give each row its own share")
+        return entries
+
+    def by_role(self, cells: Mapping[str, Cell]) -> dict[Column, Cell]:
+        """For a record that is not from the file."""
+        self.columns += (Column(role, role=role) for role in cells if not self.having(role))
+        return {self.having(role)[0]: cell for role, cell in cells.items() if cell != ""}
+
+    def ask(self, question: str) -> None:
+        self.questions.append(f"{self.header.where}: {question}")

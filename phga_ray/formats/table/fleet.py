@@ -7,169 +7,198 @@ from dataclasses import replace
 from typing import Any
 
 from phga_ray.errors import InputError
-from phga_ray.formats.grid import Entry
-from phga_ray.formats.numbers import is_number
+from phga_ray.formats.grid import Entry, as_text
+from phga_ray.formats.numbers import Numbers, is_number
 from phga_ray.formats.table.calendar import Window
+from phga_ray.formats.table.cells import NO, YES, amount, not_negative, unit_in
 from phga_ray.formats.table.clock import NO_LIMIT, parse_span, tidy
-from phga_ray.formats.table.depot import NO, YES
-from phga_ray.formats.table.fleet_layout import COSTS, FleetTable
-from phga_ray.formats.table.headings import words_of
+from phga_ray.formats.table.columns import NOTE, Table
+from phga_ray.formats.table.headings import unit_for, words_of
 from phga_ray.formats.table.loads import UNLIMITED
+from phga_ray.formats.table.needs import labels_of
 from phga_ray.model.fleet import LIMITS, NO_END, Break, Limit, VehicleType
 from phga_ray.model.instance import Instance
-from phga_ray.model.metadata import Notation, Routing
+from phga_ray.model.metadata import InputMetadata, Routing
 from phga_ray.model.windows import as_windows
 from phga_ray.settings.inputs import MINUTES_PER
 
-CURRENCY = re.compile(r"^(?:[€$£]|EUR|USD|GBP|CHF) ?| ?(?:[€$£]|EUR|USD|GBP|CHF)$", re.IGNORECASE)
+COSTS = ("fixed_cost", "distance_cost", "hour_cost")
 NO_ENDS = (NO_END, "open", "no end", "last stop", "anywhere")
+KM, HOUR = unit_for("km", "length"), unit_for("hours", "duration")
 
 # On a clock, a bare shift of up to so many is more likely hours than minutes.
 LONGEST_IN_HOURS, LONGEST_PAUSE_IN_HOURS = 24, 2
 
 
-def vehicle_types(
-    fleet: FleetTable,
-    places: Sequence[tuple[str, str]],
-    hours: Sequence[Window],
-    capacities: Mapping[str, list[float]],
-    notation: Notation,
-    break_windows: Sequence[list[Window]],
-) -> Iterator[VehicleType]:
-    """`places` has the id of each one's start and end, which may be empty."""
-    columns: dict[str, list[Any]] = {
-        "count": [_count(fleet, entry) for entry in fleet.entries("count")],
-        "skills": [entry.text for entry in fleet.entries("skills")],
-        "speed_factor": [_factor(fleet, entry) for entry in fleet.entries("speed_factor")],
-        "reload": [_reload(fleet, entry, notation) for entry in fleet.entries("reload")],
-        "breaks": [
-            _breaks(fleet, *each, notation)
-            for each in zip(fleet.entries("break"), break_windows, strict=True)
-        ],
-        **{role: [_cost(fleet, entry) for entry in fleet.entries(role)] for role in COSTS},
-        **{
-            limit.name: [_limit(fleet, limit, e, notation) for e in fleet.entries(limit.name)]
-            for limit in LIMITS
-        },
-    }
-    for index, (row, label) in enumerate(zip(fleet.rows, fleet.labels, strict=True)):
-        (start, end), (ready, due) = places[index], hours[index]
-        given = {key: column[index] for key, column in columns.items() if column[index] != ""}
-        try:
-            yield VehicleType(
-                label,
-                start=start or None,
-                end=NO_END if end.lower() in NO_ENDS else end or None,
-                ready=ready if ready > -math.inf else None,
-                due=due if due < math.inf else None,
-                capacity={unit: column[index] for unit, column in capacities.items()} or math.inf,
-                **given,
+def check_names(fleet: Table) -> None:
+    seen: set[str] = set()
+    for label, (row, _) in zip(labels_of(fleet), fleet.records, strict=True):
+        if label.casefold() in seen:
+            raise row.error(
+                f"the name {label!r} is repeated; give each vehicle its own. A driver has one "
+                "shift in a plan, and date= plans one day of several"
             )
-        except InputError as error:
-            raise row.error(f"{error}; correct it, or leave it empty") from None
+        seen.add(label.casefold())
+    for column in fleet.having("count"):
+        if column.key in ("number", "num") and not fleet.having("id"):
+            fleet.ask(f"{column.heading!r} may be a name or a count; call it id or count")
 
 
-def described(instance: Instance, fleet: FleetTable) -> Instance:
-    """With what the table said beyond the vehicles."""
-    metadata = instance.metadata.remarking([_summary(fleet, len(instance.roster))], fleet.warnings)
-    routers = zip(fleet.labels, (entry.text for entry in fleet.entries("router")), strict=True)
-    routing = Routing(of_vehicles={label: router for label, router in routers if router})
-    return instance.replace(metadata=replace(metadata, objective=fleet.objective, routing=routing))
+class FleetReader:
+    """Each method gives "" for a cell that says nothing."""
 
+    def __init__(self, fleet: Table, numbers: Numbers, metadata: InputMetadata) -> None:
+        self._fleet, self._numbers, self._metadata = fleet, numbers, metadata
 
-def _summary(fleet: FleetTable, vehicles: int) -> str:
-    roles = fleet.columns | {f"capacity {n}": each for n, each in enumerate(fleet.load_columns)}
-    shown = []
-    for role, index in sorted(roles.items(), key=lambda pair: pair[1]):
-        heading, role = fleet.headings[index], re.sub(r"capacity \d+", "capacity", role)
-        shown.append(role if heading.lower() == role else f"{heading!r} as {role}")
-    count = f"{vehicles} vehicle{'s' * (vehicles != 1)}"
-    return f"The fleet is from {fleet.description}: {count}, with {', '.join(shown)}."
+    def types(
+        self,
+        places: Sequence[tuple[str, str]],
+        hours: Sequence[Window],
+        capacities: Mapping[str, list[float]],
+        break_windows: Sequence[list[Window]],
+        skills: Sequence[set[str]],
+    ) -> Iterator[VehicleType]:
+        """`places` has the id of each one's start and end, which may be empty."""
+        entries = self._fleet.entries
+        columns: dict[str, Sequence[Any]] = {
+            "count": list(map(self._count, entries("count"))),
+            "speed_factor": list(map(self._factor, entries("speed_factor"))),
+            "reload": list(map(self._reload, entries("reload"))),
+            "breaks": list(map(self._breaks, entries("break"), break_windows)),
+            "skills": skills,
+            **{role: [self._cost(role, entry) for entry in entries(role)] for role in COSTS},
+            **{each.name: [self._limit(each, e) for e in entries(each.name)] for each in LIMITS},
+        }
+        for index, label in enumerate(labels_of(self._fleet)):
+            (start, end), (ready, due) = places[index], hours[index]
+            given = {key: column[index] for key, column in columns.items() if column[index] != ""}
+            try:
+                yield VehicleType(
+                    label,
+                    start=start or None,
+                    end=NO_END if end.lower() in NO_ENDS else end or None,
+                    ready=ready if ready > -math.inf else None,
+                    due=due if due < math.inf else None,
+                    capacity={unit: each[index] for unit, each in capacities.items()} or math.inf,
+                    **given,
+                )
+            except InputError as error:
+                row = self._fleet.records[index].row
+                raise row.error(f"{error}; correct it, or leave it empty") from None
 
-
-# Each of these gives "" for a cell that says nothing.
-
-
-def _count(fleet: FleetTable, entry: Entry) -> int | str | None:
-    text = entry.text.lower()
-    if not is_number(entry.cell) and text:
-        if text in (*YES, *NO) and text != "-":
-            return int(text in YES)
-        if text in UNLIMITED and text.isalpha():
-            return None
-    return _whole(fleet, entry) if text else ""
-
-
-def _whole(fleet: FleetTable, entry: Entry) -> int:
-    if not (value := fleet.numbers.value(entry)).is_integer():
-        raise entry.error("which is not a whole number")
-    return int(value)
-
-
-def _factor(fleet: FleetTable, entry: Entry) -> float | str:
-    if entry.text.endswith("%"):
-        return fleet.numbers.value(entry._replace(cell=entry.text[:-1].strip())) / 100
-    return entry.text and fleet.numbers.value(entry)
-
-
-def _cost(fleet: FleetTable, entry: Entry) -> float | str:
-    if isinstance(entry.cell, str):
-        entry = entry._replace(cell=CURRENCY.sub("", entry.cell))
-    if entry.text in ("", "-"):
-        return ""
-    if (cost := fleet.numbers.value(entry)) < 0:
-        raise entry.error("but a cost cannot be negative; make it 0 or more")
-    return cost
-
-
-def _limit(fleet: FleetTable, limit: Limit, entry: Entry, notation: Notation) -> float | str:
-    if entry.text.lower() in UNLIMITED:
-        return ""
-    if limit.measure == "stops":
-        return _whole(fleet, entry)
-    if not limit.is_time:
-        bare = re.sub("(?i) ?km$", "", entry.cell) if isinstance(entry.cell, str) else entry.cell
-        return fleet.numbers.value(entry._replace(cell=bare))
-    return _span(fleet, limit.name, entry, notation, LONGEST_IN_HOURS)
-
-
-def _reload(fleet: FleetTable, entry: Entry, notation: Notation) -> float | str:
-    if entry.text != "0" and entry.text.lower() in (*NO, *NO_LIMIT):
-        return ""
-    return _span(fleet, "reload", entry, notation, LONGEST_PAUSE_IN_HOURS)
-
-
-def _breaks(
-    fleet: FleetTable, entry: Entry, windows: list[Window], notation: Notation
-) -> list[Break] | str:
-    """Several lengths go with as many windows, in their order."""
-    if entry.text.lower() in (*NO, *NO_LIMIT) and (entry.text or not windows):
-        return ""
-    texts = re.split(r" ?[;+] ?|, ", entry.text)
-    if not entry.text or len(texts) != len(windows):
-        raise entry.error(
-            f"but there {'is' if len(windows) == 1 else 'are'} {len(windows) or 'no'} "
-            f"window{'s' * (len(windows) != 1)} for it; give each break a length and a "
-            "break_window in which it begins, such as 30 and 11:30-13:30"
+    def _count(self, entry: Entry) -> int | str | None:
+        if not (text := entry.text.lower()) or is_number(entry.cell):
+            return text and self._whole(entry)
+        return (
+            int(text in YES)
+            if text in (*YES, *NO)
+            else None
+            if text in UNLIMITED
+            else self._whole(entry)
         )
-    cells = [entry._replace(cell=text) for text in texts] if texts[1:] else [entry]
-    lengths = [_span(fleet, "break", cell, notation, LONGEST_PAUSE_IN_HOURS) for cell in cells]
-    try:
-        pairs = sorted(zip(windows, lengths, strict=True))
-        return [Break(length, as_windows(window, notation.write)) for window, length in pairs]
-    except InputError as error:
-        cause = str(error) if str(error).startswith("a break") else f"the break {error}"
-        raise entry.row.error(cause) from None
+
+    def _whole(self, entry: Entry) -> int:
+        if not (value := self._numbers.value(entry)).is_integer():
+            raise entry.error("which is not a whole number")
+        return int(value)
+
+    def _factor(self, entry: Entry) -> float | str:
+        if entry.text.endswith("%"):
+            return self._numbers.value(entry._replace(cell=entry.text[:-1].strip())) / 100
+        return entry.text and self._numbers.value(entry)
+
+    def _cost(self, role: str, entry: Entry) -> float | str:
+        """For each kilometre or hour. ArcGIS's unit of time is the minute."""
+        if not entry.text:
+            return ""
+        cost, kind = (
+            not_negative(entry, self._numbers),
+            "length" if role == "distance_cost" else "duration",
+        )
+        own = unit_for(entry.unit or "min" * ("unit" in words_of(entry.heading)), kind)
+        if kind == "length":
+            self._require_kilometres(entry)
+        usual = KM if kind == "length" else HOUR
+        return cost * (usual.size / own.size) if own and usual else cost
+
+    def _limit(self, limit: Limit, entry: Entry) -> float | str:
+        if entry.text.lower() in UNLIMITED:
+            return ""
+        if limit.measure == "distance":
+            self._require_kilometres(entry)
+            return amount(entry, self._numbers, "length", KM)
+        return self._span(entry, LONGEST_IN_HOURS) if limit.is_time else self._whole(entry)
+
+    def _require_kilometres(self, entry: Entry) -> None:
+        unit = unit_in(entry, "length")
+        if unit and unit != KM and not self._metadata.distance_unit:
+            raise entry.error(
+                f"in {unit.name}, but the stops' distances have no unit; state it, as in "
+                f"x ({unit.name}) and y ({unit.name}), or leave it out here"
+            )
+
+    def _reload(self, entry: Entry) -> float | str:
+        if entry.text != "0" and entry.text.lower() in (*NO, *NO_LIMIT):
+            return ""
+        return self._span(entry, LONGEST_PAUSE_IN_HOURS)
+
+    def _breaks(self, entry: Entry, windows: list[Window]) -> list[Break] | str:
+        """Several lengths go with as many windows, in their order."""
+        if entry.text.lower() in (*NO, *NO_LIMIT) and (entry.text or not windows):
+            return ""
+        texts, fleet = re.split(r" ?[;+] ?|, ", entry.text), self._fleet
+        closings = fleet.having("break_times", "break_end", "break_due")
+        if not entry.text and any(not re.search("latest|window", c.key) for c in closings):
+            lengths, windows = [b - a for a, b in windows], [(a, a) for a, _ in windows]
+        elif not entry.text or len(texts) != len(windows):
+            raise entry.error(
+                f"but there {'is' if len(windows) == 1 else 'are'} {len(windows) or 'no'} "
+                f"window{'s' * (len(windows) != 1)} for it; give each break a length and a "
+                "break_window in which it begins, such as 30 and 11:30-13:30"
+            )
+        else:
+            cells = [entry._replace(cell=text) for text in texts] if texts[1:] else [entry]
+            lengths = [self._span(cell, LONGEST_PAUSE_IN_HOURS) for cell in cells]
+            if fleet.having("break_end"):  # By then it must be over.
+                windows = [(a, b - each) for (a, b), each in zip(windows, lengths, strict=True)]
+            elif not closings and not fleet.having("break_window"):
+                windows = [(a, a) for a, _ in windows]
+        try:
+            pairs, write = sorted(zip(windows, lengths, strict=True)), self._metadata.notation.write
+            return [Break(length, as_windows(window, write)) for window, length in pairs]
+        except InputError as error:
+            cause = str(error) if str(error).startswith("a break") else f"the break {error}"
+            raise entry.row.error(cause) from None
+
+    def _span(self, entry: Entry, doubtful: float) -> float:
+        """On a clock, a bare number up to `doubtful` may well be hours."""
+        if not is_number(entry.cell):
+            if (span := parse_span(tidy(entry.text))) is None:
+                raise entry.error("which is not a time such as 480, 8h or 7:30")
+            return span
+        value, notation = self._numbers.value(entry), self._metadata.notation
+        unit = unit_for(entry.unit or "hours" * ("hours" in words_of(entry.heading)), "duration")
+        if (
+            not unit
+            and (notation.pattern or self._metadata.has_real_times)
+            and 0 < value <= doubtful
+        ):
+            raise entry.error(f"which may be hours or minutes; write {value:g} h or {value:g} min")
+        return value * (MINUTES_PER[unit.name] if unit else notation.unit)
 
 
-def _span(fleet: FleetTable, role: str, entry: Entry, notation: Notation, doubtful: float) -> float:
-    """On a clock, a bare number up to `doubtful` may well be hours."""
-    if not is_number(entry.cell):
-        if (span := parse_span(tidy(entry.text))) is None:
-            raise entry.error("which is not a time such as 480, 8h or 7:30")
-        return span
-    value = fleet.numbers.value(entry)
-    unit = fleet.time_unit(role) or "hours" * ("hours" in words_of(entry.heading))
-    if not unit and notation.pattern and 0 < value <= doubtful:
-        raise entry.error(f"which may be hours or minutes; write {value:g} h or {value:g} min")
-    return value * MINUTES_PER.get(unit, notation.unit)
+def described(instance: Instance, fleet: Table) -> Instance:
+    """With what the table said beyond the vehicles. Even a cost of 1 asks for that objective."""
+    labels, columns = labels_of(fleet), fleet.having("name", NOTE)
+    routers = zip(labels, (entry.text for entry in fleet.entries("router")), strict=True)
+    shown = [c for c in columns if c.is_named or (c.role == "name" and not c.is_hidden)]
+    metadata = replace(
+        instance.metadata.remarking(fleet.notes, fleet.warnings),
+        objective="cost" if any(map(fleet.cells, fleet.having(*COSTS))) else None,
+        routing=Routing(of_vehicles={label: router for label, router in routers if router}),
+        vehicle_notes={
+            label: {each.heading: as_text(cells.get(each, "")) for each in shown}
+            for label, (_, cells) in zip(labels, fleet.records, strict=True)
+        },
+    )
+    return instance.replace(metadata=metadata)

@@ -1,41 +1,50 @@
-"""Which row is the header, and which column holds what."""
+"""From a grid to a table: which row is the header, and which rows are records."""
 
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 
 from phga_ray.errors import InputError, suggestion
 from phga_ray.formats.grid import Grid, Row, as_text
-from phga_ray.formats.table.columns import Columnar
+from phga_ray.formats.sizes import require_cells
+from phga_ray.formats.table.cells import NOTHING
+from phga_ray.formats.table.columns import Column, Record, Table
 from phga_ray.formats.table.headings import (
-    LETTERS,
-    NAMES,
-    is_unit,
-    likely_role,
+    INFORMATION,
+    LACKING,
+    STOPS,
+    UNIT_WORDS,
+    VEHICLES,
+    key_of,
     meaning,
-    window_role,
+    words_of,
 )
-from phga_ray.settings.inputs import Columns
+from phga_ray.formats.table.roles import POSITIONS, give_first_roles
+from phga_ray.model.sizes import require_size
+from phga_ray.settings.inputs import Columns, ReadingSettings
 
 MOST_TITLE_ROWS = 50
-NO_COLUMN = "none"
 
-POSITIONS = (("x", "y"), ("lat", "lon"), ("lat_lon",))
-SPARSE = ("skills", "vehicle", "priority", "prize", "pickup", "pair", "release", "setup")
-WINDOWS = (("ready", "due"), ("window",))
-
+# A row may end before the other columns, which are empty for most stops.
+ESSENTIAL = ("id", "x", "y", "lat", "lon", "lat_lon", "demand", "ready", "due", "window", "service")
 TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt):?", re.IGNORECASE)
+UNIT_LIKE = {*UNIT_WORDS, "hh", "mm", "ss", "hhmm", "deg", "degrees", "uhr", "pallets", "crates"}
 
 
 def header_index(grid: Grid, columns: Columns, has_matrix: bool) -> int | None:
     """The first row that names a position; with a matrix, any column will do."""
     for index, row in enumerate(grid.rows[:MOST_TITLE_ROWS]):
         roles = _roles(row, columns)
-        if any(roles.issuperset(group) for group in POSITIONS) or (has_matrix and len(roles) > 1):
+        if any(map(roles.issuperset, POSITIONS)) or (has_matrix and len(roles) > 1):
             return index
-    is_list_of_ids = has_matrix and grid.rows and _roles(grid.rows[0], columns)
-    return 0 if is_list_of_ids else None
+    return 0 if has_matrix and grid.rows and _roles(grid.rows[0], columns) else None
+
+
+def fleet_header_index(grid: Grid) -> int | None:
+    """The first row with two known headings, or else with one."""
+    counts = [len(_roles(row, Columns(), VEHICLES)) for row in grid.rows[:MOST_TITLE_ROWS]]
+    return next((i for least in (2, 1) for i, count in enumerate(counts) if count >= least), None)
 
 
 def no_header(grids: list[Grid], columns: Columns) -> InputError:
@@ -43,181 +52,100 @@ def no_header(grids: list[Grid], columns: Columns) -> InputError:
     rows = [row for grid in grids for row in grid.rows[:MOST_TITLE_ROWS]]
     row = max(rows, key=lambda row: (len(_roles(row, columns)), len(row.cells)))
     headings = [as_text(cell)[:40] for cell in row.cells[:20] if cell != ""]
-    slips = [(heading, likely_role(heading)) for heading in headings if not meaning(heading).role]
-    hints = [f" Is {heading!r} meant as {role}?" for heading, role in slips if role in POSITIONS[1]]
+    slips = (
+        suggestion(key_of(h), ("latitude", "longitude")) for h in headings if not meaning(h).role
+    )
     return row.error(
         f"no position is named among the headings {', '.join(map(repr, headings))}. A table needs "
         "a header with x and y, or lat and lon; name other headings with columns.x= and columns.y=,"
-        f" or columns.lat= and columns.lon=; or give distances=.{''.join(hints)}"
+        f" or columns.lat= and columns.lon=; or give distances=.{''.join(slips)}"
     )
 
 
-def _roles(row: Row, columns: Columns) -> set[str]:
+def _roles(row: Row, columns: Columns, subject: str = STOPS) -> set[str]:
     headings = [cell for cell in row.cells if isinstance(cell, str) and 0 < len(cell) < 100]
-    named = {role for role, name in asdict(columns).items() if name and _matches(name, headings)}
-    has_name = any(NAMES.fullmatch(meaning(heading).key) for heading in headings)
-    return ({meaning(heading).role for heading in headings} | named | {"id" * has_name}) - {
-        "",
-        *SPARSE,
-    }
+    keys, meanings = set(map(key_of, headings)), (meaning(each, subject) for each in headings)
+    named = {role for role, name in asdict(columns).items() if name and key_of(name) in keys}
+    return named | {each.role for each in meanings if each.kind not in ("", LACKING, INFORMATION)}
 
 
-def _matches(name: str, headings: list[str]) -> list[int]:
-    exact = [index for index, heading in enumerate(headings) if heading == name]
-    key = meaning(name).key
-    return exact or [i for i, heading in enumerate(headings) if key and meaning(heading).key == key]
+def read_table(grid: Grid, subject: str, reading: ReadingSettings, has_matrix: bool) -> Table:
+    is_fleet, named = subject == VEHICLES, reading.columns
+    index = fleet_header_index(grid) if is_fleet else header_index(grid, named, has_matrix)
+    if index is None:
+        cause = "the vehicles need a header, with headings such as id, count and capacity"
+        raise grid.rows[0].error(cause) if is_fleet else no_header([grid], named)
+    header, *body = grid.rows[index:]
+    require_cells(len(grid.rows) * max(len(row.cells) for row in grid.rows), header.error)
+    headings = [" ".join(as_text(cell).split()) for cell in header.cells]
+    notes = [f"The header is in {header.place}; what is above is not read."] * bool(index)
+    units = [""] * len(headings)
+    if body and _holds_units(body[0], headings, subject):
+        notes.append(f"The units are in {body[0].place}.")
+        units = [*(re.sub(r"[][()]", "", as_text(cell)) for cell in body.pop(0).cells), *units]
+    columns = [
+        Column(heading or f"column {number + 1}", meaning(f"{heading[:200]} ({unit})", subject))
+        for number, (heading, unit) in enumerate(zip(headings, units, strict=False))
+    ]
+    for number in (number for number in grid.hidden_columns if number < len(columns)):
+        columns[number].is_hidden = True
+    table = Table(header, columns, subject, grid.separator)
+    give_first_roles(table, reading)
+    table.notes += notes
+    rows = list(_rows(table, body))
+    if not rows:
+        raise header.error(f"there is no {'vehicle' if is_fleet else 'row'} below the header")
+    if not is_fleet:
+        require_size(len(rows) - 1, has_matrix, rows[-1].error)
+    for row in rows:
+        pairs = zip(columns, row.cells, strict=False)
+        cells = {
+            c: cell for c, cell in pairs if isinstance(cell, float) or cell.lower() not in NOTHING
+        }
+        table.records.append(Record(row, cells))
+    return table
 
 
-class Table(Columnar):
-    """A header, the rows below it, and the column of each role."""
+def _holds_units(row: Row, headings: list[str], subject: str) -> bool:
+    """A stop may be called T, so a row of units has no id."""
+    pairs = zip(headings, map(as_text, row.cells), strict=False)
+    said = [(meaning(heading, subject).role, set(words_of(text))) for heading, text in pairs]
+    has_id = any(words for role, words in said if role in ("id", "label", "reference"))
+    are_units = all(words <= UNIT_LIKE for _, words in said)
+    return len(headings) > 1 and are_units and not has_id
 
-    def __init__(
-        self,
-        grid: Grid,
-        index: int,
-        columns: Columns,
-        pair_units: Callable[["Table"], None] = lambda _: None,
-    ) -> None:
-        super().__init__(grid.rows[index])
-        self.notes, self.warnings = list[str](), [*grid.warnings]
-        self.named = {role: name for role, name in asdict(columns).items() if name}
-        self.columns = self._named_columns()
-        pair_units(self)
-        self._recognise()
-        if index:
-            self.notes.append(f"The header is in {_place(self.header)}; what is above is not read.")
-        body = grid.rows[index + 1 :]
-        if body and self._holds_units(body[0]):
-            self.notes.append(f"The units are in {_place(body[0])}.")
-            self.units = dict(enumerate(map(as_text, body.pop(0).cells)))
-        self.rows = list(self._stops(body, grid.separator))
-        if not self.rows:
-            raise self.header.error("there is no row below the header")
 
-    @property
-    def possible_loads(self) -> list[int]:
-        taken = {*self.load_columns, *(i for r, i in self.columns.items() if r != "demand")}
-        roles = enumerate(map(self._role, self.headings))
-        return [index for index, role in roles if role in ("", "demand") and index not in taken]
-
-    @property
-    def unpaired_loads(self) -> list[int]:
-        if "demand" in self.named:
-            return [i for i in self.possible_loads if i == self.columns.get("demand")]
-        return [i for i in self.possible_loads if self._role(self.headings[i]) == "demand"]
-
-    def _role(self, heading: str) -> str:
-        """Not that of pickups, of which there may be a column for each load unit."""
-        key, role, _ = meaning(heading)
-        if key in ("delivery", "deliveries", "deliver") and self._has_pickups:
-            return "demand"
-        return "" if role == "pickup" else role or window_role(heading)
-
-    @property
-    def _has_pickups(self) -> bool:
-        return any(meaning(heading).role == "pickup" for heading in self.headings)
-
-    def _named_columns(self) -> dict[str, int]:
-        columns = {}
-        for role, name in self.named.items():
-            if name.lower() == NO_COLUMN:
-                continue
-            if len(found := _matches(name, self.headings)) != 1:
-                count = "several columns have" if found else "no column has"
-                hint = "" if found else suggestion(name, self.headings)
-                raise self.header.error(
-                    f"columns.{role} is {name!r}, but {count} that heading.{hint}"
-                )
-            columns[role] = found[0]
-        return columns
-
-    def _recognise(self) -> None:
-        if self.columns.get("demand") in self.load_columns:
-            del self.columns["demand"]
-        meanings = [meaning(heading) for heading in self.headings]
-        taken = {*self.columns.values(), *self.load_columns}
-        keys = {each.key for each in meanings}
-        letters = next((group for group in LETTERS if keys.issuperset(list(group)[:2])), {})
-        candidates: dict[str, list[int]] = {}
-        for index, (key, _, _) in enumerate(meanings):
-            role = self._role(self.headings[index]) or letters.get(key, "")
-            if role and role not in self.named and index not in taken:
-                candidates.setdefault(role, []).append(index)
-        for groups in (POSITIONS, WINDOWS):
-            self._keep_one_of(groups, candidates)
-        for role, found in candidates.items():
-            found = [index for index in found if meanings[index].key == role] or found
-            if len(found) > 1 and role not in ("id", "vehicle"):
-                raise self._rivals(f"hold the {role}", [(role, index) for index in found])
-            self.columns[role] = found[0]
-
-    def _keep_one_of(
-        self, groups: tuple[tuple[str, ...], ...], candidates: dict[str, list[int]]
-    ) -> None:
-        """A position needs all of its columns, a window any. One that the user named goes first."""
-        known, needs = {*self.columns, *candidates}, all if groups is POSITIONS else any
-        present = [group for group in groups if needs(role in known for role in group)]
-        present = [group for group in present if set(group) & set(self.columns)] or present
-        if len(present) > 1:
-            roles = [next(role for role in group if role in known) for group in present]
-            places = candidates | {role: [index] for role, index in self.columns.items()}
-            raise self._rivals("be meant", [(role, places[role][0]) for role in roles])
-        for role in (role for group in groups if group not in present for role in group):
-            if role in self.columns:
-                raise self.header.error(f"columns.{role} needs the other half of the position too")
-            candidates.pop(role, None)
-
-    def _rivals(self, claim: str, rivals: list[tuple[str, int]]) -> InputError:
-        names = [self.headings[index] for _, index in rivals]
-        remedies = dict.fromkeys(f'columns.{role}="{self.headings[i]}"' for role, i in rivals)
-        remedy = f"give {' or '.join(remedies)}" if len(remedies) > 1 else "rename one"
-        return self.header.error(f"{' and '.join(map(repr, names))} could each {claim}; {remedy}")
-
-    @property
-    def position_columns(self) -> list[int]:
-        return [self.columns[role] for group in POSITIONS for role in group if role in self.columns]
-
-    @property
-    def _essential_columns(self) -> list[int]:
-        """A row may end before the others, which are empty for most stops."""
-        roles = (role for role in self.columns if role not in SPARSE and " " not in role)
-        return [*self.load_columns, *(self.columns[role] for role in roles)]
-
-    def _holds_units(self, row: Row) -> bool:
-        """A stop may be called T, so a row of units has no id."""
-        texts = dict(enumerate(map(as_text, row.cells)))
-        has_id = any(letter.isalnum() for letter in texts.get(self.columns.get("id", -1), ""))
-        return len(self.columns) > 1 and not has_id and all(map(is_unit, texts.values()))
-
-    def _stops(self, rows: list[Row], separator: str) -> Iterator[Row]:
-        width = len(self.headings)
-        for number, row in enumerate(rows):
-            first, *others = (as_text(cell) for cell in row.cells if cell != "")
-            cells = [*row.cells, *[""] * (width - len(row.cells))]
-            # Total is also a chain of petrol stations, which have real positions.
-            is_total = TOTAL.fullmatch(first) and all(
-                cells[i] in ("", first) or _is_sum(rows[: number + 1], i)
-                for i in self.position_columns
+def _rows(table: Table, rows: list[Row]) -> Iterator[Row]:
+    width, is_fleet = len(table.columns), table.subject == VEHICLES
+    roles = dict(enumerate(column.role for column in table.columns))
+    positions = [i for i, role in roles.items() if any(role in group for group in POSITIONS)]
+    needed = max((i for i, role in roles.items() if role in ESSENTIAL), default=0)
+    for number, row in enumerate(rows):
+        first, *others = (as_text(cell) for cell in row.cells if cell != "")
+        cells, count = [*row.cells, *[""] * (width - len(row.cells))], len(row.cells)
+        # Total is also a chain of petrol stations, which have real positions.
+        is_total = TOTAL.fullmatch(first) and all(
+            cells[i] in ("", first) or _is_sum(rows[: number + 1], i) for i in positions
+        )
+        is_comment = first.startswith("#") and not others and width > 1
+        if is_total or is_comment or row.cells == table.header.cells:
+            table.notes.append(f"Nothing is read from {row.place}, which begins {first[:40]!r}.")
+        elif is_fleet and count == 1 < width:
+            raise row.error(
+                f"{first[:40]!r} stands alone. If it is a vehicle, give it all {width} cells, "
+                "empty or not; else remove it"
             )
-            is_comment = first.startswith("#") and not others and width > 1
-            if is_total or is_comment or row.cells == self.header.cells:
-                self.notes.append(
-                    f"There is no stop in {_place(row)}, which begins {first[:40]!r}."
-                )
-                continue
-            # The depot's row often ends early, having nothing more to say.
-            is_short = (
-                len(row.cells) <= max(self._essential_columns, default=0)
-                and first.lower() != "depot"
-            )
-            if is_short or any(cell != "" for cell in cells[width:]):
-                hint = "is one missing" if is_short else f"does one hold a {separator!r} unquoted"
-                count = len(row.cells)
-                raise row.error(f"this has {count} cells, but the header has {width}; {hint}?")
-            yield row._replace(cells=cells[:width])
+        elif any(cell != "" for cell in cells[width:]):
+            hint = f"does one hold a {table.separator!r} unquoted"
+            raise row.error(f"this has {count} cells, but the header has {width}; {hint}?")
+        # The depot's row often ends early, having nothing more to say.
+        elif count <= needed and not is_fleet and first.lower() != "depot":
+            raise row.error(f"this has {count} cells, but the header has {width}; is one missing?")
+        else:
+            yield row
 
 
-def _is_sum(rows: list[Row], column: int) -> bool:
+def _is_sum(rows: Sequence[Row], column: int) -> bool:
     """Whether the last row adds up the others, as it does when a formula is dragged across."""
     texts = (as_text(row.cells[column]) for row in rows if column < len(row.cells))
     try:
@@ -225,7 +153,3 @@ def _is_sum(rows: list[Row], column: int) -> bool:
     except ValueError:
         return False
     return len(terms) > 2 and math.isclose(sum(terms), total, rel_tol=1e-4)
-
-
-def _place(row: Row) -> str:
-    return row.where.rpartition(", ")[2]

@@ -2,55 +2,71 @@
 
 from typing import Any
 
-from phga_ray.errors import InputError
 from phga_ray.formats.grid import Entry
 from phga_ray.formats.numbers import Numbers
+from phga_ray.formats.table.cells import YES, not_negative
 from phga_ray.formats.table.clock import NO_LIMIT
-from phga_ray.formats.table.fleet import CURRENCY
-from phga_ray.formats.table.layout import Table
+from phga_ray.formats.table.columns import Table
+from phga_ray.formats.table.headings import key_of
+from phga_ray.formats.table.roles import skill_in
+from phga_ray.model.fleet import skill_set
 
-PRIORITIES = {"low": 0, "normal": 1, "medium": 1, "standard": 1, "high": 2, "urgent": 3}
-
-
-def read_needs(table: Table, numbers: Numbers, has_fleet: bool) -> dict[str, Any]:
-    """The arguments of `Instance`. A column that cannot apply is left unused."""
-    needs: dict[str, Any] = {}
-    for role in (role for role in ("skills", "vehicle") if role in table.columns):
-        if has_fleet:
-            needs[role] = [e.text * (e.text.lower() not in NO_LIMIT) for e in table.entries(role)]
-        else:
-            heading = table.headings[table.columns.pop(role)]
-            table.warnings.append(f"{heading!r} needs a sheet named Vehicles, or fleet=, to apply.")
-    needs["prize"] = [_amount(entry, numbers) for entry in table.entries("prize")]
-    try:
-        needs["priority"] = [_priority(entry, numbers) for entry in table.entries("priority")]
-    except InputError as error:
-        if has_fleet or "priority" in table.named:
-            raise
-        table.warnings.append(f"{error}.")
-        del table.columns["priority"]
-    if any(
-        entry.text
-        for entry, prize in zip(table.entries("prize"), needs["prize"], strict=True)
-        if not prize
-    ):
-        table.notes.append("A stop with a prize of 0 is not optional.")
-    if any(map(min, needs["prize"], needs.get("priority", ()))):
-        table.warnings.append("An optional stop's priority has no effect; raise its prize instead.")
-    return needs
+PRIORITIES = {"low": 0, "normal": 1, "medium": 1, "standard": 1, "high": 2, "express": 2}
+PRIORITIES |= {"urgent": 3, "critical": 3, "l": 0, "m": 1, "h": 2, "c": 3}
 
 
-def _amount(entry: Entry, numbers: Numbers) -> float:
-    if isinstance(entry.cell, str):
-        entry = entry._replace(cell=CURRENCY.sub("", entry.cell))
-    if (value := 0.0 if entry.text in ("", "-") else numbers.value(entry)) < 0:
-        raise entry.error("but it cannot be negative; make it 0 or more")
-    return value
+def read_needs(stops: Table, fleet: Table | None, numbers: Numbers) -> dict[str, Any]:
+    """The arguments of `Instance`."""
+    prizes = [not_negative(entry, numbers) for entry in stops.entries("prize")]
+    priorities = [_priority(entry, numbers) for entry in stops.entries("priority")]
+    if any(e.text and not prize for e, prize in zip(stops.entries("prize"), prizes, strict=True)):
+        stops.notes.append("A stop with a prize of 0 is not optional.")
+    if any(map(min, prizes, priorities)):
+        stops.warnings.append("An optional stop's priority has no effect; raise its prize instead.")
+    needs = {"skills": skills_of(stops, fleet), "vehicle": _vehicles(stops, fleet)} if fleet else {}
+    return needs | {"prize": prizes, "priority": priorities}
+
+
+def skills_of(table: Table, other: Table) -> list[set[str]]:
+    """Of each record. A flag is spelt as the lists spell it, or else as its shorter heading."""
+    lists = (t for each in (table, other) for c in each.having("skills") for t in each.texts(c))
+    flags = sorted(map(skill_in, [*table.having("flag"), *other.having("flag")]))
+    spellings = {key_of(name): name for name in (*flags, *sorted(skill_set(";".join(lists))))}
+    skills = [set[str]() for _ in table.records]
+    for column in table.having("skills", "flag"):
+        for own, entry in zip(skills, table.column(column), strict=True):
+            if column.role == "flag":
+                own |= {spellings[key_of(skill_in(column))]} if entry.text.lower() in YES else set()
+            elif entry.text.lower() not in NO_LIMIT:  # ArcGIS parts its names by spaces.
+                own |= skill_set(entry.text.split() if "specialty" in column.key else entry.text)
+    return skills
+
+
+def labels_of(fleet: Table) -> list[str]:
+    return [entry.text or str(number) for number, entry in enumerate(fleet.entries("id"), 1)]
+
+
+def _vehicles(stops: Table, fleet: Table) -> list[str]:
+    """A stop may ask for a vehicle by any of its names, such as its driver's."""
+    labels, owners = labels_of(fleet), dict[str, set[str]]()
+    for column in fleet.having("name"):
+        for label, entry in zip(labels, fleet.column(column), strict=True):
+            owners.setdefault(entry.text.casefold(), set()).add(label)
+    owners |= {label.casefold(): {label} for label in labels}
+    allowed = [set[str]() for _ in stops.records]
+    for column in stops.having("vehicle"):
+        for own, entry in zip(allowed, stops.column(column), strict=True):
+            if entry.text.lower() not in NO_LIMIT:
+                own |= owners.get(entry.text.casefold(), {entry.text})
+            if len(own) > 1:
+                names = " and ".join(sorted(own)[:4])
+                raise entry.error(f"so the stop is tied to {names}; name one, or use a skill")
+    return ["".join(own) for own in allowed]
 
 
 def _priority(entry: Entry, numbers: Numbers) -> float:
     if (text := entry.text.lower()) in PRIORITIES:
         return PRIORITIES[text]
     if text[:1].isalpha():
-        raise entry.error(f"which is neither a number nor one of {', '.join(PRIORITIES)}")
-    return _amount(entry, numbers)
+        raise entry.error("which is neither a number nor one of low, normal, high and urgent")
+    return not_negative(entry, numbers)

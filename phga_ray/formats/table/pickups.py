@@ -3,40 +3,77 @@
 import re
 from typing import Any
 
-from phga_ray.errors import suggestion
 from phga_ray.formats.grid import Entry
-from phga_ray.formats.numbers import Numbers
+from phga_ray.formats.table.cells import NO, YES
 from phga_ray.formats.table.clock import NO_LIMIT
-from phga_ray.formats.table.fleet_headings import load_heading, pickup_unit
-from phga_ray.formats.table.headings import KINDS, meaning
-from phga_ray.formats.table.layout import Table
-from phga_ray.formats.table.loads import Amounts, ByUnit, demand_columns, pickup_columns
+from phga_ray.formats.table.columns import NOTE, Column, Record, Table
+from phga_ray.formats.table.depot import DEPOT
+from phga_ray.formats.table.headings import key_of, meaning
+from phga_ray.formats.table.loads import ByUnit
 
 PICKUP = re.compile("p|pick(up|ups)?|collect(ion)?|return|backhaul|abholung|loading")
 DELIVERY = re.compile("d|deliver(y|ies)?|drop(off)?|linehaul|lieferung|zustellung|unloading")
-SHIPMENT = re.compile("(shipment|order|request|job)(id|no|nr|number|ref)?")
+PLAIN = re.compile("|t|task|stop|customer|client|shop|store|job|order|service|visit|kunde")
+
+
+def split_shipments(table: Table) -> None:
+    """A row with both ends becomes two, and one with only the pickup's is a return."""
+    if not any(column.end for column in table.columns):
+        return
+    places, records = table.having("x", "lat", "lat_lon"), list[Record]()
+    ends = {column: _end_of(table, column) for column in table.columns}
+    for number, (entry, (row, cells)) in enumerate(
+        zip(table.entries("id"), table.records, strict=True), 1
+    ):
+        own = [
+            e for e in ("pickup", "delivery") if any(ends[c] == e and c in cells for c in places)
+        ]
+        name = entry.text or str(number)
+        for end in own or ["delivery"]:
+            kept = {c: cell for c, cell in cells.items() if ends[c] in ("", end) or not own[1:]}
+            added = {"id": f"{name} {end}", "type": end, "pair": row.place} if own[1:] else {}
+            added = added or {"id": name} | ({"type": end} if end == "pickup" else {})
+            records.append(Record(row, kept | table.by_role(added)))
+    table.records = records
+
+
+def _end_of(table: Table, column: Column) -> str:
+    """Empty for both. A position, a window, and what the pickup has its own of, are the delivery's."""
+    role = meaning(column.heading, only="information").role if column.role == NOTE else column.role
+    if column.end or role == "pickup":
+        return column.end or role
+    taken = (
+        meaning(c.heading, only="information").role or c.role
+        for c in table.columns
+        if c.end == "pickup"
+    )
+    is_own = role.split(" ")[0] in (
+        "x",
+        "y",
+        "lat",
+        "lon",
+        "lat_lon",
+        "ready",
+        "due",
+        "window",
+        "prize",
+    )
+    return "delivery" * (is_own or (role != NOTE and role in taken))
 
 
 def read_pickups(
-    table: Table, numbers: Numbers, demands: ByUnit, ids: list[str], depots: int
+    table: Table, demands: ByUnit, pickups: ByUnit, ids: list[str], depots: int
 ) -> dict[str, Any]:
     """The arguments of `Instance`. Where the type is pickup, the demand is picked up."""
-    pickups = {unit: [0.0] * len(ids) for unit in demands}
-    for number, (column, unit) in enumerate(_units_of_columns(table, list(demands)).items()):
-        if column in table.load_columns:
-            demands[unit] = [0.0] * len(ids)
-        elif column not in table.columns.values():
-            table.columns["pickup" + f" {unit or number}" * bool(unit or number)] = column
-        pickups[unit] = Amounts().read(table.column(column), numbers, "pickup")
-    kinds = _kinds(table)
-    pairs = _pairs(table, ids, depots, has_pickups="pickup" in kinds)
+    kinds, pairs = _kinds(table, depots), _pairs(table, ids, depots)
+    paired = {node for rows in pairs.values() for node in rows}
     is_unloaded = [min(loads) < 0 for loads in zip(*demands.values(), strict=True)]
     for rows in (rows for rows in pairs.values() if any(is_unloaded[node] for node in rows)):
         for node in rows:
             kinds[node] = kinds[node] or ("delivery" if is_unloaded[node] else "pickup")
     for node, kind in enumerate(kinds):
-        if is_unloaded[node] and not any(node in rows for rows in pairs.values()):
-            raise table.rows[node].error(f"{ids[node]!r} has a negative demand, but no pair")
+        if is_unloaded[node] and node not in paired:
+            raise table.records[node].row.error(f"{ids[node]!r} has a negative demand, but no pair")
         has_pickup = any(column[node] for column in pickups.values())
         for unit, loads in demands.items():
             loads[node] = abs(loads[node])
@@ -47,61 +84,40 @@ def read_pickups(
     return {"demand": demands, "pickup": pickups, "shipments": shipments}
 
 
-def _units_of_columns(table: Table, units: list[str]) -> dict[int, str]:
-    """For each column of pickups. The only one needs no name where there is one unit."""
-    headings = [entries[0].heading for entries in demand_columns(table)]
-    names = [pickup_unit(heading) or load_heading(heading).name for heading in headings]
-    found: dict[int, str] = {}
-    for column in pickup_columns(table):
-        heading = table.headings[column]
-        own = pickup_unit(heading) or ""
-        matches = [unit for unit, name in zip(units, names, strict=True) if own == name]
-        matches = matches or units * (len(units) == 1 and not (own and names[0]))
-        if len(matches) != 1 or matches[0] in found.values():
-            raise table.header.error(
-                f"{heading!r} must name one of the loads, and each only once: "
-                f"{', '.join(f'pickup {name}'.strip() for name in names)}.{suggestion(own, names)}"
-            )
-        found[column] = matches[0]
-    return found
+def _kinds(table: Table, depots: int) -> list[str]:
+    """For each row: pickup, delivery, or empty."""
+    kinds, entries = [""] * depots, table.entries("type")[depots:]
+    has_pickups = any(re.search("pick|collect|return", entry.text.lower()) for entry in entries)
+    for entry in entries:
+        key, is_flag = key_of(entry.text), meaning(entry.heading).role != "type"
+        if PICKUP.fullmatch(key) or (is_flag and entry.text.lower() in YES):
+            kinds.append("pickup")
+        elif DELIVERY.fullmatch(key) or (is_flag and key and key in NO):
+            kinds.append("delivery")
+        elif PLAIN.fullmatch(key) or DEPOT.fullmatch(key):
+            kinds.append("")
+        else:
+            remedy = "; if no row is a pickup, give columns.type=none" * (not has_pickups)
+            raise entry.error(f"which is none of delivery, pickup and depot{remedy}")
+    return kinds
 
 
-def _kinds(table: Table) -> list[str]:
-    """For each row: pickup, delivery, or empty. A column that names no pickup is left unused."""
-    unused = (i for i in table.unused if KINDS.fullmatch(meaning(table.headings[i]).key))
-    for column in [table.columns.get("type")] if "type" in table.named else list(unused):
-        keys = (
-            [meaning(entry.text).key for entry in table.column(column)]
-            if column is not None
-            else []
-        )
-        kinds = [
-            "pickup" if PICKUP.fullmatch(key) else "delivery" * bool(DELIVERY.fullmatch(key))
-            for key in keys
-        ]
-        if column is not None and "pickup" in kinds:
-            table.columns["type"] = column
-            return kinds
-    return [""] * len(table.rows)
-
-
-def _pairs(table: Table, ids: list[str], depots: int, has_pickups: bool) -> dict[str, list[int]]:
-    """Each shipment's two rows. Beside pickups, an order's number may pair them too."""
-    for column in (
-        table.unused if has_pickups and "pair" not in {*table.columns, *table.named} else ()
-    ):
-        groups = _groups(table.column(column), depots).values()
-        is_named_so = SHIPMENT.fullmatch(meaning(table.headings[column]).key)
-        if is_named_so and groups and all(len(rows) == 2 for rows in groups):
-            table.columns.setdefault("pair", column)
-    pairs = _groups(table.entries("pair"), depots)
+def _pairs(table: Table, ids: list[str], depots: int) -> dict[str, list[int]]:
+    """Each shipment's two rows. An order's number that stands alone is no shipment's."""
+    pairs = _groups(entries := table.entries("pair"), depots)
+    if meaning(entries[0].heading).role in ("id", "label", "reference"):
+        pairs = {
+            name: rows
+            for name, rows in pairs.items()
+            if rows[1:] or table.having("pair")[0].is_named
+        }
     for name, rows in (pair for pair in pairs.items() if len(pair[1]) != 2):
         names = " and ".join(repr(ids[node]) for node in rows[:4])
         fault = f"{names} all have" if rows[1:] else f"only {names} has"
         remedy = (
             "give each two a value of their own" if rows[1:] else "add the other, or clear this"
         )
-        raise table.rows[rows[-1]].error(
+        raise table.records[rows[-1]].row.error(
             f"{fault} the pair {name!r}, but a shipment is one pickup and one delivery; {remedy}"
         )
     return pairs
@@ -122,7 +138,7 @@ def _in_order(
 ) -> list[int]:
     is_first = [kinds[node] == "pickup" for node in rows]
     if sum(is_first) != 1:
-        raise table.rows[rows[1]].error(
+        raise table.records[rows[1]].row.error(
             f"{ids[rows[0]]!r} and {ids[rows[1]]!r} have the pair {name!r}, but are both "
             f"{'pickups' if all(is_first) else 'deliveries'}; in a column type, mark one as pickup "
             "and the other as delivery"

@@ -6,7 +6,10 @@ import numpy as np
 
 from phga_ray.formats.grid import Entry
 from phga_ray.formats.numbers import Numbers, readings
-from phga_ray.formats.table.layout import Table
+from phga_ray.formats.table.cells import amount
+from phga_ray.formats.table.columns import Table
+from phga_ray.formats.table.headings import unit_for
+from phga_ray.formats.table.questions import typable
 from phga_ray.model.travel import Floats, great_circle
 
 DEGREES = re.compile(r"([NSEW]?) ?(.+?) ?°? ?([NSEW]?)")
@@ -18,7 +21,12 @@ FAR_FROM_ZERO = 400
 
 
 def is_geographic(table: Table) -> bool:
-    return "lat" in table.columns or "lat_lon" in table.columns
+    return bool(table.having("lat", "lat_lon"))
+
+
+def has_kilometres(table: Table) -> bool:
+    """Positions that state a unit are converted."""
+    return is_geographic(table) or any(each.meaning.unit for each in table.having("x", "y"))
 
 
 def split_pair(text: str) -> tuple[str, str] | None:
@@ -30,11 +38,13 @@ def read_positions(table: Table, numbers: Numbers) -> Floats | None:
     """x and y, or else longitude and latitude."""
     if is_geographic(table):
         return _on_the_globe(table)
-    if "x" not in table.columns:
+    if not (columns := table.having("x", "y")):
         return None
-    positions = np.array([[numbers.value(e) for e in table.entries(role)] for role in "xy"]).T
-    if not {"x", "y"} & table.named.keys() and _look_like_degrees(positions):
-        x, y = (table.headings[table.columns[role]] for role in "xy")
+    unit, km = max(column.meaning.unit for column in columns), unit_for("km", "length")
+    axes = ((e._replace(unit=e.unit or unit) for e in table.entries(role)) for role in "xy")
+    positions = np.array([[amount(e, numbers, "length", km) for e in axis] for axis in axes]).T
+    if not unit and not any(each.is_named for each in columns) and _look_like_degrees(positions):
+        x, y = (typable(table.having(role)[0].heading) for role in "xy")
         raise table.header.error(
             f"{x} and {y} look like degrees. If they are, say which is which, as in "
             f'columns.lon="{x}" columns.lat="{y}"; if not, give columns.x="{x}"'
@@ -52,9 +62,11 @@ def _look_like_degrees(positions: Floats) -> bool:
 
 
 def _on_the_globe(table: Table) -> Floats:
-    pairs = list(zip(table.entries("lat"), table.entries("lon"), strict=True))
-    if "lat_lon" in table.columns:
-        pairs = [halves(entry) for entry in table.entries("lat_lon")]
+    cells = zip(*map(table.entries, ("lat_lon", "lat", "lon")), strict=True)
+    has_halves = bool(table.having("lat"))
+    pairs = [
+        (lat, lon) if has_halves and not both.text else _halves(both) for both, lat, lon in cells
+    ]
     positions = np.array([(_degrees(lon, "lon"), _degrees(lat, "lat")) for lat, lon in pairs])
     is_zero = ~positions.any(axis=1)
     if (great_circle(positions[~is_zero], np.zeros(2)) > FAR_FROM_ZERO).all():
@@ -63,7 +75,7 @@ def _on_the_globe(table: Table) -> Floats:
     return positions
 
 
-def halves(entry: Entry) -> tuple[Entry, Entry]:
+def _halves(entry: Entry) -> tuple[Entry, Entry]:
     if not (pair := split_pair(entry.text)):
         raise entry.error("which is not a latitude and a longitude, such as 52.52, 13.40")
     return entry._replace(cell=pair[0]), entry._replace(cell=pair[1])

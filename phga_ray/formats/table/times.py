@@ -16,9 +16,8 @@ from phga_ray.formats.table.clock import (
     split_windows,
     tidy,
 )
-from phga_ray.formats.table.columns import Columnar
-from phga_ray.formats.table.fleet_layout import FleetTable
-from phga_ray.formats.table.layout import Table
+from phga_ray.formats.table.columns import Table
+from phga_ray.formats.table.headings import unit_for
 from phga_ray.model.metadata import MINUTES_PER_DAY, Notation
 from phga_ray.model.windows import ALWAYS
 from phga_ray.settings.inputs import MINUTES_PER, ReadingSettings
@@ -26,6 +25,8 @@ from phga_ray.settings.inputs import MINUTES_PER, ReadingSettings
 # On a clock, a service of 10:00 may be ten hours or ten minutes.
 LONGEST_PLAUSIBLE_SERVICE = 4 * 60
 AS_CLOCK = ("hhmm", "days")
+DOTTED = re.compile(r"([01]?\d|2[0-4])(?:\.([0-5]\d))?", re.ASCII)
+FIVES = {f"{minute:02}" for minute in range(0, 60, 5)} | {"59"}
 
 Pair = tuple[Entry, Entry]  # A ready time, and a due time.
 
@@ -35,6 +36,7 @@ class Times(NamedTuple):
     service: list[float]
     notation: Notation
     note: str
+    are_real: bool  # They are hours and minutes, and no mere numbers.
     setup: list[float]
     release: list[float]
     further: dict[int, list[Window]]  # For some of the rows, beside their first.
@@ -46,10 +48,10 @@ def read_times(
     numbers: Numbers,
     settings: ReadingSettings,
     is_real: bool,
-    fleet: FleetTable | None,
+    fleet: Table | None,
 ) -> Times:
     """`is_real` says that travel takes minutes, so that plain numbers need a unit."""
-    hours = [*hours_of(table), *(single_hours(fleet) if fleet else ())]
+    hours = [*_hours_of(table), *(single_hours(fleet) if fleet else ())]
     if settings.depot_hours is not None:
         given = Entry(Row("the settings", ()), "depot_hours", settings.depot_hours)
         hours[0] = [split_window(given)]
@@ -58,22 +60,32 @@ def read_times(
         *(each[:1] for each in hours),
         *(each[1:] for each in hours),
         *releases,
-        *(hours_of(fleet, "break_") if fleet else ()),
+        *(break_hours(fleet) if fleet else ()),
     ]
     cells = (entry for group in groups for pair in group for entry in pair)
     entries = [e._replace(cell=tidy(e.cell)) if isinstance(e.cell, str) else e for e in cells]
+    unit = settings.time_unit or _unit_of_headings(entries, table.header)
+    ranges = {
+        "depot_hours",
+        *(
+            c.heading
+            for t in (table, fleet)
+            if t
+            for c in t.columns
+            if re.search("window|times", c.role)
+        ),
+    }
+    entries = _with_colons(entries, ranges, unit, is_real)
     stated = {i: entry for i, entry in enumerate(entries) if entry.text.lower() not in NO_LIMIT}
     plain = {i: numbers.value(entry) for i, entry in stated.items() if is_number(entry.cell)}
     moments = {}
     for index in sorted(stated.keys() - plain.keys()):
         if not (moment := parse_moment(entries[index].text)):
             raise entries[index].error(
-                "which is not a time such as 510, 8:30, 2:15 PM or 2024-03-18 08:30; "
-                "columns.ready=none or columns.due=none leaves a column out"
+                "which is not a time such as 510, 8:30, 2:15 PM or 2024-03-18 08:30"
             )
         moments[index] = moment
 
-    unit = settings.time_unit or _unit_of_headings(table, fleet)
     if not settings.time_unit:
         _refuse_unclear([entries[i] for i in plain], plain, bool(moments), is_real and not unit)
     minutes = {index: _minutes(entries[index], value, unit) for index, value in plain.items()}
@@ -88,12 +100,15 @@ def read_times(
         windows = across_midnight(windows, entries[1::2])
 
     bare = "minutes" if is_clock or unit in ("", "minutes") else ""
-    service_unit = settings.service_unit or table.time_unit("service") or bare
-    service = [
-        _service(entry, numbers, service_unit, settings) for entry in table.entries("service")
-    ]
-    setup_unit = settings.service_unit or table.time_unit("setup") or service_unit
-    setup = [_service(entry, numbers, setup_unit, settings) for entry in table.entries("setup")]
+    service_unit = settings.service_unit or _unit(table.entries("service")[-1]) or bare
+    service, setup = (
+        [
+            _service(e, numbers, settings.service_unit or _unit(e) or usual, settings)
+            for e in table.entries(role)
+        ]
+        for role, usual in (("service", bare), ("setup", service_unit))
+    )
+    are_real = is_clock or (is_real and (bool(stated) or any(service)))
     note = "Times are plain numbers."
     if is_clock or unit or is_real or service_unit != "minutes":
         kind = "on the clock" if is_clock else f"in {unit or 'minutes'}"
@@ -103,21 +118,27 @@ def read_times(
     further = {row: each for row, each in enumerate(others[:count]) if each}
     release = [each[0][0] for each in others[count : count + len(releases)]]
     breaks = [[w for w in each if w != ALWAYS[0]] for each in others[count + len(releases) :]]
-    return Times(windows[:count], service, notation, note, setup, release, further, breaks)
+    return Times(
+        windows[:count], service, notation, note, are_real, setup, release, further, breaks
+    )
 
 
-def hours_of(table: Columnar, prefix: str = "") -> list[list[Pair]]:
-    """Each row's windows, from numbered columns too. It has at least one, which may be empty."""
-    rows: list[list[Pair]] = [[] for _ in table.rows]
-    numbers = {role[-2:] for role in table.columns if re.fullmatch(r"\w+ \d", role)}
-    for suffix in sorted({"", *(() if prefix else numbers)}):
-        window, ready, due = (prefix + role + suffix for role in ("window", "ready", "due"))
-        if window in table.columns:
-            cells = [split_windows(entry) for entry in table.entries(window)]
-        else:
-            cells = [[pair] for pair in zip(table.entries(ready), table.entries(due), strict=True)]
-        for row, pairs in zip(rows, cells, strict=True):
-            row += pairs
+def _hours_of(table: Table) -> list[list[Pair]]:
+    numbers = sorted({c.role[-2:] for c in table.columns if re.fullmatch(r"\w+ \d", c.role)})
+    return _windows(table, *((f"window{n}", f"ready{n}", f"due{n}") for n in ("", *numbers)))
+
+
+def break_hours(fleet: Table) -> list[list[Pair]]:
+    closing = "break_end" if fleet.having("break_end") else "break_due"
+    return _windows(fleet, ("break_window", "break_ready", closing), ("break_times", "-", "-"))
+
+
+def _windows(table: Table, *groups: tuple[str, str, str]) -> list[list[Pair]]:
+    """Each row's, from the roles of a window and of its two ends. It has one, if only an empty one."""
+    rows: list[list[Pair]] = [[] for _ in table.records]
+    for roles in groups:
+        for row, whole, ready, due in zip(rows, *map(table.entries, roles), strict=True):
+            row += split_windows(whole) if whole.text else [(ready, due)]
     return [[pair for pair in row if _is_stated(pair)] or row[:1] for row in rows]
 
 
@@ -125,20 +146,52 @@ def _is_stated(pair: Pair) -> bool:
     return any(entry.text.lower() not in NO_LIMIT for entry in pair)
 
 
-def single_hours(fleet: FleetTable) -> list[list[Pair]]:
-    for pairs in (pairs for pairs in hours_of(fleet) if len(pairs) > 1):
+def single_hours(fleet: Table) -> list[list[Pair]]:
+    for pairs in (pairs for pairs in _hours_of(fleet) if len(pairs) > 1):
         raise pairs[0][0].row.error(
             "a vehicle has one span of working hours; give the gap as break and break_window"
         )
-    return hours_of(fleet)
+    return _hours_of(fleet)
 
 
-def _unit_of_headings(table: Table, fleet: FleetTable | None) -> str:
-    roles = "ready", "due", "window", "release"
-    units = {*map(table.time_unit, roles), *(map(fleet.time_unit, roles) if fleet else ())} - {""}
-    if len(units) > 1:
-        raise table.header.error("the window's two columns are in different units; make them one")
+def _unit(entry: Entry) -> str:
+    return unit.name if (unit := unit_for(entry.unit, "duration")) else ""
+
+
+def _unit_of_headings(entries: list[Entry], header: Row) -> str:
+    if len(units := set(map(_unit, entries)) - {""}) > 1:
+        raise header.error("the window's two columns are in different units; make them one")
     return units.pop() if units else ""
+
+
+def _with_colons(entries: list[Entry], ranges: set[str], unit: str, is_real: bool) -> list[Entry]:
+    """Where times are real, 06.30 and 8.45 are on the clock, and so are the ends of 8-12.
+
+    `ranges` has the headings of the columns with both ends. Among 8.5 and 8.75, 8.25 is a decimal.
+    """
+    plain = {i: e for i, e in enumerate(entries) if is_number(e.cell) and e.text != "0"}
+    found = {
+        i: DOTTED.fullmatch(e.cell) if isinstance(e.cell, str) else None for i, e in plain.items()
+    }
+    has_clock = any(":" in entry.text for entry in entries)
+    is_padded = any(re.fullmatch(r"0\d\.\d\d", entry.text) for entry in plain.values())
+    minutes = {match[2] for match in found.values() if match and match[2]}
+    is_dotted = is_padded or bool(minutes - {"25", "50"} and minutes <= FIVES)
+    # Below 5, a bare hour may be in the afternoon.
+    are_hours = all(
+        e.heading in ranges and (m := found[i]) and not m[2] and int(m[1]) >= 5
+        for i, e in plain.items()
+    )
+    if (
+        unit not in ("", "hours")
+        or not all(found.values())
+        or not (has_clock or is_real or is_padded)
+    ):
+        return entries
+    clocks = {
+        i: f"{m[1]}:{m[2] or '00'}" for i, m in found.items() if m and (is_dotted or are_hours)
+    }
+    return [entry._replace(cell=clocks.get(i, entry.cell)) for i, entry in enumerate(entries)]
 
 
 def _refuse_unclear(

@@ -12,8 +12,8 @@ from phga_ray.formats.vroom.reply import Request, VehicleEcho
 from phga_ray.formats.vroom.tasks import HIGHEST_PRIORITY, Task, labels_of, read_tasks
 from phga_ray.formats.vroom.values import Object
 from phga_ray.formats.vroom.vehicles import (
-    BREAK_KEYS,
     VEHICLE_KEYS,
+    breaks_of,
     first_route,
     properties_of,
     skills_of,
@@ -25,7 +25,7 @@ from phga_ray.model.profiles import Profile
 from phga_ray.model.sizes import require_size, require_units
 from phga_ray.model.validation import NodeError
 
-KEYS = ("jobs", "shipments", "vehicles", "matrices", "matrix")
+KEYS = ("jobs", "shipments", "vehicles", "matrices", "matrix", "options")
 
 
 def is_request(document: Any) -> bool:
@@ -44,7 +44,7 @@ def is_request(document: Any) -> bool:
 
 
 def parse_request(document: Any, whole: Row) -> Instance:
-    request = Object(document, whole, KEYS)
+    request = Object(document, whole, KEYS, set())
     vehicles, tasks = request.children("vehicles", VEHICLE_KEYS), read_tasks(request)
     if not vehicles or not tasks:
         raise whole.error("a request needs a vehicle, and a job or a shipment")
@@ -54,7 +54,7 @@ def parse_request(document: Any, whole: Row) -> Instance:
     bases = list(dict.fromkeys([*(s for s, _ in ends), *(e for _, e in ends if e != ANYWHERE)]))
     places = [*bases, *(roads.place(task.own, "location") for task in tasks)]
     travel, profiles = roads.travel(places)
-    breaks = [each for vehicle in vehicles for each in vehicle.children("breaks", BREAK_KEYS)]
+    breaks = [each for vehicle in vehicles for each in breaks_of(vehicle)]
     owners = [*(task.own for task in tasks), *breaks]
     clock = Clock(
         [window for each in owners for window in each.windows("time_windows")]
@@ -65,7 +65,7 @@ def parse_request(document: Any, whole: Row) -> Instance:
     for vehicle, (start, end) in zip(vehicles, ends, strict=True):
         profile = vehicle.text("profile", DEFAULT_PROFILE)
         own = properties_of(vehicle, clock, units, roads.has(profile, "costs"))
-        if not roads.has(profile, "distances") and "coordinates" not in travel:
+        if not roads.has(profile, "distances") and "travel" not in travel:
             _refuse_distances(vehicle, own)
         own |= {"start": bases.index(start), "end": NO_END if end == ANYWHERE else bases.index(end)}
         fleet.append(
@@ -77,10 +77,16 @@ def parse_request(document: Any, whole: Row) -> Instance:
     has_distances = all(roads.has(name, "distances") for name in roads.profiles)
     metadata = InputMetadata(
         clock.notation,
-        "km" * (has_distances or "coordinates" in travel),
+        "km" * (has_distances or "travel" in travel),
         objective="cost",
         routing=Routing(
-            replaceable=("distances", "durations") * (roads.estimated == roads.profiles),
+            replaceable=roads.lacking(roads.profiles[0]),
+            of_profiles={
+                kind.profile: roads.lacking(vehicle.text("profile", DEFAULT_PROFILE))
+                for kind, vehicle in zip(fleet, vehicles, strict=True)
+                if kind.profile
+            },
+            estimates=tuple(_estimates(roads, travel)),
             nowhere=tuple(node for node, place in enumerate(places) if place == ANYWHERE),
         ),
         initial={str(each.whole("id")): first_route(each, labels) for each in vehicles},
@@ -95,7 +101,7 @@ def parse_request(document: Any, whole: Row) -> Instance:
         **_descriptions(tasks, ids[len(bases) :]),
     ).remarking(
         [f"Read as a VROOM request: {len(tasks)} tasks and {len(fleet)} vehicles."],
-        _warnings(roads, travel),
+        _warnings(request, roads),
     )
     try:
         return Instance(
@@ -180,7 +186,7 @@ def _echo(task: Task, roads: Roads) -> dict[str, Any]:
 
 
 def _vehicle_echo(vehicle: Object, start: Place, end: Place) -> VehicleEcho:
-    breaks = [_described(each) for each in vehicle.children("breaks", BREAK_KEYS)]
+    breaks = [_described(each) for each in breaks_of(vehicle)]
     return VehicleEcho(_described(vehicle), start.echo(), end.echo(), breaks)
 
 
@@ -190,13 +196,21 @@ def _descriptions(tasks: Sequence[Task], ids: Sequence[str]) -> dict[str, Any]:
     return {"extra_headings": ("description",), "extra_cells": cells} if is_described else {}
 
 
-def _warnings(roads: Roads, travel: dict[str, Any]) -> Iterator[str]:
+def _warnings(request: Object, roads: Roads) -> Iterator[str]:
+    if keys := sorted(request.own_keys):
+        yield f"These keys are not VROOM's, and have no effect: {', '.join(k[:40] for k in keys[:50])}."
+    if options := [key for key, value in request.child("options", None).content.items() if value]:
+        yield f"These options have no effect: {', '.join(key[:40] for key in options[:50])}."
     for name in roads.unused:
         yield f"No vehicle has the profile {name!r}, so its matrices are not used."
-    for name in roads.estimated:
-        if "distances" in travel or name != DEFAULT_PROFILE:
-            yield f"The profile {name!r} has no matrix, so its ways are a van's."
+    for name in (name for name in roads.estimated if name != DEFAULT_PROFILE):
+        yield f"The profile {name!r} has no matrix, so its ways are a van's."
+
+
+def _estimates(roads: Roads, travel: dict[str, Any]) -> Iterator[str]:
+    for name in roads.estimated * ("distances" in travel):
+        yield f"The ways of the profile {name!r} are estimates from straight lines."
     for name in (name for name in roads.profiles if not roads.has(name, "distances")):
         if name not in roads.estimated:
-            way = "estimated from the locations" if "coordinates" in travel else "minutes of travel"
+            way = "estimated from the locations" if "travel" in travel else "minutes of travel"
             yield f"The profile {name!r} has no matrix of distances, so those are {way}."

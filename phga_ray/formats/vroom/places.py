@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from phga_ray.formats.matrices import from_lists
-from phga_ray.formats.vroom.values import Object
+from phga_ray.formats.vroom.values import Object, is_on_the_globe
 from phga_ray.model.fleet import LARGEST_VALUE
 from phga_ray.model.profiles import MATRICES, Profile
 from phga_ray.model.sizes import require_size
@@ -41,7 +41,7 @@ class Roads:
             raise request.place.error("there are both matrix and matrices; keep matrices")
         if "matrix" in request:
             content = {DEFAULT_PROFILE: {"durations": request.content["matrix"]}}
-            given = Object(content, request.place, None)
+            given = Object(content, request.place, None, request.own_keys)
         for name in given.content:
             own = given.child(name, MATRICES)
             if "distances" in own and "durations" not in own:
@@ -56,6 +56,10 @@ class Roads:
     def has(self, profile: str, kind: str) -> bool:
         return kind in self._used[profile]
 
+    def lacking(self, profile: str) -> tuple[str, ...]:
+        """The matrices that a router is to supply."""
+        return tuple(kind for kind in ("distances", "durations") if not self.has(profile, kind))
+
     def place(self, owner: Object, key: str) -> Place:
         """Under `key` and `key_index`. A task must have one."""
         index = f"{key}_index"
@@ -67,7 +71,7 @@ class Roads:
         row = owner.whole(index) if self._size or index in owner else None
         if self._size and row is not None and row >= self._size:
             raise owner.error(index, f"below the size of the matrices, {self._size}")
-        return Place(row, owner.position(key) if key in owner else None)
+        return Place(row, owner.position(key, not self.estimated) if key in owner else None)
 
     def address(self, place: Place) -> str:
         return str(place.row if self._size else place.position)
@@ -78,14 +82,14 @@ class Roads:
         arguments: dict[str, Any] = {}
         if all(known):
             arguments["coordinates"] = np.array([each.position or known[-1] for each in places])
-            arguments["travel"] = ON_THE_GLOBE
+            if all(is_on_the_globe(each) for each in known if each):
+                arguments["travel"] = ON_THE_GLOBE
         if not self._size and ANYWHERE not in places:
             return arguments, dict.fromkeys(self.profiles, Profile())
         require_size(len(places) - 1, True, self._request.place.error)
         first, *others = self.profiles
-        own = {
-            name: self._profile(name, places, arguments.get("coordinates")) for name in self._used
-        }
+        degrees = arguments["coordinates"] if "travel" in arguments else None
+        own = {name: self._profile(name, places, degrees) for name in self._used}
         arguments |= {"distances": own[first].distances, "durations": own[first].durations}
         if not self._size:  # So that speed= applies.
             return arguments | {"durations": None}, dict.fromkeys(self.profiles, Profile())

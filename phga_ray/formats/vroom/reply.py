@@ -34,6 +34,8 @@ class Request(NamedTuple):
 
 def as_reply(instance: Instance, result: Result, schedules: Mapping[str, Schedule]) -> Json:
     request: Request = instance.metadata.request
+    if instance.metadata.routing.common:
+        request = request._replace(has_distances=True)
     # Rounded so that the routes' costs add up to the plan's.
     totals = [
         round(each) for each in accumulate((s.costs.total for s in schedules.values()), initial=0.0)

@@ -1,27 +1,35 @@
-"""The objects of a request. Each key is read once, and one that is left over is refused."""
+"""The objects of a request. A key is VROOM's, the user's own, or a slip that is refused."""
 
 import json
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Sequence
+from functools import lru_cache
 from typing import Any, TypeGuard
 
 from phga_ray.errors import InputError, suggestion
 from phga_ray.formats.grid import Row
+from phga_ray.formats.table.headings import key_of, words_of
 from phga_ray.model.fleet import LARGEST_VALUE
 from phga_ray.model.windows import as_windows
 
 
 class Object:
-    def __init__(self, content: Any, place: Row, keys: Collection[str] | None) -> None:
+    def __init__(
+        self, content: Any, place: Row, keys: Collection[str] | None, own_keys: set[str]
+    ) -> None:
         """Any key will do if `keys` is None. A null is as if its key were not there."""
-        self.place = place
+        self.place, self.own_keys = place, own_keys
         if not isinstance(content, dict):
             raise place.error(f"this must be an object, not {_shown(content)}")
         for key in (key for key in content if keys is not None and key not in keys):
-            raise place.error(
-                f"the key {key[:40]!r} is not understood; correct it, or remove it to plan "
-                f"without it.{suggestion(key, keys or ())}"
-            )
-        self.content = {key: value for key, value in content.items() if value is not None}
+            if hint := _near_miss(key[:100], tuple(keys or ())):
+                raise place.error(
+                    f"the key {key[:40]!r} is not understood; correct it, or remove it to plan "
+                    f"without it.{hint}"
+                )
+            own_keys.add(key)
+        known = (pair for pair in content.items() if keys is None or pair[0] in keys)
+        self.content = {key: value for key, value in known if value is not None}
 
     def __contains__(self, key: str) -> bool:
         return key in self.content
@@ -32,7 +40,7 @@ class Object:
 
     def child(self, key: str, keys: Collection[str] | None) -> "Object":
         place = self.place._replace(where=f"{self.place.where}, {key[:40]}")
-        return Object(self.content.get(key, {}), place, keys)
+        return Object(self.content.get(key, {}), place, keys, self.own_keys)
 
     def children(self, key: str, keys: Collection[str]) -> list["Object"]:
         """Messages name each by its id, or else by its place in the list."""
@@ -42,7 +50,9 @@ class Object:
         for index, item in enumerate(items):
             has_id = isinstance(item, dict) and "id" in item and key != "steps"
             name = f"{key.removesuffix('s')} {_shown(item['id'])}" if has_id else f"{key}[{index}]"
-            objects.append(Object(item, Row(f"{self.place.where}, {name}", ()), keys))
+            objects.append(
+                Object(item, Row(f"{self.place.where}, {name}", ()), keys, self.own_keys)
+            )
         return objects
 
     def number(self, key: str, default: float, most: float = LARGEST_VALUE) -> float:
@@ -78,12 +88,13 @@ class Object:
             raise self.error(key, f"a list of {count}, as the first vehicle's capacity is")
         return values
 
-    def position(self, key: str) -> tuple[float, float]:
-        pair = self.content[key]
-        is_pair = (
-            isinstance(pair, list) and len(pair) == 2 and all(type(v) in (int, float) for v in pair)
+    def position(self, key: str, may_be_planar: bool) -> tuple[float, float]:
+        """An altitude may follow."""
+        pair = self.content[key][:2] if isinstance(self.content[key], list) else []
+        is_pair = len(pair) == 2 and all(
+            type(v) in (int, float) and _is_amount(abs(v)) for v in pair
         )
-        if not is_pair or not (abs(pair[0]) <= 180 and abs(pair[1]) <= 90):
+        if not is_pair or not (may_be_planar or is_on_the_globe(pair)):
             raise self.error(key, "[longitude, latitude]")
         return pair[0], pair[1]
 
@@ -99,6 +110,18 @@ class Object:
             return list(as_windows(pairs))
         except InputError as error:
             raise self.place.error(f"it {error}") from None
+
+
+@lru_cache(1024)
+def _near_miss(key: str, keys: tuple[str, ...]) -> str:
+    """Such as time_window, Skills or service_time. A location_id or a pickup_name is none."""
+    bare = re.sub(r"_(times?|duration|seconds|s)$", "", "_".join(words_of(key)))
+    is_label = bare.endswith(("_id", "_name", "_ref")) and key_of(bare) not in map(key_of, keys)
+    return "" if is_label else suggestion(bare, keys, 0.8) or suggestion(key, keys, 0.8)
+
+
+def is_on_the_globe(position: Sequence[float]) -> bool:
+    return abs(position[0]) <= 180 and abs(position[1]) <= 90
 
 
 def _is_amount(value: Any, most: float = LARGEST_VALUE) -> TypeGuard[float]:

@@ -61,9 +61,15 @@ def skills_of(owner: Object) -> list[str]:
     return [f"{skill:.15g}" for skill in owner.amounts("skills")]
 
 
+def breaks_of(vehicle: Object) -> list[Object]:
+    """In the order of their first windows, in which VROOM takes them."""
+    breaks = vehicle.children("breaks", BREAK_KEYS)
+    return sorted(breaks, key=lambda each: each.windows("time_windows")[:1] or [(0, math.inf)])
+
+
 def _breaks(vehicle: Object, clock: Clock, units: int) -> list[Break]:
     breaks: dict[str, Break] = {}
-    for each in vehicle.children("breaks", BREAK_KEYS):
+    for each in breaks_of(vehicle):
         if (name := str(each.whole("id"))) in breaks:
             raise each.place.error("this id is repeated; give each of a vehicle's breaks its own")
         breaks[name] = Break(

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from phga_ray.model.metadata import plain
-from phga_ray.report.assumptions import assumptions
+from phga_ray.report.assumptions import assumptions, has_estimated_times
 from phga_ray.report.changes import changes_by_driver, forced_moves
-from phga_ray.report.contacts import call_links, contact_of, navigation_link
+from phga_ray.report.contacts import call_links, contact_of, navigation_link, vehicle_notes
 from phga_ray.report.costs import cost_parts
 from phga_ray.report.page.drawings import Drawings
 from phga_ray.report.page.lines import first_load, length, lines_of
@@ -68,6 +68,7 @@ def as_drivers_page(record: Record, name: str) -> str:
         contact=partial(contact_of, instance),
         navigation=partial(navigation_link, instance),
         call_links=call_links,
+        are_estimates=has_estimated_times(instance, record.schedules[name].vehicle),
     )
 
 
@@ -81,6 +82,7 @@ def _render(template: str, record: Record, draw: Drawings, **values: Any) -> str
             instance=instance,
             draw=draw,
             lines=partial(lines_of, record, draw),
+            vehicle_notes=partial(vehicle_notes, instance),
             load=partial(first_load, instance),
             length=partial(length, instance),
             **values,

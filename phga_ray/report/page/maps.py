@@ -54,6 +54,7 @@ class Maps:
         )
         self._points = self._projected(instance.coordinates)
         self._is_near = _is_near(self._points)
+        self._nowhere = instance.metadata.routing.nowhere
         self._broken = {fault.node for fault in record.faults}
         self.far_off = [instance.ids[node] for node in np.flatnonzero(~self._is_near)]
 
@@ -77,12 +78,15 @@ class Maps:
         return self._map(frame, parts, range(self._record.instance.depots), facts)
 
     def of_route(self, vehicle: Vehicle) -> Markup:
-        points = self._points[vehicle.nodes]
+        points = self._points_of(vehicle)
         frame = Frame(points[_is_near(points)], self._least_extent, decimals=1)
         route = self._route(frame, vehicle, 1.5, is_numbered=True)
         depots = {node for node in vehicle.nodes if node < self._record.instance.depots}
         parts = [f'<g style="color: {vehicle.colour}">', *route, "</g>"]
         return self._map(frame, parts, sorted(depots))
+
+    def _points_of(self, vehicle: Vehicle) -> Floats:
+        return self._points[[node for node in vehicle.nodes if node not in self._nowhere]]
 
     def _projected(self, places: Floats) -> Floats:
         """With y downwards. The globe's are in shares of the whole map, without a break nearby."""
@@ -95,6 +99,7 @@ class Maps:
     def _map(
         self, frame: Frame, parts: list[str], depots: Sequence[int], facts: str = ""
     ) -> Markup:
+        depots = [node for node in depots if node not in self._nowhere]
         for node, (x, y) in zip(depots, frame.place(self._points[list(depots)]), strict=True):
             square = f'x="{x - 12:.2f}" y="{y - 12:.2f}" width="24" height="24"'
             title = "The depot" if self._record.instance.depots == 1 else self._draw.names[node]
@@ -109,7 +114,7 @@ class Maps:
         if (streets := self._record.lines.get(vehicle.name)) is not None:
             yield f'<polyline points="{frame.line(self._projected(streets))}"/>'
         else:
-            yield f'<polyline class="road" points="{frame.line(self._points[vehicle.nodes])}"/>'
+            yield f'<polyline class="road" points="{frame.line(self._points_of(vehicle))}"/>'
             calls = self._points[[visit.node for visit in vehicle.calls]]
             yield f'<polyline points="{frame.line(calls)}"/>'
         places = frame.place(self._points[[visit.node for visit in stops]])
