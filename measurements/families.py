@@ -15,7 +15,7 @@ from statistics import fmean
 
 from phga_ray.benchmarks.catalog import members
 from phga_ray.benchmarks.lookup import find_instance
-from phga_ray.formats.plans import format_plan
+from phga_ray.report.plan_text import format_plan
 from phga_ray.runtime.solver import Solver
 from phga_ray.settings.compose import compose
 

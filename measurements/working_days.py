@@ -16,8 +16,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import phga_ray
-from phga_ray.formats.vroom.reply import as_reply
 from phga_ray.model.result import Result
+from phga_ray.report.vroom_reply import as_reply
 from phga_ray.runtime.solver import Solver
 from phga_ray.settings.compose import compose
 

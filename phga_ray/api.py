@@ -12,7 +12,6 @@ from phga_ray.benchmarks.lookup import find_instance
 from phga_ray.errors import InputError, SearchError
 from phga_ray.folders import require_path, user_path
 from phga_ray.formats import read_content
-from phga_ray.formats.earlier_plans import Stops, read_earlier_plan, stored_routes
 from phga_ray.formats.in_memory import content_of
 from phga_ray.formats.overrides import with_rules
 from phga_ray.formats.sheets import NO_FLEET, fleet_in
@@ -24,6 +23,7 @@ from phga_ray.model.plans import StoredPlan
 from phga_ray.model.solution import Solution
 from phga_ray.preparation.completion import require_capacity, with_working_day
 from phga_ray.replanning import Replanning
+from phga_ray.replanning.earlier_plans import Stops, read_earlier_plan, stored_routes
 from phga_ray.results import Result, Verdict
 from phga_ray.runtime.search import Search
 from phga_ray.runtime.solver import Solver

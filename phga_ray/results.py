@@ -9,7 +9,6 @@ from typing import Any, Self
 
 from phga_ray.errors import InputError
 from phga_ray.folders import user_path
-from phga_ray.formats.vroom.reply import as_reply
 from phga_ray.model import checker, result
 from phga_ray.model.instance import Instance
 from phga_ray.model.solution import Route
@@ -19,6 +18,7 @@ from phga_ray.report.files import OutputFolder
 from phga_ray.report.page import as_page
 from phga_ray.report.record import Record, checked_record
 from phga_ray.report.timetable import as_dicts
+from phga_ray.report.vroom_reply import as_reply
 from phga_ray.settings.compose import compose
 
 # The report styles its whole document, so it gets a frame of its own.

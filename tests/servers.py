@@ -1,12 +1,13 @@
 """HTTP servers on loopback."""
 
 import threading
+from base64 import b64encode
 from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 
 @contextmanager
-def serving(answer):
+def serving(answer, login=None):
     """`answer` turns a path into a status, a body and any headers. Gives the URL and the paths."""
     paths = []
 
@@ -14,6 +15,11 @@ def serving(answer):
         def do_GET(self):
             paths.append(self.path)
             status, body, *headers = answer(self.path)
+            if (
+                login
+                and self.headers["Authorization"] != f"Basic {b64encode(login.encode()).decode()}"
+            ):
+                status, body = 401, b""
             with suppress(OSError):  # The client may have given up.
                 self.send_response(status)
                 for key, value in (*headers, ("Content-Length", len(body))):

@@ -12,13 +12,13 @@ import openpyxl
 from hypothesis import strategies as st
 
 from phga_ray import Instance, read
-from phga_ray.formats.earlier_plans import read_earlier_plan
 from phga_ray.kernels.modern.problem import Weights
 from phga_ray.kernels.paper.plan import evaluate
 from phga_ray.kernels.paper.problem import build_problem
 from phga_ray.model.features import needs_fleet
 from phga_ray.model.solution import Solution, pack
 from phga_ray.operators.paper.tasks import Breed
+from phga_ray.replanning.earlier_plans import read_earlier_plan
 from phga_ray.replanning.matching import Matching
 from phga_ray.settings.compose import compose
 

@@ -1,6 +1,8 @@
 """Programs and files of the first release. cli/test_resume.py has its interrupted runs."""
 
+import hashlib
 import json
+import os
 import shutil
 from pathlib import Path
 
@@ -58,24 +60,37 @@ def test_results_keep_their_keys_and_columns(phga, stored):
 
 
 @pytest.mark.parametrize("algorithm", ["paper", "modern"])
-def test_every_setting_is_taken_on_the_command_line(phga, algorithm):
-    pairs = flattened(settings_of(algorithm))
-    words = [f"{key}={'null' if value is None else value}" for key, value in pairs]
-    given = *STOPS, *MODERN, "output_dir=out"
-    keys = tuple(word.split("=")[0] + "=" for word in given)
-    code, printed = phga(*given, *(word for word in words if not word.startswith(keys)))
+def test_a_stored_command_may_have_every_setting(phga, algorithm):
+    values = dict(flattened(settings_of(algorithm))) | {"instance": "old/stops.csv", "capacity": 5}
+    values |= {"backend": "threads", "max_generations": 3}
+    job = {"values": values, "swept": "", "combination": ""}
+    store_command({"jobs": [job], "is_sweep": False, "instances": [["stops"]]})
+    code, printed = phga("resume=out")
     assert code == 0, printed
     assert (sorted(written()["routes"]), written()["settings"]["algorithm"]) == (ROUTES, algorithm)
 
 
-@pytest.mark.filterwarnings("ignore:triage.* has no effect any more:FutureWarning")
-@pytest.mark.parametrize("algorithm", ["paper", "modern"])
-def test_every_group_of_settings_is_taken_by_solve(algorithm):
-    settings = settings_of(algorithm)
-    groups = {key: each for key, each in settings.items() if isinstance(each, dict)}
-    instance = phga_ray.read("old/stops.csv", capacity=5, columns=groups.pop("columns"))
-    result = phga_ray.solve(instance, algorithm=algorithm, max_generations=3, **groups)
-    assert sorted(result.routes) == ROUTES
+def store_command(content):
+    checksum = hashlib.sha256(json.dumps(content, separators=(",", ":")).encode()).hexdigest()
+    Path("out/checkpoints").mkdir(parents=True)
+    document = {"format_version": 1, "sha256": checksum, "content": content}
+    Path("out/checkpoints/command-1.json").write_text(json.dumps(document))
+
+
+def test_a_run_on_a_table_that_would_now_be_asked_about_goes_on(phga):
+    """It has a column Floor, and a clock without working hours."""
+    shutil.copytree(STORED / "table", "out")
+    code, printed = phga("resume=out", "instance=out/day.csv")
+    assert (code, "day: going on after" in printed, "is assumed" in printed) == (0, True, False)
+
+
+def test_a_folder_without_a_ledger_is_ours_unless_a_file_is_newer_than_the_report(phga):
+    Path("old/stops.html").write_text("The report, which was written last.")
+    later = Path("old/stops.html").stat().st_mtime + 60
+    shutil.copytree("old", "edited")
+    os.utime("edited/stops.schedule.csv", (later, later))
+    assert phga(*STOPS, *MODERN, "output_dir=old")[0] == 0
+    assert "stops.schedule.csv: it was edited" in phga(*STOPS, *MODERN, "output_dir=edited")[1]
 
 
 def test_a_program():
@@ -98,7 +113,7 @@ def test_a_program():
     assert (result.vehicles, result.distance, result.routes) == (1, 14, [[1, 2, 3]])
     assert (result.feasible, result.unassigned, list(result.reasons)) == (False, [4], [4])
     assert (result.ids[4], result.fleet_lower_bound, result.settings["seed"]) == ("far", 1, 1)
-    seconds, generation, *last = result.history[-1]
+    seconds, generation, *last, _ = result.history[-1]
     assert (last, generation <= result.generations <= 3) == ([1, 14], True)
     assert min(seconds, result.offspring, result.startup_seconds, result.search_seconds) >= 0
 

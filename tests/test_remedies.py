@@ -117,8 +117,13 @@ CASES = [
         "depot_hours=8:00-",
     ),
     typed(table("due", "", "0:03", "5"), "time_unit=minutes", TWO),
-    typed(table("due", "", "soon", "5"), "columns.due=none", ONE),
-    typed(table("due,service", ",", "0:12,10:00", "0:12,10:00"), "service_unit=hours", TWO),
+    typed(table("due", "", "soon", "late"), "columns.due=none", ONE),
+    typed(
+        table("due,service", ",", "0:12,10:00", "0:12,10:00"),
+        "service_unit=hours",
+        TWO,
+        "max_shift=20h",
+    ),
     Case(
         table("due,service", ",", "0:20,10:00", "0:20,10:00"),
         "or minutes",
@@ -128,7 +133,7 @@ CASES = [
     typed(table("due_sec,service", ",", "600,10", "600,10"), "service_unit=minutes", TWO),
     Case(table("ready_min,due_sec", ",", "0,180", "0,300"), "make them one", ("_min", "_sec"), TWO),
     typed(table("termin", "", "0:00-0:03", "0:00-0:05"), 'columns.window="termin"', TWO),
-    typed(table("termin", "", "0:00-0:03", "0:00-0:05"), "columns.window=none", ONE),
+    typed(table("termin", "", "0:00-0:03", "0:00-0:05"), 'ignore="[termin]"', ONE),
     # Shipments.
     Case(
         table("type,pair", "depot,", "pickup,1", "delivery,"),
@@ -153,8 +158,8 @@ CASES = [
     ),
     with_fleet(
         "id,capacity,toll_cost\nV,12,3\n",
-        "remove any other such column",
-        (",toll_cost\nV,12,3", "\nV,12"),
+        'notes="[toll_cost]"',
+        'notes="[toll_cost]"',
         ONE,
     ),
     with_fleet("id,count,capacity\nV,0,12\n", "give one a count above 0", ("V,0", "V,1"), ONE),

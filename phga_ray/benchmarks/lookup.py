@@ -82,7 +82,7 @@ def _may_be_instance(path: Path) -> bool:
 
 
 def _identify(path: Path) -> Source:
-    """A file is a benchmark only if its bytes are, but for the line ends: its name proves nothing."""
+    """A file is a benchmark only if its bytes are, line ends apart: its name proves nothing."""
     data = b""
     with suppress(OSError):  # The reader names the cause.
         if path.is_file() and path.stat().st_size <= LARGEST_BENCHMARK:

@@ -9,7 +9,7 @@ from phga_ray.cli.runs import Run, read_runs
 from phga_ray.cli.terminal import Terminal, counted, describe
 from phga_ray.errors import InputError
 from phga_ray.folders import user_path
-from phga_ray.formats.earlier_plans import read_earlier_plan
+from phga_ray.replanning.earlier_plans import read_earlier_plan
 from phga_ray.replanning.judging import Judgement, judge
 from phga_ray.report.files import OutputFolder
 from phga_ray.report.record import checked_record

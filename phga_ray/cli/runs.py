@@ -7,13 +7,13 @@ from phga_ray.benchmarks.catalog import Benchmark, require_benchmark_set
 from phga_ray.benchmarks.lookup import Source, find_dataset, find_instance
 from phga_ray.errors import InputError
 from phga_ray.folders import user_path
-from phga_ray.formats.earlier_plans import read_earlier_plan
 from phga_ray.formats.overrides import with_rules
 from phga_ray.model.generated import generate
 from phga_ray.model.instance import Instance
 from phga_ray.model.travel import ROUNDINGS, Travel
 from phga_ray.preparation.completion import require_capacity, with_working_day
 from phga_ray.replanning import Replanning
+from phga_ray.replanning.earlier_plans import read_earlier_plan
 from phga_ray.runtime.search import Checkpoint
 from phga_ray.settings.compose import compose, compose_for
 from phga_ray.settings.inputs import ReadingSettings, RuleSettings, given

@@ -8,9 +8,9 @@ from phga_ray.cli.runs import Run
 from phga_ray.cli.terminal import Terminal, counted, describe
 from phga_ray.errors import SearchError
 from phga_ray.evolution.progress import Progress
-from phga_ray.formats.plans import format_plan
 from phga_ray.report.costs import cost_by_part, evenness
 from phga_ray.report.files import OutputFolder
+from phga_ray.report.plan_text import format_plan
 from phga_ray.report.record import Record
 from phga_ray.runtime.search import Search
 from phga_ray.runtime.solver import Slot, Solver

@@ -19,7 +19,8 @@ from phga_ray.formats.plans import ROUTE
 from phga_ray.formats.sheets import read_fleet_file, sort_sheets
 from phga_ray.formats.sizes import read_bytes
 from phga_ray.formats.solomon import has_solomons_header, has_solomons_rows, parse_solomon
-from phga_ray.formats.table import parse_table, with_fleet
+from phga_ray.formats.table import parse_table
+from phga_ray.formats.table.benchmark_fleet import with_fleet
 from phga_ray.formats.table.layout import MOST_TITLE_ROWS, header_index, no_header
 from phga_ray.formats.text import TextFile, as_text_file
 from phga_ray.formats.vroom import is_request, parse_request

@@ -22,8 +22,7 @@ from phga_ray.settings.inputs import ReadingSettings, RuleSettings
 
 STOPS = ("customers", "stops", "nodes", "orders", "clients", "jobs", "locations", "deliveries")
 DEPOTS = ("depot", "depots", "depart")
-TITLES = ("name", "instance", "instancename", "comment", "description", "type", "crs")
-TITLES += ("id", "title", "version", "date", "bbox")
+TITLES = ("instance", "instancename", "id", "title", "type", "version", "date", "crs", "bbox")
 MATRICES = {
     "distances": re.compile("distances|distancematrix"),
     "durations": re.compile("durations|(duration|time|traveltime)matrix"),
@@ -227,21 +226,14 @@ def fleet_grid(rest: Record, whole: Row) -> Grid | None:
 
 
 def _add_limits(records: list[Record], rest: Record, whole: Row) -> Iterator[Stray]:
-    """Capacity and fleet size become columns. Yields each other key."""
+    """Capacity and fleet size become columns. Yields each other key that may state a rule."""
     for key, value in _flatten(rest):
+        is_title = key_of(key.partition(".")[0]) in TITLES or meaning(key, only=INFORMATION).role
+        is_text = looks_of([value]) == "text" and not str(value).startswith(("[", "{"))
         if meaning(key).role in ("capacity", "vehicles"):
             records[0][key] = value
-        elif (
-            key_of(key.partition(".")[0]) in TITLES
-            or meaning(key).kind == INFORMATION
-            or value in ("", "[]")
-        ):
-            yield Stray(key, "")
-        else:
-            is_text = looks_of([value]) == "text" and str(value)[0] not in "[{"
-            yield Stray(
-                key, "" if is_text else f"{whole.where}: the key {key!r} is not understood."
-            )
+        elif not (is_title or is_text or value in ("", "[]")):
+            yield Stray(key, f"{whole.where}: the key {key!r} is not understood.")
 
 
 def _are_vehicles(key: str, value: Any) -> bool:

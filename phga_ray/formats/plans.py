@@ -1,38 +1,15 @@
 """Plans as CVRPLIB writes them (`Route #1: 5 3 7`) and as SINTEF does (`Route 1 : 5 3 7`)."""
 
 import re
-from datetime import date
 from pathlib import Path
 
 from phga_ray.errors import InputError
 from phga_ray.formats.text import Line, read_text
-from phga_ray.model.instance import Instance
-from phga_ray.model.result import Result
 from phga_ray.model.solution import Routes
 
 ROUTE = re.compile(r"route\s*#?\s*\d+\s*:(.*)", re.IGNORECASE)
 BROKEN_ROUTE = re.compile(r"route\b|[\d\s]+$", re.IGNORECASE)
 COST = re.compile(r"cost\b", re.IGNORECASE)
-
-
-def format_plan(instance: Instance, result: Result) -> str:
-    """Where vehicles differ, route k is vehicle k's."""
-    routes = result.routes
-    if len(instance.vehicle_types) > 1:
-        by_vehicle = dict(zip(result.route_vehicles, routes, strict=True))
-        routes = [by_vehicle.get(name, []) for name in instance.roster]
-    lines = [" ".join(map(str, (f"Route #{n}:", *route))) for n, route in enumerate(routes, 1)]
-    return "\n".join([*lines, f"Cost {result.cost:.6f}", ""])
-
-
-def format_for_sintef(name: str, result: Result, day: date) -> str:
-    """The authors are left for the user to fill in."""
-    reference = f"phga-ray {result.version}"
-    head = {"Instance name": name, "Authors": "", "Date": f"{day:%d.%m.%Y}", "Reference": reference}
-    lines = [f"{key:13} : {value}" for key, value in head.items()] + ["Solution"]
-    for number, route in enumerate(result.routes, 1):
-        lines.append(" ".join(map(str, (f"Route {number} :", *route))))
-    return "\n".join([*lines, ""])
 
 
 def read_plan(path: Path) -> Routes:

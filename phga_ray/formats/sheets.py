@@ -19,7 +19,7 @@ from phga_ray.formats.table.layout import (
     header_index,
     no_header,
 )
-from phga_ray.formats.table.questions import is_listed, typable
+from phga_ray.formats.table.questions import as_word, is_listed
 from phga_ray.formats.text import as_text_file
 from phga_ray.formats.workbook import is_workbook, read_sheets
 from phga_ray.settings.inputs import ReadingSettings
@@ -84,8 +84,7 @@ def _stray(path: Path, name: str, grid: Grid, fleet: str | None, is_settled: boo
     is_note |= key_of(name) in ("readme", "about", "help", "legend") or (is_prose and not has_fleet)
     if is_settled or is_note or (fleet and FLEET.fullmatch(key_of(name))):
         return Stray(name, "")
-    word = f'"{typable(name)}"' if re.search(r"\W", name) else name
-    hint = f" If it lists the vehicles, give fleet={word}" * (has_fleet and not fleet)
+    hint = f" If it lists the vehicles, give {as_word('fleet', name)}" * (has_fleet and not fleet)
     return Stray(name, f"{path}: the {'hidden ' * grid.is_hidden}sheet {name!r} is not read.{hint}")
 
 

@@ -12,7 +12,7 @@ from phga_ray.errors import InputError
 from phga_ray.formats.sizes import read_bytes
 
 WITH_MARK = ("utf-8-sig", "utf-16", "utf-32")
-UNICODE = (*WITH_MARK, "utf-8", "utf-16-le", "utf-16-be")
+UNICODE = (*WITH_MARK, "ascii", "utf-8", "utf-16-le", "utf-16-be")
 # Those in which spreadsheets save. Among all there are, a name or two would not tell which it is.
 CODE_PAGES = (*(f"cp{page}" for page in (*range(1250, 1257), 932, 949)), "gb18030", "big5")
 CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")

@@ -8,6 +8,8 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+Json = dict[str, Any]
+
 MINUTES_PER_DAY = 24 * 60
 
 # Some thousand years, in minutes. A calendar holds little more.
@@ -89,6 +91,23 @@ class Routing(NamedTuple):
     nowhere: tuple[int, ...] = ()  # Nodes that stand for no place, and are no way from any.
 
 
+class VehicleEcho(NamedTuple):
+    own: Json
+    start: Json  # Empty if it has none, like the end.
+    end: Json
+    breaks: list[Json]
+
+
+class Request(NamedTuple):
+    """What the reply to a VROOM request repeats, by the instance's ids and the vehicles' names."""
+
+    tasks: Mapping[str, Json]
+    vehicles: Mapping[str, VehicleEcho]
+    origin: int  # The second from which the instance's minutes count.
+    units: int
+    has_distances: bool
+
+
 @dataclass(frozen=True)
 class InputMetadata:
     notation: Notation = Notation()
@@ -104,7 +123,7 @@ class InputMetadata:
     solomon_class: str | None = None  # Such as C1, for which the paper has its own constants.
     objective: str | None = None  # That the input asks for.
     initial: Mapping[str, Sequence[str]] = field(default_factory=dict)  # Its plan, by vehicle.
-    request: Any = None  # What a reply in the format of the input needs.
+    request: Request | None = None
     files: tuple[Path, ...] = ()  # That it was read from, and that no result may replace.
     is_renumbered: bool = False  # Its nodes' numbers would mean nothing to the user.
     routing: Routing = field(default_factory=Routing)

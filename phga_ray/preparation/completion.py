@@ -12,8 +12,8 @@ from phga_ray.model.vehicles import resolved
 
 # An ordinary working day, in minutes.
 DEPARTURE, LONGEST_SHIFT = 8 * 60, 10 * 60
-# Where windows call for an earlier departure, it is on the half hour. A stop that states only when it
-# closes gets a window this long.
+# Where windows call for an earlier departure, it is on the half hour. A stop that states only
+# when it closes gets a window this long.
 HALF_HOUR, SHORTEST_WINDOW = 30, 60
 
 

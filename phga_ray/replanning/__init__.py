@@ -6,13 +6,13 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from phga_ray.errors import InputError, suggestion
-from phga_ray.formats.earlier_plans import stored_routes
-from phga_ray.formats.instants import time_of_replanning
 from phga_ray.model.instance import Instance
 from phga_ray.model.plans import Change, StoredPlan, TimedPlan
 from phga_ray.model.solution import Route
 from phga_ray.model.vehicles import explicit_fleet
 from phga_ray.replanning.changes import Comparison
+from phga_ray.replanning.earlier_plans import stored_routes
+from phga_ray.replanning.instants import time_of_replanning
 from phga_ray.replanning.matching import Matching
 from phga_ray.replanning.names import with_earlier_names
 from phga_ray.replanning.past import Day, Past

@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from phga_ray.errors import suggestion
-from phga_ray.formats.earlier_plans import read_earlier_plan, read_labelled_plan
 from phga_ray.formats.plans import read_plan
 from phga_ray.model.checker import Verdict, Violation, check, drivers
 from phga_ray.model.instance import Instance
 from phga_ray.model.plans import Change, Fault, StoredPlan, TimedPlan
 from phga_ray.model.solution import Route
 from phga_ray.replanning import Replanning
+from phga_ray.replanning.earlier_plans import read_earlier_plan, read_labelled_plan
 from phga_ray.replanning.remainder import Remainder
 from phga_ray.settings.run import RunSettings
 

@@ -11,16 +11,16 @@ from typing import Any
 
 from phga_ray import system
 from phga_ray.errors import InputError
-from phga_ray.formats.plans import format_for_sintef, format_plan
-from phga_ray.formats.vroom.reply import as_reply
 from phga_ray.model.instance import Instance
 from phga_ray.model.result import TraceRow
 from phga_ray.report import drivers, result_json
 from phga_ray.report.geojson import as_geojson
 from phga_ray.report.page import as_page
+from phga_ray.report.plan_text import format_for_sintef, format_plan
 from phga_ray.report.record import Record
 from phga_ray.report.text import inert
 from phga_ray.report.timetable import as_csv
+from phga_ray.report.vroom_reply import as_reply
 from phga_ray.report.workbook import as_workbook
 from phga_ray.storage.folder import StorageFolder
 from phga_ray.storage.ledger import FOREIGN

@@ -8,12 +8,12 @@ from functools import lru_cache
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
-from phga_ray.formats.schedules import BREAK
 from phga_ray.model.instance import Instance
 from phga_ray.model.metadata import InputMetadata, Notation, plain
 from phga_ray.model.schedule import Schedule
 from phga_ray.model.timing import Rest
 from phga_ray.model.windows import window_at
+from phga_ray.replanning.schedules import BREAK
 from phga_ray.report.contacts import vehicle_notes
 from phga_ray.report.record import Record
 from phga_ray.report.text import inert

@@ -23,8 +23,8 @@ from phga_ray.settings.compose import compose
 from phga_ray.settings.modern import ModernSettings
 from phga_ray.settings.run import Settings
 
-# If `modern` still needs too many vehicles, it turns to serving the most stops with those that there
-# are: after this share of its time, or after the smaller if it cannot succeed.
+# If `modern` still needs too many vehicles, it turns to serving the most stops with those that
+# there are: after this share of its time, or after the smaller if it cannot succeed.
 HOPEFUL_SHARE, HOPELESS_SHARE = 0.75, 0.1
 
 # The relaxation of missing roads has the share of the time that the stops without a route have of
@@ -187,8 +187,8 @@ class Search:
             return []
         return [
             f"The paper's algorithm has not reached a fleet of {cap}: its best plan has "
-            f"{best.vehicles} vehicles and a distance of {best.cost:.2f}. The result is the fullest "
-            "of those routes; algorithm=modern serves the most stops with a fleet that is too small."
+            f"{best.vehicles} vehicles and a distance of {best.cost:.2f}. The result is the "
+            "fullest of those routes; algorithm=modern serves the most stops that a fleet can."
         ]
 
     def result(self) -> Result:

@@ -35,7 +35,7 @@ def migrated(content: Content, version: int) -> Content:
 
 
 def _command_of_1(command: Content) -> Content:
-    """It goes on with the instance that it began with: no column stops it, and no day is assumed."""
+    """It goes on with the instance as it was read then: no column stops it, no day is assumed."""
     for number, job in enumerate(command["jobs"]):
         values = {
             RENAMED.get(k, k.replace("prices.", "penalties.")): v for k, v in job["values"].items()

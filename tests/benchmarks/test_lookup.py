@@ -1,18 +1,20 @@
 import csv
 import hashlib
+import json
 import threading
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
 from pathlib import Path
 
 import pytest
+import yaml
 
 import phga_ray
 from phga_ray import InputError
 from phga_ray.benchmarks.catalog import VRPTW_SOURCE, Benchmark, catalog, members
 from phga_ray.benchmarks.lookup import find_dataset, find_instance
 
-from support import RECTANGLE, write
+from support import QUICK, RECTANGLE, write
 
 
 @pytest.fixture
@@ -77,7 +79,31 @@ def test_subfolders_are_searched_and_plans_passed_over(x101):
         Path(folder).mkdir(parents=True)
     write("data/a/X101.txt", "Route 1 : 1 2 3")
     copy = write("data/b/deep/x101.TXT", RECTANGLE + "\n")
-    assert find_instance("X101", "data") == (copy, x101, True)
+    assert find_instance("X101", "data") == (copy, None, x101)
+
+
+def test_an_edited_file_in_the_data_folder_is_no_benchmark(x101, phga):
+    Path("data").mkdir()
+    Path("data/X101.txt").write_bytes(RECTANGLE.replace("\n", "\r\n").encode())
+    assert find_instance("X101", "data").benchmark == x101
+    write("data/X101.txt", RECTANGLE.replace("3      4", "3      1"))  # Shorter than the record.
+    code, printed = phga("instance=X101", "data_dir=data", *QUICK)
+    assert (code, "is not the published X101" in printed, "beats" in printed) == (0, True, False)
+    assert not list(Path("out").glob("*.sintef.txt"))
+
+
+def test_the_paper_takes_the_constants_of_a_benchmarks_class(data_dir, phga):
+    assert phga("instance=C101", *QUICK, "max_generations=0")[0] == 0
+    result = phga_ray.solve(phga_ray.read("C101"), algorithm="paper", max_generations=0)
+    printed = yaml.safe_load(phga("instance=C101", "algorithm=paper", "--cfg")[1])
+    for each in (
+        json.loads(Path("out/C101.json").read_text())["settings"],
+        result.settings,
+        printed,
+    ):
+        assert (each["pop1"]["overlap"], each["pop1"]["operator"]) == (15, "IB_X")
+    chosen = phga_ray.solve(phga_ray.read("C101"), dataset="R1", max_generations=0)
+    assert chosen.settings["pop1"]["operator"] == "LNSB_M"
 
 
 def test_a_path_is_a_benchmark_by_its_bytes_and_not_by_its_name(x101):

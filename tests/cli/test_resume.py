@@ -62,7 +62,7 @@ def test_the_trace_goes_on_too(phga, broken_off, asynchronous):
 
 def test_a_short_fleet_goes_on_too(phga, broken_off):
     write("a.csv", as_table(generate(40)))
-    words = "instance=a.csv", "capacity=200", "vehicles=1", "max_generations=4"
+    words = "instance=a.csv", "capacity=200", "vehicles=1", "max_generations=4", "algorithm=modern"
     broken_off(*words, is_time=lambda _, text: "generation 6" in text)
     before = details()
     assert (phga("resume=out")[0], details()["generations"]) == (3, 8)
@@ -114,7 +114,7 @@ def forge():
         (lambda: CHECKPOINT.write_text("[]"), [], "is damaged"),
         (lambda: edit('"generations":3', '"generations":4'), [], "is damaged"),
         (forge, [], "is damaged"),
-        (lambda: edit('"format_version": 1', '"format_version": 2'), [], "has format 2"),
+        (lambda: edit('"format_version": 2', '"format_version": 9'), [], "has format 9"),
         (lambda: write("a.txt", RECTANGLE.replace("200", "201")), [], "is of another instance"),
         (lambda: None, ["max_stops=2"], "is of another instance, or of other rules"),
         (lambda: None, ["algorithm=modern"], "was made under algorithm=paper"),

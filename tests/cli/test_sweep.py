@@ -33,8 +33,8 @@ def test_a_sweep_ends_with_a_plot_in_which_names_stay_text(phga):
 
 
 def test_a_curve_sums_the_best_plans_of_a_jobs_instances():
-    one = [Improvement(0, 0, 9, 100.0), Improvement(2, 5, 8, 70.0)]
-    other = [Improvement(0, 0, 4, 10.0), Improvement(3, 1, 4, 8.0)]
+    one = [Improvement(0, 0, 9, 100.0, 100.0), Improvement(2, 5, 8, 70.0, 70.0)]
+    other = [Improvement(0, 0, 4, 10.0, 10.0), Improvement(3, 1, 4, 8.0, 8.0)]
     moments = np.arange(4.0)
     assert curve([one, other], "seconds", "distance", moments).tolist() == [110, 110, 80, 78]
     assert curve([one, other], "generation", "distance", moments).tolist() == [110, 108, 108, 108]

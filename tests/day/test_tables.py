@@ -160,9 +160,9 @@ def test_release_and_setup():
         (table("window", "9:00-12:00; 16:00-14:00"), None, "line 3: .*before the window opens"),
         (table("setup", "-1"), None, "line 3: .*negative set-up"),
         (
-            table("weight,pallets,pickup", "1,1,1"),
+            table("weight,pallets,pickup", "1,1,2"),
             "weight,pallets\n5,5\n",
-            "'pickup' must name one of",
+            "'pickup' is a load, but the vehicles have no capacity by that name",
         ),
         (
             table("due", "9:00"),

@@ -179,11 +179,12 @@ def test_steps_are_the_start(order):
 @pytest.mark.parametrize(
     ("document", "message"),
     [
-        (request(options={"g": True}), "the key 'options' is not understood"),
+        (request(job={"service_time": 5}), "job 3: the key 'service_time' .* service"),
+        (request(job={"Skills": [1]}), "job 3: the key 'Skills' .* skills"),
         (request(job={"time_window": [0, 9]}), "job 3: the key 'time_window' .* time_windows"),
         (request({"costs": {"per_mile": 1}}), "vehicle 7, costs: the key 'per_mile'"),
-        (request({"breaks": [{"id": 2, "length": 1}]}), "vehicle 7, break 2: the key 'length'"),
-        (request(matrices={"car": {"times": SECONDS}}), "the key 'times'"),
+        (request({"breaks": [{"id": 2, "servce": 1}]}), "vehicle 7, break 2: the key 'servce'"),
+        (request(matrices={"car": {"duration": SECONDS}}), "the key 'duration'"),
         (request(job={"id": 1}), "the job id 1 is repeated"),
         (request(job={"location_index": 4}), "job 3: location_index must be below"),
         (request(job={"service": "5"}), 'job 3: service must be a number, 0 or more, not "5"'),

@@ -83,14 +83,13 @@ def test_a_sheet_beside_the_stops(title):
     book = write_workbook("day.xlsx", **{title: rows(FLEET)}, Stops=rows(STOPS), Notes=[["Hello"]])
     instance = phga_ray.read(book)
     assert facts(instance) == facts(read())
-    assert ["'Notes' is not read" in warning for warning in instance.metadata.warnings] == [True]
 
 
 def test_fleet_names_a_sheet_or_leaves_it_out():
     stops = [["id", "x", "y"], ["depot", 0, 0], ["A", 1, 0]]
     book = write_workbook("day.xlsx", Stops=stops, Fleet=[["id"], ["Van"]], Spare=[["id"], ["Car"]])
     assert list(phga_ray.read(book, fleet="spare").roster) == ["Car"]
-    assert phga_ray.read(book, fleet="none").fleet is None
+    assert phga_ray.read(book, fleet="none", ignore="Spare").fleet is None
 
 
 def test_json_with_lists():
@@ -124,16 +123,20 @@ def test_a_fleet_for_a_benchmark_file():
         (STOPS, FLEET.replace("South", "A"), "line 3: .*mark that row as a depot"),
         (STOPS, FLEET.replace("Truck", "van 1"), "line 3: .*'van 1' is repeated; give each"),
         (STOPS, FLEET.replace(",80,", ",-80,"), "line 3: fixed_cost is '-80'.*make it 0 or more"),
-        (STOPS.replace("pallets", "note"), FLEET, "fleet.csv, line 1: .*'pallets', but the stops"),
+        (
+            STOPS.replace("pallets", "note"),
+            FLEET,
+            "fleet.csv, line 1: .*'pallets' is a capacity, but",
+        ),
         (
             STOPS,
             FLEET.replace("pallets", "note"),
-            "stops.csv, line 1: .*'pallets', but the vehicles",
+            "stops.csv, line 1: .*'pallets' is a load, but the vehicles",
         ),
-        (STOPS.replace("weight", "weight (t)"), FLEET.replace("weight", "weight kg"), "kg and t"),
+        (STOPS.replace("weight", "weight (t)"), FLEET, "line 2: .*without a unit beside t"),
         (STOPS.replace("Truck", "Truk"), FLEET, "stops.csv, line 5: .*Did you mean Truck?"),
         (STOPS, FLEET.replace("8h", "8"), "line 2: .*may be hours or minutes"),
-        (STOPS, FLEET.replace("speed_factor", "speed"), "'speed' may state a rule"),
+        (STOPS, FLEET.replace("speed_factor", "speed"), "'speed' is about a speed"),
         (STOPS, FLEET.replace("Van,2", "Van,2.5"), "line 2: count is '2.5'"),
         (STOPS, FLEET.replace("0.8", "0"), "line 3: speed_factor must be"),
         (STOPS.replace(",2,\n", ",soon,\n"), FLEET, "line 3: priority is 'soon'"),
@@ -145,13 +148,6 @@ def test_a_fleet_for_a_benchmark_file():
 def test_a_fault_is_named_with_its_line(stops, fleet, message):
     with pytest.raises(InputError, match=message):
         read(stops, fleet)
-
-
-def test_columns_that_need_a_fleet_are_named_when_there_is_none():
-    text = "id,x,y,skills,priority\ndepot,0,0,,\nA,1,0,cold,first\n"
-    warnings = " ".join(phga_ray.read(write("stops.csv", text)).metadata.warnings)
-    assert "'skills' needs a sheet named Vehicles" in warnings
-    assert "priority is 'first'" in warnings
 
 
 @pytest.mark.parametrize(("cell", "objective"), [("1", "cost"), ("", "fleet")])

@@ -111,13 +111,14 @@ def test_files_as_people_saved_them(inputs):
         samples = list(csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE))
     assert len(samples) >= 12
     for sample in samples:
-        path, settings = inputs / sample["file"], {}
+        path, settings = inputs / sample["file"], {"ignore": "rest"}
+        settings |= {"depot": "52.5,13.4"} if "decimal_comma" in path.name else {}
         if message := next((text for key, text in refusals.items() if key in path.name), None):
             with pytest.raises(InputError, match=message):
-                phga_ray.read(path)
+                phga_ray.read(path, **settings)
             if "lon_first" not in path.name:
                 continue
-            settings = {"depot": "40.75,-73.98"}
+            settings |= {"depot": "40.75,-73.98"}
         instance = phga_ray.read(path, **settings)
         right = dict(re.findall(r"(\w+)=([\d.]+)", sample["right_reading"]))
         found = instance.customers, instance.capacity, instance.demand.sum()

@@ -55,9 +55,11 @@ def test_shapes_of_json(document):
     ],
 )
 def test_the_fleet_in_json(fleet):
-    instance = read_text(json.dumps(fleet | {"customers": [DEPOT, STOP], "shift": 8}))
+    text = json.dumps(fleet | {"customers": [DEPOT, STOP], "shift": 8, "comment": "Monday"})
+    with pytest.raises(InputError, match="the key 'shift' is not understood"):
+        read_text(text)
+    instance = read_text(text, ignore="shift")
     assert (instance.vehicles, instance.capacity) == (2, 7)
-    assert instance.metadata.warnings == ("The key 'shift' is not used.",)
 
 
 def test_a_matrix_in_json_follows_the_stops():

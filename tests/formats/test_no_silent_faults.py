@@ -37,14 +37,17 @@ def followed(phga, text, *words):
     words = f"instance={write('a.csv', text)}", *words, *MODERN, "output_dir=out"
     code, printed = phga(*words)
     assert code == 2
-    for remedy in re.findall(r'(?:columns\.\w+=(?:"[^"]*"|none) ?)+', printed):
+    hints = re.findall(r'columns\.(\w+)=("[^"]*")', printed)
+    roles, headings = (dict.fromkeys(each) for each in zip(*hints, strict=True))
+    named = " ".join(f"columns.{r}={h}" for r, h in zip(roles, headings, strict=True))
+    for remedy in named, f"columns.{'demand' if 'demand' in roles else 'window'}=none":
         assert phga(*words, *shlex.split(remedy))[0] == 0
         yield json.loads(Path("out/a.json").read_text())["vehicles"]
 
 
 def test_a_capacity_without_a_load(phga):
     assert list(followed(phga, loads("Sacks"), "capacity=5")) == [2, 1]
-    with pytest.raises(InputError, match="'net weight' or 'gross weight'"):
+    with pytest.raises(InputError, match="'net weight' and 'gross weight'"):
         read_text("id,x,y,net weight,gross weight\ndepot,0,0,,\nA,1,0,3,4\n")
 
 

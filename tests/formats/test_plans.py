@@ -3,7 +3,8 @@ from types import SimpleNamespace
 import pytest
 
 from phga_ray import InputError
-from phga_ray.formats.plans import format_plan, read_plan
+from phga_ray.formats.plans import read_plan
+from phga_ray.report.plan_text import format_plan
 
 from support import on_a_line, write
 

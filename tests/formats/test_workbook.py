@@ -35,16 +35,14 @@ def test_time_cells(cells, window, service):
     assert (instance.ids[1], windows(instance)[1], instance.service[1]) == ("17", window, service)
 
 
-def test_merged_cells_hold_for_each_row_and_hidden_rows_are_mentioned():
+def test_merged_cells_hold_for_each_row():
     def change(sheet):
         sheet.merge_cells("E3:E4")
-        sheet.row_dimensions[4].hidden = True
         sheet["XFD1000000"].number_format = "0.0"
 
     rows = [HEADER, DEPOT, ["A", 1, 1, 0, 50], ["B", 2, 2, 0]]
     instance = changed(write_workbook("a.xlsx", Stops=rows), change)
     assert instance.due[1:].tolist() == [50, 50]
-    assert "Hidden rows" in instance.metadata.warnings[0]
 
 
 @pytest.mark.parametrize(("cell", "message"), [("=1+1", "no saved result"), ("#N/A", "#N/A")])

@@ -6,7 +6,6 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 
 import pytest
-from phga_ray.settings.renamed import OLD_GROUPS
 
 import phga_ray
 from phga_ray.keywords import Reading, Solving
@@ -90,7 +89,7 @@ def test_one_calls_settings_do_not_reach_the_next():
 def test_each_setting_is_a_typed_keyword():
     commands = {"instance", "instances", "output_dir", "resume"}
     keys = {key.partition(".")[0] for key in known_keys()} - commands
-    assert {*Reading.__annotations__, *Solving.__annotations__} == {*keys, *OLD_GROUPS}
+    assert {*Reading.__annotations__, *Solving.__annotations__} == {*keys}
 
 
 def test_mypy_catches_a_misspelt_setting():

@@ -80,13 +80,12 @@ def test_a_fault_names_the_frames_own_row():
         read(frame)
 
 
-def test_it_warns_as_for_a_file():
-    text = "id,x,y,demnd\ndepot,0,0,0\nA,1,1,3\n"
-    assert (
-        read(pd.read_csv(io.StringIO(text))).metadata.warnings
-        == read_text(text).metadata.warnings
-        != ()
-    )
+def test_it_asks_as_for_a_file():
+    frame = pd.read_csv(io.StringIO("id,x,y,demnd,Floor\ndepot,0,0,0,\nA,1,1,3,2\n"))
+    with pytest.raises(InputError, match=r'(?s)columns.demand="demnd".*ignore="\[demnd,Floor]"'):
+        read(frame)
+    instance = read(frame, columns={"demand": "demnd"}, notes=["Floor"])
+    assert (instance.demand[1], instance.metadata.extra_cells["A"]) == (3, ("2",))
 
 
 def test_any_format_as_an_open_file():

@@ -1,4 +1,3 @@
-import dataclasses
 import json
 import pickle
 from pathlib import Path
@@ -38,8 +37,7 @@ def test_saving_does_not_replace_the_input():
         phga_ray.solve(phga_ray.read(path)).save(".")
 
 
-def test_it_is_still_plain_data(result):
-    assert json.loads(json.dumps(dataclasses.asdict(result)))["routes"] == result.routes
+def test_it_can_be_pickled(result):
     assert pickle.loads(pickle.dumps(result)).schedule() == result.schedule()
     assert repr(result).startswith("Result(vehicles=4")
 

@@ -24,7 +24,7 @@ def schedule(name="stops"):
 def test_the_schedule_speaks_as_the_input_did(phga):
     code, printed = phga(f"instance={write('stops.csv', NIGHT)}", "capacity=9", *QUICK)
     assert code == 0
-    assert "The column 'Note' is not used" in printed
+    assert "Information, which is no rule: 'Note'" in printed
     # It leaves just in time for A, and has then still to wait 25 minutes for B.
     assert [",".join(row) for row in schedule()] == [
         "vehicle,order,id,arrival,wait,start,departure,ready,due,demand,load,distance,"
@@ -56,14 +56,14 @@ def test_the_schedule_speaks_as_the_input_did(phga):
 def test_users_text_stays_text(phga):
     rows = [f"{text},{number},0,{text}" for number, text in enumerate(TRICKS, 1)]
     write("stops.csv", "\n".join(["id,x,y,=head", "depot,0,0,-5", *rows]))
-    assert phga("instance=stops.csv", "open_routes=true", *QUICK)[0] == 0
+    assert phga("instance=stops.csv", "open_routes=true", "notes=head", *QUICK)[0] == 0
     guarded = ["'" * (text[0] in "=@-") + text for text in TRICKS]
     assert [row[2] for row in schedule()[2:]] == guarded
     assert [row[-1] for row in schedule()] == ["'=head", "-5", *guarded]
     sheet = openpyxl.load_workbook("out/stops.schedule.xlsx")["Vehicle 1"]
     assert [cell.value for cell in sheet["C"][2:]] == TRICKS
     assert not [cell for row in sheet for cell in row if cell.data_type == "f"]
-    _, printed = phga("instance=stops.csv", "depot_hours=0-1", *QUICK)
+    _, printed = phga("instance=stops.csv", "depot_hours=0-1", "notes=head", *QUICK)
     assert all(f"customer {text} (number" in printed for text in TRICKS)
 
 

@@ -6,6 +6,7 @@ import socket
 import subprocess
 import time
 from contextlib import contextmanager
+from itertools import pairwise
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -87,13 +88,10 @@ def test_blocks_and_a_map_file_give_the_matrix_of_one_request(car, unlimited, mo
     with serving(passed_on(car)) as (url, paths):
         instance = phga_ray.read(write_monaco(300), router=url)
         assert sum("/table/" in path for path in paths) == 1 + 4 * 4  # One is too big.
-        paths.clear()
-        again = phga_ray.read("stops.csv", router=url)
-        assert not any("/table/" in path for path in paths)
     whole = ask(unlimited, "table", instance.coordinates, "annotations=duration,distance")
-    for each in (instance, again, phga_ray.read("stops.csv", router=monaco_map)):
-        assert np.array_equal(each.durations, np.abs(whole["durations"]) / 60)
-        assert np.array_equal(each.distances, np.abs(whole["distances"]) / 1000)
+    for each in (instance, phga_ray.read("stops.csv", router=monaco_map)):
+        assert np.array_equal(each.durations, np.clip(whole["durations"], 0, None) / 60)
+        assert np.array_equal(each.distances, np.clip(whole["distances"], 0, None) / 1000)
 
 
 def test_the_plan_follows_osrms_own_routes(phga, car, unlimited):
@@ -120,19 +118,29 @@ def test_the_plan_follows_osrms_own_routes(phga, car, unlimited):
     assert len(gpx.findall(".//{*}trkpt")) == len(lines[0])
 
 
-def test_the_cache_notices_another_profile_at_the_same_address(car, foot):
+def test_roadworks_count_at_once(phga, car, monaco_map, tmp_path):
+    """The quickest way to S1, which is just in time, slows to 1 km/h behind the same address."""
+    rows = stops_in_monaco(1)
+    places = np.array([[float(row["lon"]), float(row["lat"])] for row in rows])
+    [leg] = ask(car, "route", places, "annotations=nodes")["routes"][0]["legs"]
+    rows[1]["window"] = "8:00:00-8:{:02}:{:02}".format(*divmod(int(leg["duration"]) + 5, 60))
+    speeds = "".join(f"{a:.0f},{b:.0f},1\n" for a, b in pairwise(leg["annotation"]["nodes"]))
+    slowed = built(monaco_map, tmp_path, "car")
+    command = ["osrm-contract", slowed, "--segment-speed-file", write("speeds.csv", speeds)]
+    subprocess.run(command, check=True, capture_output=True)
     behind = [car]
-    with serving(lambda path: passed_on(behind[0])(path)) as (url, _):
-        driving = phga_ray.read(write_monaco(9), router=url)
-        behind[0] = foot
-        assert phga_ray.read("stops.csv", router=url).durations.sum() > 2 * driving.durations.sum()
+    with routed(slowed) as works, serving(lambda path: passed_on(behind[0])(path)) as (url, _):
+        words = f"instance={write_rows('stops.csv', rows)}", "capacity=1", f"router={url}"
+        assert phga(*words, *MODERN, "output_dir=out")[0] == 0
+        behind[0] = works
+        assert phga("check", *words, "plan=out/stops.json")[0] == 3
 
 
-def test_a_damaged_cache_is_fetched_again(car, road_cache):
-    first = phga_ray.read(write_monaco(9), router=car)
+def test_a_damaged_cache_is_fetched_again(monaco_map, road_cache):
+    first = phga_ray.read(write_monaco(9), router=monaco_map)
     [path] = road_cache.glob("tables/*")
     path.write_bytes(path.read_bytes()[:500])
-    assert np.array_equal(phga_ray.read("stops.csv", router=car).durations, first.durations)
+    assert np.array_equal(phga_ray.read("stops.csv", router=monaco_map).durations, first.durations)
 
 
 def test_a_vehicle_has_its_own_router(car, foot, monaco_map):
@@ -145,12 +153,50 @@ def test_a_vehicle_has_its_own_router(car, foot, monaco_map):
     assert phga_ray.solve(instance, max_generations=1).route_vehicles == ["Van", "Porter"]
 
 
-def test_a_stop_far_from_any_road_is_named(car):
+def at_sea(place):
     rows = stops_in_monaco(4)
-    rows[3] |= {"lat": "43.70", "lon": "7.47"}  # At sea.
-    warnings = phga_ray.read(write_rows("stops.csv", rows), router=car).metadata.warnings
-    [far] = [each for each in warnings if "nearest road" in each]
-    assert "km from customer S3" in far
+    rows[place] |= {"lat": "43.70", "lon": "7.47"}
+    return write_rows("stops.csv", rows)
+
+
+def test_a_stop_far_from_any_road_is_left_out(car):
+    result = phga_ray.solve(phga_ray.read(at_sea(3), router=car, capacity=9), max_generations=1)
+    assert (result.unassigned, "km away, over max_off_road" in result.reasons[3]) == ([3], True)
+    instance = phga_ray.read("stops.csv", router=car, capacity=9, max_off_road=9000)
+    result = phga_ray.solve(instance, max_generations=1)
+    assert (result.feasible, "km from customer S3" in result.warnings[-1]) == (True, True)
+
+
+def test_a_depot_far_from_any_road_stops_the_run(car):
+    with pytest.raises(phga_ray.InputError, match="depot cannot be reached: the nearest road"):
+        phga_ray.read(at_sea(0), router=car)
+
+
+def test_a_server_that_looks_only_nearby_names_the_stop(graph):
+    with (
+        routed(graph, "--default-radius", "1000") as url,
+        pytest.raises(phga_ray.InputError, match="no road near customer S3"),
+    ):
+        phga_ray.read(at_sea(3), router=url)
+
+
+def test_a_router_supplies_the_distances_of_a_request_with_durations(car):
+    base, job = [7.4155, 43.7285], [7.4294, 43.7447]
+    metres = np.sum(ask(car, "table", np.array([base, job]), "annotations=distance")["distances"])
+    van = {"id": 1, "start": base, "end": base, "start_index": 0, "end_index": 0}
+    request = {
+        "jobs": [{"id": 1, "location": job, "location_index": 1}],
+        "matrices": {"car": {"durations": [[0, 99], [99, 0]]}},
+    }
+    replies = [
+        phga_ray.solve(
+            phga_ray.read(request | {"vehicles": [van | {"max_distance": most}]}, router=car),
+            max_generations=1,
+        ).vroom()["summary"]
+        for most in (int(metres) - 5, int(metres) + 5)
+    ]
+    assert [each["unassigned"] for each in replies] == [1, 0]
+    assert (replies[1]["distance"], replies[1]["duration"]) == (round(metres), 198)
 
 
 def test_a_vroom_request_without_a_start(car):

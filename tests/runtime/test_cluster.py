@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import socket
+import subprocess
 import sys
 from pathlib import Path
 
@@ -40,6 +41,21 @@ def test_the_launchers_files_are_valid_and_start_alike(name):
     assert config["auth_mode"] == "token"
     shared = list(cloud)[list(cloud).index("file_mounts") :]
     assert [config[key] for key in shared] == [cloud[key] for key in shared]
+
+
+def test_only_the_package_is_uploaded_and_it_can_be_built(tmp_path):
+    for target, source in launcher_file("cluster.yaml")["file_mounts"].items():
+        (copy := tmp_path / target.removeprefix("~/")).parent.mkdir(parents=True, exist_ok=True)
+        (shutil.copytree if (ROOT / source).is_dir() else shutil.copy)(ROOT / source, copy)
+    names = {path.name for path in (tmp_path / "phga-ray").iterdir()}
+    assert names - {"LICENSE", "README.md", "pyproject.toml"} == {
+        "conf",
+        "hydra_plugins",
+        "phga_ray",
+        "scripts",
+    }
+    command = [sys.executable, "-m", "hatchling", "build", "--target", "wheel"]
+    subprocess.run(command, cwd=tmp_path / "phga-ray", check=True, capture_output=True)
 
 
 def test_the_head_needs_no_right_beyond_ec2_to_launch_a_worker():

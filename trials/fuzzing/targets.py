@@ -15,9 +15,9 @@ from phga_ray import InputError, Instance
 from phga_ray.cli.application import composed_jobs
 from phga_ray.cli.arguments import parse_arguments
 from phga_ray.formats import read_instance
-from phga_ray.formats.earlier_plans import read_earlier_plan
 from phga_ray.formats.overrides import with_rules
 from phga_ray.replanning import Replanning
+from phga_ray.replanning.earlier_plans import read_earlier_plan
 from phga_ray.replanning.judging import judge
 from phga_ray.settings.compose import compose
 from phga_ray.settings.inputs import ReadingSettings, RuleSettings

@@ -7,10 +7,11 @@ from itertools import islice
 
 from phga_ray.formats.grid import Cell, Entry, as_text
 from phga_ray.formats.numbers import Numbers, is_number
-from phga_ray.formats.table.clock import day_in, parse_span, tidy
+from phga_ray.formats.table.clock import NO_LIMIT, day_in, parse_span, tidy
 from phga_ray.formats.table.headings import CURRENCY, Unit, meaning, unit_for, words_of
 
 NOTHING = ("", "-", "–", "—", "n/a", "null")
+UNLIMITED = (*NO_LIMIT, "unlimited", "no limit", "∞")
 YES = ("1", "true", "yes", "y", "x", "✓", "ja", "wahr")
 NO = ("", "0", "false", "no", "n", "-", "nein", "falsch")
 
@@ -24,7 +25,7 @@ RANGE = re.compile(rf"(?i).*{CLOCK}.*{CLOCK}.*|[\d:.]+ ?(-|–|to) ?[\d:.]+( ?[a
 
 
 def looks_of(cells: Sequence[Cell]) -> str:
-    """Free text is what remains: a third of numbers or times is enough to make it something else."""
+    """Free text is what remains: a third of numbers or times makes it something else."""
     texts = [as_text(cell) for cell in islice(cells, 0, None, len(cells) // SAMPLE + 1)]
     distinct = {text.casefold() for text in texts}
     if distinct <= {*YES, *NO}:

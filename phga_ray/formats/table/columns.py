@@ -3,14 +3,19 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
-from phga_ray.formats.grid import Cell, Entry, Row, as_text
-from phga_ray.formats.table.cells import LONGEST_VALUE, looks_of
-from phga_ray.formats.table.headings import STOPS, Meaning, key_of, kind_of
+from phga_ray.formats.grid import Cell, Entry, Grid, Row, as_text
+from phga_ray.formats.numbers import Numbers
+from phga_ray.formats.table.cells import LONGEST_VALUE, looks_of, without_unit
+from phga_ray.formats.table.headings import INFORMATION, STOPS, Meaning, key_of, kind_of
 
 # The roles that are no rule. The first is shown with the stop.
 NOTE, IGNORED = "note", "ignored"
+
+POSITIONS = (("x", "y"), ("lat", "lon"), ("lat_lon",))
+AXES = tuple(axis for position in POSITIONS for axis in position)
 
 # A cell that is merged over several rows holds for each, but these would count several times.
 ADDED_UP = ("demand", "pickup", "service", "prize", "count")
@@ -42,15 +47,29 @@ class Record(NamedTuple):
 class Table:
     """Several columns may share a role, if each record uses only one of them."""
 
-    def __init__(self, header: Row, columns: list[Column], subject: str, separator: str) -> None:
-        self.header, self.columns, self.subject, self.separator = (
-            header,
-            columns,
-            subject,
-            separator,
-        )
-        self.records = list[Record]()
+    def __init__(self, grid: Grid, header: Row, subject: str, decimal: str | None) -> None:
+        self.grid, self.header, self.subject, self._decimal = grid, header, subject, decimal
+        self.columns, self.records = list[Column](), list[Record]()
         self.notes, self.warnings, self.questions = list[str](), list[str](), list[str]()
+
+    @cached_property
+    def numbers(self) -> Numbers:
+        """The decimal mark shows in the rules' cells. Degrees are often pasted in with a point."""
+        texts, separator = list[str](), self.grid.separator
+        for column in (
+            c for c in self.columns if self._holds_values(c) or c.role in ("lat", "lon")
+        ):
+            is_pasted = column.role in ("lat", "lon") and separator == ";"
+            cells = (each for each in self.cells(column) if isinstance(each, str))
+            texts += (
+                each
+                for each in cells
+                if len(each) <= LONGEST_VALUE and not (is_pasted and "." in each)
+            )
+        return Numbers((without_unit(text)[0] for text in texts), separator, self._decimal)
+
+    def _holds_values(self, column: Column) -> bool:
+        return kind_of(column.role.split(" ")[0], self.subject) not in ("", "text", INFORMATION)
 
     def having(self, *roles: str) -> list[Column]:
         return [column for column in self.columns if column.role in roles]
@@ -74,23 +93,26 @@ class Table:
         ]
 
     def column(self, column: Column) -> list[Entry]:
-        cells, remedy = self.cells(column), ""
-        is_value = kind_of(column.role.split(" ")[0], self.subject) not in ("", "text")
-        if is_value and not any(re.search(r"\d", as_text(cell)) for cell in cells):
+        is_value, remedy = self._holds_values(column), ""
+        if (is_value or column.role == "date") and not any(
+            re.search(r"\d", as_text(cell)) for cell in self.cells(column)
+        ):
             setting = (
-                f"columns.{column.role}=none" if self.subject == STOPS else "it another heading"
+                f"columns.{column.role}=none" if self.subject == STOPS else "its name in ignore="
             )
             remedy = f"; if that column states no rule, give {setting}"
+        heading, unit = column.heading, column.meaning.unit
         entries = [
-            Entry(row, column.heading, own.get(column, ""), column.meaning.unit, remedy)
-            for row, own in self.records
+            Entry(row, heading, own.get(column, ""), unit, remedy) for row, own in self.records
         ]
-        for entry in (
-            entries if is_value or column.role in ("lat", "lon", "lat_lon", "date") else ()
-        ):
+        for entry in entries if is_value or column.role in (*AXES, "date") else ():
             if len(entry.text) > LONGEST_VALUE:
                 raise entry.error(f"which is over {LONGEST_VALUE} characters long")
-            if column.role in ADDED_UP and self.columns.index(column) in entry.row.merged:
+            if (
+                column.role in ADDED_UP
+                and entry.row.merged
+                and self.columns.index(column) in entry.row.merged
+            ):
                 raise entry.error("merged with the cell above; give each row its own share")
         return entries
 

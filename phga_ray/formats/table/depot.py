@@ -9,13 +9,12 @@ from phga_ray.errors import suggestion
 from phga_ray.formats.grid import Cell, Entry, Row
 from phga_ray.formats.numbers import Numbers, ungrouped
 from phga_ray.formats.table.cells import NO, YES
-from phga_ray.formats.table.columns import IGNORED, Record, Table
+from phga_ray.formats.table.columns import AXES, IGNORED, NOTE, Record, Table
 from phga_ray.formats.table.needs import labels_of
 from phga_ray.formats.table.positions import is_geographic, split_pair
 
 DEPOT = re.compile(r"(depot|dépôt|warehouse|lager)(\b|[_\d])", re.IGNORECASE)
 OWN = ("home", "own")
-AXES = ("x", "y", "lat", "lon", "lat_lon")
 
 
 class Nodes(NamedTuple):
@@ -28,25 +27,37 @@ class Nodes(NamedTuple):
     places: list[tuple[str, str]]  # Each vehicle type's start and end, which may be empty.
 
 
-def put_depots_first(
-    table: Table, fleet: Table | None, numbers: Numbers, setting: str | None
-) -> Nodes:
-    """`numbers` are the fleet's."""
+def add_depots(table: Table, depots: Table) -> None:
+    """From their own sheet. They come first, which is where a matrix without ids has them."""
+    for number, (_, cells) in enumerate(table.records * (not table.having("id")), 1):
+        cells |= table.by_role({"id": str(number)})
+    notes = {column.key: column for column in table.having(NOTE)}
+    same = {c: notes.get(c.key, c) if c.role == NOTE else c for c in depots.columns}
+    table.columns += (column for column in depots.columns if same[column] is column)
+    flag = table.by_role({"depot": "yes"})
+    records = ((row, {same[c]: x for c, x in cells.items()}) for row, cells in depots.records)
+    table.records[:0] = (Record(row, cells | flag) for row, cells in records)
+
+
+def put_depots_first(table: Table, fleet: Table | None, setting: str | None) -> Nodes:
     has_ids = bool(table.having("id"))
     ids = [e.text or str(n) * (not has_ids) for n, e in enumerate(table.entries("id"), 1)]
-    homes, places = _homes(table, fleet, numbers) if fleet else ({}, [])
+    homes, places = _homes(table, fleet) if fleet else ({}, [])
     bases = [name for pair in places for name in pair if name] if fleet else None
     depots = _depots(table, ids, setting, bases)
     if not depots and not (homes and all(start for start, _ in places)):
         position = "latitude,longitude" if is_geographic(table) else "x,y"
         raise table.header.error(
-            f"no row is the depot. Add one with the id depot, or give depot=<id> or depot=<{position}>"
+            "no row is the depot. Add one with the id depot, or give depot=<id> or "
+            f"depot=<{position}>"
         )
     for row, reason in depots.items():
         ids[row] = ids[row] or "depot"
         table.notes.append(f"{'The' if len(depots) == 1 else 'A'} depot is {ids[row]!r}, {reason}.")
-    for row in (record.row for record, each in zip(table.records, ids, strict=True) if not each):
-        raise row.error("the id is empty; fill it in, or number the stops with columns.id=none")
+    for blank in (record for record, each in zip(table.records, ids, strict=True) if not each):
+        raise blank.row.error(
+            "the id is empty; fill it in, or number the stops with columns.id=none"
+        )
     if len(depots) == len(ids):
         raise table.records[0].row.error("there is a depot but no stop")
     first = [*depots, *range(len(ids), len(ids) + len(homes))]
@@ -131,7 +142,7 @@ def _place(table: Table, ids: list[str], marked: list[int], setting: str) -> int
 
 
 def _homes(
-    table: Table, fleet: Table, numbers: Numbers
+    table: Table, fleet: Table
 ) -> tuple[dict[str, tuple[Record, int]], list[tuple[str, str]]]:
     """By their ids, each with its vehicle type; and each type's start and end."""
     homes, places = dict[str, tuple[Record, int]](), list[tuple[str, str]]()
@@ -142,7 +153,7 @@ def _homes(
     for index, (label, start, end, own, own_end) in enumerate(rows):
         first, last, home = start.text, end.text, f"{label} home"
         if any(entry.text for entry in own):
-            homes[home] = _as_record(table, own, numbers), index
+            homes[home] = _as_record(table, own, fleet.numbers), index
             first = home if first.lower() in ("", *OWN) else first
             last = home if last.lower() in OWN else last
             if home not in (first, last):
@@ -153,7 +164,7 @@ def _homes(
         if any(entry.text for entry in own_end):
             if last:
                 raise end.error("but its end has a position too; clear one of the two")
-            homes[last := f"{label} end"] = _as_record(table, own_end, numbers), index
+            homes[last := f"{label} end"] = _as_record(table, own_end, fleet.numbers), index
         places.append((first, last))
     return homes, places
 

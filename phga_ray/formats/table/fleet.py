@@ -8,14 +8,14 @@ from typing import Any
 
 from phga_ray.errors import InputError
 from phga_ray.formats.grid import Entry, as_text
-from phga_ray.formats.numbers import Numbers, is_number
+from phga_ray.formats.numbers import is_number
 from phga_ray.formats.table.calendar import Window
-from phga_ray.formats.table.cells import NO, YES, amount, not_negative, unit_in
+from phga_ray.formats.table.cells import NO, UNLIMITED, YES, amount, not_negative, unit_in
 from phga_ray.formats.table.clock import NO_LIMIT, parse_span, tidy
 from phga_ray.formats.table.columns import NOTE, Table
 from phga_ray.formats.table.headings import unit_for, words_of
-from phga_ray.formats.table.loads import UNLIMITED
 from phga_ray.formats.table.needs import labels_of
+from phga_ray.formats.table.understanding import summary
 from phga_ray.model.fleet import LIMITS, NO_END, Break, Limit, VehicleType
 from phga_ray.model.instance import Instance
 from phga_ray.model.metadata import InputMetadata, Routing
@@ -30,25 +30,11 @@ KM, HOUR = unit_for("km", "length"), unit_for("hours", "duration")
 LONGEST_IN_HOURS, LONGEST_PAUSE_IN_HOURS = 24, 2
 
 
-def check_names(fleet: Table) -> None:
-    seen: set[str] = set()
-    for label, (row, _) in zip(labels_of(fleet), fleet.records, strict=True):
-        if label.casefold() in seen:
-            raise row.error(
-                f"the name {label!r} is repeated; give each vehicle its own. A driver has one "
-                "shift in a plan, and date= plans one day of several"
-            )
-        seen.add(label.casefold())
-    for column in fleet.having("count"):
-        if column.key in ("number", "num") and not fleet.having("id"):
-            fleet.ask(f"{column.heading!r} may be a name or a count; call it id or count")
-
-
 class FleetReader:
     """Each method gives "" for a cell that says nothing."""
 
-    def __init__(self, fleet: Table, numbers: Numbers, metadata: InputMetadata) -> None:
-        self._fleet, self._numbers, self._metadata = fleet, numbers, metadata
+    def __init__(self, fleet: Table, metadata: InputMetadata) -> None:
+        self._fleet, self._numbers, self._metadata = fleet, fleet.numbers, metadata
 
     def types(
         self,
@@ -89,13 +75,9 @@ class FleetReader:
     def _count(self, entry: Entry) -> int | str | None:
         if not (text := entry.text.lower()) or is_number(entry.cell):
             return text and self._whole(entry)
-        return (
-            int(text in YES)
-            if text in (*YES, *NO)
-            else None
-            if text in UNLIMITED
-            else self._whole(entry)
-        )
+        if text in (*YES, *NO):
+            return int(text in YES)
+        return None if text in UNLIMITED else self._whole(entry)
 
     def _whole(self, entry: Entry) -> int:
         if not (value := self._numbers.value(entry)).is_integer():
@@ -111,15 +93,11 @@ class FleetReader:
         """For each kilometre or hour. ArcGIS's unit of time is the minute."""
         if not entry.text:
             return ""
-        cost, kind = (
-            not_negative(entry, self._numbers),
-            "length" if role == "distance_cost" else "duration",
-        )
-        own = unit_for(entry.unit or "min" * ("unit" in words_of(entry.heading)), kind)
+        kind, usual = ("length", KM) if role == "distance_cost" else ("duration", HOUR)
         if kind == "length":
             self._require_kilometres(entry)
-        usual = KM if kind == "length" else HOUR
-        return cost * (usual.size / own.size) if own and usual else cost
+        own = unit_for(entry.unit or "min" * ("unit" in words_of(entry.heading)), kind)
+        return not_negative(entry, self._numbers) * (usual.size / own.size if own and usual else 1)
 
     def _limit(self, limit: Limit, entry: Entry) -> float | str:
         if entry.text.lower() in UNLIMITED:
@@ -190,10 +168,11 @@ class FleetReader:
 def described(instance: Instance, fleet: Table) -> Instance:
     """With what the table said beyond the vehicles. Even a cost of 1 asks for that objective."""
     labels, columns = labels_of(fleet), fleet.having("name", NOTE)
+    notes = *summary(fleet, f"The fleet is from {fleet.grid.description}"), *fleet.notes
     routers = zip(labels, (entry.text for entry in fleet.entries("router")), strict=True)
     shown = [c for c in columns if c.is_named or (c.role == "name" and not c.is_hidden)]
     metadata = replace(
-        instance.metadata.remarking(fleet.notes, fleet.warnings),
+        instance.metadata.remarking(notes),
         objective="cost" if any(map(fleet.cells, fleet.having(*COSTS))) else None,
         routing=Routing(of_vehicles={label: router for label, router in routers if router}),
         vehicle_notes={

@@ -57,6 +57,10 @@ def pattern(spellings: str) -> re.Pattern[str]:
     return re.compile(f"(?:{'|'.join(whole.split())})")
 
 
+def is_a(part: str, text: str) -> bool:
+    return bool(pattern(VOCABULARY["parts"][part]).fullmatch(text))
+
+
 @cache
 def terms(table: str) -> list[tuple[str, str, str]]:
     """Each role with its kind and its spellings."""
@@ -77,22 +81,22 @@ def meaning(heading: str, table: str = STOPS, only: str = "") -> Meaning:
     digits = [word for word in words if word.isdecimal() and len(word) == 1]
     number = digits[0] if len(digits) == 1 else ""
     words = [word for word in words if word != number]
+    stated = next((word for word in reversed(words) if word in UNIT_WORDS and words[1:]), "")
     is_money = bool(CURRENCY.search(text))
     names = [*_names(["cost", *words] * is_money), *_names(words)]
     for name, unit in (*names, (key_of(BRACKETS.sub(" ", text)), None)):
         for role, kind, spellings in terms(table):
             if (only and kind != only) or (is_money and kind == "load"):
                 continue
-            is_free = kind in (LACKING, INFORMATION)  # Any unit or number will do.
+            is_free = kind in (LACKING, INFORMATION)  # Any number will do.
+            fits = not unit or kind == LACKING or bool(unit_for(unit, kind))
             if unit is None:  # What stands in brackets may be a unit that we do not know.
                 fits = is_free or kind == "text"
-            else:
-                fits = not unit or kind == LACKING or bool(unit_for(unit, kind))
             is_spelt = pattern(spellings).fullmatch
+            fits &= is_free or not number or role in NUMBERED
             if fits and (is_spelt(name) or (unit and is_spelt(f"{name}@"))):
-                if is_free or not number or role in NUMBERED:
-                    return Meaning(role, kind, unit or "", number)
-    return Meaning(unit=words[-1] if words[1:] and words[-1] in UNIT_WORDS else "")
+                return Meaning(role, kind, unit or stated * (kind == "load"), number)
+    return Meaning(unit=stated)
 
 
 def _names(words: list[str]) -> Iterator[tuple[str, str]]:

@@ -9,7 +9,7 @@ from phga_ray.errors import InputError, suggestion
 from phga_ray.formats.grid import Grid, Row, as_text
 from phga_ray.formats.sizes import require_cells
 from phga_ray.formats.table.cells import NOTHING
-from phga_ray.formats.table.columns import Column, Record, Table
+from phga_ray.formats.table.columns import AXES, POSITIONS, Column, Record, Table
 from phga_ray.formats.table.headings import (
     INFORMATION,
     LACKING,
@@ -20,14 +20,14 @@ from phga_ray.formats.table.headings import (
     meaning,
     words_of,
 )
-from phga_ray.formats.table.roles import POSITIONS, give_first_roles
+from phga_ray.formats.table.roles import give_first_roles
 from phga_ray.model.sizes import require_size
 from phga_ray.settings.inputs import Columns, ReadingSettings
 
 MOST_TITLE_ROWS = 50
 
 # A row may end before the other columns, which are empty for most stops.
-ESSENTIAL = ("id", "x", "y", "lat", "lon", "lat_lon", "demand", "ready", "due", "window", "service")
+ESSENTIAL = (*AXES, "id", "demand", "ready", "due", "window", "service")
 TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt):?", re.IGNORECASE)
 UNIT_LIKE = {*UNIT_WORDS, "hh", "mm", "ss", "hhmm", "deg", "degrees", "uhr", "pallets", "crates"}
 
@@ -69,7 +69,9 @@ def _roles(row: Row, columns: Columns, subject: str = STOPS) -> set[str]:
     return named | {each.role for each in meanings if each.kind not in ("", LACKING, INFORMATION)}
 
 
-def read_table(grid: Grid, subject: str, reading: ReadingSettings, has_matrix: bool) -> Table:
+def read_table(
+    grid: Grid, subject: str, reading: ReadingSettings, has_matrix: bool = False
+) -> Table:
     is_fleet, named = subject == VEHICLES, reading.columns
     index = fleet_header_index(grid) if is_fleet else header_index(grid, named, has_matrix)
     if index is None:
@@ -78,31 +80,26 @@ def read_table(grid: Grid, subject: str, reading: ReadingSettings, has_matrix: b
     header, *body = grid.rows[index:]
     require_cells(len(grid.rows) * max(len(row.cells) for row in grid.rows), header.error)
     headings = [" ".join(as_text(cell).split()) for cell in header.cells]
-    notes = [f"The header is in {header.place}; what is above is not read."] * bool(index)
-    units = [""] * len(headings)
+    table, units = Table(grid, header, subject, reading.decimal), [""] * len(headings)
+    table.notes += [f"The header is in {header.place}; what is above is not read."] * bool(index)
     if body and _holds_units(body[0], headings, subject):
-        notes.append(f"The units are in {body[0].place}.")
-        units = [*(re.sub(r"[][()]", "", as_text(cell)) for cell in body.pop(0).cells), *units]
-    columns = [
-        Column(heading or f"column {number + 1}", meaning(f"{heading[:200]} ({unit})", subject))
-        for number, (heading, unit) in enumerate(zip(headings, units, strict=False))
-    ]
-    for number in (number for number in grid.hidden_columns if number < len(columns)):
-        columns[number].is_hidden = True
-    table = Table(header, columns, subject, grid.separator)
+        table.notes.append(f"The units are in {body[0].place}.")
+        units[:0] = (re.sub(r"[][()]", "", as_text(cell)) for cell in body.pop(0).cells)
+    for number, (heading, unit) in enumerate(zip(headings, units, strict=False)):
+        own, is_hidden = (
+            meaning(f"{heading[:200]} ({unit})", subject),
+            number in grid.hidden_columns,
+        )
+        table.columns.append(Column(heading or f"column {number + 1}", own, is_hidden=is_hidden))
     give_first_roles(table, reading)
-    table.notes += notes
     rows = list(_rows(table, body))
     if not rows:
         raise header.error(f"there is no {'vehicle' if is_fleet else 'row'} below the header")
     if not is_fleet:
         require_size(len(rows) - 1, has_matrix, rows[-1].error)
     for row in rows:
-        pairs = zip(columns, row.cells, strict=False)
-        cells = {
-            c: cell for c, cell in pairs if isinstance(cell, float) or cell.lower() not in NOTHING
-        }
-        table.records.append(Record(row, cells))
+        pairs = zip(table.columns, row.cells, strict=False)
+        table.records.append(Record(row, {c: x for c, x in pairs if str(x).lower() not in NOTHING}))
     return table
 
 
@@ -118,7 +115,7 @@ def _holds_units(row: Row, headings: list[str], subject: str) -> bool:
 def _rows(table: Table, rows: list[Row]) -> Iterator[Row]:
     width, is_fleet = len(table.columns), table.subject == VEHICLES
     roles = dict(enumerate(column.role for column in table.columns))
-    positions = [i for i, role in roles.items() if any(role in group for group in POSITIONS)]
+    positions = [i for i, role in roles.items() if role in AXES]
     needed = max((i for i, role in roles.items() if role in ESSENTIAL), default=0)
     for number, row in enumerate(rows):
         first, *others = (as_text(cell) for cell in row.cells if cell != "")
@@ -136,7 +133,7 @@ def _rows(table: Table, rows: list[Row]) -> Iterator[Row]:
                 "empty or not; else remove it"
             )
         elif any(cell != "" for cell in cells[width:]):
-            hint = f"does one hold a {table.separator!r} unquoted"
+            hint = f"does one hold a {table.grid.separator!r} unquoted"
             raise row.error(f"this has {count} cells, but the header has {width}; {hint}?")
         # The depot's row often ends early, having nothing more to say.
         elif count <= needed and not is_fleet and first.lower() != "depot":

@@ -15,10 +15,10 @@ PRIORITIES = {"low": 0, "normal": 1, "medium": 1, "standard": 1, "high": 2, "exp
 PRIORITIES |= {"urgent": 3, "critical": 3, "l": 0, "m": 1, "h": 2, "c": 3}
 
 
-def read_needs(stops: Table, fleet: Table | None, numbers: Numbers) -> dict[str, Any]:
+def read_needs(stops: Table, fleet: Table | None) -> dict[str, Any]:
     """The arguments of `Instance`."""
-    prizes = [not_negative(entry, numbers) for entry in stops.entries("prize")]
-    priorities = [_priority(entry, numbers) for entry in stops.entries("priority")]
+    prizes = [not_negative(entry, stops.numbers) for entry in stops.entries("prize")]
+    priorities = [_priority(entry, stops.numbers) for entry in stops.entries("priority")]
     if any(e.text and not prize for e, prize in zip(stops.entries("prize"), prizes, strict=True)):
         stops.notes.append("A stop with a prize of 0 is not optional.")
     if any(map(min, prizes, priorities)):
@@ -30,12 +30,12 @@ def read_needs(stops: Table, fleet: Table | None, numbers: Numbers) -> dict[str,
 def skills_of(table: Table, other: Table) -> list[set[str]]:
     """Of each record. A flag is spelt as the lists spell it, or else as its shorter heading."""
     lists = (t for each in (table, other) for c in each.having("skills") for t in each.texts(c))
-    flags = sorted(map(skill_in, [*table.having("flag"), *other.having("flag")]))
+    flags = sorted(map(skill_in, [*table.having("skill"), *other.having("skill")]))
     spellings = {key_of(name): name for name in (*flags, *sorted(skill_set(";".join(lists))))}
     skills = [set[str]() for _ in table.records]
-    for column in table.having("skills", "flag"):
+    for column in table.having("skills", "skill"):
         for own, entry in zip(skills, table.column(column), strict=True):
-            if column.role == "flag":
+            if column.role == "skill":
                 own |= {spellings[key_of(skill_in(column))]} if entry.text.lower() in YES else set()
             elif entry.text.lower() not in NO_LIMIT:  # ArcGIS parts its names by spaces.
                 own |= skill_set(entry.text.split() if "specialty" in column.key else entry.text)
@@ -43,7 +43,15 @@ def skills_of(table: Table, other: Table) -> list[set[str]]:
 
 
 def labels_of(fleet: Table) -> list[str]:
-    return [entry.text or str(number) for number, entry in enumerate(fleet.entries("id"), 1)]
+    labels: dict[str, str] = {}
+    for number, entry in enumerate(fleet.entries("id"), 1):
+        if (label := entry.text or str(number)).casefold() in labels:
+            raise entry.row.error(
+                f"the name {label!r} is repeated; give each vehicle its own. A driver has one "
+                "shift in a plan, and date= plans one day of several"
+            )
+        labels[label.casefold()] = label
+    return list(labels.values())
 
 
 def _vehicles(stops: Table, fleet: Table) -> list[str]:

@@ -6,59 +6,41 @@ from typing import Any
 from phga_ray.formats.grid import Entry
 from phga_ray.formats.table.cells import NO, YES
 from phga_ray.formats.table.clock import NO_LIMIT
-from phga_ray.formats.table.columns import NOTE, Column, Record, Table
-from phga_ray.formats.table.depot import DEPOT
-from phga_ray.formats.table.headings import key_of, meaning
+from phga_ray.formats.table.columns import AXES, NOTE, Column, Record, Table
+from phga_ray.formats.table.headings import INFORMATION, is_a, key_of, meaning
 from phga_ray.formats.table.loads import ByUnit
-
-PICKUP = re.compile("p|pick(up|ups)?|collect(ion)?|return|backhaul|abholung|loading")
-DELIVERY = re.compile("d|deliver(y|ies)?|drop(off)?|linehaul|lieferung|zustellung|unloading")
-PLAIN = re.compile("|t|task|stop|customer|client|shop|store|job|order|service|visit|kunde")
 
 
 def split_shipments(table: Table) -> None:
     """A row with both ends becomes two, and one with only the pickup's is a return."""
     if not any(column.end for column in table.columns):
         return
-    places, records = table.having("x", "lat", "lat_lon"), list[Record]()
-    ends = {column: _end_of(table, column) for column in table.columns}
-    for number, (entry, (row, cells)) in enumerate(
-        zip(table.entries("id"), table.records, strict=True), 1
-    ):
-        own = [
-            e for e in ("pickup", "delivery") if any(ends[c] == e and c in cells for c in places)
-        ]
-        name = entry.text or str(number)
-        for end in own or ["delivery"]:
-            kept = {c: cell for c, cell in cells.items() if ends[c] in ("", end) or not own[1:]}
-            added = {"id": f"{name} {end}", "type": end, "pair": row.place} if own[1:] else {}
-            added = added or {"id": name} | ({"type": end} if end == "pickup" else {})
+    ends, records = {column: _end_of(table, column) for column in table.columns}, list[Record]()
+    names = [entry.text or str(number) for number, entry in enumerate(table.entries("id"), 1)]
+    for name, (row, cells) in zip(names, table.records, strict=True):
+        own = {ends[column] for column in cells if column.role in AXES}
+        if len(own) < 2:
+            added = {"id": name, "type": "pickup" * ("pickup" in own)}
+            records.append(Record(row, cells | table.by_role(added)))
+        for end in ("pickup", "delivery") * (len(own) == 2):
+            kept = {column: cell for column, cell in cells.items() if ends[column] in ("", end)}
+            added = {"id": f"{name} {end}", "type": end, "pair": row.place}
             records.append(Record(row, kept | table.by_role(added)))
     table.records = records
 
 
 def _end_of(table: Table, column: Column) -> str:
-    """Empty for both. A position, a window, and what the pickup has its own of, are the delivery's."""
-    role = meaning(column.heading, only="information").role if column.role == NOTE else column.role
-    if column.end or role == "pickup":
-        return column.end or role
-    taken = (
-        meaning(c.heading, only="information").role or c.role
-        for c in table.columns
-        if c.end == "pickup"
+    """Empty for both. The delivery gets a position, a window, and all that the pickup has too."""
+
+    def role(each: Column) -> str:
+        return meaning(each.heading, only=INFORMATION).role if each.role == NOTE else each.role
+
+    if column.end or column.role == "pickup":
+        return column.end or column.role
+    taken = {role(each) for each in table.columns if each.end == "pickup"} - {NOTE, ""}
+    return "delivery" * (
+        role(column).split(" ")[0] in (*AXES, "ready", "due", "window", "prize", *taken)
     )
-    is_own = role.split(" ")[0] in (
-        "x",
-        "y",
-        "lat",
-        "lon",
-        "lat_lon",
-        "ready",
-        "due",
-        "window",
-        "prize",
-    )
-    return "delivery" * (is_own or (role != NOTE and role in taken))
 
 
 def read_pickups(
@@ -90,11 +72,11 @@ def _kinds(table: Table, depots: int) -> list[str]:
     has_pickups = any(re.search("pick|collect|return", entry.text.lower()) for entry in entries)
     for entry in entries:
         key, is_flag = key_of(entry.text), meaning(entry.heading).role != "type"
-        if PICKUP.fullmatch(key) or (is_flag and entry.text.lower() in YES):
+        if is_a("to_collect", key) or (is_flag and entry.text.lower() in YES):
             kinds.append("pickup")
-        elif DELIVERY.fullmatch(key) or (is_flag and key and key in NO):
+        elif is_a("to_deliver", key) or (is_flag and key and key in NO):
             kinds.append("delivery")
-        elif PLAIN.fullmatch(key) or DEPOT.fullmatch(key):
+        elif not key or is_a("to_visit", key):
             kinds.append("")
         else:
             remedy = "; if no row is a pickup, give columns.type=none" * (not has_pickups)
@@ -105,12 +87,8 @@ def _kinds(table: Table, depots: int) -> list[str]:
 def _pairs(table: Table, ids: list[str], depots: int) -> dict[str, list[int]]:
     """Each shipment's two rows. An order's number that stands alone is no shipment's."""
     pairs = _groups(entries := table.entries("pair"), depots)
-    if meaning(entries[0].heading).role in ("id", "label", "reference"):
-        pairs = {
-            name: rows
-            for name, rows in pairs.items()
-            if rows[1:] or table.having("pair")[0].is_named
-        }
+    if is_a("order", key_of(entries[0].heading)):
+        pairs = {name: rows for name, rows in pairs.items() if rows[1:]}
     for name, rows in (pair for pair in pairs.items() if len(pair[1]) != 2):
         names = " and ".join(repr(ids[node]) for node in rows[:4])
         fault = f"{names} all have" if rows[1:] else f"only {names} has"

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from phga_ray.formats.grid import Entry
-from phga_ray.formats.numbers import Numbers, readings
+from phga_ray.formats.numbers import readings
 from phga_ray.formats.table.cells import amount
 from phga_ray.formats.table.columns import Table
 from phga_ray.formats.table.headings import unit_for
@@ -34,7 +34,7 @@ def split_pair(text: str) -> tuple[str, str] | None:
     return (match[1], match[2]) if match else None
 
 
-def read_positions(table: Table, numbers: Numbers) -> Floats | None:
+def read_positions(table: Table) -> Floats | None:
     """x and y, or else longitude and latitude."""
     if is_geographic(table):
         return _on_the_globe(table)
@@ -42,7 +42,9 @@ def read_positions(table: Table, numbers: Numbers) -> Floats | None:
         return None
     unit, km = max(column.meaning.unit for column in columns), unit_for("km", "length")
     axes = ((e._replace(unit=e.unit or unit) for e in table.entries(role)) for role in "xy")
-    positions = np.array([[amount(e, numbers, "length", km) for e in axis] for axis in axes]).T
+    positions = np.array(
+        [[amount(e, table.numbers, "length", km) for e in axis] for axis in axes]
+    ).T
     if not unit and not any(each.is_named for each in columns) and _look_like_degrees(positions):
         x, y = (typable(table.having(role)[0].heading) for role in "xy")
         raise table.header.error(

@@ -7,7 +7,7 @@ from phga_ray.formats.grid import Entry, Row
 from phga_ray.formats.table.calendar import dates_of
 from phga_ray.formats.table.clock import NAMES, day_in
 from phga_ray.formats.table.columns import Table
-from phga_ray.formats.table.questions import typable
+from phga_ray.formats.table.questions import as_word
 from phga_ray.settings.inputs import ReadingSettings
 
 
@@ -26,9 +26,7 @@ def select_rows(tables: Sequence[Table], reading: ReadingSettings) -> None:
             _keep(table, [not record.row.is_hidden for record in table.records], "are hidden")
         days = dict.fromkeys(_day(entry) for entry in table.entries("date") if entry.text)
         if len(days) > 1 and reading.date is None:
-            choices = " or ".join(
-                f'date="{typable(day)}"'.replace('"', '"' * (" " in day)) for day in list(days)[:7]
-            )
+            choices = " or ".join(as_word("date", day) for day in list(days)[:7])
             table.ask(f"the rows are of {len(days)} days, and a plan is for one; give {choices}")
 
 
@@ -37,9 +35,7 @@ def _day(entry: Entry) -> str:
     if moment := day_in(entry.text):
         return moment.day
     if NAMES.weekday(entry.text) is None and not entry.text.isdecimal():
-        raise entry.error(
-            "which is not one day, such as 2024-03-18; columns.date=none leaves it out"
-        )
+        raise entry.error("which is not one day, such as 2024-03-18 or Monday")
     return entry.text[:3].title() if entry.text.isalpha() else entry.text
 
 

@@ -44,13 +44,10 @@ class Times(NamedTuple):
 
 
 def read_times(
-    table: Table,
-    numbers: Numbers,
-    settings: ReadingSettings,
-    is_real: bool,
-    fleet: Table | None,
+    table: Table, settings: ReadingSettings, is_real: bool, fleet: Table | None
 ) -> Times:
     """`is_real` says that travel takes minutes, so that plain numbers need a unit."""
+    numbers = table.numbers
     hours = [*_hours_of(table), *(single_hours(fleet) if fleet else ())]
     if settings.depot_hours is not None:
         given = Entry(Row("the settings", ()), "depot_hours", settings.depot_hours)
@@ -65,16 +62,8 @@ def read_times(
     cells = (entry for group in groups for pair in group for entry in pair)
     entries = [e._replace(cell=tidy(e.cell)) if isinstance(e.cell, str) else e for e in cells]
     unit = settings.time_unit or _unit_of_headings(entries, table.header)
-    ranges = {
-        "depot_hours",
-        *(
-            c.heading
-            for t in (table, fleet)
-            if t
-            for c in t.columns
-            if re.search("window|times", c.role)
-        ),
-    }
+    columns = (*table.columns, *(fleet.columns if fleet else ()))
+    ranges = {"depot_hours", *(c.heading for c in columns if re.search("window|times", c.role))}
     entries = _with_colons(entries, ranges, unit, is_real)
     stated = {i: entry for i, entry in enumerate(entries) if entry.text.lower() not in NO_LIMIT}
     plain = {i: numbers.value(entry) for i, entry in stated.items() if is_number(entry.cell)}
@@ -101,13 +90,8 @@ def read_times(
 
     bare = "minutes" if is_clock or unit in ("", "minutes") else ""
     service_unit = settings.service_unit or _unit(table.entries("service")[-1]) or bare
-    service, setup = (
-        [
-            _service(e, numbers, settings.service_unit or _unit(e) or usual, settings)
-            for e in table.entries(role)
-        ]
-        for role, usual in (("service", bare), ("setup", service_unit))
-    )
+    service = [_service(entry, numbers, bare, settings) for entry in table.entries("service")]
+    setup = [_service(entry, numbers, service_unit, settings) for entry in table.entries("setup")]
     are_real = is_clock or (is_real and (bool(stated) or any(service)))
     note = "Times are plain numbers."
     if is_clock or unit or is_real or service_unit != "minutes":
@@ -134,7 +118,7 @@ def break_hours(fleet: Table) -> list[list[Pair]]:
 
 
 def _windows(table: Table, *groups: tuple[str, str, str]) -> list[list[Pair]]:
-    """Each row's, from the roles of a window and of its two ends. It has one, if only an empty one."""
+    """Each row's, by the roles of a window and its two ends. It has at least an empty one."""
     rows: list[list[Pair]] = [[] for _ in table.records]
     for roles in groups:
         for row, whole, ready, due in zip(rows, *map(table.entries, roles), strict=True):
@@ -171,27 +155,24 @@ def _with_colons(entries: list[Entry], ranges: set[str], unit: str, is_real: boo
     """
     plain = {i: e for i, e in enumerate(entries) if is_number(e.cell) and e.text != "0"}
     found = {
-        i: DOTTED.fullmatch(e.cell) if isinstance(e.cell, str) else None for i, e in plain.items()
+        i: m
+        for i, e in plain.items()
+        if isinstance(e.cell, str) and (m := DOTTED.fullmatch(e.cell))
     }
-    has_clock = any(":" in entry.text for entry in entries)
-    is_padded = any(re.fullmatch(r"0\d\.\d\d", entry.text) for entry in plain.values())
-    minutes = {match[2] for match in found.values() if match and match[2]}
+    minutes = {match[2] for match in found.values() if match[2]}
+    is_padded = any(re.fullmatch(r"0\d\.\d\d", match[0]) for match in found.values())
     is_dotted = is_padded or bool(minutes - {"25", "50"} and minutes <= FIVES)
     # Below 5, a bare hour may be in the afternoon.
-    are_hours = all(
-        e.heading in ranges and (m := found[i]) and not m[2] and int(m[1]) >= 5
-        for i, e in plain.items()
+    are_hours = not minutes and all(
+        plain[i].heading in ranges and int(m[1]) >= 5 for i, m in found.items()
     )
-    if (
-        unit not in ("", "hours")
-        or not all(found.values())
-        or not (has_clock or is_real or is_padded)
-    ):
-        return entries
-    clocks = {
-        i: f"{m[1]}:{m[2] or '00'}" for i, m in found.items() if m and (is_dotted or are_hours)
-    }
-    return [entry._replace(cell=clocks.get(i, entry.cell)) for i, entry in enumerate(entries)]
+    is_real |= is_padded or any(":" in entry.text for entry in entries)
+    if is_real and unit in ("", "hours") and len(found) == len(plain) and (is_dotted or are_hours):
+        return [
+            e._replace(cell=f"{m[1]}:{m[2] or '00'}") if (m := found.get(i)) else e
+            for i, e in enumerate(entries)
+        ]
+    return entries
 
 
 def _refuse_unclear(
@@ -224,6 +205,7 @@ def _minutes(entry: Entry, value: float, unit: str) -> float:
 
 
 def _service(entry: Entry, numbers: Numbers, unit: str, settings: ReadingSettings) -> float:
+    unit = settings.service_unit or _unit(entry) or unit
     if not (text := tidy(entry.text)):
         return 0.0
     if is_number(entry.cell):

@@ -8,7 +8,6 @@ import numpy as np
 from phga_ray.formats.grid import Row
 from phga_ray.formats.vroom.clock import Clock
 from phga_ray.formats.vroom.places import ANYWHERE, DEFAULT_PROFILE, Place, Roads
-from phga_ray.formats.vroom.reply import Request, VehicleEcho
 from phga_ray.formats.vroom.tasks import HIGHEST_PRIORITY, Task, labels_of, read_tasks
 from phga_ray.formats.vroom.values import Object
 from phga_ray.formats.vroom.vehicles import (
@@ -20,7 +19,7 @@ from phga_ray.formats.vroom.vehicles import (
 )
 from phga_ray.model.fleet import NO_END, VehicleError, VehicleType
 from phga_ray.model.instance import Instance
-from phga_ray.model.metadata import InputMetadata, Routing
+from phga_ray.model.metadata import InputMetadata, Request, Routing, VehicleEcho
 from phga_ray.model.profiles import Profile
 from phga_ray.model.sizes import require_size, require_units
 from phga_ray.model.validation import NodeError
@@ -197,10 +196,9 @@ def _descriptions(tasks: Sequence[Task], ids: Sequence[str]) -> dict[str, Any]:
 
 
 def _warnings(request: Object, roads: Roads) -> Iterator[str]:
-    if keys := sorted(request.own_keys):
-        yield f"These keys are not VROOM's, and have no effect: {', '.join(k[:40] for k in keys[:50])}."
-    if options := [key for key, value in request.child("options", None).content.items() if value]:
-        yield f"These options have no effect: {', '.join(key[:40] for key in options[:50])}."
+    options = (f"options.{k}" for k, v in request.child("options", None).content.items() if v)
+    if keys := [key[:40] for key in (*sorted(request.own_keys), *options)]:
+        yield f"These keys have no effect on the plan: {', '.join(keys[:200])}."
     for name in roads.unused:
         yield f"No vehicle has the profile {name!r}, so its matrices are not used."
     for name in (name for name in roads.estimated if name != DEFAULT_PROFILE):

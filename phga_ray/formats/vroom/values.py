@@ -115,9 +115,10 @@ class Object:
 @lru_cache(1024)
 def _near_miss(key: str, keys: tuple[str, ...]) -> str:
     """Such as time_window, Skills or service_time. A location_id or a pickup_name is none."""
-    bare = re.sub(r"_(times?|duration|seconds|s)$", "", "_".join(words_of(key)))
+    bare = re.sub(r"(?<!travel)_(times?|duration|seconds|s)$", "", "_".join(words_of(key)))
     is_label = bare.endswith(("_id", "_name", "_ref")) and key_of(bare) not in map(key_of, keys)
-    return "" if is_label else suggestion(bare, keys, 0.8) or suggestion(key, keys, 0.8)
+    bare = next((each for each in keys if sorted(each) == sorted(bare)), bare)
+    return "" if is_label else suggestion(bare, keys, 0.5 if bare.startswith("per_") else 0.8)
 
 
 def is_on_the_globe(position: Sequence[float]) -> bool:

@@ -86,12 +86,10 @@ def test_only_the_position_is_required():
     assert facts(instance) == (("depot", "1", "2"), *expected)
 
 
-def test_an_unused_column_is_named_and_kept():
-    instance = read_text('id,x,y,demnad,Note\ndepot,0,0,,\nA,1,0,5,"ring,\ntwice"\n')
-    slip, note = instance.metadata.warnings
-    assert 'Did you mean demand? Then give columns.demand="demnad"' in slip
-    assert ("'Note' is not used" in note, "Did you mean" in note) == (True, False)
-    assert instance.metadata.extra_cells["A"] == ("5", "ring,\ntwice")
+def test_information_is_named_and_kept():
+    instance = read_text('id,x,y,Note\ndepot,0,0,\nA,1,0,"ring,\ntwice"\n')
+    assert "Information, which is no rule: 'Note'." in instance.metadata.notes
+    assert instance.metadata.extra_cells["A"] == ("ring,\ntwice",)
 
 
 @pytest.mark.parametrize(
@@ -194,7 +192,7 @@ def test_the_fleet_may_be_in_columns():
         (TABLE.replace("B,", "A,"), "line 4: the id A is repeated"),
         (TABLE.replace("B,", "Depot,"), "line 4: this is a depot, and so is 'depot'"),
         (TABLE.replace("0,20,", "21,20,"), "line 4: .* closes at 20 before it opens at 21"),
-        (TABLE.replace(",10,0,5", ",1 t,0,5").replace("10.5", "9 kg"), "line 4: .*one unit"),
+        (TABLE.replace(",10,0,5", ",1 t,0,5").replace("10.5", "9 kg"), "line 5: .*beside t and kg"),
         (TABLE.replace(DEPOT, ""), "line 1: no row is the depot.*depot=<x,y>"),
         (TABLE.replace(",x,", ",east,"), "line 1: no position is named.*columns.x="),
         (BODY, "line 1: no position is named"),

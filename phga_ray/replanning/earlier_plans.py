@@ -11,13 +11,13 @@ from phga_ray.errors import InputError
 from phga_ray.formats import delimited
 from phga_ray.formats.json_text import is_json, load_json
 from phga_ray.formats.plans import read_plan
-from phga_ray.formats.schedules import has_schedule, read_schedule
 from phga_ray.formats.sizes import read_bytes
 from phga_ray.formats.table.layout import MOST_TITLE_ROWS
 from phga_ray.formats.text import TextFile, as_text_file, read_text
 from phga_ray.formats.workbook import is_workbook, read_sheets
 from phga_ray.model.instance import Instance
 from phga_ray.model.plans import Call, StoredPlan, StoredRoute
+from phga_ray.replanning.schedules import has_schedule, read_schedule
 
 # Text is an id. A number is a customer's place in the instance.
 Stops = Iterable[Iterable[int | str]]
@@ -128,6 +128,8 @@ def _timed(route: StoredRoute, times: Any, shift: float) -> StoredRoute:
 def _reply(document: dict[str, Any], instance: Instance) -> StoredPlan:
     """Our reply to a VROOM request, which this instance must be too."""
     request, routes = instance.metadata.request, []
+    if request is None:
+        raise TypeError
     labels = {(task["type"], task["id"]): label for label, task in request.tasks.items()}
 
     def call(step: dict[str, Any]) -> Call:

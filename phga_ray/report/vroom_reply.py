@@ -2,38 +2,21 @@
 
 from collections.abc import Iterator, Mapping
 from itertools import accumulate, pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 from phga_ray.formats.vroom.places import METRES, SECONDS
 from phga_ray.model.instance import Instance
+from phga_ray.model.metadata import Json, Request, VehicleEcho
 from phga_ray.model.result import Result
 from phga_ray.model.schedule import Schedule
 from phga_ray.model.timing import Rest
 
-Json = dict[str, Any]
-
 SUMMED = ("cost", "setup", "service", "duration", "waiting_time", "priority")
 
 
-class VehicleEcho(NamedTuple):
-    own: Json
-    start: Json  # Empty if it has none, like the end.
-    end: Json
-    breaks: list[Json]
-
-
-class Request(NamedTuple):
-    """What a reply repeats, by the instance's ids and the vehicles' names."""
-
-    tasks: Mapping[str, Json]
-    vehicles: Mapping[str, VehicleEcho]
-    origin: int  # The second from which the instance's minutes count.
-    units: int
-    has_distances: bool
-
-
 def as_reply(instance: Instance, result: Result, schedules: Mapping[str, Schedule]) -> Json:
-    request: Request = instance.metadata.request
+    request = instance.metadata.request
+    assert request
     if instance.metadata.routing.common:
         request = request._replace(has_distances=True)
     # Rounded so that the routes' costs add up to the plan's.
