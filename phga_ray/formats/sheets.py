@@ -130,6 +130,8 @@ def _listed_fleet(document: Document) -> Grid:
 
 
 def _known_headings(grid: Grid) -> int:
+    """Spaces part the words of a heading too, so they count only where nothing else does."""
     index = fleet_header_index(grid)
     headings = () if index is None else grid.rows[index].cells
-    return sum(bool(meaning(str(each), VEHICLES).role) for each in headings)
+    count = sum(bool(meaning(str(each), VEHICLES).role) for each in headings)
+    return min(count, 1) if grid.separator == " " else count * (len(headings) > 1)

@@ -101,6 +101,8 @@ class Table:
                 f"columns.{column.role}=none" if self.subject == STOPS else "its name in ignore="
             )
             remedy = f"; if that column states no rule, give {setting}"
+        elif column.role in ("ready", "due") and self.looks(column) == "dates":
+            remedy = "; name a column of days with columns.date=, or in notes= if it is no rule"
         heading, unit = column.heading, column.meaning.unit
         entries = [
             Entry(row, heading, own.get(column, ""), unit, remedy) for row, own in self.records

@@ -86,11 +86,10 @@ def read_table(
         table.notes.append(f"The units are in {body[0].place}.")
         units[:0] = (re.sub(r"[][()]", "", as_text(cell)) for cell in body.pop(0).cells)
     for number, (heading, unit) in enumerate(zip(headings, units, strict=False)):
-        own, is_hidden = (
-            meaning(f"{heading[:200]} ({unit})", subject),
-            number in grid.hidden_columns,
-        )
-        table.columns.append(Column(heading or f"column {number + 1}", own, is_hidden=is_hidden))
+        unit = unit * (not set(words_of(unit)) <= set(words_of(heading)))
+        column = Column(heading or f"column {number + 1}", is_hidden=number in grid.hidden_columns)
+        column.meaning = meaning(f"{heading[:200]} ({unit})", subject)
+        table.columns.append(column)
     give_first_roles(table, reading)
     rows = list(_rows(table, body))
     if not rows:

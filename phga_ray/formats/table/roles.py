@@ -116,7 +116,8 @@ def _choose_id(table: Table) -> None:
         cells = table.cells(column)
         return len(set(cells)) == len(cells) >= len(table.records) - blanks
 
-    names = sorted(table.having(*NAMES), key=lambda c: (c.is_hidden, NAMES.index(c.role)))
+    names = table.having(*NAMES)
+    names.sort(key=lambda c: (c.is_hidden, NAMES.index(c.role), is_a("driver", c.key)))
     filled = [column for column in names if table.cells(column) or column.is_named]
     # An id may be empty in the depot's row. A fault in the only one is to be reported.
     ids = [each for each in filled if each.role == "id" or table.subject != STOPS]
@@ -124,6 +125,7 @@ def _choose_id(table: Table) -> None:
     best = best or [each for each in filled if tells_apart(each, 0)]
     for column in names:
         is_value = table.looks(column) in ("clock times", "windows", "dates", "durations")
+        is_value |= any(is_a("to_collect", text) for text in table.texts(column) if text != "p")
         column.role = "name" if table.subject != STOPS else "" if is_value else NOTE
     for column in best[:1]:
         column.role = "id"
