@@ -102,7 +102,7 @@ def _likely_roles(
 def _roles_by_names(stops: Table, column: Column, tables: Sequence[Table]) -> Iterator[str]:
     """Where its cells name pickups, vehicles, their skills, or depots."""
     own = skill_set(";".join(stops.texts(column)))
-    yield from ["type"] * any(is_a("to_collect", text) for text in own)
+    yield from ["type"] * any(pattern("{to_collect}").fullmatch(text) for text in own)
     for fleet in (table for table in tables if table.subject != STOPS):
         for role, theirs in NAMED_BY.items():
             if any(own & skill_set(";".join(fleet.texts(each))) for each in fleet.having(*theirs)):
