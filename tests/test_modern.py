@@ -50,7 +50,7 @@ def test_under_distance_the_routes_are_free_up_to_the_cap(values, vehicles, dist
 def test_a_large_plan_is_shared_out_in_groups_and_comes_back_whole(objective, workers):
     instance = generate(500).replace(vehicles=45)
     values = {"objective": objective, "workers": workers, "oversubscribe": True}
-    values |= {"algorithm": "modern", "pop1.group": 120, "pop1.group_routes": 4}
+    values |= {"algorithm": "modern", "subproblems.customers": 120, "subproblems.routes": 4}
     result = phga_ray.solve(instance, max_generations=36 // workers, **values)
     assert result.feasible
     assert result.distance == pytest.approx(result.history[-1].distance)

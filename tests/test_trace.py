@@ -1,14 +1,9 @@
-import csv
-from pathlib import Path
-
 import pytest
 
 import phga_ray
 from phga_ray.evolution.trace import diversity
 from phga_ray.model.generated import generate
 from phga_ray.model.solution import Solution, pack
-
-from support import QUICK, write
 
 
 def plans(*each):
@@ -57,11 +52,3 @@ def test_the_papers_operators_are_counted_as_section_3_1_calls_them():
     assert first["EE_M_successes"] == first["EE_M_calls"] == 18  # Random plans are that poor.
     assert 0 < last["pop2_best"] < last["pop2_mean"]
     assert 0 < last["pop2_diversity"] < first["pop2_diversity"]
-
-
-def test_the_file_goes_on_through_a_fleet_that_is_too_small(phga):
-    words = f"instance={write('a.txt')}", "capacity=10", "vehicles=1", "trace=true"
-    assert phga(*words, *QUICK)[0] == 3
-    rows = list(csv.DictReader(Path("out/a.trace.csv").read_text().splitlines()))
-    assert [row["generation"] for row in rows] == list("0123456")
-    assert [row["r_min"] for row in rows] == list("3333111")

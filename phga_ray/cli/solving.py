@@ -162,7 +162,7 @@ def _runs_of(job: Job) -> list[Run]:
 
 def _is_done(run: Run, output: OutputFolder) -> bool:
     checkpoint = _with_checkpoint(run, output).checkpoint
-    return checkpoint is not None and (checkpoint.sequel or checkpoint.first).finished
+    return checkpoint is not None and checkpoint.progress.finished
 
 
 def _with_checkpoint(run: Run, output: OutputFolder) -> Run:

@@ -72,8 +72,8 @@ class Supervision:
     def _introduce(self) -> None:
         run, terminal = self._run, self._terminal
         terminal.explain(run.instance)
-        if run.checkpoint is not None and not run.checkpoint.first.finished:
-            terminal.say(f"{self._name}: going on after {run.checkpoint.first.seconds:.1f} s")
+        if run.checkpoint is not None and not run.checkpoint.progress.finished:
+            terminal.say(f"{self._name}: going on after {run.checkpoint.progress.seconds:.1f} s")
         elif run.replanning and run.settings.run.initial:
             terminal.say(
                 f"{self._name}: starting from {run.settings.run.initial}, which has "

@@ -157,7 +157,6 @@ class Evolution:
             job.start.is_forced
             or self._cut_short
             or (best.cost < job.good_enough and not best.unplaced)
-            or (best.vehicles > job.start.cap and self.seconds >= job.gives_up_at)
             or self.seconds_left <= SHORTEST_TASK * self._is_brief
             or (populations.initialised and populations.generations >= limit)
         )

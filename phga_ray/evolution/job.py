@@ -50,7 +50,6 @@ class Job(NamedTuple):
     seconds: float = math.inf  # Infinite if no clock applies.
     max_generations: int | None = None
     workers: int = 1  # Under a clock, only the number at first.
-    gives_up_at: float = math.inf  # These seconds, if it still needs too many vehicles.
     earlier: Progress | None = None  # Where it was broken off.
     is_traced: bool = False
     balance: Evenness | None = None

@@ -29,25 +29,6 @@ class Progress(NamedTuple):
     memory: Memory
     trace: Sequence[TraceRow] = ()  # The generations since the last report.
 
-    def after(self, earlier: "Progress") -> "Progress":
-        """Counted on from where another search ended."""
-        seconds, generations = earlier.seconds, earlier.generations
-        shifts = {"seconds": seconds, "generation": generations}
-        shifted = [step.later(seconds, generations) for step in self.history]
-        trace = [
-            row | {key: (row[key] or 0) + shift for key, shift in shifts.items()}
-            for row in self.trace
-            if row["generation"]  # Its initialisation would repeat the other's last number.
-        ]
-        return self._replace(
-            trace=trace,
-            generations=generations + self.generations,
-            offspring=earlier.offspring + self.offspring,
-            seconds=seconds + self.seconds,
-            busy_seconds=earlier.busy_seconds + self.busy_seconds,
-            history=earlier.history + shifted,
-        )
-
 
 def at_first(fallback: Solution, distance: float) -> Progress:
     history = [Improvement(0.0, 0, fallback.vehicles, distance, fallback.cost)]

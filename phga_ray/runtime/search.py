@@ -19,13 +19,8 @@ from phga_ray.preparation.missing_roads import cost_on_roads, for_relaxation
 from phga_ray.preparation.reduction import Reduction
 from phga_ray.preparation.trips import Trip
 from phga_ray.replanning import Replanning
-from phga_ray.settings.compose import compose
 from phga_ray.settings.modern import ModernSettings
 from phga_ray.settings.run import Settings
-
-# If `modern` still needs too many vehicles, it turns to serving the most stops with those that
-# there are: after this share of its time, or after the smaller if it cannot succeed.
-HOPEFUL_SHARE, HOPELESS_SHARE = 0.75, 0.1
 
 # The relaxation of missing roads has the share of the time that the stops without a route have of
 # all stops, but within these limits.
@@ -37,8 +32,7 @@ Runner = Callable[[Instance, Job], Iterator[Progress | None]]
 class Checkpoint(NamedTuple):
     customers: int  # Those who can be served. Its plans number only them.
     startup_seconds: float
-    first: Progress
-    sequel: Progress | None = None  # After a search of `modern` that needed too many vehicles.
+    progress: Progress
     trace: Sequence[TraceRow] = ()
 
 
@@ -66,14 +60,13 @@ class Search:
         run, seconds = settings.run, settings.seconds(instance.customers)
         start = build_start(reduction, is_balanced=bool(run.balance))
         balance = Evenness(run.balance, run.balance_slack) if run.balance else None
-        share = HOPEFUL_SHARE if start.bound <= start.cap else HOPELESS_SHARE
-        gives_up_at = seconds * share if run.algorithm == "modern" else math.inf
-        limits = seconds, run.max_generations, workers, gives_up_at
+        if checkpoint and checkpoint.progress.best.unplaced and run.algorithm == "paper":
+            start = start._replace(is_forced=True)  # The paper cannot go on from such a plan.
         self._job = Job(
             settings.search,
             start,
             run.seed,
-            *limits,
+            *(seconds, run.max_generations, workers),
             is_traced=run.trace,
             balance=balance,
             patience=_patience(settings, reduction.servable, workers),
@@ -83,44 +76,26 @@ class Search:
 
     @property
     def is_finished(self) -> bool:
-        if (now := self.checkpoint) is None or not now.first.finished:
-            return False
-        if now.sequel is not None:
-            return now.sequel.finished
-        has_fleet = now.first.best.vehicles <= self._job.start.cap
-        return (
-            has_fleet
-            or self._settings.run.algorithm == "paper"
-            or now.first.seconds >= self._job.seconds
-        )
+        return self.checkpoint is not None and self.checkpoint.progress.finished
 
     @property
     def progress(self) -> Progress:
         assert self.checkpoint
-        first, sequel = self.checkpoint.first, self.checkpoint.sequel
-        return first if sequel is None else sequel.after(first)
+        return self.checkpoint.progress
 
     def steps(self, run: Runner) -> Iterator[Progress | None]:
         """Yields a few times a second, and None while there is nothing new."""
-        has_begun = self.checkpoint and (self.progress.offspring or self.progress.finished)
-        if not has_begun:
-            yield from self._relaxed_steps(run)
-        instance, job, earlier = self._reduction.servable, self._job, self.checkpoint
-        if earlier is None or not earlier.first.finished:
-            for first in run(instance, job._replace(earlier=earlier.first if earlier else None)):
-                if first is not None:
-                    self._trace += first.trace
-                    facts = instance.customers, self._startup_seconds
-                    self.checkpoint = Checkpoint(*facts, first, trace=self._trace)
-                yield first
         if self.is_finished:
             return
-        assert self.checkpoint
-        for sequel in run(instance, self._sequel_job(self.checkpoint)):
-            if sequel is not None:
-                self.checkpoint = self.checkpoint._replace(sequel=sequel, trace=self._trace)
-                self._trace += self.progress.trace
-            yield sequel and self.progress
+        if not (self.checkpoint and self.progress.offspring):
+            yield from self._relaxed_steps(run)
+        instance, earlier = self._reduction.servable, self.checkpoint and self.progress
+        for progress in run(instance, self._job._replace(earlier=earlier)):
+            if progress is not None:
+                self._trace += progress.trace
+                facts = instance.customers, self._startup_seconds
+                self.checkpoint = Checkpoint(*facts, progress, self._trace)
+            yield progress
 
     def _relaxed_steps(self, run: Runner) -> Iterator[Progress | None]:
         """Gives the search its first routes, where missing roads make them hard to find."""
@@ -159,16 +134,6 @@ class Search:
         now = self.checkpoint
         return time.monotonic() - self._began if now is None else now.startup_seconds
 
-    def _sequel_job(self, now: Checkpoint) -> Job:
-        job, is_modern = self._job, self._settings.run.algorithm == "modern"
-        return job._replace(
-            # A checkpoint of format 1 may have been broken off after the paper had handed over.
-            settings=job.settings if is_modern else compose({}).search,
-            start=job.start._replace(fallback=self._within_fleet(now.first.best)),
-            seconds=job.seconds - now.first.seconds,
-            earlier=now.sequel,
-        )
-
     def _within_fleet(self, plan: Solution) -> Solution:
         """Its fullest routes, or those of the earlier plan if they are better."""
         reduction, start = self._reduction, self._job.start
@@ -183,7 +148,7 @@ class Search:
     def _shortfall(self) -> list[str]:
         """The paper knows no fleet that is too small."""
         best, cap = self.progress.best, self._job.start.cap
-        if best.vehicles <= cap or self._settings.run.algorithm != "paper":
+        if best.vehicles <= cap:
             return []
         return [
             f"The paper's algorithm has not reached a fleet of {cap}: its best plan has "

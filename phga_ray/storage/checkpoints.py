@@ -26,13 +26,12 @@ AIMS = ("algorithm", "objective", "balance")
 def write_checkpoint(
     path: Path, checkpoint: Checkpoint, fingerprint: str, run: RunSettings
 ) -> None:
-    stages = filter(None, (checkpoint.first, checkpoint.sequel))
     content = {
         "instance": fingerprint,
         **{key: getattr(run, key) for key in AIMS},
         "customers": checkpoint.customers,
         "startup_seconds": checkpoint.startup_seconds,
-        "stages": [_plain_progress(stage) for stage in stages],
+        "progress": _plain_progress(checkpoint.progress),
         "trace": checkpoint.trace,
     }
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -50,9 +49,8 @@ def read_checkpoint(path: Path, instance: Instance, run: RunSettings) -> Checkpo
             raise InputError(f"{path} was made under {key}={content[key] or 'null'}; {REMEDY}")
         customers, startup_seconds = content["customers"], content["startup_seconds"]
         numbers = range(1 - len(instance.vehicle_types), customers + 1)
-        stages = [_progress(stage, numbers) for stage in content["stages"]]
-        first, sequel = stages[0], stages[1] if stages[1:] else None
-        return Checkpoint(customers, startup_seconds, first, sequel, content["trace"])
+        progress = _progress(content["progress"], numbers)
+        return Checkpoint(customers, startup_seconds, progress, content["trace"])
     except (LookupError, TypeError, OverflowError):
         raise InputError(f"{path} is damaged; {REMEDY}") from None
 

@@ -48,10 +48,21 @@ def _command_of_1(command: Content) -> Content:
 
 
 def _checkpoint_of_1(checkpoint: Content) -> Content:
-    """The first had no costs, for which the distance stands."""
+    """The first had no costs, for which the distance stands.
+
+    With too small a fleet, `modern` took over from the paper in a second stage. Its plan stays.
+    """
     for stage in checkpoint["stages"]:
         stage["history"] = [[*step, step[3]][:5] for step in stage["history"]]
-    return {"balance": None, "trace": []} | checkpoint
+    progress, *later = checkpoint.pop("stages")
+    for stage in later:
+        shifts = progress["seconds"], progress["generations"]
+        steps = [[a + shifts[0], b + shifts[1], *plan] for a, b, *plan in stage["history"]]
+        work = ("generations", "offspring", "seconds", "busy_seconds")
+        progress |= {key: progress[key] + stage[key] for key in work}
+        progress |= {key: stage[key] for key in ("best", "finished")}
+        progress["history"] += steps
+    return {"balance": None, "trace": [], "progress": progress} | checkpoint
 
 
 def unlisted_results(folder: Path, name: str) -> Iterator[Path]:

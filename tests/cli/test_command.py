@@ -1,3 +1,4 @@
+import errno
 import json
 from importlib.metadata import version
 from pathlib import Path
@@ -102,8 +103,11 @@ def test_users_files_are_not_written_over(phga, existing, words, message):
     assert (code, message in printed, Path(existing).read_text()) == (2, True, RECTANGLE)
 
 
-def test_a_plan_that_cannot_be_saved_is_printed(phga):
-    Path("out/stops.sol").mkdir(parents=True)
+def test_a_plan_that_cannot_be_saved_is_printed(phga, monkeypatch):
+    def write_on_a_full_disk(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr("phga_ray.storage.ledger.write_atomically", write_on_a_full_disk)
     code, printed = phga(f"instance={write('stops.txt')}", *QUICK)
     assert (code, "Route #1: 1 2 3" in printed) == (2, True)
 

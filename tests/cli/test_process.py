@@ -64,7 +64,7 @@ def test_sigkill_leaves_a_plan_and_no_process_and_resume_ends_as_if_undisturbed(
 
 def generations_in(path):
     content = Path(path).exists() and json.loads(Path(path).read_text())["content"]
-    return content and content["stages"][0]["generations"]
+    return content and content["progress"]["generations"]
 
 
 def test_two_commands_at_once_share_a_folder_but_not_a_result(phga):

@@ -62,7 +62,7 @@ def test_the_trace_goes_on_too(phga, broken_off, asynchronous):
 
 def test_a_short_fleet_goes_on_too(phga, broken_off):
     write("a.csv", as_table(generate(40)))
-    words = "instance=a.csv", "capacity=200", "vehicles=1", "max_generations=4", "algorithm=modern"
+    words = "instance=a.csv", "capacity=200", "vehicles=1", "max_generations=8", "algorithm=modern"
     broken_off(*words, is_time=lambda _, text: "generation 6" in text)
     before = details()
     assert (phga("resume=out")[0], details()["generations"]) == (3, 8)
@@ -102,7 +102,7 @@ def edit(old, new):
 
 def forge():
     content = json.loads(CHECKPOINT.read_text())["content"]
-    content["stages"][0]["best"][0][0] = 99
+    content["progress"]["best"][0][0] = 99
     write_sealed(CHECKPOINT, content)
 
 

@@ -183,7 +183,7 @@ class TestOnHosts:
     def test_a_node_joins_and_is_cut_off_and_the_routes_are_the_same(self, nodes):
         def workers():
             path = nodes.head.home / "out/checkpoints/example.checkpoint"
-            return path.exists() and json.loads(path.read_text())["content"]["stages"][0]["workers"]
+            return path.exists() and json.loads(path.read_text())["content"]["progress"]["workers"]
 
         with nodes.phga(nodes.head, "time_limit=2000") as growing:
             wait_until(lambda: workers() == 2)

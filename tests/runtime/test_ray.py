@@ -115,11 +115,6 @@ class TestInACallersRuntime:
         )
         assert (on_threads.routes, on_threads.generations) == (on_ray.routes, 4)
 
-    def test_modern_takes_over_the_papers_workers_for_a_short_fleet(self):
-        settings = {"algorithm": "paper", "backend": "ray", "vehicles": 2, "time_limit": 2}
-        result = phga_ray.solve(generate(60), **settings)
-        assert (result.vehicles, result.history[-1].distance) == (2, pytest.approx(result.distance))
-
     def test_a_worker_reads_the_problem_without_copying_it(self):
         def mapping_of_the_matrix(worker):
             address = worker._problem.distances.ctypes.data
