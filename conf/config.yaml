@@ -13,7 +13,8 @@ balance: null          # even out the routes' duration, stops or load,
 balance_slack: 0.05    # for no more vehicles and at most this share more cost
 initial: null          # an earlier plan to start from: its JSON, schedule or .sol file
 now: null              # with initial, plan the rest of the day from this time, such as 10:30
-unavailable: null      # vehicles that are out, such as Van 2
+unavailable: null      # vehicles that are out, such as Van 2; they stay so in later rounds,
+available: null        # until they are named here
 change_cost: null      # with initial, the price of giving a stop to another vehicle
 
 # These supply or override what the file says.

@@ -24,6 +24,7 @@ from phga_ray.model.solution import Solution
 from phga_ray.preparation.completion import require_capacity, with_working_day
 from phga_ray.replanning import Replanning
 from phga_ray.replanning.earlier_plans import Stops, read_earlier_plan, stored_routes
+from phga_ray.report.record import Record
 from phga_ray.results import Result, Verdict
 from phga_ray.runtime.search import Search
 from phga_ray.runtime.solver import Solver
@@ -99,6 +100,8 @@ def check(
     `vehicles` has each route's vehicle. A result's routes know theirs. Otherwise, where vehicles
     differ, route k is vehicle k's. A vehicle's start within its route is a reload.
     """
+    if isinstance(routes, result.Result) and routes.plan.log.now is not None and not vehicles:
+        return Verdict.of_the_day(with_working_day(instance), _stored(routes, instance))
     if isinstance(routes, result.Result):
         vehicles, routes = vehicles or routes.route_vehicles, routes.routes
     return Verdict.of(with_working_day(instance), named_routes(routes, vehicles))
@@ -144,5 +147,12 @@ def _earlier_plan(
     if isinstance(plan, str):
         return read_earlier_plan(user_path(plan), instance)
     if isinstance(plan, result.Result):
-        return plan.plan.stored(instance.metadata.notation)
+        return _stored(plan, instance)
     return None if plan is None else stored_routes(instance, plan)
+
+
+def _stored(earlier: result.Result, instance: Instance) -> StoredPlan:
+    """With its times as this instance counts them."""
+    own = earlier.plan.instance
+    shift = instance.metadata.notation.since(own.metadata.notation.origin)
+    return Record(own, None, earlier).stored.later(shift)

@@ -106,6 +106,7 @@ class Solving(Rules, Constants, total=False):
     initial: File | Result | Iterable[Iterable[int | str]] | None
     now: str | float | None
     unavailable: str | int | list[str] | None
+    available: str | int | list[str] | None
     change_cost: float | None
     dataset: str | None
     backend: str

@@ -11,8 +11,9 @@ from phga_ray.errors import InputError
 from phga_ray.folders import user_path
 from phga_ray.model import checker, result
 from phga_ray.model.instance import Instance
+from phga_ray.model.plans import StoredPlan
 from phga_ray.model.solution import Route
-from phga_ray.replanning.judging import judge_routes
+from phga_ray.replanning.judging import judge_routes, judge_stored
 from phga_ray.report.assumptions import assumptions
 from phga_ray.report.files import OutputFolder
 from phga_ray.report.page import as_page
@@ -69,13 +70,21 @@ class Verdict(checker.Verdict):
 
     @classmethod
     def of(cls, instance: Instance, routes: list[Route]) -> Self:
-        plain = checker.check(instance, routes)
+        return cls._with(checker.check(instance, routes), judge_routes, instance, routes)
+
+    @classmethod
+    def of_the_day(cls, instance: Instance, plan: StoredPlan) -> Self:
+        """Of one that has begun, with its record."""
+        verdict = judge_stored(instance, plan, None, compose({}).run).verdict
+        return cls._with(verdict, judge_stored, instance, plan)
+
+    @classmethod
+    def _with(cls, plain: checker.Verdict, *judged: Any) -> Self:
         verdict = cls(**{each.name: getattr(plain, each.name) for each in fields(plain)})
-        vars(verdict)["_judged"] = instance, routes
+        vars(verdict)["_judged"] = judged
         return verdict
 
     def schedule(self) -> list[dict[str, Any]]:
         """A dict for each visit. If any rule is broken, the column `violation` says where."""
-        (instance, routes), settings = vars(self)["_judged"], compose({})
-        judgement = judge_routes(instance, routes, None, settings.run)
-        return as_dicts(checked_record(judgement, settings))
+        (judge, instance, plan), settings = vars(self)["_judged"], compose({})
+        return as_dicts(checked_record(judge(instance, plan, None, settings.run), settings))

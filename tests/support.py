@@ -275,7 +275,7 @@ def read_text(text, **settings):
 
 
 def earlier_routes(path, instance):
-    return Matching(instance, read_earlier_plan(Path(path), instance), by_position=False).routes
+    return Matching(instance, read_earlier_plan(Path(path), instance), None, None).routes
 
 
 def rows_of(path, separator=","):

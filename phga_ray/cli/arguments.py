@@ -41,7 +41,15 @@ WITH_OPTIONAL_VALUE = ("--cfg", "--info")
 
 FOLDER_KEYS = ("output_dir", "resume", "hydra.run.dir", "hydra.sweep.dir")
 # A comma in these is part of the value.
-UNSWEPT = (*FOLDER_KEYS, "depot", "unavailable", "notes", "ignore", "tiles_attribution")
+UNSWEPT = (
+    *FOLDER_KEYS,
+    "depot",
+    "unavailable",
+    "available",
+    "notes",
+    "ignore",
+    "tiles_attribution",
+)
 PLAIN_TEXT = re.compile(r"(?!(null|true|false|inf|nan)$)[a-z_][\w./-]*", re.ASCII | re.IGNORECASE)
 SWEEP_FUNCTION = re.compile(r"(glob|range|sort|shuffle|tag)\(.*\)")
 # A comma within an interpolation, or within quotes, parts no values.

@@ -36,9 +36,8 @@ class Run(NamedTuple):
     def searched(self) -> Instance:
         """Which its checkpoint is of. The drivers' names alone make no other one."""
         day = self.replanning
-        return (
-            day.searched if day and (day.remainder or day.searched.change_cost) else self.instance
-        )
+        is_other = day and (day.remainder or day.searched.change_cost or any(day.searched.vehicle))
+        return day.searched if day and is_other else self.instance
 
     @property
     def files(self) -> list[Path]:

@@ -153,8 +153,9 @@ class Supervision:
             terminal.say(f"{name}: this plan beats the best known to this release, {known}{advice}")
         for sentence in (*cost_by_part(record), *evenness(record)):
             terminal.say(f"{name}: {sentence}")
-        if result.changes:
-            terminal.tell_changes(record)
+        terminal.tell_changes(record)
+        for vehicle, _, cause in result.violations:
+            terminal.warn(f"{name}: {record.title(str(vehicle))} breaks a rule: {cause}")
         if optional := len(result.unassigned) - len(record.missed):
             terminal.say(f"{name}: {counted(optional, 'optional stop')} left out")
         for customer in record.missed:

@@ -16,6 +16,7 @@ from phga_ray.errors import QuestionsError, without_logins
 from phga_ray.model.instance import Instance
 from phga_ray.report.assumptions import assumptions
 from phga_ray.report.changes import changes_by_driver, forced_moves
+from phga_ray.report.news import news_of
 from phga_ray.report.record import Record
 from phga_ray.report.text import printable
 
@@ -84,7 +85,12 @@ class Terminal:
 
     def tell_changes(self, record: Record) -> None:
         """The report and the workbook have them all."""
-        for sentences in (list(forced_moves(record)), list(changes_by_driver(record))):
+        changes = (
+            forced_moves(record, record.result.changes),
+            changes_by_driver(record, record.result.changes),
+        )
+        texts = ([" ".join(map(str, sentence)) for sentence in each] for each in changes)
+        for sentences in (*texts, list(news_of(record).sentences())):
             for sentence in sentences[:MOST_CHANGES]:
                 self.say(f"{record.instance.name}: {shorten(sentence, LONGEST_CHANGE)}")
             if more := len(sentences[MOST_CHANGES:]):

@@ -3,7 +3,7 @@
 import math
 import operator
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Self
@@ -55,9 +55,15 @@ class Verdict:
 
 
 def check(
-    instance: Instance, routes: Iterable[Iterable[int]], vehicles: Iterable[str] | None = None
+    instance: Instance,
+    routes: Iterable[Iterable[int]],
+    vehicles: Iterable[str] | None = None,
+    schedules: Mapping[int, Schedule] = {},
 ) -> Verdict:
-    """Routes without a vehicle's name are vehicle k's, where vehicles differ."""
+    """Routes without a vehicle's name are vehicle k's, where vehicles differ.
+
+    `schedules` has those whose times are given, by their places. Others get the best times.
+    """
     plan = named_routes(routes, vehicles)
     violations, distances, costs = list[Violation](), list[float](), list[Costs]()
     for index, (name, vehicle) in enumerate(drivers(instance, plan)):
@@ -68,10 +74,14 @@ def check(
         faults = [_stranger(instance, node, name) for node in strangers]
         if known and vehicle is None:
             faults.append(Violation(name))
-        elif known and vehicle is not None:
+        elif vehicle is not None and (known or index in schedules):
             title += f" ({name})" * bool(name)
-            faults += _faults(instance, timed := schedule(instance, known, vehicle))
-            distances += (visit.distance for visit in timed.visits)
+            timed = schedules.get(index) or schedule(instance, known, vehicle)
+            faults += faults_of(instance, timed)
+            distances += (
+                *(visit.distance for visit in timed.visits),
+                timed.visits[-1].call.beyond[0],
+            )
             costs.append(timed.costs)
         violations += [Violation(fault, fault.node, index, title) for fault in faults]
 
@@ -140,10 +150,10 @@ def drivers(instance: Instance, plan: Sequence[Route]) -> Iterator[tuple[str, Ve
 
 
 def route_faults(instance: Instance, route: Sequence[int], vehicle: Vehicle) -> Iterator[Violation]:
-    return _faults(instance, schedule(instance, route, vehicle))
+    return faults_of(instance, schedule(instance, route, vehicle))
 
 
-def _faults(instance: Instance, route: Schedule) -> Iterator[Violation]:
+def faults_of(instance: Instance, route: Schedule) -> Iterator[Violation]:
     for rule in (_loads, _skills, _ties, _shipments, _backhauls, _windows, _limits):
         yield from rule(instance, route)
 
@@ -153,8 +163,8 @@ def _loads(instance: Instance, route: Schedule) -> Iterator[Violation]:
         loads = [visit.loads[at] for visit in route.visits]
         if (load := max(loads)) > capacity + TOLERANCE:
             place = loads.index(load)
-            node = route.visits[place].node
-            after = f" after {instance.label(node)}" * bool(place)
+            node = route.visits[place].node if route.visits[place].counts else None
+            after = f" after {instance.label(node)}" if place and node is not None else ""
             amount = f"the {unit or 'load'} of {load:.10g}{after}"
             yield Violation(f"{amount} is over the capacity of {capacity:.10g}", node)
 
@@ -173,9 +183,9 @@ def _ties(instance: Instance, route: Schedule) -> Iterator[Violation]:
 
 
 def _shipments(instance: Instance, route: Schedule) -> Iterator[Violation]:
-    places = {visit.node: place for place, visit in enumerate(route.visits)}
-    for pickup, delivery in instance.shipments:
-        if delivery in places and places.get(pickup, math.inf) > places[delivery]:
+    places = {visit.node: place for place, visit in enumerate(route.stops)}
+    for delivery in (n for n in places if instance.partners[n] and not instance.sends[n]):
+        if places.get(pickup := int(instance.partners[delivery]), math.inf) > places[delivery]:
             first, second = instance.label(pickup), instance.label(delivery)
             yield Violation(f"{second} is served before its pickup, {first}", delivery)
 
@@ -194,7 +204,7 @@ def _backhauls(instance: Instance, route: Schedule) -> Iterator[Violation]:
 
 def _windows(instance: Instance, route: Schedule) -> Iterator[Violation]:
     vehicle, contrast, late = route.vehicle, instance.metadata.notation.contrast, []
-    for before, visit in pairwise(route.visits):
+    for before, visit in pairwise(visit for visit in route.visits if visit.counts):
         place, due = instance.label(visit.node), instance.due[visit.node]
         if visit.arrival == math.inf:
             origin = instance.label(before.node)

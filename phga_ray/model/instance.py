@@ -32,7 +32,10 @@ from phga_ray.model.windows import Windows, as_windows
 # What the search forgives, such as 0.1 + 0.2 against a limit of 0.3. The checker forgives more.
 SLACK = 1e-7
 
-SPARSE = ("skills", "vehicle", "priority", "prize", "windows", "setup", "address", "usual_vehicle")
+SPARSE = (
+    *("skills", "vehicle", "priority", "prize", "windows", "setup", "address"),
+    *("usual_vehicle", "anchor"),
+)
 PER_NODE = ("ids", "ready", "due", "service", "release", *SPARSE)
 
 Loads = ArrayLike | Mapping[str, ArrayLike]
@@ -60,7 +63,8 @@ class Instance:
 
     Without a `fleet`, identical vehicles leave from the first depot. `capacity`, `vehicles` (the
     most routes), the `max_` limits and `open_routes` hold for all vehicles. Whatever is left out is
-    no constraint. `travel` and `metadata` are for the readers of files.
+    no constraint. `travel` and `metadata` are for the readers of files. `anchor` is for replanning:
+    the `pickup` of such a stop is all that a vehicle holds, and its trip delivers out of that.
     """
 
     def __init__(
@@ -102,6 +106,7 @@ class Instance:
         name: str = "instance",
         travel: Travel | None = None,
         metadata: InputMetadata | None = None,
+        anchor: ArrayLike = False,
     ) -> None:
         self.name, self.open_routes = name, bool(open_routes)
         self.travel, self.metadata = travel or Travel(), metadata or InputMetadata()
@@ -127,6 +132,7 @@ class Instance:
         self.service = as_column("service", service, size, self.depots)
         self.priority = as_column("priority", priority, size, self.depots)
         self.prize = as_column("prize", prize, size, self.depots)
+        self.anchor = as_column("anchor", anchor, size) > 0
         self.skills = tuple(map(skill_set, self._entries("skills", skills)))
         self.vehicle = self._texts("vehicle", vehicle)
         self.usual_vehicle = self._texts("usual_vehicle", usual_vehicle)
@@ -148,7 +154,7 @@ class Instance:
 
     def __setattr__(self, key: str, value: Any) -> None:
         """The vehicles are listed anew after any change, such as that of `capacity`."""
-        for listed in ("roster", "vehicle_types", "partners", "addresses"):
+        for listed in ("roster", "vehicle_types", "partners", "sends", "addresses", "numbers"):
             vars(self).pop(listed, None)
         super().__setattr__(key, value)
 
@@ -179,6 +185,16 @@ class Instance:
         partners, (pickups, deliveries) = np.zeros(self.size, np.intp), self.shipment_stops
         partners[pickups], partners[deliveries] = deliveries, pickups
         return partners
+
+    @cached_property
+    def sends(self) -> NDArray[np.bool_]:
+        """Whether each node is the pickup of a shipment."""
+        return np.isin(np.arange(self.size), self.shipment_stops[0])
+
+    @cached_property
+    def numbers(self) -> dict[str, int]:
+        """Each node by its id."""
+        return {name: node for node, name in enumerate(self.ids)}
 
     @property
     def shipment_stops(self) -> NDArray[np.intp]:
@@ -213,7 +229,8 @@ class Instance:
             return self
         view, own = copy.copy(self), self.profile_of(vehicle)._asdict().items()
         vars(view).update({key: array for key, array in own if array is not None})
-        vars(view)["addresses"] = self.addresses
+        shared = "addresses", "partners", "sends", "numbers"
+        vars(view).update({key: getattr(self, key) for key in shared})
         return view
 
     @cached_property

@@ -5,7 +5,7 @@ from functools import cache
 from importlib.metadata import version
 from typing import Any, NamedTuple
 
-from phga_ray.model.plans import Change, TimedPlan
+from phga_ray.model.plans import Change, Fault, TimedPlan
 from phga_ray.model.schedule import Costs
 from phga_ray.model.solution import Routes
 
@@ -63,7 +63,7 @@ class Result:
     costs: Costs = field(repr=False)  # Its parts.
     routes: Routes = field(repr=False)
     route_vehicles: list[str] = field(repr=False)
-    feasible: bool  # Every customer is served, or is optional. The routes are valid either way.
+    feasible: bool  # Every customer is served or is optional, and no violation lies ahead.
     unassigned: list[int]
     ids: tuple[str, ...] = field(repr=False)  # For each number.
     reasons: dict[int, str] = field(repr=False)  # For each of the unassigned.
@@ -77,6 +77,8 @@ class Result:
     trace: list[TraceRow] = field(default_factory=list, repr=False)  # With `trace=True`.
     version: str = field(default_factory=package_version, repr=False)
     changes: list[Change] = field(default_factory=list, repr=False)  # Since the `initial` plan.
+    # Of a day that has begun: the rules that can no longer be kept.
+    violations: list[Fault] = field(default_factory=list, repr=False)
     notes: list[str] = field(repr=False)  # How the input was understood.
     warnings: list[str] = field(repr=False)
     plan: TimedPlan = field(repr=False, compare=False)  # With its instance and its times.

@@ -1,12 +1,13 @@
 """When a vehicle is where on a valid route, and what that costs."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from phga_ray.model.calls import FAILED, Call, Position
 from phga_ray.model.fleet import Usage
 from phga_ray.model.instance import Instance
 from phga_ray.model.timing import Leg, Rest, Stay, Timing
@@ -16,6 +17,9 @@ from phga_ray.model.windows import ALWAYS, first_start
 
 # Lateness or overload up to this is rounding.
 TOLERANCE = 1e-6
+
+# The node of a visit to a stop that has left the list since. No array takes it for an index.
+GONE = 2**40
 
 
 class Visit(NamedTuple):
@@ -29,10 +33,16 @@ class Visit(NamedTuple):
     rests: tuple[Rest, ...] = ()  # and the breaks on that way.
     setup: float = 0.0
     service: float = 0.0
+    call: Call = Call("")  # Its record, which only the visits of a `TimedPlan` have.
 
     @property
     def wait(self) -> float:
         return self.start - self.arrival
+
+    @property
+    def counts(self) -> bool:
+        """For today's list: it has neither failed, nor left that."""
+        return self.node != GONE and self.call.progress != FAILED
 
 
 class Costs(NamedTuple):
@@ -55,8 +65,7 @@ class Schedule(NamedTuple):
     visits: list[Visit]  # From the start, by way of any reloads, to the end if it has one.
     last_rests: tuple[Rest, ...] = ()  # After the last stop of a route with no end.
     tolls: float = 0.0  # From its profile's costs.
-    is_on_time: bool = True  # If not, it leaves at once and takes no break.
-    begun: int = 0  # The visits that were behind it or under way when the day was planned anew.
+    is_on_time: bool = True  # If not, it takes no break.
 
     @property
     def calls(self) -> list[Visit]:
@@ -65,7 +74,8 @@ class Schedule(NamedTuple):
 
     @property
     def stops(self) -> list[Visit]:
-        return [visit for visit in self.calls if visit.node != self.vehicle.start]
+        """Those that it serves."""
+        return [visit for visit in self.calls if visit.node != self.vehicle.start and visit.counts]
 
     @property
     def rests(self) -> list[Rest]:
@@ -73,23 +83,39 @@ class Schedule(NamedTuple):
 
     @property
     def end(self) -> float:
-        return self.last_rests[-1].end if self.last_rests else self.visits[-1].departure
+        last = self.visits[-1]
+        turns = (turn.arrival for turn in last.call.turns if turn.distance)
+        return max([last.departure, *turns, *(rest.end for rest in self.last_rests)])
 
     @property
     def usage(self) -> Usage:
-        distance = math.fsum(visit.distance for visit in self.visits)
-        driving = math.fsum(visit.drive for visit in self.visits)
-        return Usage(len(self.stops), self.end - self.visits[0].departure, distance, driving)
+        ways = (
+            *((visit.distance, visit.drive) for visit in self.visits),
+            self.visits[-1].call.beyond,
+        )
+        distance, driving = map(math.fsum, zip(*ways, strict=True))
+        stops = sum(visit.node != self.vehicle.start for visit in self.calls)
+        return Usage(stops, self.end - self.visits[0].departure, distance, driving)
 
     @property
     def costs(self) -> Costs:
         vehicle, usage = self.vehicle, self.usage
-        tasks = vehicle.task_cost and math.fsum(stop.setup + stop.service for stop in self.stops)
+        stops = (visit for visit in self.calls if visit.node != vehicle.start)
+        tasks = vehicle.task_cost and math.fsum(stop.setup + stop.service for stop in stops)
         rates = vehicle.hour_cost, vehicle.driving_cost, vehicle.task_cost
         spans = zip(rates, (usage.duration, usage.driving, tasks), strict=True)
         time = sum(rate * span / MINUTES_PER_HOUR for rate, span in spans if rate)
         distance = vehicle.distance_cost and vehicle.distance_cost * usage.distance
         return Costs(vehicle.fixed_cost, distance + self.tolls, float(time))
+
+
+def path_of(visits: Iterable[Visit], nowhere: Container[int] = ()) -> list[Position]:
+    """The known positions of these visits and of their turns, but for the nodes that have none."""
+    places: list[Position | None] = []
+    for visit in visits:
+        places += [visit.call.position] * (visit.node not in nowhere)
+        places += (turn.position for turn in visit.call.turns)
+    return [place for place in places if place]
 
 
 def schedule(
@@ -120,8 +146,19 @@ def schedule(
     )
     steps = zip(places.tolist(), stays, [*loads, loads[-1]], [(0.0,) * 4, *ways], strict=False)
     visits = [
-        Visit(node, stay.arrival, stay.start, stay.departure, load, leg, drive, stay.rests, *times)
-        for node, stay, load, (leg, drive, *times) in steps
+        Visit(
+            node,
+            stay.arrival,
+            stay.start,
+            stay.departure,
+            load,
+            leg,
+            drive,
+            stay.rests,
+            setup,
+            task,
+        )
+        for node, stay, load, (leg, drive, setup, task) in steps
     ]
     costs = instance.profile_of(vehicle).costs
     tolls = 0.0 if costs is None else float(costs[tails, heads].sum())
@@ -135,8 +172,11 @@ def _loads_and_releases(
     depots = np.flatnonzero(places < instance.depots)
     is_single = (instance.partners[places] == 0)[:, None]
     changes = instance.pickups[places] - instance.loads[places]
-    changes[depots] += np.add.reduceat(instance.loads[places] * is_single, depots)
-    changes[depots[1:]] -= np.add.reduceat(instance.pickups[places] * is_single, depots)[:-1]
+    deliveries = np.add.reduceat(instance.loads[places] * is_single, depots)
+    returns = np.add.reduceat(instance.pickups[places] * is_single, depots)
+    held = deliveries * np.logical_or.reduceat(instance.anchor[places], depots)[:, None]
+    changes[depots] += deliveries - held
+    changes[depots[1:]] -= (returns - held)[:-1]
     releases = np.full(len(places), -math.inf)
     own = np.where(places < instance.depots, -math.inf, instance.release[places])
     releases[depots] = np.maximum.reduceat(own, depots)

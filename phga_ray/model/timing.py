@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from phga_ray.model.calls import DONE, Call
 from phga_ray.model.fleet import Break
 from phga_ray.model.windows import Windows, first_start, last_start
 
@@ -27,6 +28,10 @@ class Rest(NamedTuple):
     @property
     def end(self) -> float:
         return self.start + self.rule.length
+
+    def as_call(self, now: float | None) -> Call:
+        is_begun = now is not None and self.start < now
+        return Call("", self.arrival, self.start, self.end, progress=DONE * is_begun)
 
 
 class Stay(NamedTuple):
@@ -70,10 +75,11 @@ class Timing(NamedTuple):
             end = later
         return self.forward(best[1]) if best and best[1] > ready + self.slack else earliest
 
-    def forward(self, departure: float) -> Stay | None:
+    def forward(self, departure: float, has_left: bool = False) -> Stay | None:
+        """A vehicle that has not left may wait until a break is no longer due."""
         states = {0: Stay(departure, departure, departure)}
         for passed, rule in enumerate(self.breaks, 1):
-            if rule.always:
+            if rule.always or has_left:
                 break
             departure = max(departure, rule.closes)
             states[passed] = Stay(departure, departure, departure)

@@ -55,6 +55,11 @@ class Travel(NamedTuple):
         reach = great_circle(positions[0], positions)
         return np.column_stack([reach * np.sin(bearing), reach * np.cos(bearing)])
 
+    def stretch(self, positions: Floats) -> float:
+        """No way on that plane is longer by more than this share."""
+        reach = great_circle(positions[0], positions).max() if self.is_geographic else 0
+        return float(reach / EARTH_RADIUS) ** 2 / 3
+
 
 # A van in town: 40 km/h, on roads that are 1.3 times as long as the great circle.
 ON_THE_GLOBE = Travel(is_geographic=True, detour=1.3, speed=40 / MINUTES_PER_HOUR)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -34,7 +33,7 @@ class DayDriving(Driving):
 
     def _is_in_order(self, route: Sequence[int]) -> bool:
         instance, places = self.instance, {node: place for place, node in enumerate(route)}
-        for pair in (pair for pair in instance.shipments if places.keys() & pair):
+        for pair in (self.request(node) for node in places if instance.partners[node]):
             if not places.get(pair[0], math.inf) < places.get(pair[1], -1):
                 return False
         nodes = np.array([self.vehicle.start, *route])
@@ -45,11 +44,7 @@ class DayDriving(Driving):
         other = int(self.instance.partners[node])
         if not other:
             return [node]
-        return [node, other] if (node, other) in self._shipments else [other, node]
-
-    @cached_property
-    def _shipments(self) -> set[tuple[int, int]]:
-        return set(self.instance.shipments)
+        return [node, other] if self.instance.sends[node] else [other, node]
 
     def serves_alone(self, node: int) -> bool:
         """As a backhaul, it is taken to follow a delivery that costs nothing."""

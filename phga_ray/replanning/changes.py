@@ -9,6 +9,7 @@ from phga_ray.model.instance import Instance
 from phga_ray.model.plans import Change, TimedPlan, vehicle_named
 from phga_ray.model.solution import Route
 from phga_ray.preparation.fleet import Fleet
+from phga_ray.replanning.day import Day
 from phga_ray.replanning.matching import Matching
 from phga_ray.replanning.remainder import Remainder
 
@@ -16,14 +17,17 @@ NEW, CANCELLED = "it is new", "it is cancelled"
 
 
 class Comparison:
-    def __init__(self, instance: Instance, matching: Matching, remainder: Remainder | None) -> None:
-        self._instance, self._matching, self._remainder = instance, matching, remainder
+    def __init__(self, day: Day, matching: Matching, remainder: Remainder | None) -> None:
+        self._day, self._instance = day, day.instance
+        self._matching, self._remainder = matching, remainder
 
     def changes(self, plan: TimedPlan, reasons: Mapping[int, str], otherwise: str) -> list[Change]:
         """`otherwise` is the reason for one that could have stayed."""
         instance, earlier, forced = self._instance, self._matching.vehicles, self._forced
         later = {node: route.vehicle for route in plan.routes for node in route}
-        changes = [Change(n, old, None, CANCELLED) for n, old in self._matching.cancelled.items()]
+        behind = {call.id for past in self._day.pasts.values() for call in past.calls}
+        gone = self._matching.cancelled.items()
+        changes = [Change(stop, old, None, CANCELLED) for stop, old in gone if stop not in behind]
         reordered = set(self._reordered(plan))
         for node in instance.stops:
             before, after = earlier.get(node), later.get(node)
@@ -50,11 +54,16 @@ class Comparison:
             return dict(_misfits(self._instance, self._matching.routes))
         found = _misfits(rest.instance, rest.earlier)
         forced = {rest.nodes[node]: cause for node, cause in found if node < len(rest.nodes)}
-        for node, name in earlier.items():
-            if node not in rest.day.servers and name in rest.day.unavailable:
+        day = self._day
+        for node, name in (pair for pair in earlier.items() if pair[0] not in day.servers):
+            if node in day.failures:
+                forced[node] = "it has failed"
+            elif name in day.unavailable:
                 forced[node] = f"{name} is unavailable"
-            elif node not in rest.day.servers and name not in rest.instance.roster:
+            elif name not in rest.instance.roster:
                 forced[node] = f"{name} can do no more today"
+            elif (carrier := day.carrier(node)) not in (None, name):
+                forced[node] = f"its goods are on {carrier}"
         return forced
 
 

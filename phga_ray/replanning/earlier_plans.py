@@ -2,10 +2,8 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import datetime
 from numbers import Integral
 from pathlib import Path
-from typing import Any
 
 from phga_ray.errors import InputError
 from phga_ray.formats import delimited
@@ -15,9 +13,12 @@ from phga_ray.formats.sizes import read_bytes
 from phga_ray.formats.table.layout import MOST_TITLE_ROWS
 from phga_ray.formats.text import TextFile, as_text_file, read_text
 from phga_ray.formats.workbook import is_workbook, read_sheets
+from phga_ray.model.calls import Call
 from phga_ray.model.instance import Instance
-from phga_ray.model.plans import Call, StoredPlan, StoredRoute
-from phga_ray.replanning.schedules import has_schedule, read_schedule
+from phga_ray.model.plans import StoredPlan, StoredRoute
+from phga_ray.replanning.results import read_result
+from phga_ray.replanning.schedule_lines import has_schedule
+from phga_ray.replanning.schedules import read_schedule
 
 # Text is an id. A number is a customer's place in the instance.
 Stops = Iterable[Iterable[int | str]]
@@ -29,8 +30,9 @@ def read_earlier_plan(path: Path, instance: Instance) -> StoredPlan:
         return plan
     routes = read_plan(path)
     with suppress(InputError):
-        document = load_json(file := read_text(path.with_suffix(".json")))
-        if (same := _result(file, instance)) and document["routes"] == list(filter(None, routes)):
+        document = load_json(file := read_text(result := path.with_suffix(".json")))
+        same = _result(file, result, instance)
+        if list(filter(None, document["routes"])) == list(filter(None, routes)):
             return same
     return stored_routes(instance, routes)
 
@@ -44,7 +46,7 @@ def read_labelled_plan(path: Path, instance: Instance) -> StoredPlan | None:
             raise InputError(f"{path}: no sheet has a schedule, with the columns vehicle and id")
         return _with_positions(read_schedule(grids, instance), path, instance)
     if is_json(file := as_text_file(path, data, None)):
-        return _result(file, instance)
+        return _result(file, path, instance)
     for trial in filter(has_schedule, delimited.trials(file, MOST_TITLE_ROWS)):
         plan = read_schedule([delimited.split(file, trial.separator)], instance)
         return _with_positions(plan, path, instance)
@@ -80,67 +82,41 @@ def _with_positions(plan: StoredPlan, path: Path, instance: Instance) -> StoredP
     if not plan.positions and path.stem.endswith(".schedule"):
         with suppress(InputError):
             result = read_text(path.with_name(path.stem.removesuffix(".schedule") + ".json"))
-            return plan._replace(positions=_result(result, instance).positions)
+            return plan._replace(positions=read_result(result, instance).positions)
     return plan
 
 
-def _result(file: TextFile, instance: Instance) -> StoredPlan:
-    document = load_json(file)
-    try:
-        if isinstance(document, dict) and "ids" not in document and "summary" in document:
-            return _reply(document, instance)
-        ids = [str(each) for each in document["ids"]]
-        vehicles = [str(each) for each in document.get("route_vehicles", ())]
-        labelled = [[_label(ids, node) for node in route] for route in document["routes"]]
-        routes = stored_routes(instance, labelled, vehicles).routes
-        origin = document.get("time_origin")
-        shift = instance.metadata.notation.since(datetime.fromisoformat(origin)) if origin else 0
-        times = document.get("times", {})
-        routes = [_timed(each, times.get(each.vehicle), shift) for each in routes]
-        places = ((float(x), float(y)) for x, y in document.get("coordinates") or ())
-        return StoredPlan(routes, dict(zip(ids, places, strict=False)))
-    except (TypeError, LookupError, ValueError, AttributeError, OverflowError):
-        raise InputError(f"{file.path}: this is not a result, with routes and their ids") from None
+def _result(file: TextFile, path: Path, instance: Instance) -> StoredPlan:
+    """With what it lacks from the files that were written with it."""
+    plan = read_result(file, instance)
+    with suppress(InputError):
+        if not plan.units and path.name.endswith(".vroom.json"):
+            whole = path.with_name(path.name.removesuffix(".vroom.json") + ".json")
+            beside = read_result(read_text(whole), instance)
+            return (
+                beside
+                if beside.units and _stops_of(beside, plan) == _stops_of(plan, plan)
+                else plan
+            )
+        if not plan.units and any(route.start.id for route in plan.routes):
+            schedule = read_labelled_plan(path.with_suffix(".schedule.csv"), instance)
+            return _with_amounts(plan, schedule) if schedule else plan
+    return plan
 
 
-def _label(ids: list[str], node: int) -> str:
-    if node < 0:
-        raise IndexError
-    return ids[node]
+def _stops_of(plan: StoredPlan, among: StoredPlan) -> dict[str | None, list[str]]:
+    known = {call.id for route in among.routes for call in route.calls}
+    return {r.vehicle: [call.id for call in r.calls if call.id in known] for r in plan.routes}
 
 
-def _timed(route: StoredRoute, times: Any, shift: float) -> StoredRoute:
-    """Times that are of other stops, as after an edit of the routes, are passed over."""
+def _with_amounts(plan: StoredPlan, schedule: StoredPlan) -> StoredPlan:
+    """A result of format 1 has none."""
+    rows = {call.id: call for route in schedule.routes for call in route.calls}
 
-    def call(name: str, *row: float) -> Call:
-        arrival, start, departure = (float(time) + shift for time in row)
-        return Call(name, arrival, start, departure)
+    def filled(call: Call) -> Call:
+        row = rows.get(call.id, call)
+        return call._replace(demand=row.demand, pickup=row.pickup, sends_to=row.sends_to)
 
-    if not times:
-        return route
-    start, *calls = (call(*row) for row in times["visits"])
-    end = calls.pop() if len(calls) == len(route.calls) + 1 else Call("")
-    if [each.id for each in calls] != [each.id for each in route.calls]:
-        return route
-    return StoredRoute(route.vehicle, calls, start, end, [call("", *r) for r in times["breaks"]])
-
-
-def _reply(document: dict[str, Any], instance: Instance) -> StoredPlan:
-    """Our reply to a VROOM request, which this instance must be too."""
-    request, routes = instance.metadata.request, []
-    if request is None:
-        raise TypeError
-    labels = {(task["type"], task["id"]): label for label, task in request.tasks.items()}
-
-    def call(step: dict[str, Any]) -> Call:
-        arrival, wait = step["arrival"] - request.origin, step.get("waiting_time", 0)
-        times = arrival, arrival + wait, arrival + wait + step.get("setup", 0) + step["service"]
-        key = step["type"], step.get("id")
-        return Call(labels.get(key, "{} {}".format(*key)), *(each / 60 for each in times))
-
-    for route in document["routes"]:
-        start, *steps, end = route["steps"]
-        calls = [call(step) for step in steps if step["type"] != "break"]
-        rests = [call(step) for step in steps if step["type"] == "break"]
-        routes.append(StoredRoute(str(route["vehicle"]), calls, call(start), call(end), rests))
-    return StoredPlan(routes, precision=1 / 60)
+    routes = [route._replace(calls=[*map(filled, route.calls)]) for route in plan.routes]
+    log = plan.log._replace(names=schedule.log.names)
+    return plan._replace(routes=routes, units=schedule.units, log=log)

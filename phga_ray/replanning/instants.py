@@ -41,6 +41,11 @@ def time_of_replanning(text: str, instance: Instance, plan: StoredPlan) -> float
         raise InputError(f"now must be a time such as {example}, not {text!r}")
     if last - first > DAY and now != time_in(text, notation, centre + DAY / 2):
         raise InputError(f"the plan takes several days, so give now={text} its date or number")
+    if plan.log.now is not None and now < plan.log.now - 1e-6:
+        raise InputError(
+            f"the initial plan is from {notation.write(plan.log.now)}, which is after now={text}; "
+            "give a later time, or an earlier plan"
+        )
     return now
 
 

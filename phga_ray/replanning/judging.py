@@ -1,5 +1,6 @@
 """A stored plan, which may have been edited, before the checker."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -7,13 +8,18 @@ from typing import NamedTuple
 
 from phga_ray.errors import suggestion
 from phga_ray.formats.plans import read_plan
+from phga_ray.model.calls import FAILED, Call
 from phga_ray.model.checker import Verdict, Violation, check, drivers
 from phga_ray.model.instance import Instance
 from phga_ray.model.plans import Change, Fault, StoredPlan, TimedPlan
+from phga_ray.model.schedule import Schedule
 from phga_ray.model.solution import Route
 from phga_ray.replanning import Replanning
-from phga_ray.replanning.earlier_plans import read_earlier_plan, read_labelled_plan
-from phga_ray.replanning.remainder import Remainder
+from phga_ray.replanning.as_given import AsGiven
+from phga_ray.replanning.day import Day
+from phga_ray.replanning.earlier_plans import read_earlier_plan, read_labelled_plan, stored_routes
+from phga_ray.replanning.faults import against_the_record
+from phga_ray.replanning.remainder import plan_of
 from phga_ray.settings.run import RunSettings
 
 
@@ -28,100 +34,130 @@ class Judgement(NamedTuple):
 def judge(
     instance: Instance, path: Path, earlier: StoredPlan | None, run: RunSettings
 ) -> Judgement:
-    """Under `now=`, the past is the earlier plan's, or else the plan's own, and is not judged."""
     if stored := read_labelled_plan(path, instance):
-        routes, strangers = _numbered(instance, stored)
-    else:
-        routes, strangers = [Route(route) for route in read_plan(path)], []
-    if run.now and earlier is None:
-        earlier = stored or read_earlier_plan(path, instance)
-    judgement = judge_routes(instance, routes, earlier, run, strangers)
-    notes = stored.notes if stored and stored is not earlier else ()
-    return judgement._replace(notes=[*notes, *judgement.notes])
+        return judge_stored(instance, stored, earlier, run)
+    # A plan of numbers has no times, but the result beside it may be of a day that has begun.
+    stored = read_earlier_plan(path, instance)
+    if stored.units and (run.now or stored.log.now is not None):
+        return judge_stored(instance, stored, earlier, run)
+    routes = [Route(route) for route in read_plan(path)]
+    return judge_routes(instance, routes, earlier or (stored if run.now else None), run)
 
 
 def judge_routes(
-    instance: Instance,
-    routes: list[Route],
-    earlier: StoredPlan | None,
-    run: RunSettings,
-    strangers: Sequence[Violation] = (),
+    instance: Instance, routes: list[Route], earlier: StoredPlan | None, run: RunSettings
 ) -> Judgement:
-    day, named = Replanning(instance, earlier, run), _named(instance, routes)
-    verdict, plan = check(instance, routes), TimedPlan(instance, list(filter(None, named)))
-    if day.remainder:
-        unknown = [v for v in verdict.violations if v.route is not None and not named[v.route]]
-        violations, plan = _rest_of_the_day(instance, day.remainder, named)
-        optional = [node for node in plan.absent if instance.prize[node]]
-        facts = plan.absent, [*unknown, *violations], optional, plan.costs
-        verdict = Verdict(len(plan.routes), plan.distance, *facts)
-    verdict = replace(verdict, violations=[*strangers, *verdict.violations])
-    faults = [
-        Fault(None if each.route is None else named[each.route].vehicle, each.node, each.cause)
-        for each in verdict.violations
-    ]
-    return Judgement(verdict, plan, faults, day.changes(plan, {}, "it was edited"), day.notes)
+    replanning = Replanning(instance, earlier, run)
+    named = _named(replanning.day.instance, routes)
+    return _judged(replanning, routes, stored_routes(instance, named), [])
 
 
-def _numbered(instance: Instance, plan: StoredPlan) -> tuple[list[Route], list[Violation]]:
-    nodes, routes, strangers = {name: n for n, name in enumerate(instance.ids)}, [], []
+def judge_stored(
+    instance: Instance, plan: StoredPlan, earlier: StoredPlan | None, run: RunSettings
+) -> Judgement:
+    """Under `now=`, the past is the earlier plan's. Otherwise it is the plan's own."""
+    plan, own = plan if run.now else _without_reports(plan), plan.log.now
+    if (earlier is None and (run.now or plan.log.locked or plan.log.unavailable)) or (
+        own is not None and not run.now
+    ):
+        earlier = plan
+    replanning = Replanning(instance, earlier, run, -math.inf if own is None else own)
+    numbers = instance.numbers
+    behind = {call.id for past in replanning.day.pasts.values() for call in past.calls}
+    routes, strangers = [], []
     for index, (vehicle, calls, *_) in enumerate(plan.routes):
-        routes.append(Route((nodes[call.id] for call in calls if call.id in nodes), vehicle))
-        for name in (call.id for call in calls if call.id not in nodes):
-            cause = f"{name} is not among the stops.{suggestion(name, nodes, 0.8)}"
+        stops = [call.id for call in calls if call.progress != FAILED]
+        routes.append(Route((numbers[stop] for stop in stops if stop in numbers), vehicle))
+        for name in (stop for stop in stops if stop not in numbers and stop not in behind):
+            cause = f"{name} is not among the stops.{suggestion(name, numbers, 0.8)}"
             strangers.append(Violation(cause, None, index, f"route {index + 1} ({vehicle})"))
-    return routes, strangers
+    judgement = _judged(replanning, routes, plan, strangers)
+    return judgement._replace(
+        notes=[*(plan.notes if plan is not earlier else ()), *judgement.notes]
+    )
 
 
-def _named(instance: Instance, routes: list[Route]) -> list[Route]:
-    """Each with its vehicle's name and its known places. It is empty if it has no vehicle."""
-    found = drivers(instance, routes)
+def _without_reports(plan: StoredPlan) -> StoredPlan:
+    """Without `now=` they say nothing, but for a time of leaving."""
+
+    def plain(call: Call) -> Call:
+        if call.done is None:
+            return call
+        departure = call.done if math.isfinite(call.done) else call.departure
+        progress = call.progress if plan.log.now is not None and call.start < plan.log.now else ""
+        return call._replace(done=None, departure=departure, progress=progress)
+
+    routes = [
+        r._replace(start=plain(r.start), calls=[*map(plain, r.calls)], end=plain(r.end))
+        for r in plan.routes
+    ]
+    return plan._replace(routes=[r._replace(rests=[*map(plain, r.rests)]) for r in routes])
+
+
+def _judged(
+    replanning: Replanning, routes: list[Route], plan: StoredPlan, strangers: Sequence[Violation]
+) -> Judgement:
+    day, instance = replanning.day, replanning.day.instance
+    listed = {route.vehicle for route in _named(instance, routes, day)}
+    routes = [*routes, *(Route([], name) for name in day.pasts if name not in listed)]
+    named, schedules, further = _named(instance, routes, day), dict[int, Schedule](), []
+    stored = [
+        each._replace(vehicle=r.vehicle)
+        for each, r in zip(plan.routes, named, strict=False)
+        if r.vehicle
+    ]
+    given = AsGiven(day, plan._replace(routes=stored))
+    for index, (route, name) in enumerate((r, str(r.vehicle)) for r in named):
+        if route.vehicle is None:
+            continue
+        schedules[index] = timed = given.schedule(name, route)
+        faults = *_against_the_past(day, route), *against_the_record(day, name, timed)
+        further += [Violation(f, f.node, index, f"route {index + 1} ({name})") for f in faults]
+        if day.now > -math.inf:
+            foreign = [node for node in routes[index] if node not in route]
+            routes[index] = Route([*plan_of(instance, {name: timed}).routes[0], *foreign], name)
+    verdict = check(instance, routes, schedules=schedules)
+    whole = plan_of(instance, {str(named[n].vehicle): each for n, each in schedules.items()})
+    violations = [*strangers, *further, *verdict.violations]
+    vehicles = max(verdict.vehicles, len(schedules))
+    faults_by_vehicle = [
+        Fault(
+            None if v.route is None else named[v.route].vehicle or routes[v.route].vehicle,
+            v.node,
+            v.cause,
+        )
+        for v in violations
+    ]
+    changes = replanning.issue(whole, {}, "it was edited")
+    verdict = replace(verdict, vehicles=vehicles, violations=violations)
+    return Judgement(verdict, whole, faults_by_vehicle, changes, replanning.notes)
+
+
+def _named(instance: Instance, routes: list[Route], day: Day | None = None) -> list[Route]:
+    """Each with its vehicle's name and its known places. One that cannot be driven has neither."""
     spare, named, taken = iter(instance.roster), [], set[str]()
-    for number, (route, (name, vehicle)) in enumerate(zip(routes, found, strict=True), 1):
+    for number, (route, (name, vehicle)) in enumerate(
+        zip(routes, drivers(instance, routes), strict=True), 1
+    ):
         name = route.vehicle or (name or next(spare, "") if instance.fleet else str(number))
-        has_stops = vehicle and name and name not in taken and set(route) & set(instance.stops)
-        known = [n for n in route if n in instance.stops or (vehicle and n == vehicle.start)]
-        named.append(Route(known if has_stops else [], name))
-        taken.update([name] if has_stops else [])
+        has_left = day is not None and name in day.pasts
+        is_used = has_left or any(node in instance.stops for node in route)
+        if not (vehicle and name and is_used) or name in taken:
+            named.append(Route())
+            continue
+        start = vehicle.start if vehicle.reload is not None else None
+        named.append(Route((n for n in route if n in instance.stops or n == start), name))
+        taken.add(name)
     return named
 
 
-def _rest_of_the_day(
-    instance: Instance, rest: Remainder, routes: list[Route]
-) -> tuple[list[Violation], TimedPlan]:
-    violations = [
-        Violation(cause, node, index, f"route {index + 1} ({route.vehicle})")
-        for index, route in enumerate(routes)
-        for cause, node in _against_the_past(instance, rest, route)
-    ]
-    places = [
-        n for n, route in enumerate(routes) if route and route.vehicle in rest.instance.roster
-    ]
-    rests = rest.rests_of([routes[place] for place in places])
-    nodes, indices = (dict[int | None, int](enumerate(each)) for each in (rest.nodes, places))
-    for each in check(rest.instance, rests).violations:
-        node, place = nodes.get(each.node), indices.get(each.route)
-        title = "" if place is None else f"route {place + 1} ({routes[place].vehicle})"
-        violations.append(Violation(each.cause, node, place, title))
-    return violations, rest.whole_day(instance, rests, {})[0]
-
-
-def _against_the_past(
-    instance: Instance, rest: Remainder, route: Route
-) -> Iterator[tuple[str, int]]:
-    name, stops = str(route.vehicle), [node for node in route if node in instance.stops]
-    day, owners = rest.day, rest.day.servers
-    own = [node for node, each in owners.items() if each == name and node in instance.stops]
+def _against_the_past(day: Day, route: Route) -> Iterator[Violation]:
+    """What has been begun comes first, in its order."""
+    instance, name = day.instance, str(route.vehicle)
+    stops = [node for node in route if node in instance.stops]
+    listed, calls = set(stops), day.pasts[name].calls if name in day.pasts else ()
+    own = [n for c in calls if c.progress != FAILED and (n := instance.numbers.get(c.id)) in listed]
     for place, node in enumerate(stops):
-        label = instance.label(node)
-        if node in owners and (owners[node] != name or own[place : place + 1] != [node]):
-            yield f"{label} has been begun by {owners[node]}, and must stay where it was", node
-        elif node not in owners and name not in rest.instance.roster:
-            state = "is unavailable" if name in day.unavailable else "can do no more today"
-            yield f"it {state}, so it cannot serve {label}", node
-        elif node not in owners and node not in rest.nodes:
-            carrier = day.carriers.get(node)
-            cause = (
-                f"its goods are on {carrier}" if carrier not in (None, name) else "it is too late"
-            )
-            yield f"it cannot serve {label}, since {cause}", node
+        if node in day.servers and own[place : place + 1] != [node]:
+            cause = f"has been begun by {day.servers[node]}, and must stay where it was"
+            yield Violation(f"{instance.label(node)} {cause}", node)

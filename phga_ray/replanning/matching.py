@@ -3,6 +3,7 @@
 import numpy as np
 
 from phga_ray.errors import InputError
+from phga_ray.model.calls import FAILED
 from phga_ray.model.instance import Instance
 from phga_ray.model.plans import StoredPlan
 from phga_ray.model.solution import Route
@@ -13,14 +14,20 @@ SAME_ADDRESS, SAME_POINT = 0.025, 1e-6
 
 
 class Matching:
-    def __init__(self, instance: Instance, plan: StoredPlan, by_position: bool) -> None:
+    def __init__(
+        self, instance: Instance, plan: StoredPlan, now: float | None, change_cost: float | None
+    ) -> None:
+        """Within a day only ids count, since a new order at a known address is not on board."""
+        by_position = change_cost is not None and now is None
         self._instance, self._positions, self.notes = instance, plan.positions, list[str]()
         depots = {name: node for node, name in enumerate(instance.ids[: instance.depots])}
         names = list({c.id: None for r in plan.routes for c in r.calls if c.id not in depots})
         by_id = {instance.ids[node]: node for node in instance.stops}
         self.nodes = {name: by_id[name] for name in names if name in by_id}  # By earlier id.
         neighbours = self._match_by_position(names) if by_position else {}
-        if names and not self.nodes:
+        if names and not self.nodes and now is not None:
+            self.notes.append("None of the initial plan's stops is in the list any more.")
+        elif names and not self.nodes:
             has_both = by_position and plan.positions and instance.coordinates is not None
             hint = (
                 "" if has_both else "; change_cost= also matches the positions in a result's JSON"
@@ -32,14 +39,17 @@ class Matching:
         self.routes: list[Route] = []
         self.vehicles: dict[int, str | None] = {}  # Each stop's earlier one.
         self.cancelled: dict[str, str | None] = {}  # The same, by the ids that are gone.
-        for vehicle, calls, *_ in plan.routes:
+        for vehicle, every, *_ in plan.routes:
+            calls = [call for call in every if call.progress != FAILED or call.done is not None]
             route = Route((known[call.id] for call in calls if call.id in known), vehicle)
             stops = [node for node in route if node >= instance.depots]
             self.routes += [route] * bool(stops)
-            self.vehicles = dict.fromkeys(stops, vehicle) | self.vehicles
+            self.vehicles |= {node: vehicle for node in stops if node not in self.vehicles}
             gone = (call.id for call in calls if call.id not in known and call.id not in depots)
             self.cancelled |= dict.fromkeys(gone, vehicle)
         self.vehicles |= {node: self.vehicles[other] for node, other in neighbours.items()}
+        if now is not None:
+            self._require_same_ids()
 
     def _match_by_position(self, names: list[str]) -> dict[int, int]:
         """The position outranks the id, since row numbers and order numbers are used again.
@@ -77,7 +87,7 @@ class Matching:
             return great_circle(places, place), SAME_ADDRESS
         return np.hypot(*(places - place).T), SAME_POINT * float(np.ptp(places))
 
-    def require_same_ids(self) -> None:
+    def _require_same_ids(self) -> None:
         """Row numbers shift when a row is deleted, and then say nothing of what is on board."""
         instance = self._instance
         if (places := instance.coordinates) is None:

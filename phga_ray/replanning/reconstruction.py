@@ -1,175 +1,116 @@
-"""One vehicle's past, from the times of its stored route and any reports of its progress."""
+"""A stored plan, with what it leaves unsaid filled in from today's list."""
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import takewhile
-from typing import NamedTuple
+from itertools import pairwise, takewhile
 
-from phga_ray.errors import InputError
-from phga_ray.model.fleet import Break
+from phga_ray.model.calls import Amounts, Call, added, is_some, with_loads
 from phga_ray.model.instance import Instance
-from phga_ray.model.plans import Call, StoredRoute
-from phga_ray.model.timing import Rest
+from phga_ray.model.plans import StoredPlan, StoredRoute, call_at, vehicle_named
+from phga_ray.model.schedule import TOLERANCE
 from phga_ray.model.vehicles import Vehicle
-from phga_ray.model.windows import first_start
-from phga_ray.replanning.past import Past, Stay
 
-ROUNDING = 1e-6
+# In place of a stop's id, for goods of which the plan says only that they were loaded.
+UNNAMED = ""
 
 
-class Reconstruction(NamedTuple):
-    instance: Instance
-    vehicle: Vehicle
-    nodes: dict[str, int]
-    now: float
-    doubt: float  # By so much a stored time may be off.
+class Reconstruction:
+    """`calls` has each vehicle's, from its start to any end, with all amounts and loadings."""
 
-    def past_of(self, route: StoredRoute, is_out: bool) -> Past | None:
-        calls = [*route.calls, *[route.end] * (self.vehicle.end is not None)]
-        is_reported = route.has_reports
-        if not (is_reported or route.start.departure < self.now - ROUNDING):
-            return None
-        left = self._departure(route.start, calls)
-        stays, places = [Stay(self.vehicle.start, left, left, left)], [-1]
-        idle, is_astray = left, False  # On its way to a stop that is cancelled, or there.
-        rests = [rest for rest in route.rests if rest.start < math.inf]
-        for place, call in self._reported(calls) if is_reported else enumerate(calls):
-            if idle >= self.now - ROUNDING and not (is_reported or is_astray):
-                break
-            node = self.vehicle.end if place == len(route.calls) else self.nodes.get(call.id)
-            if node is None:
-                idle = max(idle, call.departure) if call.start < self.now else idle
-                is_astray = not call.departure < self.now
-                continue
-            stay = self._stay(stays[-1], node, call, rests)
-            if stay.start >= self.now - ROUNDING and not is_reported:
-                # Its last known place stands for where it is, unless that would make it late.
-                anew = max(idle, self.now) + self._drive(stays[-1].node, node)
-                if is_out or not self._may_serve(stay) or (is_astray and not anew > call.start):
-                    break
-            stays, places = [*stays, stay], [*places, place]
-            idle, is_astray = stay.departure, False
-        taken, rules = self._rests(rests, stays[-1].start, is_reported)
-        return self._concluded(stays, taken, rules, idle, self._trip(route.calls, places, stays))
+    def __init__(self, instance: Instance, plan: StoredPlan) -> None:
+        self._instance, self._plan, self._nothing = instance, plan, (0.0,) * len(instance.units)
+        self.routes = {str(route.vehicle): route for route in plan.routes}
+        self.calls = {name: self._complete(route) for name, route in self.routes.items()}
+        self._put_back()
+        for name, route in self.routes.items():
+            self._add_unnamed(self.calls[name], route, vehicle_named(instance, name))
 
-    def _concluded(
-        self, stays: list[Stay], taken: list[Rest], rules: list[Break], idle: float, trip: list[int]
-    ) -> Past:
-        """It has had nothing to do since `idle`, so it has taken any break that fell due."""
-        instance, done, soonest = self.instance, {stay.node for stay in stays}, self.now
-        if is_at_depot := len(stays) > 1 and stays[-1].node < instance.depots:
-            # Like a vehicle that has not yet left, it can be loaded by now.
-            idle, soonest = stays[-1].arrival, self.now - (self.vehicle.reload or 0)
-        idle = max([idle, *(rest.end for rest in taken)])
-        while rules and rules[0].closes < max(idle, soonest) - ROUNDING:
-            rule = rules.pop(0)
-            if (start := first_start(rule.windows, idle, ROUNDING)) < math.inf:
-                taken, idle = [*taken, Rest(rule, start, 0.0, start)], start + rule.length
-        goods = [n for n in trip if instance.loads[n].any() and not instance.partners[n]]
-        goods += [d for p, d in instance.shipments if p in done and d not in done]
-        return Past(stays, taken, max(idle, soonest), goods, trip, is_at_depot, tuple(rules))
+    def _complete(self, route: StoredRoute) -> list[Call]:
+        instance, vehicle = self._instance, vehicle_named(self._instance, str(route.vehicle))
+        calls = [self._depot(route.start, vehicle.start)]
+        for call in route.calls:
+            is_depot = call.is_depot or instance.numbers.get(call.id, math.inf) < instance.depots
+            calls.append(self._depot(call, vehicle.start) if is_depot else self._stop(call))
+        was_out = route.vehicle in self._plan.log.unavailable
+        if route.end.id or not (vehicle.end is None or was_out):
+            end = vehicle.start if vehicle.end is None else vehicle.end
+            calls.append(self._depot(route.end, end)._replace(service=0.0, loaded={}, is_end=True))
+        return list(with_loads(list(self._with_stays(calls, vehicle)), len(instance.units)))
 
-    def _departure(self, start: Call, calls: Sequence[Call]) -> float:
-        """The earliest that the record allows, lest rounding make the rest of the day late."""
-        planned = max(start.departure - self._rounding, min(self.vehicle.ready, start.departure))
-        reports = (call.done for call in calls if call.done is not None and call.done < math.inf)
-        stated = start.done if start.done is not None and start.done < math.inf else planned
-        return min(stated, self.now - 1000 * ROUNDING, *reports)
+    def _depot(self, call: Call, usual: int) -> Call:
+        node = self._instance.numbers.get(call.id, usual)
+        own = call_at(self._instance, node if node < self._instance.depots else usual)
+        loaded = call.loaded and {stop: self._in_units(a) for stop, a in call.loaded.items()}
+        call = call._replace(id=own.id, position=own.position, is_depot=True, is_end=False)
+        return call._replace(demand=own.demand, pickup=own.pickup, loaded=loaded)
 
-    @property
-    def _rounding(self) -> float:
-        """So much less still looks the same."""
-        return self.doubt * (1 - 1e-4)
-
-    def _reported(self, calls: Sequence[Call]) -> Iterator[tuple[int, Call]]:
-        """Those marked as done, with the reloads before them. Times say in which order."""
-        done = [place for place, call in enumerate(calls) if call.done is not None]
-        for call in (calls[place] for place in done):
-            if call.done == math.inf or (call.done or 0) > self.now + self.doubt:
-                fault = "at a time that is not understood" if call.done == math.inf else "after now"
-                raise InputError(
-                    f"the initial plan has {call.id} done {fault}; write x, or a time up to now="
-                )
-        depots = self.instance.ids[: self.instance.depots]
-        reloads = [p for p, call in enumerate(calls[: max(done, default=0)]) if call.id in depots]
-        places = sorted({*done, *reloads})
-        if all(math.isfinite(calls[place].done or math.nan) for place in places):
-            places.sort(key=lambda place: calls[place].done or 0)
-        for place in places:
-            yield place, calls[place]._replace(done=calls[place].done or math.nan)
-
-    def _drive(self, origin: int, destination: int) -> float:
-        view = self.instance.seen_by(self.vehicle)
-        return float(view.duration(origin, destination)) / self.vehicle.speed_factor
-
-    def _stay(self, last: Stay, node: int, call: Call, rests: Sequence[Call]) -> Stay:
-        """As recorded, where that can be true. What lies ahead comes no sooner than it can."""
-        view, left = self.instance.seen_by(self.vehicle), last.departure
-        length = float(view.service[node])
-        length += float(view.setup[node]) * (view.addresses[last.node] != view.addresses[node])
-        if node < view.depots and call.departure > call.start:
-            length = self.vehicle.reload or 0.0
-        is_possible = left - self.doubt <= call.arrival <= call.start <= call.departure
-        recorded = (call if is_possible else Call(call.id))[1:4]
-        between = (
-            r for r in rests if left - self.doubt <= r.arrival <= r.departure <= call.arrival
+    def _stop(self, call: Call) -> Call:
+        node = self._instance.numbers.get(call.id)
+        own = Call(call.id) if node is None else call_at(self._instance, node)
+        return call._replace(
+            position=call.position or self._plan.positions.get(call.id) or own.position,
+            demand=self._in_units(call.demand) if call.demand else own.demand or self._nothing,
+            pickup=self._in_units(call.pickup) if call.pickup else own.pickup or self._nothing,
+            sends_to=call.sends_to or own.sends_to,
         )
-        resting = sum(max(rest.departure - rest.start - 2 * self.doubt, 0) for rest in between)
 
-        arrival = self._recorded(recorded[0], left + self._drive(last.node, node) + resting)
-        opening = first_start(view.windows_of(node), arrival, ROUNDING)
-        opening = opening if opening < math.inf and node >= view.depots else arrival
-        start = max(self._recorded(recorded[1], opening), arrival)
-        departure = max(self._recorded(recorded[2], start + length), start)
-        if call.done is None or (math.isnan(call.done) and departure <= self.now):
-            return Stay(node, arrival, start, departure)
-        departure = max(self.now if math.isnan(call.done) else call.done, left)
-        start = max(departure - length, left)
-        return Stay(node, min(arrival, start), start, departure)
+    def _in_units(self, amounts: Amounts) -> Amounts:
+        """Today's, which may have other names, or another order."""
+        units, named = self._instance.units, dict(zip(self._plan.units, amounts, strict=False))
+        if len(amounts) == len(units) and named.keys().isdisjoint(units):
+            return amounts
+        return tuple(named.get(unit, 0.0) for unit in units)
 
-    def _recorded(self, time: float, soonest: float) -> float:
-        if math.isnan(time):
-            return soonest
-        latest = math.inf if time >= self.now else time + self._rounding
-        return min(max(soonest, time - self._rounding), latest)
+    def _with_stays(self, calls: Sequence[Call], vehicle: Vehicle) -> Iterator[Call]:
+        """How long each call was planned to take."""
+        view = self._instance.seen_by(vehicle)
+        yield calls[0]._replace(setup=0.0, service=0.0, distance=0.0, drive=0.0)
+        for place, (last, call) in enumerate(pairwise(calls), 2):
+            node, setup = view.numbers.get(call.id), 0.0
+            service = call.departure - call.start if call.departure > call.start else 0.0
+            if not math.isnan(call.service):
+                setup, service = call.setup, call.service
+            elif call.is_depot and not self._awaits_release(call, calls[place:]):
+                service = vehicle.reload or 0.0
+            elif node is not None and not call.is_depot:
+                service, before = float(view.service[node]), view.numbers.get(last.id)
+                if view.setup[node] and (
+                    before is None or view.addresses[before] != view.addresses[node]
+                ):
+                    setup = float(view.setup[node])
+            yield call._replace(setup=0.0 if math.isnan(setup) else setup, service=service)
 
-    def _may_serve(self, stay: Stay) -> bool:
-        """A stop that it is only on its way to may have been changed."""
-        instance, node, vehicle = self.instance, stay.node, self.vehicle
-        if node < instance.depots:
-            return True
-        tie = instance.vehicle[node].casefold()
-        opens = first_start(instance.windows_of(node), stay.start, ROUNDING)
-        is_allowed = instance.skills[node] <= vehicle.skills and (not tie or tie in vehicle.ties)
-        return is_allowed and opens <= stay.start + ROUNDING
+    def _awaits_release(self, reload: Call, later: Sequence[Call]) -> bool:
+        numbers, rounding = self._instance.numbers, self._plan.precision + TOLERANCE
+        trip = takewhile(lambda call: not call.is_depot, later)
+        releases = (self._instance.release[numbers[c.id]] for c in trip if c.id in numbers)
+        return any(abs(release - reload.departure) <= rounding for release in releases)
 
-    def _rests(
-        self, planned: Sequence[Call], last_start: float, is_reported: bool
-    ) -> tuple[list[Rest], list[Break]]:
-        """Those that it has taken or begun, and the breaks after them."""
+    def _put_back(self) -> None:
+        """Moving a row in a schedule does not move its goods."""
+        for stop, (name, trip) in self._plan.moved.items():
+            loadings = (call.loaded for calls in self.calls.values() for call in calls)
+            amounts = next((e.pop(stop) for e in loadings if isinstance(e, dict) and stop in e), ())
+            depots = [call.loaded for call in self.calls.get(name, ()) if call.is_depot]
+            if amounts and trip < len(depots) and isinstance(loaded := depots[trip], dict):
+                loaded[stop] = amounts
 
-        def is_taken(call: Call) -> bool:
-            is_begun = call.start < self.now and not is_reported
-            return call.done is not None or is_begun or call.departure <= last_start + self.doubt
-
-        rests, rules = [], list(self.vehicle.breaks)
-        for call in takewhile(is_taken, planned):
-            while rules and rules[0].closes < call.start - self.doubt - ROUNDING:
-                rules.pop(0)
-            if rules:
-                rule = rules.pop(0)
-                start = first_start(rule.windows, call.start - self._rounding, ROUNDING)
-                rests.append(Rest(rule, min(call.arrival, start), 0.0, start))
-        return rests, rules
-
-    def _trip(self, calls: Sequence[Call], places: list[int], stays: list[Stay]) -> list[int]:
-        """The stops that remain of the one that it is on. `places` has the calls behind it."""
-        instance, done = self.instance, {stay.node for stay in stays}
-        if len(stays) > 1 and stays[-1].node < instance.depots:
-            return []
-        nodes = [self.nodes.get(call.id, instance.size) for call in calls]
-        depots = [place for place, node in enumerate(nodes) if node < instance.depots]
-        first = max((place for place in depots if place in places), default=-1)
-        last = min((place for place in depots if place > first), default=len(nodes))
-        trip = dict.fromkeys(nodes[first + 1 : last])
-        return [node for node in trip if node < instance.size and node not in done]
+    def _add_unnamed(self, calls: list[Call], route: StoredRoute, vehicle: Vehicle) -> None:
+        """Where nothing says how much a cancelled order was, it is taken to fill the vehicle."""
+        stated = [route.start, *route.calls]
+        for place, (call, given) in enumerate(zip(calls, stated, strict=False)):
+            if not call.is_depot or given.loaded is not None:
+                continue
+            stops = len(list(takewhile(lambda each: not each.is_depot, calls[place + 1 :])))
+            trip, numbers = stated[place + 1 :][:stops], self._instance.numbers
+            has_unknown = any(each.demand is None and each.id not in numbers for each in trip)
+            if given.load and any(each.demand for each in trip):  # Rows without were added later.
+                added_rows = {each.id for each in trip if not each.demand}
+                kept = {s: a for s, a in (call.loaded or {}).items() if s not in added_rows}
+                calls[place] = call = call._replace(loaded=kept)
+            full = tuple(room if room < math.inf else 0.0 for room in vehicle.capacity)
+            rest = self._in_units(given.load) if given.load else full if has_unknown else ()
+            for amounts in (call.loaded or {}).values() if rest else ():
+                rest = added(rest, amounts, -1)
+            if is_some(tuple(each / (1 + len(calls)) for each in rest)):  # Rows are rounded.
+                calls[place] = call._replace(loaded={**(call.loaded or {}), UNNAMED: rest})

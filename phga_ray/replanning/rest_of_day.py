@@ -1,25 +1,32 @@
 """The rest of a day, as an instance of its own.
 
-A vehicle that has left gets an anchor: a stop where the vehicle is, which it makes at the moment
-when it really left its depot, and which lasts until it is free. So its shift and its hourly cost
-still count from then, and no other stop can come before. Goods on board are tied to it. Other
-deliveries are released now, so that they can only go on a trip that has yet to leave.
+A vehicle that has left gets an anchor: a stop where the vehicle is, which it drives to in the past
+and which lasts until it is free, so that no other stop can come before. There it takes on all that
+it holds. Goods on board are tied to it. Other deliveries are released now, so that they can only go
+on a trip that has yet to leave. A shipment on board is picked up again at a loading, which follows
+the anchor, so that it takes room through a reload too.
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from phga_ray.model.fleet import VehicleType
+from phga_ray.model.calls import added, is_some
+from phga_ray.model.fleet import NO_END, Usage, VehicleType
 from phga_ray.model.instance import Instance
 from phga_ray.model.profiles import MATRICES, Profile
 from phga_ray.model.sizes import require_size
-from phga_ray.model.travel import Floats, Travel
-from phga_ray.replanning.past import Day, Past
-from phga_ray.replanning.vehicles import at_home, skill_for, under_way
+from phga_ray.model.travel import Travel
+from phga_ray.preparation.simplification import LARGEST_MATRIX
+from phga_ray.replanning.day import Day
+from phga_ray.replanning.duties import Duty
+from phga_ray.replanning.places import Ways
+from phga_ray.replanning.timeline import MOMENT
+from phga_ray.replanning.vehicles import ROOM, at_home, skill_at, skill_for, under_way
+from phga_ray.replanning.whole_day import Continuation, until
 
 ARRAYS = ("ready", "due", "service", "setup", "release", "priority", "prize", "loads", "pickups")
 LISTS = ("ids", "windows", "skills", "vehicle", "usual_vehicle")
@@ -30,143 +37,174 @@ Columns = dict[str, Any]
 class RestOfDay:
     """Its nodes are the depots, the stops that remain, the anchors, and then any loadings."""
 
-    def __init__(self, whole: Instance, day: Day, going_on: Mapping[str, Past]) -> None:
-        self._whole, self._day, self._pasts = whole, day, going_on
-        spare = (whole.vehicles or len(whole.roster)) - len(day.pasts) + len(going_on)
-        waiting = list(at_home(whole, day)) * (spare > len(going_on))
-        stops = list(self._remaining()) if going_on or waiting else []
+    def __init__(self, whole: Instance, day: Day, duties: Mapping[str, Duty]) -> None:
+        """`duties` has the vehicles that have left and may go on."""
+        self._whole, self._day, self._duties = whole, day, duties
+        spare = (whole.vehicles or len(whole.roster)) - len(day.pasts) + len(duties)
+        waiting = list(at_home(day)) * (spare > len(duties))
+        self._owed = {node: name for name, duty in duties.items() for node in duty.stops}
+        stops = [node for node in whole.stops if self._remains(node)] if duties or waiting else []
         self.nodes = [*range(whole.depots), *stops]  # In the whole instance.
         self.numbers = {node: number for number, node in enumerate(self.nodes)}
-        self.anchors = {name: n for n, name in enumerate(going_on, len(self.nodes))}
-        # A loading picks up again what is on board, so that it takes room up to a reload too.
-        # Only pickups could want that room.
-        reloading = [n for n in going_on if whole.roster[n].reload is not None]
-        kept = [n for name in reloading for n in going_on[name].on_board if n in self.numbers]
-        kept = [n for n in kept if not whole.pickups[n].any()]  # No shipment has returns.
-        first = len(self.nodes) + len(going_on)
-        self._loadings = dict(enumerate(kept * whole.pickups.any().item(), first))
-        self._owners = [*going_on, *(day.carriers[node] for node in self._loadings.values())]
-        self._places = [*self.nodes, *(going_on[name].nodes[-1] for name in self._owners)]
-
-        on_the_road = [
-            under_way(whole, name, past, len(self.beginning(name)))
-            for name, past in going_on.items()
-        ]
-        order = {name: place for place, name in enumerate(whole.roster)}
-        fleet = sorted([*on_the_road, *waiting], key=lambda kind: order[str(kind.id)])
-        self.instance = self._instance(fleet or [VehicleType()], max(spare, len(going_on), 1))
-
-    def beginning(self, name: str) -> list[int]:
-        """The nodes that stand for a vehicle's past."""
-        return [n for n, owner in enumerate(self._owners, len(self.nodes)) if owner == name]
-
-    def _remaining(self) -> Iterator[int]:
-        """Deliveries of a vehicle that is out leave again from the depot, but shipments cannot."""
-        whole, day = self._whole, self._day
-        for node in (node for node in whole.stops if node not in day.servers):
-            carrier, partner = day.carriers.get(node), int(whole.partners[node])
-            is_replaced = carrier in day.unavailable and not partner
-            pair = [node, *[partner] * (partner > 0 and partner not in day.servers)]
-            is_open = whole.due[pair].min() >= day.now
-            if is_open and (carrier is None or carrier in self._pasts or is_replaced):
-                yield node
-
-    def _instance(self, fleet: list[VehicleType], most_routes: int) -> Instance:
-        whole, numbers, places = self._whole, self.numbers, np.array(self._places)
-        require_size(len(places) - 1, has_matrix=True)
-        columns: Columns = {key: getattr(whole, key)[places] for key in ARRAYS}
-        columns |= {key: [getattr(whole, key)[node] for node in self._places] for key in LISTS}
-        self._restrict_stops(columns)
-        self._add_anchors(columns)
-        for key, table in (("demand", columns.pop("loads")), ("pickup", columns.pop("pickups"))):
-            columns[key] = dict(zip(whole.units, table.T, strict=True))
-        ways = (
-            np.array(each(places[:, None], places)) for each in (whole.distance, whole.duration)
+        self._owners = [*duties, *self._owed.values()]
+        self.beginnings = {name: list[int]() for name in duties}  # Each one's anchor and loadings.
+        for number, name in enumerate(self._owners, len(self.nodes)):
+            self.beginnings[name].append(number)
+        self._ways = {name: Ways(whole, whole.roster[name]) for name in duties}
+        self._has_matrix = whole.has_matrix or not all(
+            ways.is_straight(day.pasts[name].place) for name, ways in self._ways.items()
         )
-        common = self._with_anchors(Profile(*ways))
-        profiles = {name: each.subset(self._places) for name, each in whole.profiles.items()}
+        self._stretch = 1e-12
+        if whole.coordinates is not None and not self._has_matrix:
+            is_projected = len(self.nodes) + len(self._owners) > LARGEST_MATRIX
+            self._stretch += whole.travel.stretch(whole.coordinates) * is_projected
+        self.errands = {node: day.errand(node) for node in self.nodes}
+        self.instance = self._instance(waiting, max(spare, len(duties), 1))
+
+    def _remains(self, node: int) -> bool:
+        day = self._day
+        is_possible = node in self._owed or not (day.is_owed(node) or day.obstacle(node))
+        tie = day.tie(node)
+        return node not in day.servers and is_possible and (tie is None or tie in self._duties)
+
+    def _instance(self, waiting: Sequence[VehicleType], most_routes: int) -> Instance:
+        whole, numbers = self._whole, self.numbers
+        nearest = (self._day.pasts[name].place.exits[0].node for name in self._owners)
+        places = np.array([*self.nodes, *nearest])
+        require_size(len(places) - 1, self._has_matrix)
+        own: Columns = {key: getattr(whole, key)[places] for key in ARRAYS}
+        own |= {key: [getattr(whole, key)[node] for node in places.tolist()] for key in LISTS}
+        own |= {"address": whole.addresses[places], "anchor": np.zeros(len(places))}
+        own["coordinates"] = None if whole.coordinates is None else whole.coordinates[places]
+        self._keep_deadlines()
+        self._restrict_stops(own)
+        self._add_beginnings(own)
+        order = {name: place for place, name in enumerate(whole.roster)}
+        fleet = [*(self._vehicle(name, own) for name in self._duties), *waiting]
+        for kind in fleet:  # It may have left before its depot opened, or get back late.
+            own["ready"][kind.start] = np.fmin(own["ready"][kind.start], kind.ready or 0)
+            if kind.end != NO_END:
+                own["due"][kind.end] = np.fmax(own["due"][kind.end], kind.due or 0)
+        extra = own["service"] - whole.service[places]
+        for key, table in (("demand", own.pop("loads")), ("pickup", own.pop("pickups"))):
+            own[key] = dict(zip(whole.units, table.T, strict=True))
+        if self._has_matrix:
+            ways = (np.array(f(places[:, None], places)) for f in (whole.distance, whole.duration))
+            own["distances"], own["durations"], *_ = self._with_ways(Profile(*ways), None)
+        loadings = enumerate(self._owed, len(self.nodes) + len(self._duties))
         return Instance(
-            **columns,
-            coordinates=None if whole.coordinates is None else whole.coordinates[places],
-            address=whole.addresses[places],
-            distances=common.distances,
-            durations=common.durations,
-            profiles={name: self._with_anchors(each) for name, each in profiles.items()},
+            **own,
+            profiles={name: self._profile(name, places, own, extra) for name in whole.profiles},
             shipments=[
                 *((numbers[p], numbers[d]) for p, d in whole.shipments if p in numbers),
-                *((loading, numbers[node]) for loading, node in self._loadings.items()),
+                *((loading, numbers[node]) for loading, node in loadings),
             ],
             depots=whole.depots,
-            fleet=fleet,
+            fleet=sorted(fleet, key=lambda kind: order[str(kind.id)]) or [VehicleType()],
             vehicles=most_routes,
             change_cost=whole.change_cost,
+            backhauls=whole.backhauls,
             name=whole.name,
-            travel=Travel(is_geographic=whole.travel.is_geographic),
+            travel=Travel(whole.travel.is_geographic) if self._has_matrix else whole.travel,
             metadata=replace(whole.metadata, initial={}, is_renumbered=True),
         )
 
-    def _restrict_stops(self, own: Columns) -> None:
-        whole, now = self._whole, self._day.now
-        trips = {node: name for name, past in self._pasts.items() for node in past.trip}
-        above_all = own["priority"].sum() + 1
-        for number, node in enumerate(self.nodes[whole.depots :], whole.depots):
-            windows = (each for each in whole.windows_of(node) if each[1] >= now)
-            own["windows"][number] = [(max(opens, now), closes) for opens, closes in windows]
-            if tie := whole.vehicle[node]:
-                own["skills"][number] |= {skill_for(tie)}
-            carrier, partner = self._day.carriers.get(node), whole.partners[node]
-            if carrier in self._pasts and partner:  # Or its goods would stay on the vehicle.
-                own["priority"][number] += above_all
-                own["prize"][number] = 0
-            if node in trips and whole.release[node] > self._pasts[trips[node]].departure:
-                carrier = trips[node]  # Another may have left too early for it.
-            own["vehicle"][number] = carrier if carrier in self._pasts else None
-            if carrier in self._pasts:
-                own["release"][number] = -math.inf
-            elif whole.loads[node].any() and not partner:
-                own["release"][number] = max(whole.release[node], now)
+    def _keep_deadlines(self) -> None:
+        """A shipment on board may be as late as it must. What was just in time stays in time."""
+        for name, duty in self._duties.items():
+            past, numbers = self._day.pasts[name], self._whole.numbers
+            starts = {numbers.get(call.id): (call.start, False) for call in past.ahead}
+            starts |= {v.node: (v.start, True) for v in duty.schedule.stops if v.node in self._owed}
+            for node, (start, is_owed) in starts.items():
+                errand = self.errands.get(node or -1)
+                if errand and (is_owed or start <= errand.windows[-1][1] + 1e-9):
+                    windows = until(errand.windows, start + self._stretch * (start - past.free_at))
+                    self.errands[errand.node] = errand._replace(windows=windows)
 
-    def _add_anchors(self, own: Columns) -> None:
+    def _restrict_stops(self, own: Columns) -> None:
+        whole, day, now = self._whole, self._day, self._day.now
+        above_all = own["priority"].sum() + 1
+        has_load, has_pickup = (np.asarray(t.any(axis=1)) for t in (whole.loads, whole.pickups))
+        for number, node in enumerate(self.nodes[whole.depots :], whole.depots):
+            errand, tie, carrier = self.errands[node], whole.vehicle[node], day.carrier(node)
+            windows = [(max(a, now), b) for a, b in errand.windows if b >= now]
+            own["windows"][number], own["vehicle"][number] = windows, day.tie(node)
+            own["service"][number] += errand.delay
+            skills = [skill_for(tie)] * bool(tie) + [ROOM] * bool(has_pickup[node])
+            if carrier:
+                own["release"][number], own["loads"][number] = (
+                    -math.inf,
+                    day.goods_for(node, carrier),
+                )
+            elif has_load[node] and (not whole.partners[node] or node in day.returned):
+                own["release"][number] = max(whole.release[node], now)
+            if not carrier and node in day.returned and whole.depots > 1:
+                skills.append(skill_at(day.returned[node]))
+            own["skills"][number] = own["skills"][number].union(skills)
+            if node in self._owed:
+                own["priority"][number] += above_all
+                own["prize"][number], own["skills"][number] = 0, None
+
+    def _add_beginnings(self, own: Columns) -> None:
         """An anchor outranks all else, so that the search never leaves one out."""
-        first, depots = len(self.nodes), slice(self._whole.depots)
+        first, day = len(self.nodes), self._day
         for key in ("service", "setup", "prize", "priority", "loads", "pickups"):
             own[key][first:] = 0
         own["release"][first:], above_all = -math.inf, own["priority"].sum() + 1
-        for number, name in enumerate(self._owners, first):
-            past = self._pasts[name]
-            own["ids"][number] = f"{name} at {own['ids'][number]} ({number})"
-            own["windows"][number], own["skills"][number] = (past.free_at,) * 2, None
-            own["vehicle"][number], own["usual_vehicle"][number] = name, None
-            if number == self.anchors[name]:
-                own["windows"][number] = (past.departure,) * 2
-                own["service"][number] = past.free_at - past.departure
-                own["priority"][number], own["pickups"][number] = above_all, self._returns(past)
-            # It may have left before its depot opened.
-            own["ready"][depots] = np.minimum(own["ready"][depots], past.departure)
+        for name, (anchor, *loadings) in self.beginnings.items():
+            past, address = day.pasts[name], Continuation(day, name).address
+            for number in (anchor, *loadings):
+                own["ids"][number] = f"{name} on its way ({number})"
+                own["windows"][number], own["skills"][number] = (past.free_at,) * 2, None
+                own["vehicle"][number], own["usual_vehicle"][number] = name, None
+                own["address"][number] = -anchor if address is None else address
+                if own["coordinates"] is not None and past.place.position is not None:
+                    own["coordinates"][number] = past.place.position
+            held = day.holds[name].load
+            for node in self._duties[name].stops:
+                held = added(held, day.goods_for(node, name), -1)
+            own["priority"][anchor], own["pickups"][anchor] = above_all, held
+            own["anchor"][anchor] = is_some(held) and not past.is_at_depot
 
-    def _returns(self, past: Past) -> Floats:
-        """That it has collected since it was last at a depot."""
-        whole = self._whole
-        left = max(place for place, node in enumerate(past.nodes) if node < whole.depots)
-        singles = [node for node in past.nodes[left:] if not whole.partners[node]]
-        return np.asarray(whole.pickups[singles].sum(axis=0))
+    def _vehicle(self, name: str, own: Columns) -> VehicleType:
+        """It drives straight to its anchor, from when its trip really began."""
+        past, ways, anchor = self._day.pasts[name], self._ways[name], self.beginnings[name][0]
+        distance = drive = 0.0
+        if not self._has_matrix:
+            start, here = own["coordinates"][[ways.vehicle.start, anchor]]
+            distance, drive = map(float, ways.straight(start, here))
+        left = (
+            past.free_at if past.is_at_depot else min(past.trip_departure, self._day.now - MOMENT)
+        )
+        arrival = min(left + drive, past.free_at)
+        own["windows"][anchor], own["service"][anchor] = (arrival,) * 2, past.free_at - arrival
+        longer = 1 + self._stretch
+        lead = Usage(len(self.beginnings[name]), 0.0, distance * longer, drive * longer)
+        duty = self._duties[name].schedule
+        return under_way(self._day, name, duty, lead, arrival - lead.driving, self._stretch)
 
-    def _with_anchors(self, profile: Profile) -> Profile:
-        """An anchor is no way from a depot. At one, a vehicle goes on only after its reload."""
-        whole, first = self._whole, len(self.nodes)
-        for matrix in (getattr(profile, key) for key in MATRICES):
-            if matrix is not None:
-                matrix[: whole.depots, first : first + len(self.anchors)] = 0
-        for column in (each for each in (profile.service, profile.setup) if each is not None):
-            column[first:] = 0
-        for name, past in self._pasts.items():
-            vehicle = whole.roster[name]
-            if profile.service is not None:
-                profile.service[self.anchors[name]] = past.free_at - past.departure
-            if past.is_at_depot and profile.durations is not None:
-                onward = (
-                    np.array(self.beginning(name))[:, None],
-                    np.delete(range(first), vehicle.start),
-                )
-                profile.durations[onward] += (vehicle.reload or 0) * vehicle.speed_factor
+    def _profile(self, name: str, places: Any, own: Columns, extra: Any) -> Profile:
+        """`extra` is what has been added to each service."""
+        profile, first = self._whole.profiles[name].subset(places), len(self.nodes)
+        if profile.service is not None:
+            profile.service[:] += extra
+            profile.service[first:] = own["service"][first:]
+        if profile.setup is not None:
+            profile.setup[first:] = 0
+        return self._with_ways(profile, name)
+
+    def _with_ways(self, profile: Profile, own: str | None) -> Profile:
+        """From each vehicle's place. That is no way from a depot, nor from its loadings."""
+        nodes, depots = np.array(self.nodes), self._whole.depots
+        for name, beginning in self.beginnings.items():
+            ways = self._ways[name]
+            if own is not None and ways.vehicle.profile != own:
+                continue
+            distances, drives = ways.onward(self._day.pasts[name].place, nodes)
+            rows = distances, drives * ways.vehicle.speed_factor, None
+            for matrix, row in zip((getattr(profile, key) for key in MATRICES), rows, strict=True):
+                if matrix is not None:
+                    matrix[:depots, beginning] = matrix[np.ix_(beginning, beginning)] = 0
+                if matrix is not None and row is not None:
+                    matrix[beginning, : len(nodes)] = row
         return profile

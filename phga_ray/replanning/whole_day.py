@@ -1,70 +1,195 @@
-"""A vehicle's past and the rest of its day, joined into one schedule."""
+"""A vehicle's past and what it is to do next, as one schedule with all its times and loads."""
 
-from collections.abc import Sequence
+import math
+from collections import deque
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 
-from phga_ray.model.instance import Instance
-from phga_ray.model.schedule import Schedule, Visit, schedule
-from phga_ray.model.timing import Rest
-from phga_ray.model.vehicles import Vehicle
-from phga_ray.replanning.past import Past, Stay
-
-ROUNDING = 1e-6
-
-
-def whole_schedule(
-    instance: Instance,
-    vehicle: Vehicle,
-    past: Past | None,
-    stays: list[Stay],
-    rests: Sequence[Rest],
-    is_out: bool,
-) -> Schedule | None:
-    """`stays` are those of the rest of the day, from the depot on. None if it serves no one."""
-    if past:
-        has_ended = past.is_at_depot and past.nodes[-1] == vehicle.end
-        vehicle = vehicle._replace(end=None) if is_out and not has_ended else vehicle
-        stays, rests = _joined(instance, vehicle, past, stays[1:]), [*past.rests, *rests]
-    route = [stay.node for stay in stays[1 : None if vehicle.end is None else -1]]
-    if max(route, default=0) < instance.depots:
-        return None
-    day, timed = schedule(instance, route, vehicle), list[Visit]()
-    for visit, stay in zip(day.visits, stays, strict=True):
-        own = [rest for rest in rests if rest.start < stay.departure - ROUNDING and timed]
-        rests = rests[len(own) :]
-        visit = visit._replace(arrival=stay.arrival, start=stay.start, departure=stay.departure)
-        timed.append(visit._replace(rests=tuple(own)))
-    day = day._replace(
-        visits=timed, last_rests=tuple(rests) * (vehicle.end is None), is_on_time=True
-    )
-    return _with_goods_on_board(instance, day, past) if past else day
+from phga_ray.model.calls import DONE, HELD, Call, with_loads
+from phga_ray.model.plans import call_at, vehicle_named
+from phga_ray.model.schedule import GONE, TOLERANCE, Schedule, Visit
+from phga_ray.model.timing import Leg, Rest, Stay, Timing
+from phga_ray.model.windows import ALWAYS, Windows
+from phga_ray.replanning.day import Day, Errand
+from phga_ray.replanning.places import Ways
 
 
-def _joined(instance: Instance, vehicle: Vehicle, past: Past, later: list[Stay]) -> list[Stay]:
-    *earlier, last = past.stays
-    has_stops = any(stay.node >= instance.depots for stay in later)
-    if past.is_at_depot and (has_stops or (later and last.node != vehicle.end)):
-        ready = past.free_at + (vehicle.reload or 0)
-        reload = later.pop(0) if later[0].node == last.node else last._replace(departure=ready)
-        return [*earlier, last._replace(departure=reload.departure), *later]
-    if past.is_at_depot and last.node == vehicle.end:
-        return [*earlier, last._replace(departure=last.start)]
-    if later or vehicle.end is None:
-        return [*past.stays, *later]
-    way = instance.seen_by(vehicle).duration(last.node, vehicle.end) / vehicle.speed_factor
-    end = max(past.free_at, last.departure) + float(way)  # It is too late for anything else.
-    return [*past.stays, Stay(vehicle.end, end, end, end)]
+class Continuation:
+    """The ways in which one vehicle's day may go on."""
+
+    def __init__(self, day: Day, name: str) -> None:
+        self._day, self._name, self._past = day, name, day.past_of(name)
+        self._ways = Ways(day.instance, vehicle_named(day.instance, name))
+
+    def schedule(self, errands: Sequence[Errand], departure: float = math.nan) -> Schedule:
+        """One that has not left does so at `departure`, or else when that suits it best."""
+        past, vehicle, errands = self._past, self._ways.vehicle, list(errands)
+        while past.is_at_depot and errands and errands[0].node < self._ways.view.depots:
+            errands.pop(0)
+        if not errands and self._is_over:
+            return self._as_it_stands()
+        end = [] if vehicle.end is None else [Errand(vehicle.end, ALWAYS)]
+        calls = self._calls([*errands, *end], len(errands))
+        stays, has_breaks = self._stays(calls, [*errands, *end], departure)
+        later = [
+            call.at(stay.arrival, stay.start, stay.departure)
+            for call, stay in zip(calls[len(past.calls) :], stays[1:], strict=False)
+        ]
+        *earlier, last = calls[: len(past.calls)]
+        if past.is_at_depot:
+            last = self._leaving(last, stays[0].departure)
+        elif self._keeps_its_course(later):
+            last, later[0] = self._without_turn(last, later[0], stays[1])
+        rests = [*past.rests, *(rest for stay in stays for rest in stay.rests)]
+        day = self._schedule([*earlier, last, *later], rests)
+        return day._replace(is_on_time=has_breaks)
+
+    @property
+    def _is_over(self) -> bool:
+        past, vehicle = self._past, self._ways.vehicle
+        if self._name in self._day.unavailable:
+            return True
+        if vehicle.end is None:
+            return not any(each.always for each in past.breaks)
+        return past.is_at_depot and self._ways.node_of(past.calls[-1]) == vehicle.end
+
+    def _as_it_stands(self) -> Schedule:
+        *earlier, last = self._past.calls
+        if self._past.is_at_depot:
+            last = last._replace(departure=last.arrival, service=0.0, progress=DONE, is_end=True)
+        turns = list(last.turns)
+        while turns and not turns[-1].drive:  # Standing still is no part of its day.
+            turns.pop()
+        end = turns[-1].arrival if turns else last.departure
+        rests = [rest for rest in self._past.rests if rest.start < end or rest.rule.always]
+        calls = list(with_loads([*earlier, last._replace(turns=turns)], len(self._ways.view.units)))
+        return self._schedule(calls, rests)
+
+    def _calls(self, errands: Sequence[Errand], inner: int) -> list[Call]:
+        """The whole day's, with their ways and loads. Those to come have no times yet."""
+        view, vehicle, past = self._ways.view, self._ways.vehicle, self._past
+        nodes = np.array([each.node for each in errands], np.intp)
+        first = self._ways.onward(past.place, nodes[:1])
+        distances = [*first[0].tolist(), *view.distance(nodes[:-1], nodes[1:]).tolist()]
+        drives = view.duration(nodes[:-1], nodes[1:]) / vehicle.speed_factor
+        calls, before = list(past.calls), self.address
+        for place, (node, distance, drive) in enumerate(
+            zip(nodes.tolist(), distances, [*first[1].tolist(), *drives.tolist()], strict=True)
+        ):
+            setup, service = float(view.setup[node]), float(view.service[node])
+            if node < view.depots:
+                service = (vehicle.reload or 0.0) * (place < inner)
+            if setup and view.addresses[node] == before:
+                setup = 0.0
+            facts = {"distance": distance, "drive": drive, "setup": setup, "service": service}
+            demand, before = self._day.goods_for(node, self._name), view.addresses[node]
+            calls.append(
+                call_at(view, node)._replace(demand=demand, is_end=place == inner, **facts)
+            )
+        return list(with_loads(calls, len(view.units)))
+
+    @property
+    def address(self) -> int | None:
+        """That of its last stop, if it is still there. It spares a set-up."""
+        last = self._past.calls[-1]
+        node = None if any(last.beyond) else self._ways.node_of(last)
+        return None if node is None else int(self._ways.view.addresses[node])
+
+    def _stays(
+        self, calls: Sequence[Call], errands: Sequence[Errand], departure: float
+    ) -> tuple[list[Stay], bool]:
+        """From where it is, late where it must be. Also says whether it gets its breaks."""
+        past, own = self._past, calls[len(self._past.calls) - 1 :]
+        first, *releases = self._releases(errands)
+        legs = [
+            Leg(call.drive, list(last.load or ()), errand.windows, stay, release)
+            for (last, call), errand, release in zip(pairwise(own), errands, releases, strict=True)
+            for stay in [call.setup + call.service + errand.delay]
+        ]
+        if self._ways.vehicle.end is None:
+            legs.append(Leg(0.0, list(own[-1].load or ()), ALWAYS, 0.0, -math.inf))
+        ready = max(past.free_at, first) if past.is_at_depot else past.free_at
+        breaks = past.breaks
+        if not past.has_left:
+            timing = Timing(legs, breaks, TOLERANCE)
+            if math.isnan(departure) and (end := timing.shortest(ready, self._ways.vehicle.due)):
+                return end.path(), True
+            ready = max(ready, departure)  # NaN is never the greater.
+            breaks = [each for each in breaks if each.always or each.closes > ready]
+        lenient = [leg._replace(windows=until(leg.windows, math.inf)) for leg in legs]
+        trials = (legs, breaks), (lenient, breaks), (lenient, ())
+        ends = (Timing(*trial, TOLERANCE).forward(ready, has_left=True) for trial in trials)
+        for trial, end in enumerate(ends):
+            if end:
+                return end.path(), trial < len(trials) - 1
+        return [Stay(ready, ready, ready), *[Stay(math.inf, math.inf, math.inf)] * len(legs)], True
+
+    def _releases(self, errands: Sequence[Errand]) -> list[float]:
+        """For where it is and for each errand: when the trip that begins there may leave."""
+        view, releases, latest = self._ways.view, list[float](), -math.inf
+        for node in (each.node for each in reversed(errands)):
+            releases.append(latest if node < view.depots else -math.inf)
+            own = -math.inf if self._day.carrier(node) == self._name else view.release[node]
+            latest = -math.inf if node < view.depots else max(latest, float(own))
+        return [latest, *reversed(releases)]
+
+    def _leaving(self, depot: Call, departure: float) -> Call:
+        if not self._past.has_left:
+            return depot.at(departure, departure, departure)
+        stay = self._ways.vehicle.reload if depot.progress == HELD else departure - depot.start
+        return depot._replace(departure=departure, service=stay or 0.0, is_end=False)
+
+    def _keeps_its_course(self, later: Sequence[Call]) -> bool:
+        if not later or (heading := self._past.heading) is None or heading.id != later[0].id:
+            return False
+        drive = self._past.calls[-1].turns[-1].drive + later[0].drive
+        return self._ways.node_of(heading) is not None and abs(drive - heading.drive) < TOLERANCE
+
+    def _without_turn(self, last: Call, call: Call, stay: Stay) -> tuple[Call, Call]:
+        *turns, turn = last.turns
+        has_arrived = call.drive < TOLERANCE and not stay.rests
+        rests = (rest.end for rest in self._past.rests)
+        return last._replace(turns=turns), call._replace(
+            arrival=max([turn.arrival, *rests]) if has_arrived else call.arrival,
+            distance=turn.distance + call.distance,
+            drive=turn.drive + call.drive,
+        )
+
+    def _schedule(self, calls: Sequence[Call], rests: Sequence[Rest]) -> Schedule:
+        view, vehicle = self._ways.view, self._ways.vehicle
+        waiting, has_end = deque(rests), calls[-1].is_end
+        visits = list(self._visits(calls, waiting))
+        nodes = [visit.node for visit in visits if visit.node != GONE]
+        costs = view.profile_of(vehicle).costs
+        tolls = 0.0 if costs is None else float(costs[nodes[:-1], nodes[1:]].sum())
+        vehicle = vehicle._replace(end=visits[-1].node if has_end else None)
+        return Schedule(vehicle, visits, () if has_end else tuple(waiting), tolls)
+
+    def _visits(self, calls: Sequence[Call], rests: deque[Rest]) -> Iterator[Visit]:
+        """Each takes the rests on the way to it."""
+        for last, call in pairwise([Call(""), *calls]):
+            own = []
+            while last.id and rests and rests[0].end <= call.arrival + TOLERANCE:
+                own.append(rests.popleft())
+            node, times = self._ways.view.numbers.get(call.id, GONE), call[1:4]
+            way = last.beyond[0] + call.distance, last.beyond[1] + call.drive
+            yield Visit._make(
+                [
+                    node,
+                    *times,
+                    list(call.load or ()),
+                    *way,
+                    tuple(own),
+                    call.setup,
+                    call.service,
+                    call,
+                ]
+            )
 
 
-def _with_goods_on_board(instance: Instance, day: Schedule, past: Past) -> Schedule:
-    """Its present trip also carries what it delivers after a reload, or not at all."""
-    nodes, begun = [visit.node for visit in day.visits], len(past.stays)
-    depots = [place for place, node in enumerate(nodes) if node < instance.depots]
-    first = max(place for place in depots if place < begun)
-    last = min((place for place in depots if place > first), default=len(nodes))
-    goods = [n for n in past.on_board if not instance.partners[n] and n not in nodes[first:last]]
-    extra, visits = instance.loads[goods].sum(axis=0), list(day.visits)
-    for place in range(first, last):
-        visits[place] = visits[place]._replace(loads=np.add(visits[place].loads, extra).tolist())
-    return day._replace(visits=visits, begun=begun)
+def until(windows: Windows, time: float) -> Windows:
+    """With the last one open until then."""
+    *earlier, (opens, closes) = windows
+    return *earlier, (opens, max(closes, time))

@@ -8,6 +8,7 @@ from itertools import chain, count, zip_longest
 from typing import Any
 
 from phga_ray.model.metadata import LONGEST_SPAN, Notation
+from phga_ray.replanning.schedules import RECORD
 from phga_ray.report.text import FORMULA_SIGNS, one_line
 from phga_ray.report.timetable import VIOLATION, Time, Value
 
@@ -32,6 +33,7 @@ class Book:
         # With the prefix, text is no formula even after it has been edited.
         self._bold = book.add_format({"bold": True, "quote_prefix": True})
         self._alarm = book.add_format({"bg_color": "#FDE0DD", "font_color": "#B3261E"})
+        self._titles = {"history"}
         self._quoted = book.add_format({"quote_prefix": True})
 
     def add(
@@ -48,7 +50,8 @@ class Book:
             self._write_text(sheet, 0, column, str(heading), self._bold)
             for row, value in enumerate(values, 1):
                 self._write(sheet, row, column, value)
-            sheet.set_column(column, column, self._width([heading, *values]))
+            options = {"hidden": heading == RECORD}
+            sheet.set_column(column, column, self._width([heading, *values]), None, options)
         for row, note in enumerate(notes, len(table) + 2):
             self._write(sheet, row, 0, note)
         if VIOLATION in headings:
@@ -67,9 +70,12 @@ class Book:
     def _valid(self, title: str) -> str:
         """Excel takes only short titles that differ, without some signs."""
         stem = re.sub(r"[][:*?/\\']", " ", one_line(title))[:LONGEST_TITLE].strip() or "Vehicle"
-        taken = {"history", *(sheet.name.casefold() for sheet in self._book.worksheets())}
         numbered = (f"{stem[: LONGEST_TITLE - 8]} ({number})" for number in count(2))
-        return next(each for each in chain([stem], numbered) if each.casefold() not in taken)
+        title = next(
+            each for each in chain([stem], numbered) if each.casefold() not in self._titles
+        )
+        self._titles.add(title.casefold())
+        return title
 
     def _width(self, values: Sequence[Value]) -> int:
         texts = [self._notation.write(0)] * any(isinstance(value, Time) for value in values)

@@ -1,35 +1,62 @@
-"""What has changed since the earlier plan, in words."""
+"""What has changed since an earlier plan, in words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from phga_ray.model.plans import Change
 from phga_ray.replanning.changes import CANCELLED
+from phga_ray.replanning.day import FAILURE
 from phga_ray.report.record import Record
 
 
-def forced_moves(record: Record) -> Iterator[str]:
+class Passage(NamedTuple):
+    """Words around some stops, which a page names otherwise than the terminal."""
+
+    before: str
+    stops: Sequence[str]
+    after: str
+
+    def __str__(self) -> str:
+        return f"{self.before} {', '.join(self.stops)}{self.after}".lstrip()
+
+
+Sentence = list[Passage]
+
+
+def forced_moves(record: Record, changes: Sequence[Change]) -> Iterator[Sentence]:
     """Those that are left out have their own reasons."""
     moves: dict[tuple[str, str, str], list[str]] = {}
-    for stop, before, after, reason, is_forced in record.result.changes:
+    for stop, before, after, reason, is_forced in changes:
         if is_forced and before is not None and after is not None:
             moves.setdefault((before, after, reason), []).append(stop)
     for (before, after, reason), stops in moves.items():
         old, new = record.title(before), record.title(after)
         way = f"within {new}" if before == after else f"from {old} to {new}"
-        yield f"{', '.join(stops)} had to move {way}: {reason}"
+        yield [Passage("", stops, f" had to move {way}: {reason}")]
 
 
-def changes_by_driver(record: Record) -> Iterator[str]:
-    """A sentence for each vehicle whose stops or their order have changed."""
+def changes_by_driver(record: Record, changes: Sequence[Change]) -> Iterator[Sentence]:
+    """For each vehicle whose stops or their order have changed."""
     drivers: dict[str, dict[tuple[str, str], list[str]]]
     drivers = {name: {} for name in record.result.route_vehicles}
-    for change in record.result.changes:
+    for change in changes:
         for name, verb, remark in _sides(record, change):
             drivers.setdefault(name, {}).setdefault((verb, remark), []).append(change.id)
-    for name, own in drivers.items():
-        parts = [f"{verb} {', '.join(own[verb, remark])}{remark}" for verb, remark in sorted(own)]
-        if parts:
-            yield f"{record.title(name)} {'; '.join(parts)}."
+    for name, own in (pair for pair in drivers.items() if pair[1]):
+        yield [
+            Passage(
+                f"{record.title(name)} {verb}" if place == 1 else verb,
+                own[verb, remark],
+                remark + ("." if place == len(own) else ";"),
+            )
+            for place, (verb, remark) in enumerate(sorted(own), 1)
+        ]
+
+
+def fate(reason: str) -> str:
+    """Of a stop that no vehicle has any more."""
+    is_failed = reason.startswith(FAILURE)
+    return "cancelled" if reason == CANCELLED else "failed" if is_failed else "left out"
 
 
 def _sides(record: Record, change: Change) -> Iterator[tuple[str, str, str]]:
@@ -41,5 +68,4 @@ def _sides(record: Record, change: Change) -> Iterator[tuple[str, str, str]]:
     if after is not None:
         yield after, "gains", f" (from {record.title(before)})" if before else " (new)"
     if before is not None:
-        fate = "cancelled" if reason == CANCELLED else "left out"
-        yield before, "loses", f" (to {record.title(after)})" if after else f" ({fate})"
+        yield before, "loses", f" (to {record.title(after)})" if after else f" ({fate(reason)})"

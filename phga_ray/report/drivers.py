@@ -6,6 +6,7 @@ from itertools import chain, count
 
 from phga_ray.model.instance import Instance
 from phga_ray.report.gpx import as_gpx
+from phga_ray.report.news import news_of
 from phga_ray.report.page import as_drivers_page
 from phga_ray.report.record import Record
 
@@ -26,14 +27,14 @@ def drivers_files(record: Record) -> Iterator[tuple[str, str | bytes]]:
     """By their names."""
     for name, stem in file_stems(record).items():
         yield f"{stem}.html", as_drivers_page(record, name)
-        if record.instance.travel.is_geographic:
+        if record.instance.travel.is_geographic and name in record.schedules:
             yield f"{stem}.gpx", as_gpx(record, name)
 
 
 def file_stems(record: Record) -> dict[str, str]:
     """For each vehicle. They suit any file system, and differ in more than letter case."""
     stems, taken = dict[str, str](), set[str]()
-    for name in record.schedules:
+    for name in (*record.schedules, *news_of(record).idle):
         stem = "-".join(re.findall(r"[^\W_]+", record.title(name)))[:LONGEST_STEM] or "Vehicle"
         choices = chain([stem] * (not DEVICES.fullmatch(stem)), (f"{stem}_{n}" for n in count(2)))
         stems[name] = next(each for each in choices if each.casefold() not in taken)

@@ -11,11 +11,12 @@ from typing import Any
 
 from phga_ray import system
 from phga_ray.errors import InputError
+from phga_ray.folders import user_path
 from phga_ray.model.instance import Instance
 from phga_ray.model.result import TraceRow
 from phga_ray.report import drivers, result_json
 from phga_ray.report.geojson import as_geojson
-from phga_ray.report.page import as_page
+from phga_ray.report.page import as_page, as_replaced
 from phga_ray.report.plan_text import format_for_sintef, format_plan
 from phga_ray.report.record import Record
 from phga_ray.report.text import inert
@@ -69,12 +70,12 @@ class OutputFolder(StorageFolder):
         return [*own, *(path for path in pages if path.suffix in drivers.SUFFIXES)]
 
     def save_plan(self, record: Record, has_times: bool = False) -> None:
-        """The times are too slow to work out while the search runs."""
+        """Times are slow to work out while the search runs, but a record must not be lost."""
         folder, name, result = self.path / record.job, record.instance.name, record.result
         folder.mkdir(parents=True, exist_ok=True)
-        details = result_json.details(record) | (
-            result_json.times_and_places(record) if has_times else {}
-        )
+        details, log = result_json.details(record), result.plan.log
+        if has_times or log.now is not None or log.unavailable or log.locked:
+            details |= result_json.record_of_the_day(record)
         write = self.ledger(record.job, name).write
         write(folder / f"{name}.sol", format_plan(record.instance, result))
         write(folder / f"{name}.json", result_json.as_text(details))
@@ -93,9 +94,8 @@ class OutputFolder(StorageFolder):
                     self._add_to_summary(each, record)
         except PermissionError as error:
             faults.append(error)
-        # An earlier plan's pages go, lest one be handed out.
-        for path in filter(ledger.may_replace, list((folder / f"{name}.drivers").glob("*"))):
-            path.unlink()
+        for earlier in {name, *self._replaced(record)}:
+            self._withdraw(record, earlier)
         for file, content in _views(record):
             try:
                 (folder / file).parent.mkdir(exist_ok=True)
@@ -106,6 +106,24 @@ class OutputFolder(StorageFolder):
         ledger.keep_only([*self._files(record.job, record.instance), *rare])
         if faults:
             raise faults[0]
+
+    def _replaced(self, record: Record) -> Iterator[str]:
+        """The names of the day's earlier rounds in this folder. The list may have been renamed."""
+        folder, initial = self.path / record.job, record.result.settings["initial"]
+        is_from_here = initial and user_path(initial).parent.resolve() == folder.resolve()
+        for each in record.result.plan.log.rounds[:-1]:
+            result = folder / f"{each.name}.json"
+            if result.is_file() and (each.issued or is_from_here):
+                yield from [each.name] * (each.issued.encode() in result.read_bytes())
+
+    def _withdraw(self, record: Record, name: str) -> None:
+        """An earlier plan's pages go, lest one be handed out. Its report says what replaces it."""
+        folder, ledger = self.path / record.job, self.ledger(record.job, name)
+        for path in filter(ledger.may_replace, list((folder / f"{name}.drivers").glob("*"))):
+            path.unlink()
+        report = folder / f"{name}.html"
+        if name != record.instance.name and report.exists() and ledger.may_replace(report):
+            ledger.write(report, as_replaced(report.read_text("utf-8"), record))
 
     def _add_to_summary(self, folder: Path, record: Record) -> None:
         """Earlier rows stay, unless their plan has just been replaced."""

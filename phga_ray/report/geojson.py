@@ -1,9 +1,11 @@
 """The plan as GeoJSON: a line for each route, and a point for each stop."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
+from phga_ray.model.schedule import path_of
+from phga_ray.replanning.schedules import RECORD
 from phga_ray.report import timetable
 from phga_ray.report.assumptions import assumptions
 from phga_ray.report.costs import cost_by_part
@@ -32,21 +34,21 @@ def _features(record: Record) -> Iterator[dict[str, Any]]:
             parts = schedule.costs._asdict().items()
             totals |= {f"{part}_cost": round(cost, 2) for part, cost in parts if part != "prizes"}
             totals["cost"] = round(schedule.costs.total, 2)
-        line = [places[visit.node] for visit in schedule.visits if visit.node not in nowhere]
+        line = path_of(schedule.visits, nowhere)
         line *= 1 + (len(line) == 1)  # A line needs two points.
         line = record.lines[name].tolist() if name in record.lines else line
         yield _feature("LineString", line, kind="route", vehicle=vehicle, **totals)
         for visit, row in zip(schedule.visits, (row for row in rows if row[1] != ""), strict=True):
             values = (write(value.value, 3) if isinstance(value, Time) else value for value in row)
-            if visit.node in instance.stops:
-                facts = dict(zip(headings, values, strict=True))
-                yield _feature("Point", places[visit.node], **{"kind": "stop"} | facts)
+            if visit.call.position and not visit.call.is_depot:
+                facts = {h: v for h, v in zip(headings, values, strict=True) if h != RECORD}
+                yield _feature("Point", visit.call.position, **{"kind": "stop"} | facts)
     for depot in (depot for depot in range(instance.depots) if depot not in nowhere):
         yield _feature("Point", places[depot], kind="depot", id=instance.ids[depot])
     for node, reason in record.result.reasons.items():
         yield _feature("Point", places[node], kind="left out", id=instance.ids[node], reason=reason)
 
 
-def _feature(shape: str, coordinates: list[Any], /, **properties: Any) -> dict[str, Any]:
+def _feature(shape: str, coordinates: Sequence[Any], /, **properties: Any) -> dict[str, Any]:
     geometry = {"type": shape, "coordinates": coordinates}
     return {"type": "Feature", "geometry": geometry, "properties": properties}

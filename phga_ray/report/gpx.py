@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from phga_ray.report.contacts import contact_of
 from phga_ray.report.record import Record
 from phga_ray.report.text import one_line
 
@@ -12,18 +11,16 @@ NAMESPACE = "http://www.topografix.com/GPX/1/1"
 
 def as_gpx(record: Record, name: str) -> bytes:
     instance, write = record.instance, record.instance.metadata.notation.write
-    assert instance.coordinates is not None
     root = Element("gpx", version="1.1", creator="phga-ray", xmlns=NAMESPACE)
-    route, order = _named(Element("rte"), record.title(name)), 0
-    for visit in record.schedules[name].visits:
-        if visit.node in instance.metadata.routing.nowhere:
+    route = _named(Element("rte"), record.title(name))
+    for order, visit in enumerate(record.schedules[name].visits):
+        if visit.node in instance.metadata.routing.nowhere or not visit.call.position:
             continue
-        contact, is_stop = contact_of(instance, visit.node), visit.node in instance.stops
-        order += is_stop
+        contact, is_stop = record.contact(visit.call.id), not visit.call.is_depot
         label = f"{order}. " * is_stop + contact.name
         facts = write(visit.start), contact.address, *contact.phones, *map(": ".join, contact.notes)
         for parent, tag in [(route, "rtept"), *[(root, "wpt")] * is_stop]:
-            point = _named(_point(parent, tag, instance.coordinates[visit.node].tolist()), label)
+            point = _named(_point(parent, tag, visit.call.position), label)
             SubElement(point, "desc").text = one_line("; ".join(filter(None, facts)))
     root.append(route)
     if name in record.lines:

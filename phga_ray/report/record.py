@@ -1,16 +1,18 @@
 """A finished run, with all that reports say about it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from phga_ray.benchmarks.catalog import Benchmark
 from phga_ray.errors import InputError
 from phga_ray.model.instance import Instance
-from phga_ray.model.plans import Fault
+from phga_ray.model.plans import Fault, StoredPlan
 from phga_ray.model.result import Result, facts_of
 from phga_ray.model.schedule import Schedule
 from phga_ray.model.travel import Floats
 from phga_ray.replanning.judging import Judgement
+from phga_ray.report.contacts import Contact, contact_of
 from phga_ray.roads.streets import street_lines
 from phga_ray.settings.run import Settings
 
@@ -27,7 +29,10 @@ class Record:
     swept: str = ""  # The values that set this job apart.
     interrupted: bool = False
     lines: Mapping[str, Floats] = field(default_factory=dict)  # Each vehicle's, along the streets.
-    faults: Sequence[Fault] = ()  # Only a plan that is checked can have any.
+
+    @property
+    def faults(self) -> list[Fault]:
+        return self.result.violations
 
     @property
     def schedules(self) -> dict[str, Schedule]:
@@ -45,12 +50,42 @@ class Record:
 
     def faults_at(self, name: str, node: int | None) -> list[str]:
         """Of a vehicle's route: at a stop, or else those of the whole."""
-        return [
-            fault.cause
-            for fault in self.faults
-            if (fault.node if fault.node in self.instance.stops else None) == node
-            and (fault.vehicle == name or (fault.vehicle is None and node is not None))
-        ]
+        own, of_any = (self._faults.get((each, node), []) for each in (name, None))
+        return own + of_any * (node is not None)
+
+    @cached_property
+    def _faults(self) -> dict[tuple[str | None, int | None], list[str]]:
+        causes: dict[tuple[str | None, int | None], list[str]] = {}
+        for vehicle, node, cause in self.faults:
+            causes.setdefault((vehicle, node if node in self.instance.stops else None), []).append(
+                cause
+            )
+        return causes
+
+    def contact(self, stop: str) -> Contact:
+        """Of one that has left the list, only the name is known."""
+        if stop not in self._contacts:
+            known = Contact(self.result.plan.log.names.get(stop, stop), "", [], [])
+            node = self.instance.numbers.get(stop)
+            self._contacts[stop] = known if node is None else contact_of(self.instance, node)
+        return self._contacts[stop]
+
+    @cached_property
+    def _contacts(self) -> dict[str, Contact]:
+        return {}
+
+    def name_of(self, stop: str) -> str:
+        return self.contact(stop).name
+
+    @cached_property
+    def stored(self) -> StoredPlan:
+        """With the name of each customer whom a later round may mention."""
+        plan = self.result.plan.stored()
+        calls = (call for route in plan.routes for call in route.every_call)
+        stops = [stop for call in calls for stop in (call.id, *(call.loaded or ()))]
+        stops += (change.id for each in plan.log.rounds for change in each.changes)
+        names = {stop: name for stop in stops if (name := self.name_of(stop)) != stop}
+        return plan._replace(log=plan.log._replace(names=names))
 
     def title(self, name: str) -> str:
         """A vehicle as a heading names it."""
@@ -101,6 +136,7 @@ def checked_record(judgement: Judgement, settings: Settings) -> Record:
     result = Result(
         **facts,
         changes=judgement.changes,
+        violations=judgement.faults,
         fleet_lower_bound=0,
         generations=0,
         offspring=0,
@@ -111,4 +147,4 @@ def checked_record(judgement: Judgement, settings: Settings) -> Record:
         warnings=list(plan.instance.metadata.warnings),
         settings=settings.as_dict(),
     )
-    return Record(plan.instance, None, result, faults=judgement.faults)
+    return Record(plan.instance, None, result)

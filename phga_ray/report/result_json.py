@@ -4,10 +4,11 @@ import json
 import math
 from typing import Any
 
+from phga_ray.replanning.entries import as_entry, as_heading
+from phga_ray.replanning.results import FORMAT_VERSION
 from phga_ray.report.assumptions import assumptions
+from phga_ray.report.news import news_of
 from phga_ray.report.record import Record
-
-FORMAT_VERSION = 1
 
 
 def details(record: Record) -> dict[str, Any]:
@@ -45,20 +46,35 @@ def details(record: Record) -> dict[str, Any]:
     }
 
 
-def times_and_places(record: Record) -> dict[str, Any]:
+def record_of_the_day(record: Record) -> dict[str, Any]:
     """What `now=` and `change_cost=` need of an earlier plan."""
-    instance, notation = record.instance, record.instance.metadata.notation
-    stored = record.result.plan.stored(notation).routes
+    instance, plan = record.instance, record.stored
     times = {
         route.vehicle: {
-            "visits": [call[:4] for call in (route.start, *route.calls, route.end) if call.id],
+            "visits": [call[:4] for call in route.every_call],
             "breaks": [call[1:4] for call in route.rests],
         }
-        for route in stored
+        for route in plan.routes
     }
-    places = None if instance.coordinates is None else instance.coordinates.tolist()
-    origin = {"time_origin": notation.origin.isoformat()} if notation.has_date else {}
-    return {"times": times, **origin, "coordinates": places}
+    calls = {
+        route.vehicle: {
+            "calls": [as_entry(call) for call in route.every_call],
+            "breaks": [as_entry(call) for call in route.rests],
+        }
+        for route in plan.routes
+    }
+    undelivered = [
+        {"vehicle": name, "id": stop, "amounts": amounts, "reason": reason}
+        for name in record.schedules
+        for stop, amounts, reason in news_of(record).cargo(name)
+    ]
+    return {
+        "times": times,
+        **as_heading(plan, instance.metadata.notation),
+        "record": calls,
+        "undelivered": undelivered,
+        "coordinates": None if instance.coordinates is None else instance.coordinates.tolist(),
+    }
 
 
 def as_text(details: dict[str, Any]) -> str:

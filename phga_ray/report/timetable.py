@@ -8,14 +8,17 @@ from functools import lru_cache
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
+from phga_ray.model.calls import Call
 from phga_ray.model.instance import Instance
 from phga_ray.model.metadata import InputMetadata, Notation, plain
-from phga_ray.model.schedule import Schedule
+from phga_ray.model.schedule import GONE, Schedule
 from phga_ray.model.timing import Rest
-from phga_ray.model.windows import window_at
-from phga_ray.replanning.schedules import BREAK
-from phga_ray.report.contacts import vehicle_notes
+from phga_ray.model.windows import ALWAYS, window_at
+from phga_ray.replanning.schedule_lines import BREAK
+from phga_ray.replanning.schedules import LOCKED, PROGRESS, RECORD
+from phga_ray.report.contacts import name_column, vehicle_notes
 from phga_ray.report.record import Record
+from phga_ray.report.record_cells import has_record, record_cells
 from phga_ray.report.text import inert
 
 TIMES = ("arrival", "wait", "start", "departure", "ready", "due")
@@ -78,31 +81,38 @@ def headings(record: Record) -> list[str]:
     loads = *load_headings(instance, "demand"), *load_headings(instance, "load")
     names = ["vehicle", "order", "id", *TIMES, *loads, "distance", "total_distance"]
     names += *["type"] * has_types(instance), *["setup"] * has_setups(instance), *needs(instance)
+    log = record.result.plan.log
+    names += *[PROGRESS] * (log.now is not None), *[LOCKED] * bool(log.locked)
     names += [VIOLATION] * bool(record.faults)
     for heading in (
         *instance.metadata.extra_headings,
         *vehicle_notes(instance, next(iter(instance.roster))),
     ):
-        while heading.lower() in (name.lower() for name in names):
+        while heading.lower() in (name.lower() for name in (*names, RECORD)):
             heading += " (input)"
         names.append(heading)
-    return names
+    return names + [RECORD] * has_record(record)
+
+
+def progress_of(schedule: Schedule, now: float | None) -> list[str]:
+    """For each visit. The first stop or reload that is still to come is the next."""
+    marks = [visit.call.progress * visit.call.is_behind for visit in schedule.visits]
+    if now is not None and "" in marks[1 : len(schedule.calls) + 1]:
+        marks[marks.index("", 1)] = "next"
+    return marks
 
 
 def has_setups(instance: Instance) -> bool:
     return any(instance.seen_by(vehicle).setup.any() for vehicle in instance.vehicle_types)
 
 
-def kind_of(instance: Instance, node: int) -> str:
+def kind_of(call: Call) -> str:
     """Of a stop or a reload."""
-    if node < instance.depots:
+    if call.is_depot:
         return "reload"
-    has_pickup = instance.pickups[node].any() or node in instance.shipment_stops[0]
-    return (
-        ("delivery and pickup" if instance.loads[node].any() else "pickup")
-        if has_pickup
-        else "delivery"
-    )
+    if not (call.sends_to or any(call.pickup or ())):
+        return "delivery"
+    return "delivery and pickup" if any(call.demand or ()) else "pickup"
 
 
 def extras(instance: Instance, node: int) -> tuple[str, ...]:
@@ -114,11 +124,16 @@ def rows(record: Record) -> dict[str, list[list[Value]]]:
     """By the vehicles' names. A break has a row with no order."""
     instance = record.instance
     columns = Columns(
-        len(headings(record)), has_types(instance), has_setups(instance), needs(instance)
+        len(headings(record)) - has_record(record),
+        has_types(instance),
+        has_setups(instance),
+        needs(instance),
     )
-    return {
-        name: list(_rows(record, name, each, columns)) for name, each in record.schedules.items()
-    }
+    tables = {n: list(_rows(record, n, each, columns)) for n, each in record.schedules.items()}
+    for name, cells in record_cells(record).items() if has_record(record) else ():
+        for row, cell in zip(tables[name], cells, strict=True):
+            row.append(cell)
+    return tables
 
 
 def vehicle_cell(instance: Instance, name: str) -> Value:
@@ -129,6 +144,8 @@ def vehicle_cell(instance: Instance, name: str) -> Value:
 def _rows(record: Record, name: str, schedule: Schedule, columns: Columns) -> Iterator[list[Value]]:
     instance = record.instance
     notation, total, last = instance.metadata.notation, 0.0, len(schedule.calls) + 1
+    log, named = record.result.plan.log, name_column(instance)
+    progress = progress_of(schedule, log.now)
 
     def span(time: float) -> float:
         return round(time / notation.unit, decimals(notation))
@@ -149,13 +166,13 @@ def _rows(record: Record, name: str, schedule: Schedule, columns: Columns) -> It
 
     for order, visit in enumerate(schedule.visits):
         yield from map(rest_row, visit.rests)
-        node, total = visit.node, total + visit.distance
-        window = window_at(instance.windows_of(node), visit.start)
+        node, call, total = visit.node, visit.call, total + visit.distance
+        window = window_at(ALWAYS if node == GONE else instance.windows_of(node), visit.start)
         if node < instance.depots:
             window = schedule.vehicle.ready, schedule.vehicle.due
         times = map(Time, (visit.start, visit.departure, *window))
-        loads = (round(load, 6) for load in (*instance.loads[node].tolist(), *visit.loads))
-        place = vehicle_cell(instance, name), order, instance.ids[node], Time(visit.arrival)
+        loads = (round(load, 6) for load in (*(call.demand or ()), *visit.loads))
+        place = vehicle_cell(instance, name), order, call.id, Time(visit.arrival)
         row: list[Value] = [
             *place,
             span(visit.wait),
@@ -165,14 +182,26 @@ def _rows(record: Record, name: str, schedule: Schedule, columns: Columns) -> It
             round(total, 3),
         ]
         if columns.has_types:
-            row.append({0: "start", last: "end"}.get(order) or kind_of(instance, node))
+            row.append({0: "start", last: "end"}.get(order) or kind_of(call))
         row += [span(visit.setup)] * columns.has_setups
-        row += (column[node] for column in columns.needs.values())
+        own = _as_recorded(instance, call) if call.is_behind else {}
+        row += (own.get(k, "" if node == GONE else c[node]) for k, c in columns.needs.items())
+        row += [progress[order]] * (log.now is not None)
+        row += ["yes" * (call.id in log.locked)] * bool(log.locked)
         if record.faults:  # Those of the whole route stand at its start.
-            row.append("; ".join(record.faults_at(name, node if order else None)))
-        row += extras(instance, node) or [""] * len(instance.metadata.extra_headings)
+            row.append("; ".join(record.faults_at(name, node if order else None) * visit.counts))
+        width = len(instance.metadata.extra_headings)
+        cells = instance.metadata.extra_cells.get(call.id)
+        row += cells or (log.names.get(call.id, "") * (n == named) for n in range(width))
         yield [*row, *(text * (not order) for text in vehicle_notes(instance, name).values())]
     yield from map(rest_row, schedule.last_rests)
+
+
+def _as_recorded(instance: Instance, call: Call) -> dict[str, Value]:
+    """The list may have changed since the visit."""
+    pairs = zip(load_headings(instance, "pickup"), call.pickup or (), strict=True)
+    place = zip(("lon", "lat"), call.position or (), strict=False)
+    return {**{k: round(v, 6) or "" for k, v in pairs}, **{k: round(v, 6) for k, v in place}}
 
 
 def decimals(notation: Notation) -> int:

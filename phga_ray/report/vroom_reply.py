@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping
 from itertools import accumulate, pairwise
 from typing import Any
 
+import numpy as np
+
 from phga_ray.formats.vroom.places import METRES, SECONDS
 from phga_ray.model.instance import Instance
 from phga_ray.model.metadata import Json, Request, VehicleEcho
@@ -46,9 +48,8 @@ def _route(
     totals = {key: sum(step[key] for step in steps) for key in ("setup", "service", "waiting_time")}
     totals |= {key: steps[-1][key] for key in ("duration", "distance") if key in steps[-1]}
     if request.units:
-        delivery, pickup = (
-            _amounts(t[stops].sum(axis=0)) for t in (instance.loads, instance.pickups)
-        )
+        moved = [(visit.call.demand or (), visit.call.pickup or ()) for visit in route.stops]
+        delivery, pickup = map(_amounts, np.reshape(moved, (-1, 2, request.units)).sum(axis=0))
         totals |= {"delivery": delivery, "amount": delivery, "pickup": pickup}
     priority, own = _amounts([instance.priority[stops].sum()])[0], dict(echo.own)
     return {
@@ -83,7 +84,8 @@ def _steps(
 
     tasks = [dict(request.tasks[instance.ids[visit.node]]) for visit in route.stops]
     first, last = (
-        {k: v for k, v in t.items() if k.startswith("location")} for t in (tasks[0], tasks[-1])
+        {k: v for k, v in t.items() if k.startswith("location")}
+        for t in (tasks[:1] + tasks[-1:] or [echo.start] * 2)
     )
     start = route.visits[0]
     yield step(
@@ -94,13 +96,18 @@ def _steps(
         0,
         0,
     )
-    end = {"type": "end", **(echo.end or last)}
-    for own, (before, visit) in zip([*tasks, end], pairwise(route.visits), strict=False):
+    end = {"type": "end", **(last if route.vehicle.end is None else echo.end or last)}
+    owns = iter([*tasks, end])
+    for before, visit in pairwise(route.visits):
         pace = visit.distance / visit.drive if visit.drive else 0
         yield from (rest_step(rest, before.loads, pace) for rest in visit.rests)
         driven, length = driven + visit.drive, length + visit.distance
-        own |= {"job": own["id"]} if "id" in own else {}  # Older clients read this.
-        yield step(own, visit.loads, visit.arrival, visit.start, visit.setup, visit.service)
+        if visit.counts:
+            own = next(owns)
+            own |= {"job": own["id"]} if "id" in own else {}  # Older clients read this.
+            own = step(own, visit.loads, visit.arrival, visit.start, visit.setup, visit.service)
+            late = round(max(visit.start - instance.due[visit.node], 0) * SECONDS)
+            yield own | {"violations": [{"cause": "delay", "duration": late}] * bool(late)}
     if route.vehicle.end is None:
         yield from (rest_step(rest, route.visits[-1].loads, 0) for rest in route.last_rests)
         yield step(end, route.visits[-1].loads, route.end, route.end, 0, 0)

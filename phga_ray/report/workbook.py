@@ -6,14 +6,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from phga_ray.model.calls import FAILED
 from phga_ray.model.instance import Instance
 from phga_ray.model.schedule import Schedule
 from phga_ray.model.travel import MINUTES_PER_HOUR
+from phga_ray.replanning.schedules import RECORD
 from phga_ray.report import timetable
 from phga_ray.report.assumptions import assumptions
 from phga_ray.report.book import Book
 from phga_ray.report.contacts import name_column, role_of, vehicle_notes
 from phga_ray.report.costs import cost_by_part
+from phga_ray.report.news import news_of
 from phga_ray.report.record import Record
 from phga_ray.report.timetable import Time, Value
 
@@ -38,15 +41,33 @@ def as_workbook(record: Record) -> bytes:
         book.add("Left out", *_for_dispatchers(instance, headings, left, 2))
     if result.changes:
         changes = [(c.id, c.before or "", c.after or "", c.reason) for c in result.changes]
-        book.add("Changes", ("stop", "before", "after", "reason"), changes)
+        book.add("Changes", *_with_names(record, ("stop", "before", "after", "reason"), changes))
+    cargo: list[Sequence[Value]] = [
+        (stop, name, *amounts, reason)
+        for name in record.schedules
+        for stop, amounts, reason in news_of(record).cargo(name)
+    ]
+    if cargo:
+        headings = ("stop", "vehicle", *timetable.load_headings(instance, "load"), "reason")
+        book.add("On board", *_with_names(record, headings, cargo))
     own = timetable.headings(record)
     others = (
         *instance.metadata.extra_headings,
         *vehicle_notes(instance, next(iter(instance.roster))),
     )
+    first = len(own) - len(others) - (RECORD in own)
     for name, rows in timetable.rows(record).items():
-        book.add(record.title(name), *_for_dispatchers(instance, own, rows, len(own) - len(others)))
+        book.add(record.title(name), *_for_dispatchers(instance, own, rows, first))
     return book.close()
+
+
+def _with_names(
+    record: Record, headings: Sequence[str], rows: Sequence[Sequence[Value]]
+) -> tuple[Sequence[str], Sequence[Sequence[Value]]]:
+    """Each row begins with a stop's id."""
+    if name_column(record.instance) is None:
+        return headings, rows
+    return [*headings, "customer"], [[*row, record.name_of(str(row[0]))] for row in rows]
 
 
 def _add_summary(book: Book, record: Record) -> None:
@@ -62,16 +83,20 @@ def _add_summary(book: Book, record: Record) -> None:
         stops, *sums = map(math.fsum, zip(*figures, strict=True))
         rows.append(["Total", stops, "", "", *_rounded(sums)])
     notes = [*cost_by_part(record), *assumptions(instance), *record.result.warnings]
+    notes += news_of(record).issue, *news_of(record).sentences()
     book.add("Summary", headings, rows, notes)
 
 
 def _figures(instance: Instance, route: Schedule) -> list[float]:
     """Its load is all that it delivers, on any trip."""
-    usage, costs, stops = route.usage, route.costs, [visit.node for visit in route.stops]
-    amounts = (costs.fixed, costs.distance, costs.time, costs.total) * instance.has_costs
-    loads, pickups = (
-        np.sum(each[stops], axis=0).tolist() for each in (instance.loads, instance.pickups)
+    usage, costs, stops = (
+        route.usage,
+        route.costs,
+        [v.call for v in route.calls if v.call.progress != FAILED],
     )
+    amounts = (costs.fixed, costs.distance, costs.time, costs.total) * instance.has_costs
+    moved = [(call.demand or (), call.pickup or ()) for call in stops]
+    loads, pickups = np.reshape(moved, (-1, 2, len(instance.units))).sum(axis=0).tolist()
     figures = [usage.stops, *loads, usage.distance, *(round(amount, 2) for amount in amounts)]
     return [*figures, usage.duration / MINUTES_PER_HOUR, *pickups * instance.pickups.any().item()]
 

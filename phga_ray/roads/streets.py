@@ -158,10 +158,12 @@ def street_lines(instance: Instance, schedules: Mapping[str, Schedule]) -> dict[
     routing, places = instance.metadata.routing, dict[str, dict[str, Floats]]()
     for name, (vehicle, visits, *_) in schedules.items():
         is_own = vehicle.profile in routing.of_vehicles.values()
-        if setting := vehicle.profile if is_own else routing.common:
-            assert instance.coordinates is not None
-            nodes = [visit.node for visit in visits if visit.node not in routing.nowhere]
-            places.setdefault(setting, {})[name] = instance.coordinates[nodes]
+        # A turn's position is on the straight line, and so may be far from the streets driven.
+        stops = [
+            v.call.position for v in visits if v.call.position and v.node not in routing.nowhere
+        ]
+        if (setting := vehicle.profile if is_own else routing.common) and stops[1:]:
+            places.setdefault(setting, {})[name] = np.array(stops)
     lines: dict[str, Floats] = {}
     for setting, routes in places.items():
         found = _router(setting, routing.timeout).lines(list(routes.values()))

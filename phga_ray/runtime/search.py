@@ -163,7 +163,7 @@ class Search:
         verdict = check(self._replanning.searched, routes)
         if verdict.violations or verdict.unassigned != sorted(reasons):
             raise RuntimeError(f"the search made a plan that the checker rejects: {verdict}")
-        plan, reasons, changes = self._replanning.outcome(routes, reasons)
+        plan, reasons, changes, faults, has_faults_ahead = self._replanning.outcome(routes, reasons)
         time_limit = job.seconds if job.seconds < math.inf else None
         in_effect = {"workers": job.workers, "time_limit": time_limit, "backend": self.backend}
         # Vehicles whose day is over, and the way so far, are no part of the search.
@@ -175,9 +175,12 @@ class Search:
             step.plus(more, distance - verdict.distance, costs.total - verdict.cost)
             for step in progress.history
         ]
+        facts = facts_of(plan, distance, costs, reasons)
+        facts["feasible"] &= not has_faults_ahead
         return Result(
-            **facts_of(plan, distance, costs, reasons),
+            **facts,
             changes=changes,
+            violations=faults,
             notes=[*plan.instance.metadata.notes, *self._replanning.notes],
             warnings=[*plan.instance.metadata.warnings, *self._shortfall],
             fleet_lower_bound=max(reduction.fleet_bound + more, 0),

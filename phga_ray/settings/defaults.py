@@ -18,7 +18,7 @@ PATH_KEYS = (
     *("output_dir", "resume", "operators_dir", "router"),
 )
 NAME_KEYS = (
-    *("address", "sheet", "depot", "depot_hours", "now", "unavailable"),
+    *("address", "sheet", "depot", "depot_hours", "now", "unavailable", "available"),
     *("notes", "ignore", "date"),
     *("tiles", "tiles_attribution"),
     *(f"columns.{each.name}" for each in fields(Columns)),

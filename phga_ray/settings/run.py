@@ -41,6 +41,7 @@ class RunSettings:
     initial: str | None
     now: str | None
     unavailable: str | None
+    available: str | None
     change_cost: float | None
     time_limit: float | None
     patience: float | None
@@ -69,7 +70,7 @@ class RunSettings:
             if self.algorithm == "paper":
                 raise InputError("the paper does not model balance; give algorithm=modern")
         between("balance_slack", self.balance_slack, 0, 10)
-        for key in ("now", "unavailable", "change_cost") * (self.algorithm == "paper"):
+        for key in ("now", "unavailable", "available", "change_cost") * (self.algorithm == "paper"):
             if getattr(self, key) is not None:
                 raise InputError(f"the paper does not model {key}=; give algorithm=modern")
         between("change_cost", self.change_cost or 0, 0, 1e12)

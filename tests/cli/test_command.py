@@ -3,6 +3,7 @@ import json
 from importlib.metadata import version
 from pathlib import Path
 
+import errno
 import pytest
 import vrplib
 

@@ -109,7 +109,7 @@ def test_goods_that_can_no_longer_be_delivered_stay_on_board(replan):
 
 def test_the_rows_of_stops_that_are_done_may_be_deleted(replan):
     assert replan("now=8:45", stops=STOPS.replace("A,10,0,1,,8:10-8:10,10\n", ""))[0] == 0
-    assert visits("East") == "depot@08:00 B@08:30 C@09:30 depot@10:10"
+    assert visits("East") == "depot@08:00 A@08:10 B@08:30 C@09:30 depot@10:10"
 
 
 def test_an_edit_must_respect_the_past_and_the_goods(replan, phga):

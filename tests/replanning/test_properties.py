@@ -87,15 +87,14 @@ def test_the_past_stays_goods_stay_and_the_day_is_valid(is_from_csv, seed):
             if afternoon.loads[visit.node].any() and not afternoon.partners[visit.node]:
                 assert stop in on_board or loaded_at[stop] >= now - 1e-3
 
-    # A vehicle that is out does not get home, and one that is stopped keeps its shipments.
-    others = [route for route in second.routes if route.vehicle != out]
-    assert phga_ray.check(afternoon, others).violations == []
-    if not out:
-        verdict = phga_ray.check(afternoon, second.routes)
-        assert (verdict.distance, verdict.unassigned) == (
-            pytest.approx(second.distance),
-            second.unassigned,
-        )
+    verdict = phga_ray.check(afternoon, second)
+    assert (verdict.distance, verdict.unassigned) == (
+        pytest.approx(second.distance),
+        second.unassigned,
+    )
+    # A vehicle that is out keeps its shipments.
+    assert [each for each in verdict.violations if "of its shipment" not in each] == []
+    assert second.violations == []
 
 
 @settings(max_examples=60)
@@ -106,7 +105,7 @@ def test_a_day_on_which_nothing_has_changed_loses_nothing(seed):
     first = plan = phga_ray.solve(instance, **BRIEFLY)
     for now in np.sort(np.random.default_rng(seed).uniform(0, DAY, 2)).tolist():
         plan = phga_ray.solve(instance, initial=plan, now=now, **BRIEFLY)
-        assert phga_ray.check(instance, plan.routes).violations == []
+        assert phga_ray.check(instance, plan).violations == []
         assert left_out(instance, plan) <= left_out(instance, first)
 
 

@@ -110,8 +110,10 @@ def _tell_flags_from_pickups(stops: Table) -> None:
             continue
         ones = [cells for _, cells in stops.records if as_text(cells.get(column, "")) == "1"]
         has_loads = any(as_text(cells.get(each, "0")) != "0" for cells in ones for each in demands)
-        is_plain = "pickup" in column.key and all(
-            c.key not in ("demand", "delivery") for c in demands
+        # Beside a demand, pickup is our own heading for an amount.
+        has_loads &= column.key != "pickup" or all(c.key != "demand" for c in demands)
+        is_plain = "pickup" in column.key and {"demand", "delivery"}.isdisjoint(
+            c.key for c in demands
         )
         if not set(stops.texts(column)) <= {"0", "1"} or (has_loads and is_plain):
             column.role = "type"

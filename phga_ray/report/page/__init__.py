@@ -4,14 +4,18 @@ from collections.abc import Mapping
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
+
+from markupsafe import Markup
 
 from phga_ray.model.metadata import plain
 from phga_ray.report.assumptions import assumptions, has_estimated_times
 from phga_ray.report.changes import changes_by_driver, forced_moves
-from phga_ray.report.contacts import call_links, contact_of, navigation_link, vehicle_notes
+from phga_ray.report.contacts import call_links, navigation_link, vehicle_notes
 from phga_ray.report.costs import cost_parts
+from phga_ray.report.news import amount_of, news_of
 from phga_ray.report.page.drawings import Drawings
-from phga_ray.report.page.lines import first_load, length, lines_of
+from phga_ray.report.page.lines import first_load, length, lines_of, trips
 from phga_ray.report.page.maps import Maps
 from phga_ray.report.page.scales import Progress, TimeAxis
 from phga_ray.report.page.vehicle import Vehicle
@@ -19,11 +23,16 @@ from phga_ray.report.record import Record
 from phga_ray.report.text import one_line
 from phga_ray.settings.run import TILES
 
+REPLACED = (
+    '<p id="replaced" style="padding: 12px; background: #b3261e; color: #fff">This plan is out of '
+    'date. <a style="color: inherit" href="./{}">A later one</a> replaces it. {}</p>'
+)
+
 
 def as_page(record: Record, drivers_pages: Mapping[str, str] = {}, is_brief: bool = False) -> str:
     """`drivers_pages` has the address of each vehicle's own. A brief page ends after the map."""
-    instance, history, draw = record.instance, record.result.history, Drawings(record.instance)
-    schedules = enumerate(record.schedules.items(), 1)
+    instance, history, draw = record.instance, record.result.history, Drawings(record)
+    schedules, news = enumerate(record.schedules.items(), 1), news_of(record)
     vehicles = [
         Vehicle(number, name, record.title(name), each) for number, (name, each) in schedules
     ]
@@ -41,7 +50,12 @@ def as_page(record: Record, drivers_pages: Mapping[str, str] = {}, is_brief: boo
         by_cost=by_cost,
         objective=(lambda value: f"{value:,.2f}") if by_cost else partial(length, instance),
         assumptions=assumptions(instance),
-        changes=[*changes_by_driver(record), *forced_moves(record)],
+        concerned=[n for n in [*record.schedules, *news.idle] if news.state(n) or news.cargo(n)],
+        changes=[
+            (now, [*changes_by_driver(record, changes), *forced_moves(record, changes)])
+            for _, now, changes, _ in reversed(record.result.plan.log.rounds)
+            if changes
+        ],
         waiting=sum(visit.wait for vehicle in vehicles for visit in vehicle.visits),
         progress=Progress(history, record.result.search_seconds)
         if history and not is_brief
@@ -56,20 +70,24 @@ def as_page(record: Record, drivers_pages: Mapping[str, str] = {}, is_brief: boo
 
 
 def as_drivers_page(record: Record, name: str) -> str:
-    instance, changes = record.instance, record.result.changes
+    instance, schedule = record.instance, record.schedules.get(name)
     return _render(
         "driver.html",
         record,
-        Drawings(instance),
-        vehicle=Vehicle(1, name, record.title(name), record.schedules[name]),
-        gained={each.id for each in changes if each.before != each.after == name},
-        dropped=[each.id for each in changes if each.before == name and each.after is None],
-        handed_over=sum(each.before == name and each.after not in (None, name) for each in changes),
-        contact=partial(contact_of, instance),
+        Drawings(record),
+        name=name,
+        vehicle=schedule and Vehicle(1, name, record.title(name), schedule),
+        gained=news_of(record).gained(name),
         navigation=partial(navigation_link, instance),
         call_links=call_links,
-        are_estimates=has_estimated_times(instance, record.schedules[name].vehicle),
+        are_estimates=schedule and has_estimated_times(instance, schedule.vehicle),
     )
+
+
+def as_replaced(page: str, record: Record) -> str:
+    """An earlier round's report, which points to this one's."""
+    notice = Markup(REPLACED).format(quote(f"{record.instance.name}.html"), news_of(record).issue)
+    return page.replace("<body>", f'<body class="replaced">\n{notice}', 1)
 
 
 def _render(template: str, record: Record, draw: Drawings, **values: Any) -> str:
@@ -81,6 +99,10 @@ def _render(template: str, record: Record, draw: Drawings, **values: Any) -> str
             record=record,
             instance=instance,
             draw=draw,
+            news=news_of(record),
+            now=record.result.plan.log.now,
+            amount_of=partial(amount_of, instance),
+            trips=partial(trips, instance),
             lines=partial(lines_of, record, draw),
             vehicle_notes=partial(vehicle_notes, instance),
             load=partial(first_load, instance),

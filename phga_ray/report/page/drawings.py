@@ -6,27 +6,25 @@ from html import escape
 
 from markupsafe import Markup
 
-from phga_ray.model.instance import Instance
 from phga_ray.model.metadata import plain
-from phga_ray.model.schedule import Visit
+from phga_ray.model.schedule import GONE, Visit
 from phga_ray.model.timing import Rest
-from phga_ray.report.contacts import contact_of
 from phga_ray.report.page.scales import TimeAxis
 from phga_ray.report.page.vehicle import Vehicle
+from phga_ray.report.record import Record
 from phga_ray.report.text import one_line
 from phga_ray.report.timetable import decimals
 
 
 class Drawings:
-    def __init__(self, instance: Instance) -> None:
-        self._instance, self._notation = instance, instance.metadata.notation
+    def __init__(self, record: Record) -> None:
+        self._record, self._instance = record, record.instance
+        self._notation, self._now = record.instance.metadata.notation, record.result.plan.log.now
         self._decimals = min(decimals(self._notation), 1)
 
-    @cached_property
-    def names(self) -> list[str]:
-        """Of the nodes, escaped."""
-        nodes = range(self._instance.size)
-        return [escape(one_line(contact_of(self._instance, node).name)) for node in nodes]
+    def name(self, stop: str) -> str:
+        """Escaped."""
+        return escape(one_line(self._record.name_of(stop)))
 
     @cached_property
     def _windows(self) -> list[tuple[float, float]]:
@@ -42,20 +40,24 @@ class Drawings:
     def timeline(self, axis: TimeAxis, vehicle: Vehicle) -> Markup:
         """The stops step downwards, so that each has its own window behind it."""
         stops, visits = vehicle.calls, vehicle.visits
-        step = 84 / len(stops)
-        tops = [8 + row * step for row in range(len(stops))]
+        step = 84 / (len(stops) or 1)
+        tops = [8 + row * step for row in range(len(stops) or 1)]
         bands = [f'y="{top:.2f}%" height="{0.9 * step:.2f}%"' for top in tops]
         middles = [f"{top + 0.45 * step:.2f}%" for top in (tops[0], *tops, tops[-1])]
         parts = [f'<line class="grid" x1="{x}%" x2="{x}%" y2="100%"/>' for x, _ in axis.ticks]
-        parts += (self._window(axis, *pair) for pair in zip(stops, bands, strict=True))
+        parts += (self._window(axis, *pair) for pair in zip(stops, bands, strict=False))
         for leg in range(len(visits) - 1):
             start, end = axis.at(visits[leg].departure), axis.at(visits[leg + 1].arrival)
             heights = f'y1="{middles[leg]}" y2="{middles[leg + 1]}"'
             parts.append(f'<line class="drive" x1="{start}%" x2="{end}%" {heights}/>')
-        parts += (self._stay(axis, *pair) for pair in zip(stops, bands, strict=True))
+        parts += (self._stay(axis, *pair) for pair in zip(stops, bands, strict=False))
         rests = [*(visit.rests for visit in visits[1:]), vehicle.schedule.last_rests]
         for band, own in zip([*bands, bands[-1], bands[-1]], rests, strict=False):
             parts += (self._rest(axis, rest, band) for rest in own)
+        if self._now is not None:
+            parts.append(
+                '<line class="now" x1="{0}%" x2="{0}%" y2="100%"/>'.format(axis.at(self._now))
+            )
         style = f'class="timeline" style="--stops: {len(stops)}"'
         return svg(f'{style} role="img" aria-label="Timeline"', parts)
 
@@ -72,6 +74,8 @@ class Drawings:
         return svg('class="ticks" aria-hidden="true"', labels)
 
     def _window(self, axis: TimeAxis, visit: Visit, band: str) -> str:
+        if visit.node == GONE:
+            return ""
         (opens, closes), (ready, due) = self._windows[0], self._windows[visit.node]
         is_narrower = ready > opens or due < closes
         windows = self._instance.windows[visit.node] or [(ready, due)] * is_narrower
@@ -85,7 +89,7 @@ class Drawings:
     def _stay(self, axis: TimeAxis, visit: Visit, band: str) -> str:
         bar = axis.bar(visit.start, max(visit.departure, axis.after(visit.start)))
         times = f"{self.time(visit.start)} to {self.time(visit.departure)}"
-        title = f"<title>{self.names[visit.node]}, {times}</title>"
+        title = f"<title>{self.name(visit.call.id)}, {times}</title>"
         service = f'<rect class="service" {bar} {band}>{title}</rect>'
         if visit.wait <= 1e-6:
             return service

@@ -7,6 +7,7 @@ from html import escape
 import numpy as np
 from markupsafe import Markup
 
+from phga_ray.model.schedule import Visit, path_of
 from phga_ray.model.travel import EARTH_RADIUS, Floats
 from phga_ray.report.page.drawings import Drawings, svg
 from phga_ray.report.page.vehicle import Vehicle
@@ -65,7 +66,7 @@ class Maps:
             parts.append(f'<g data-vehicle="{vehicle.number}" style="color: {vehicle.colour}">')
             parts += *self._route(frame, vehicle, 1, frame.radius > ROOMY_RADIUS), "</g>"
         for node, (x, y) in zip(left_out, frame.place(self._points[list(left_out)]), strict=True):
-            cross, title = f"M{x},{y}m-9,-9l18,18m0,-18l-18,18", self._draw.names[node]
+            cross, title = f"M{x},{y}m-9,-9l18,18m0,-18l-18,18", self._name(node)
             parts.append(
                 f'<path class="missed" d="{cross}"><title>{title}, left out</title></path>'
             )
@@ -78,15 +79,18 @@ class Maps:
         return self._map(frame, parts, range(self._record.instance.depots), facts)
 
     def of_route(self, vehicle: Vehicle) -> Markup:
-        points = self._points_of(vehicle)
+        points = self._points_of(vehicle.visits)
         frame = Frame(points[_is_near(points)], self._least_extent, decimals=1)
         route = self._route(frame, vehicle, 1.5, is_numbered=True)
         depots = {node for node in vehicle.nodes if node < self._record.instance.depots}
         parts = [f'<g style="color: {vehicle.colour}">', *route, "</g>"]
         return self._map(frame, parts, sorted(depots))
 
-    def _points_of(self, vehicle: Vehicle) -> Floats:
-        return self._points[[node for node in vehicle.nodes if node not in self._nowhere]]
+    def _name(self, node: int) -> str:
+        return self._draw.name(self._record.instance.ids[node])
+
+    def _points_of(self, visits: Sequence[Visit]) -> Floats:
+        return self._projected(np.reshape(path_of(visits, self._nowhere), (-1, 2)))
 
     def _projected(self, places: Floats) -> Floats:
         """With y downwards. The globe's are in shares of the whole map, without a break nearby."""
@@ -102,7 +106,7 @@ class Maps:
         depots = [node for node in depots if node not in self._nowhere]
         for node, (x, y) in zip(depots, frame.place(self._points[list(depots)]), strict=True):
             square = f'x="{x - 12:.2f}" y="{y - 12:.2f}" width="24" height="24"'
-            title = "The depot" if self._record.instance.depots == 1 else self._draw.names[node]
+            title = "The depot" if self._record.instance.depots == 1 else self._name(node)
             parts.append(f'<rect class="depot" {square}><title>{title}</title></rect>')
         box = f'class="map" viewBox="0 0 {frame.width} {frame.height}"'
         return svg(f'{box} {facts} role="img" aria-label="Map"', parts)
@@ -110,16 +114,20 @@ class Maps:
     def _route(
         self, frame: Frame, vehicle: Vehicle, zoom: float, is_numbered: bool
     ) -> Iterator[str]:
-        stops, radius, name = vehicle.stops, zoom * frame.radius, escape(one_line(vehicle.title))
+        radius, name = zoom * frame.radius, escape(one_line(vehicle.title))
         if (streets := self._record.lines.get(vehicle.name)) is not None:
             yield f'<polyline points="{frame.line(self._projected(streets))}"/>'
         else:
-            yield f'<polyline class="road" points="{frame.line(self._points_of(vehicle))}"/>'
-            calls = self._points[[visit.node for visit in vehicle.calls]]
-            yield f'<polyline points="{frame.line(calls)}"/>'
-        places = frame.place(self._points[[visit.node for visit in stops]])
-        for order, (visit, (x, y)) in enumerate(zip(stops, places, strict=True), 1):
-            title = f"{self._draw.names[visit.node]}, {self._draw.time(visit.start)}, {name}"
+            yield f'<polyline class="road" points="{frame.line(self._points_of(vehicle.visits))}"/>'
+            yield f'<polyline points="{frame.line(self._points_of(vehicle.calls))}"/>'
+        stops = [
+            (n, v) for n, v in enumerate(vehicle.visits) if v.call.position and not v.call.is_depot
+        ]
+        places = frame.place(
+            self._projected(np.reshape([v.call.position or () for _, v in stops], (-1, 2)))
+        )
+        for (order, visit), (x, y) in zip(stops, places, strict=True):
+            title = f"{self._draw.name(visit.call.id)}, {self._draw.time(visit.start)}, {name}"
             dot = f'cx="{x}" cy="{y}" r="{radius:g}"' + ' class="broken"' * (
                 visit.node in self._broken
             )

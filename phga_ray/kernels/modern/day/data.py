@@ -18,6 +18,7 @@ STOP = np.dtype(
         *SPAN,
         *(("partner", "i4"), ("is_second", "i4")),  # In a shipment.
         *(("address", "u4"), ("place", "u4"), ("release", "f8")),
+        ("is_anchor", "i8"),
         *(("usual", "u8"), ("change_cost", "f8")),  # For any other vehicle type than that.
     ]
 )
@@ -116,6 +117,7 @@ def _stops(instance: Instance, places: Array, origin: float, windows: WindowTabl
     stops["partner"] = (instance.partners[places] - shift).clip(0)
     stops["is_second"][instance.shipment_stops[1] - shift] = 1
     stops["address"], stops["place"] = instance.addresses[places], places
+    stops["is_anchor"] = instance.anchor[places]
     stops["release"][1:own] = (instance.release[places[1:own]] - origin).clip(0)
     if instance.change_cost:
         types = {tie: n for n, each in enumerate(instance.vehicle_types) for tie in each.ties}

@@ -2,11 +2,14 @@
 
 import numpy as np
 
-from phga_ray.kernels.jit import Array, Record, inline, unsigned
+from phga_ray.kernels.jit import ENDLESS, Array, Record, inline, unsigned
 from phga_ray.kernels.modern.problem import ProblemData
 
 # On leaving a place: the load, and the highest within the trip up to there and from there on.
 ON_BOARD, PEAK_BEFORE, PEAK_AFTER = range(3)
+
+# In place of the peak before, from an anchor on: the trip's deliveries are on board in any case.
+HELD = -ENDLESS
 
 
 @inline
@@ -29,9 +32,11 @@ def carry(problem: ProblemData, route: Record, visits: Array, loads: Array) -> b
                 shipped += day.pickups[node, unit] - fleet.demands[node, unit]
             else:
                 returned += day.pickups[node, unit]
+            if day.stops[node].is_anchor:
+                returned, peak = returned - own[ON_BOARD, unit], HELD
             own[ON_BOARD, unit] += shipped + returned
-            own[PEAK_BEFORE, unit] = peak = max(peak, own[ON_BOARD, unit])
-            fits &= peak <= fleet.capacities[unsigned(route.vehicle), unit]
+            own[PEAK_BEFORE, unit] = peak = peak if peak == HELD else max(peak, own[ON_BOARD, unit])
+            fits &= own[ON_BOARD, unit] <= fleet.capacities[unsigned(route.vehicle), unit]
         peak = 0.0
         for slot in range(route.row + route.size if day.has_returns else -1, route.row - 1, -1):
             own = loads[np.uintp(slot)]
@@ -48,6 +53,7 @@ def has_room(problem: ProblemData, vehicle: int, loads: Array, customer: int) ->
         room = fleet.capacities[vehicle, unit]
         fits &= loads[PEAK_BEFORE, unit] + fleet.demands[customer, unit] <= room
         if problem.day.has_returns:
+            room += fleet.demands[customer, unit] if loads[PEAK_BEFORE, unit] == HELD else 0.0
             fits &= loads[PEAK_AFTER, unit] + problem.day.pickups[customer, unit] <= room
     return fits
 

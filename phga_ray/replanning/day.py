@@ -1,0 +1,194 @@
+"""Where a day stands: each vehicle's past, and what has become of each order's goods."""
+
+import math
+from collections.abc import Iterator, Sequence, Set
+from itertools import pairwise
+from typing import NamedTuple
+
+from phga_ray.errors import InputError
+from phga_ray.model.calls import FAILED, Amounts, Call, Hold, is_some
+from phga_ray.model.instance import Instance
+from phga_ray.model.plans import StoredPlan, call_at, vehicle_named
+from phga_ray.model.windows import Windows
+from phga_ray.replanning.past import Past, before_the_start, past_of
+from phga_ray.replanning.places import Ways
+from phga_ray.replanning.reconstruction import Reconstruction
+from phga_ray.replanning.timeline import Timeline
+
+FAILURE = "it failed at"
+
+
+class Errand(NamedTuple):
+    """A stop or a reload that is still to come."""
+
+    node: int
+    windows: Windows
+    delay: float = 0.0  # It takes so much longer than its service.
+
+
+class Day:
+    def __init__(
+        self, instance: Instance, plan: StoredPlan, now: float, unavailable: Set[str]
+    ) -> None:
+        self.instance, self.now, self.unavailable = instance, now, unavailable
+        self._delays: dict[int, float] = {}
+        self._known = dict(self._pasts(plan)) if now > -math.inf else {}
+        self.pasts = {name: past for name, past in self._known.items() if past.has_left}
+        self.servers: dict[int, str] = {}  # Of the stops that are done or begun.
+        self.failures: dict[int, float] = {}  # When each other one last failed.
+        self.holds: dict[str, Hold] = {}
+        self.carriers: dict[int, str] = {}  # Of the stops whose goods are on a vehicle.
+        self.returned: dict[int, int] = {}  # The depot to which a stop's goods have come back.
+        for name, past in self.pasts.items():
+            self._note_visits(name, past.calls)
+        for name in sorted(self.pasts, key=self._precedence):
+            self._note_goods(name, self.pasts[name])
+
+    def past_of(self, name: str) -> Past:
+        if name in self._known:
+            return self._known[name]
+        vehicle = vehicle_named(self.instance, name)
+        start = call_at(self.instance, vehicle.start)
+        return before_the_start(Ways(self.instance, vehicle), start, self.now)
+
+    def ready(self, name: str) -> float:
+        """When a vehicle can set out, as far as the day says."""
+        return self._known[name].free_at if name in self._known else self.now
+
+    def may_go_on(self, name: str) -> bool:
+        """Of a vehicle that has left."""
+        past, vehicle = self.pasts[name], self.instance.roster[name]
+        node = self.instance.numbers.get(past.calls[-1].id)
+        may_reload = vehicle.reload is not None and node == vehicle.start
+        return name not in self.unavailable and (may_reload or not past.is_at_depot)
+
+    def carrier(self, node: int) -> str | None:
+        """The vehicle in service that has a stop's goods on board."""
+        name = self.carriers.get(node)
+        return None if name in self.unavailable else name
+
+    def goods_for(self, node: int, name: str) -> Amounts:
+        """What a vehicle can hand over there. An order does not grow on board."""
+        wanted = self.instance.loads[node].tolist()
+        held = self.holds[name].goods[self.instance.ids[node]] if self.carrier(node) == name else ()
+        return tuple(map(min, wanted, held or wanted))
+
+    def is_owed(self, node: int) -> bool:
+        """It is the delivery of a shipment on board, which must get there."""
+        is_shipment = self.instance.partners[node] and self.carrier(node)
+        return bool(is_shipment) and bool(self.errand(node).windows)
+
+    def errand(self, node: int) -> Errand:
+        """A stop that has failed is tried again only in a window that opens later."""
+        windows, failed = self.instance.windows_of(node), self.failures.get(node, -math.inf)
+        if node < self.instance.depots:
+            return Errand(node, ((-math.inf, windows[0][1]),))
+        later = tuple(each for each in windows if each[0] > failed)
+        return Errand(node, later, self._delays.get(node, 0.0))
+
+    def obstacle(self, node: int) -> str:
+        """Why no vehicle can serve a stop that is not done. Empty if one may."""
+        instance, partner = self.instance, int(self.instance.partners[node])
+        write, carrier = instance.metadata.notation.write, self.carriers.get(node)
+        on_board = f", and its goods are on {carrier}" * bool(carrier)
+        if not self.errand(node).windows:
+            return f"{FAILURE} {write(self.failures[node])}{on_board}"
+        if self.is_owed(node):
+            return ""
+        if partner and carrier:
+            return f"its goods are on {carrier}, which is unavailable"
+        if instance.due[node] < self.now:
+            return f"it closed at {write(instance.due[node])}{on_board}"
+        if partner in self.servers and node not in self.returned:
+            return "what its pickup has collected is not on board for it"
+        if partner and partner not in self.servers and not self.errand(partner).windows:
+            return "the other stop of its shipment has failed"
+        if partner and partner not in self.servers and instance.due[partner] < self.now:
+            return "the other stop of its shipment has closed"
+        if (name := self.carrier(node)) is None:
+            return ""
+        vehicle, tie = instance.roster[name], instance.vehicle[node]
+        if tie and tie.casefold() not in vehicle.ties:
+            return f"it is tied to {tie}, but its goods are on {name}"
+        needs = " and ".join(sorted(instance.skills[node] - vehicle.skills))
+        return needs and f"it needs {needs}, but its goods are on {name}, which lacks that"
+
+    def tie(self, node: int) -> str | None:
+        """The only vehicle that can have its goods."""
+        partner = int(self.instance.partners[node])
+        return self.carrier(node) or (self.servers.get(partner) if partner else None)
+
+    def _pasts(self, plan: StoredPlan) -> Iterator[tuple[str, Past]]:
+        instance, now = self.instance, self.now
+        for route in (each for each in plan.routes if each.vehicle not in instance.roster):
+            if (route.calls or route.start.id) and not route.start.departure >= now:
+                raise InputError(
+                    f"{route.vehicle or 'a vehicle'} of the initial plan may be on the road, but "
+                    "is not among today's vehicles; put it back, and name it in unavailable="
+                )
+        if instance.backhauls:
+            raise InputError("now= is not defined for backhauls, which must come last on a route")
+        known = [route for route in plan.routes if route.vehicle in instance.roster]
+        stored = Reconstruction(instance, plan._replace(routes=known))
+        for name, route in stored.routes.items():
+            calls, ways = _with_its_goods(stored.calls[name]), Ways(instance, instance.roster[name])
+            if route.start.id or not all(call.is_depot for call in calls):
+                timeline = Timeline(ways, route, calls, now, plan.precision)
+                yield name, (past := past_of(ways, timeline, now))
+                for call in filter(timeline.is_corrected, past.ahead):
+                    stay = call.departure - call.start - call.setup - call.service
+                    self._delays[instance.numbers.get(call.id, 0)] = stay
+
+    def _note_visits(self, name: str, calls: Sequence[Call]) -> None:
+        instance = self.instance
+        for call in (each for each in calls if not each.is_depot and each.id in instance.numbers):
+            label = instance.label(node := instance.numbers[call.id])
+            partner = 0 if instance.sends[node] else int(instance.partners[node])
+            if call.progress == FAILED:
+                self.failures[node] = max(call.start, self.failures.get(node, -math.inf))
+            elif node in self.servers:
+                raise InputError(f"the initial plan has {label} done twice; remove one of its rows")
+            elif partner and self.servers.get(partner) != name:
+                raise InputError(f"{name} has {label} done, but not its pickup; mark that as done")
+            else:
+                self.servers[node] = name
+
+    def _precedence(self, name: str) -> tuple[bool, float]:
+        """Of two that hold goods for a stop, the later has replaced what was stranded."""
+        return name not in self.unavailable, self.pasts[name].trip_departure
+
+    def _note_goods(self, name: str, past: Past) -> None:
+        instance, hold = self.instance, Hold(len(self.instance.units))
+        for call in past.calls:
+            if call.is_depot:
+                kept = call.loaded or {}
+                if call is past.calls[-1] and past.is_at_depot and self.may_go_on(name):
+                    kept = {s: a for s, a in hold.goods.items() if self._stays_on(s)}
+                unloaded = self._open(hold.goods.keys() - kept.keys())
+                self.returned |= dict.fromkeys(unloaded, instance.numbers[call.id])
+                call = call._replace(loaded=kept)
+            hold.follow(call)
+        self.holds[name] = hold
+        for node in self._open(hold.goods.keys()):
+            if instance.partners[node] or is_some(tuple(instance.loads[node])):
+                self.carriers[node] = name
+
+    def _stays_on(self, stop: str) -> bool:
+        """A shipment does, through a reload."""
+        return any(self.instance.partners[n] and self.errand(n).windows for n in self._open({stop}))
+
+    def _open(self, stops: Set[str]) -> list[int]:
+        """Those that are in today's list, and not done."""
+        nodes = (self.instance.numbers.get(stop, -1) for stop in stops)
+        return [node for node in nodes if node in self.instance.stops and node not in self.servers]
+
+
+def _with_its_goods(calls: Sequence[Call]) -> list[Call]:
+    """Without the deliveries that were moved here on paper, unless they are reported done."""
+    held = {stop for call in calls for stop in (call.sends_to, *(call.loaded or ()))}
+    kept = [calls[0]]
+    for last, call in pairwise(calls):
+        if call.id in held or call.done is not None or call.is_behind or not is_some(call.demand):
+            is_next = kept[-1].id == last.id
+            kept.append(call if is_next else call._replace(distance=math.nan, drive=math.nan))
+    return kept

@@ -1,0 +1,97 @@
+"""Where a vehicle is, also between two stops, and how far it is from there to anywhere."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from phga_ray.model.calls import Call, Position
+from phga_ray.model.instance import Instance
+from phga_ray.model.travel import Floats
+from phga_ray.model.vehicles import Vehicle
+
+# A schedule has six decimals.
+SAME_POSITION = 2e-6
+
+
+class Exit(NamedTuple):
+    """A node that can be reached from a place, along a way that is known."""
+
+    node: int
+    distance: float = 0.0
+    drive: float = 0.0
+
+
+class Place(NamedTuple):
+    position: Position | None
+    exits: Sequence[Exit]  # A matrix knows only ways between nodes: so drive on, or turn back.
+
+
+class Ways:
+    """As one vehicle drives them."""
+
+    def __init__(self, instance: Instance, vehicle: Vehicle) -> None:
+        self.view, self.vehicle = instance.seen_by(vehicle), vehicle
+
+    def node_of(self, call: Call) -> int | None:
+        """None if today's list has no such stop in that place."""
+        node, places = self.view.numbers.get(call.id), self.view.coordinates
+        if node is None or places is None or call.position is None or call.is_depot:
+            return node
+        return node if math.dist(places[node], call.position) <= SAME_POSITION else None
+
+    def route_of(self, calls: Iterable[Call]) -> list[int]:
+        """The stops and reloads among these that are in today's list."""
+        numbers = self.view.numbers
+        return [numbers[call.id] for call in calls if call.id in numbers and not call.is_end]
+
+    def is_straight(self, place: Place) -> bool:
+        return place.position is not None and not self.view.has_matrix
+
+    def onward(self, place: Place, nodes: Any) -> tuple[Floats, Floats]:
+        """The distances to these nodes, and the times."""
+        view, pace = self.view, 1 / self.vehicle.speed_factor
+        if place.position is not None and view.coordinates is not None and not view.has_matrix:
+            return self.straight(place.position, view.coordinates[nodes])
+        exits = place.exits
+        drives = np.array([each.drive + view.duration(each.node, nodes) * pace for each in exits])
+        distances = np.array([each.distance + view.distance(each.node, nodes) for each in exits])
+        return np.choose(drives.argmin(axis=0), distances), drives.min(axis=0)
+
+    def straight(self, origin: Position, destinations: Any) -> tuple[Floats, Floats]:
+        travel = self.view.travel
+        lengths = travel.rounding.apply(travel.length(np.array(origin), np.array(destinations)))
+        return lengths, lengths / travel.speed / self.vehicle.speed_factor
+
+    def after(self, calls: Sequence[Call]) -> Place:
+        """At the last of these calls or its last turn. The way back leads to one that exists."""
+        last, distance, drive = calls[-1], 0.0, 0.0
+        position = last.turns[-1].position if last.turns else last.position
+        for call in reversed(calls):
+            distance, drive = distance + call.beyond[0], drive + call.beyond[1]
+            if (node := self.node_of(call)) is not None:
+                break
+            distance, drive = distance + call.distance, drive + call.drive
+        return Place(
+            position, [Exit(self.vehicle.start if node is None else node, distance, drive)]
+        )
+
+    def ahead(self, calls: Iterable[Call], distance: float, drive: float) -> list[Exit]:
+        """The first of these calls that exists, when so much of the way is behind."""
+        distance, drive = -distance, -drive
+        for call in calls:
+            distance, drive = distance + call.distance, drive + call.drive
+            if (node := self.node_of(call)) is not None:
+                return [Exit(node, distance, drive)]
+        return []
+
+    def between(self, origin: Call, destination: Call, share: float) -> Position | None:
+        """So far along the straight line."""
+        first = origin.turns[-1].position if origin.turns else origin.position
+        if first is None or destination.position is None:
+            return first if share == 0 else destination.position if share == 1 else None
+        step = np.subtract(destination.position, first)
+        if self.view.travel.is_geographic:
+            step[0] = (step[0] + 180) % 360 - 180
+        return list((first + share * step).tolist())
