@@ -77,7 +77,9 @@ class Call(NamedTuple):
 
 
 def added(first: Amounts, second: Amounts, sign: int = 1) -> Amounts:
-    return tuple(max(a + sign * b, 0.0) for a, b in zip(first, second, strict=True))
+    if not any(second):
+        return first
+    return tuple([max(a + sign * b, 0.0) for a, b in zip(first, second, strict=True)])
 
 
 def is_some(amounts: Amounts | None) -> bool:

@@ -39,15 +39,17 @@ class Notation:
 
     def moment(self, time: float) -> datetime:
         """Rounded to what the pattern shows."""
-        step = 1 if "%S" in self.pattern else 60
-        return self.origin + timedelta(seconds=step * round(time * 60 / step))
+        return self.origin + timedelta(seconds=self._seconds(time))
+
+    def _seconds(self, time: float) -> int:
+        return round(time * 60) if "%S" in self.pattern else 60 * round(time)
 
     def write(self, time: float, decimals: int = 6) -> str:
         if not math.isfinite(time):
             return ""
         if not self.pattern or abs(time) > LONGEST_SPAN:
             return plain(time / self.unit, decimals)
-        return _on_the_clock(self.moment(time), self.pattern)
+        return _on_the_clock(self.origin, self._seconds(time), self.pattern)
 
     def write_span(self, span: float, decimals: int = 2) -> str:
         if self.pattern:
@@ -70,7 +72,8 @@ class Notation:
 
 
 @lru_cache(4096)  # A large plan's pages show each minute a hundred times.
-def _on_the_clock(moment: datetime, pattern: str) -> str:
+def _on_the_clock(origin: datetime, seconds: int, pattern: str) -> str:
+    moment = origin + timedelta(seconds=seconds)
     # strftime would pad the hour, and translate AM and PM.
     pattern = pattern.replace("%I", str(moment.hour % 12 or 12))
     return moment.strftime(pattern.replace("%p", "AM" if moment.hour < 12 else "PM"))

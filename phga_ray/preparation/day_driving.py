@@ -14,8 +14,13 @@ from phga_ray.preparation.trips import Driving, Mask
 class DayDriving(Driving):
     """Under the rules of a working day. `lone` and `extend` ignore those, so they only rule out."""
 
+    _last: tuple[tuple[int, ...] | None, float] = None, 0.0  # A route is often asked for again.
+
     def cost(self, route: Sequence[int]) -> float:
-        return self.cost_in_any_order(route) if self._is_in_order(route) else math.inf
+        if (key := tuple(route)) != self._last[0]:
+            cost = self.cost_in_any_order(route) if self._is_in_order(route) else math.inf
+            self._last = key, cost
+        return self._last[1]
 
     def cost_in_any_order(self, route: Sequence[int]) -> float:
         vehicle, stops = self.vehicle, [node for node in route if node >= self.instance.depots]

@@ -1,6 +1,9 @@
 """An earlier plan, fitted to an instance whose stops and vehicles may have changed since."""
 
+from collections import Counter
+
 from phga_ray.model.solution import Routes
+from phga_ray.model.vehicles import Vehicle
 from phga_ray.preparation.fleet import Fleet
 from phga_ray.preparation.trips import Trip
 
@@ -10,11 +13,14 @@ def as_trips(fleet: Fleet, plan: Routes) -> list[Trip]:
     roster, trips, others = fleet.instance.roster, list[Trip](), list[list[int]]()
     if len(fleet) == 1:
         return [Trip(next(iter(fleet)), route) for route in plan]
+    used = Counter[Vehicle]()
     for route in plan:
         vehicle = roster.get(getattr(route, "vehicle", ""))
         stops = {node for node in route if node >= fleet.instance.depots}
-        if vehicle in fleet.unused(trips) and stops.issubset(fleet[vehicle].valid_part(route)):
+        is_free = vehicle and fleet.has_spare(vehicle, used[vehicle], len(trips))
+        if vehicle and is_free and stops.issubset(fleet[vehicle].valid_part(route)):
             trips.append(Trip(vehicle, route))
+            used[vehicle] += 1
         else:
             others.append(route)
     for route in others:
@@ -28,9 +34,9 @@ def as_trips(fleet: Fleet, plan: Routes) -> list[Trip]:
 
 def mended(fleet: Fleet, trips: list[Trip]) -> list[Trip]:
     """Valid trips that serve no one twice, for which there are vehicles."""
-    valid, served = list[Trip](), set[int]()
+    valid, served, used = list[Trip](), set[int](), Counter[Vehicle]()
     for vehicle, stops in trips:
-        if vehicle in fleet.unused(valid):
+        if fleet.has_spare(vehicle, used[vehicle], len(valid)):
             depots, first = fleet.instance.depots, {n: i for i, n in reversed([*enumerate(stops)])}
             new = [
                 node
@@ -40,4 +46,5 @@ def mended(fleet: Fleet, trips: list[Trip]) -> list[Trip]:
             if kept := fleet[vehicle].valid_part(new):
                 served.update(kept)
                 valid.append(Trip(vehicle, kept))
+                used[vehicle] += 1
     return valid

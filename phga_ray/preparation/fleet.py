@@ -1,5 +1,6 @@
 """Each vehicle type of an instance, with the stops that it may serve."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -11,22 +12,22 @@ from phga_ray.preparation.day_driving import DayDriving
 from phga_ray.preparation.trips import Driving, Trip
 
 
-def _meets(vehicle: Vehicle, skills: frozenset[str], tie: str) -> bool:
-    return skills <= vehicle.skills and (not tie or tie.casefold() in vehicle.ties)
-
-
 class Fleet(dict[Vehicle, Driving]):
     """Each vehicle type of an instance."""
 
     def __init__(self, instance: Instance) -> None:
-        needs: dict[tuple[frozenset[str], str], int] = {}
-        pairs = zip(instance.skills, instance.vehicle, strict=True)
-        numbers = np.array([needs.setdefault(pair, len(needs)) for pair in pairs])
+        needs, ties = dict[frozenset[str], int](), {"": 0}
+        need_of = np.array([needs.setdefault(each, len(needs)) for each in instance.skills])
+        tie_of = np.array(
+            [ties.setdefault(each.casefold(), len(ties)) for each in instance.vehicle]
+        )
         self.has_day_rules = bool(day_features(instance))
         for vehicle in instance.vehicle_types:
-            is_met = np.array([_meets(vehicle, *need) for need in needs])
+            is_met = np.array([need <= vehicle.skills for need in needs])
+            is_own = np.zeros(len(ties), np.bool_)
+            is_own[[0, *(ties.get(name, 0) for name in vehicle.ties)]] = True
             kind = DayDriving if self.has_day_rules else Driving
-            self[vehicle] = kind(instance, vehicle, is_met[numbers])
+            self[vehicle] = kind(instance, vehicle, is_met[need_of] & is_own[tie_of])
         self.instance = instance
 
     def serves_alone(self, node: int) -> Iterator[Vehicle]:
@@ -34,12 +35,12 @@ class Fleet(dict[Vehicle, Driving]):
         return (vehicle for vehicle, driving in self.items() if driving.serves_alone(node))
 
     def unused(self, trips: Sequence[Trip]) -> list[Vehicle]:
-        """Types with a vehicle to spare. Without a fleet, the search keeps to `vehicles`."""
-        if self.instance.fleet is None:
-            return list(self)
-        if len(trips) >= self.instance.most_routes:
-            return []
-        counts = {vehicle: len(names) for vehicle, names in self.instance.vehicle_types.items()}
-        for trip in trips:
-            counts[trip.vehicle] -= 1
-        return [vehicle for vehicle, count in counts.items() if count]
+        """Types with a vehicle to spare."""
+        used = Counter(trip.vehicle for trip in trips)
+        return [each for each in self if self.has_spare(each, used[each], len(trips))]
+
+    def has_spare(self, vehicle: Vehicle, own: int, routes: int) -> bool:
+        """Beside its `own`, of all `routes`. Without a fleet, the search keeps to `vehicles`."""
+        instance = self.instance
+        is_left = own < len(instance.vehicle_types[vehicle]) and routes < instance.most_routes
+        return is_left or instance.fleet is None

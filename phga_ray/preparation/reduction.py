@@ -4,6 +4,7 @@ The search numbers the stops that can be served from 1, and the vehicle types fr
 """
 
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -53,8 +54,12 @@ class Reduction:
             for trip in trips
         ]
         if self.trips and instance.travel.is_geographic and not servable.has_matrix:
-            self.trips = mended(Fleet(servable), self.trips)  # Its ways are a trifle longer.
+            self.trips = mended(self._fleet, self.trips)  # Its ways are a trifle longer.
         self.unrouted, self._has_earlier = len(unrouted), bool(earlier)
+
+    @cached_property
+    def _fleet(self) -> Fleet:
+        return Fleet(self.servable)
 
     def relaxation(self) -> "Reduction | None":
         """Where stops lack routes for want of roads. It numbers them as `servable` does."""
@@ -64,7 +69,7 @@ class Reduction:
 
     def take_routes(self, relaxed: list[Route]) -> None:
         """Begin with what is valid of the relaxation's routes, if that serves more."""
-        fleet = Fleet(self.servable)
+        fleet = self._fleet
         trips = mended(fleet, as_trips(fleet, [on_roads(self._part, each) for each in relaxed]))
         self.trips = min(self.trips, trips, key=lambda each: self.ranking.key(self.solution(each)))
 
@@ -80,8 +85,7 @@ class Reduction:
         if not needs_fleet(instance):
             cost = float(instance.distance(np.roll(tour, 1), tour).sum())
         else:
-            fleet = Fleet(instance)
-            cost = sum(fleet[trip.vehicle].cost(trip.stops) for trip in trips)
+            cost = sum(self._fleet[trip.vehicle].cost(trip.stops) for trip in trips)
         absent = np.arange(instance.size) >= instance.depots
         absent[tour[tour > 0] + shift] = False
         cost += float(instance.prize[absent].sum())

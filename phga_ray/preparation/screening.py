@@ -37,7 +37,10 @@ def screen(
 ) -> Screening:
     """With `seeks_ways`, the search looks for routes where there are too many to look for here."""
     fleet = Fleet(instance)
-    needy = [node for node in instance.stops if not any(fleet.serves_alone(node))]
+    trips = mended(fleet, as_trips(fleet, earlier or []))
+    # Under the rules of a day it is slow to try each stop alone, and a valid route is proof enough.
+    routed = {node for trip in trips for node in trip.stops} if fleet.has_day_rules else set()
+    needy = [n for n in instance.stops if n not in routed and not any(fleet.serves_alone(n))]
     if instance.is_backhaul[instance.depots :].all():
         needy = list(instance.stops)
     cases = cache(lambda vehicle: best_cases(fleet[vehicle]))
@@ -49,7 +52,6 @@ def screen(
     if proofs and instance.travel.is_geographic and instance.coordinates is not None:
         far = doubts(instance.coordinates)
         proofs |= {node: f"{proofs[node]}. It {far[node]}" for node in proofs.keys() & far}
-    trips = mended(fleet, as_trips(fleet, earlier or []))
     if not (needy := [node for node in needy if node not in proofs]):
         return Screening(proofs, trips)
 

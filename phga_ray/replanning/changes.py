@@ -5,7 +5,6 @@ from difflib import SequenceMatcher
 from functools import cached_property
 
 from phga_ray.model.checker import route_faults
-from phga_ray.model.instance import Instance
 from phga_ray.model.plans import Change, TimedPlan, vehicle_named
 from phga_ray.model.solution import Route
 from phga_ray.preparation.fleet import Fleet
@@ -51,8 +50,8 @@ class Comparison:
         """Why each stop that no longer fits its earlier route does not."""
         earlier, rest = self._matching.vehicles, self._remainder
         if rest is None:
-            return dict(_misfits(self._instance, self._matching.routes))
-        found = _misfits(rest.instance, rest.earlier)
+            return dict(_misfits(Fleet(self._instance), self._matching.routes))
+        found = _misfits(rest.fleet, rest.earlier)
         forced = {rest.nodes[node]: cause for node, cause in found if node < len(rest.nodes)}
         day = self._day
         for node, name in (pair for pair in earlier.items() if pair[0] not in day.servers):
@@ -67,8 +66,8 @@ class Comparison:
         return forced
 
 
-def _misfits(instance: Instance, routes: Sequence[Route]) -> Iterator[tuple[int, str]]:
-    fleet = Fleet(instance)
+def _misfits(fleet: Fleet, routes: Sequence[Route]) -> Iterator[tuple[int, str]]:
+    instance = fleet.instance
     for route in routes:
         name, stops = str(route.vehicle), [node for node in route if node in instance.stops]
         if name not in instance.roster and (instance.fleet or instance.vehicles):

@@ -27,6 +27,7 @@ class Remainder:
         self._duties = {name: each for name, each in duties.items() if each.schedule.end < math.inf}
         self._rest = RestOfDay(whole, day, self._duties)
         self.instance, self.nodes = self._rest.instance, self._rest.nodes
+        self.fleet = Fleet(self.instance)
         gone = {*day.pasts, *day.unavailable}
         # They may no longer be valid.
         self.earlier = [self._rest_of(name, self._ahead(name)) for name in self._duties]
@@ -64,7 +65,7 @@ class Remainder:
 
     def _first_plan(self) -> Iterator[Route]:
         """Each vehicle's duty must be in it, since only the ranking keeps it there."""
-        fleet, roster = Fleet(self.instance), self.instance.roster
+        fleet, roster = self.fleet, self.instance.roster
         for route in filter(None, self.earlier):
             if (name := str(route.vehicle)) in self._duties:
                 duty = self._rest_of(name, self._duties[name].stops)

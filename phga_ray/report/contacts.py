@@ -27,6 +27,7 @@ class Contact(NamedTuple):
     notes: list[tuple[str, str]]  # The other cells, under their headings.
 
 
+@lru_cache(256)
 def role_of(heading: str) -> str:
     """Name, address or phone. Empty for a note."""
     return meaning(heading, only=INFORMATION).role.replace("note", "")
@@ -43,7 +44,7 @@ def contact_of(instance: Instance, node: int) -> Contact:
     cells = metadata.extra_cells.get(instance.ids[node], ())
     filled = [pair for pair in zip(metadata.extra_headings, cells, strict=False) if pair[1]]
     names = [pair for pair in filled if role_of(pair[0]) == "name"]
-    personal = [pair for pair in names if PERSONAL.search(key_of(pair[0]))]
+    personal = [pair for pair in names if _is_personal(pair[0])]
     title = personal if personal[:1] == names[:1] else names[:1]
     return Contact(
         " ".join(cell for _, cell in title) or instance.ids[node],
@@ -51,6 +52,11 @@ def contact_of(instance: Instance, node: int) -> Contact:
         [cell for heading, cell in filled if role_of(heading) == "phone"],
         [pair for pair in filled if role_of(pair[0]) in ("", "name") and pair not in title],
     )
+
+
+@lru_cache(256)
+def _is_personal(heading: str) -> bool:
+    return bool(PERSONAL.search(key_of(heading)))
 
 
 def vehicle_notes(instance: Instance, name: str) -> Mapping[str, str]:
@@ -87,8 +93,9 @@ def navigation_link(instance: Instance, node: int) -> str:
     """Phones of both kinds open it in their map. Empty if the place is not known."""
     if node in instance.metadata.routing.nowhere:
         return ""
-    place = contact_of(instance, node).address
     if instance.travel.is_geographic and instance.coordinates is not None:
-        place = "{1:.6f},{0:.6f}".format(*instance.coordinates[node])
+        place = "{1:.6f},{0:.6f}".format(*instance.coordinates[node].tolist())
+    else:
+        place = contact_of(instance, node).address
     destination = quote(place, safe=",", errors="replace")
     return place and f"https://www.google.com/maps/dir/?api=1&destination={destination}"

@@ -131,7 +131,7 @@ class Chain:
         return self.events
 
     def handed_back(self, result, rows, failure):
-        """In each of the forms that `initial=` takes. Only a schedule can say that a stop failed."""
+        """In each of the forms that `initial=` takes. Only a schedule can mark a failure."""
         record, form = Record(result.plan.instance, None, result), self.random.random()
         if failure is None and (form < 0.4 or not rows):
             return result
