@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
 from typing import Self
@@ -14,11 +15,12 @@ from phga_ray.cli.side_by_side import solve_runs
 from phga_ray.cli.terminal import Terminal
 from phga_ray.errors import InputError
 from phga_ray.kernels.jit import compile_cache
+from phga_ray.replanning.earlier_plans import read_earlier_plan
 from phga_ray.report.convergence import CONVERGENCE, convergence_plot
 from phga_ray.report.files import OutputFolder, resume_setting
 from phga_ray.report.sweep import Totals, score, sweep_table, totals
 from phga_ray.runtime.solver import Solver
-from phga_ray.storage.checkpoints import read_checkpoint
+from phga_ray.storage.checkpoints import migrated_progress, read_checkpoint
 from phga_ray.storage.commands import claimed
 
 COMPILING = "Compiling the operators. This takes about half a minute, once on each machine."
@@ -167,4 +169,11 @@ def _is_done(run: Run, output: OutputFolder) -> bool:
 
 def _with_checkpoint(run: Run, output: OutputFolder) -> Run:
     path = output.checkpoint(run.job, run.instance.name)
+    if run.replanning and run.replanning.remainder and (progress := migrated_progress(path)):
+        # The result beside it has its best plan by ids.
+        if (result := output.path / run.job / f"{run.instance.name}.json").exists():
+            run.replanning.begin_with(read_earlier_plan(result, run.instance))
+        own = run.settings.run
+        own = replace(own, max_generations=0) if progress["finished"] and result.exists() else own
+        return run._replace(settings=replace(run.settings, run=own))
     return run._replace(checkpoint=read_checkpoint(path, run.searched, run.settings.run))

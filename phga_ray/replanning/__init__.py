@@ -75,6 +75,12 @@ class Replanning:
             self.searched, self.routes = self.remainder.instance, self.remainder.routes
         self._comparison = Comparison(self.day, matching, self.remainder)
 
+    def begin_with(self, plan: StoredPlan) -> None:
+        """Another plan of the whole day, with the same past."""
+        assert self.remainder
+        routes = Matching(self.day.instance, plan, self._now, None).routes
+        self.routes = self.remainder.first_plan(self.remainder.rests_of(routes))
+
     def outcome(self, routes: Sequence[Route], reasons: dict[int, str]) -> Outcome:
         """Of a plan for the searched instance."""
         if self.has_earlier:

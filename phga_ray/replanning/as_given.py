@@ -59,11 +59,6 @@ class AsGiven:
             yield Errand(errand.node, windows, delay)
 
     def _to_come(self, name: str, errands: Sequence[Errand]) -> list[Errand]:
-        day, depots = self._day, self._day.instance.depots
-        reloads = sum(call.is_depot for call in day.past_of(name).calls[1:])
-        places = [place for place, each in enumerate(errands) if each.node < depots][:reloads]
-        return [
-            errand._replace(windows=errand.windows or day.instance.windows_of(errand.node))
-            for place, errand in enumerate(errands)
-            if place not in places and errand.node not in day.servers
-        ]
+        windows_of = self._day.instance.windows_of
+        own = (errands[place] for place in self._day.to_come(name, [e.node for e in errands]))
+        return [each._replace(windows=each.windows or windows_of(each.node)) for each in own]

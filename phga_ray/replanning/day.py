@@ -51,6 +51,14 @@ class Day:
         start = call_at(self.instance, vehicle.start)
         return before_the_start(Ways(self.instance, vehicle), start, self.now)
 
+    def to_come(self, name: str, route: Sequence[int]) -> list[int]:
+        """The places on a route of the whole day that are not behind the vehicle."""
+        reloads = sum(call.is_depot for call in self.past_of(name).calls[1:])
+        behind = [place for place, node in enumerate(route) if node < self.instance.depots][
+            :reloads
+        ]
+        return [p for p, node in enumerate(route) if p not in behind and node not in self.servers]
+
     def ready(self, name: str) -> float:
         """When a vehicle can set out, as far as the day says."""
         return self._known[name].free_at if name in self._known else self.now

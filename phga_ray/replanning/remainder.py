@@ -1,7 +1,7 @@
 """From routes of the whole day to those of its rest, and back."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from phga_ray.model.checker import faults_of
 from phga_ray.model.instance import Instance
@@ -11,7 +11,6 @@ from phga_ray.model.solution import Route
 from phga_ray.preparation.fleet import Fleet
 from phga_ray.replanning.day import Day
 from phga_ray.replanning.duties import duty_of
-from phga_ray.replanning.places import Ways
 from phga_ray.replanning.rest_of_day import RestOfDay
 from phga_ray.replanning.whole_day import Continuation
 
@@ -28,11 +27,18 @@ class Remainder:
         self._rest = RestOfDay(whole, day, self._duties)
         self.instance, self.nodes = self._rest.instance, self._rest.nodes
         self.fleet = Fleet(self.instance)
+        self.earlier = self.rests_of(earlier)  # They may no longer be valid.
+        self.routes = self.first_plan(self.earlier)
+
+    def rests_of(self, routes: Sequence[Route]) -> list[Route]:
+        """What is left of each. Those of the vehicles under way come first."""
+        day, own = self.day, {route.vehicle: list(route) for route in routes}
+        rests = []
+        for name in self._duties:
+            nodes = own.get(name, [])
+            rests.append(self._rest_of(name, [nodes[place] for place in day.to_come(name, nodes)]))
         gone = {*day.pasts, *day.unavailable}
-        # They may no longer be valid.
-        self.earlier = [self._rest_of(name, self._ahead(name)) for name in self._duties]
-        self.earlier += [self._rest_of(r.vehicle, r) for r in earlier if r.vehicle not in gone]
-        self.routes = list(self._first_plan())
+        return rests + [self._rest_of(r.vehicle, r) for r in routes if r.vehicle not in gone]
 
     def whole_day(
         self, routes: Sequence[Route], reasons: Mapping[int, str]
@@ -52,10 +58,6 @@ class Remainder:
         found = {self.nodes[n]: text for n, text in reasons.items() if n < known}
         return plan, {node: self._reason(node, found.get(node)) for node in plan.absent}
 
-    def _ahead(self, name: str) -> list[int]:
-        ways = Ways(self.day.instance, self.day.instance.roster[name])
-        return ways.route_of(self.day.pasts[name].ahead)
-
     def _rest_of(self, name: str | None, nodes: Sequence[int]) -> Route:
         numbers, depots = self._rest.numbers, self.instance.depots
         own = [numbers[node] for node in nodes if node in numbers]
@@ -63,16 +65,16 @@ class Remainder:
             own.pop()
         return Route([*self._rest.beginnings.get(str(name), ()), *own], name)
 
-    def _first_plan(self) -> Iterator[Route]:
+    def first_plan(self, rests: Sequence[Route]) -> list[Route]:
         """Each vehicle's duty must be in it, since only the ranking keeps it there."""
-        fleet, roster = self.fleet, self.instance.roster
-        for route in filter(None, self.earlier):
-            if (name := str(route.vehicle)) in self._duties:
-                duty = self._rest_of(name, self._duties[name].stops)
-                trials = route, [*duty, *(node for node in route if node not in duty)]
-                valid = (fleet[roster[name]].valid_part(each) for each in trials)
-                route = Route(next((each for each in valid if {*duty} <= {*each}), duty), name)
-            yield route
+        return [self._with_duty(r) if r.vehicle in self._duties else r for r in rests if r]
+
+    def _with_duty(self, route: Route) -> Route:
+        name = str(route.vehicle)
+        duty = self._rest_of(name, self._duties[name].stops)
+        trials = route, [*duty, *(node for node in route if node not in duty)]
+        valid = (self.fleet[self.instance.roster[name]].valid_part(each) for each in trials)
+        return Route(next((each for each in valid if {*duty} <= {*each}), duty), name)
 
     def _reason(self, node: int, found: str | None) -> str:
         day, whole = self.day, self.day.instance

@@ -55,6 +55,12 @@ def read_checkpoint(path: Path, instance: Instance, run: RunSettings) -> Checkpo
         raise InputError(f"{path} is damaged; {REMEDY}") from None
 
 
+def migrated_progress(path: Path) -> dict[str, Any] | None:
+    """That of a checkpoint of format 1, whose plans for the rest of a day have other numbers."""
+    content = read_sealed(path, REMEDY) if path.exists() else {}
+    return content["progress"] if content.get("is_migrated") else None
+
+
 def fingerprint_of(instance: Instance) -> str:
     """Of all that decides a plan's validity and length. Stored checkpoints depend on this list."""
     travel = instance.travel

@@ -62,7 +62,7 @@ def _checkpoint_of_1(checkpoint: Content) -> Content:
         progress |= {key: progress[key] + stage[key] for key in work}
         progress |= {key: stage[key] for key in ("best", "finished")}
         progress["history"] += steps
-    return {"balance": None, "trace": [], "progress": progress} | checkpoint
+    return {"balance": None, "trace": [], "progress": progress, "is_migrated": True} | checkpoint
 
 
 def unlisted_results(folder: Path, name: str) -> Iterator[Path]:
