@@ -1,5 +1,6 @@
 """How far apart two positions are, and how long the way takes, where no matrix says."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -41,6 +42,16 @@ class Travel(NamedTuple):
             return self.detour * great_circle(origins, destinations)
         across, up = (origins[..., axis] - destinations[..., axis] for axis in range(2))
         return np.asarray(self.detour * np.sqrt(across**2 + up**2))
+
+    def between(self, origin: Sequence[float], end: Sequence[float], share: float) -> list[float]:
+        """The position after that share of the shortest way."""
+        ends = np.array([origin, end])
+        if not self.is_geographic or not (angle := great_circle(*ends) / EARTH_RADIUS):
+            return list((ends[0] + share * (ends[1] - ends[0])).tolist())
+        east, north = np.radians(ends).T
+        points = np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)
+        x, y, z = np.dot(points, np.sin([(1 - share) * angle, share * angle]))
+        return list(np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]).tolist())
 
     def projected(self, positions: Floats) -> Floats:
         """On a plane where no way is shorter than on the globe, and those from the first are true.

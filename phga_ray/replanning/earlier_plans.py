@@ -19,6 +19,7 @@ from phga_ray.model.plans import StoredPlan, StoredRoute
 from phga_ray.replanning.results import read_result
 from phga_ray.replanning.schedule_lines import has_schedule
 from phga_ray.replanning.schedules import read_schedule
+from phga_ray.replanning.standing import with_todays_names
 
 # Text is an id. A number is a customer's place in the instance.
 Stops = Iterable[Iterable[int | str]]
@@ -33,12 +34,17 @@ def read_earlier_plan(path: Path, instance: Instance) -> StoredPlan:
         document = load_json(file := read_text(result := path.with_suffix(".json")))
         same = _result(file, result, instance)
         if list(filter(None, document["routes"])) == list(filter(None, routes)):
-            return same
+            return with_todays_names(same, instance)
     return stored_routes(instance, routes)
 
 
 def read_labelled_plan(path: Path, instance: Instance) -> StoredPlan | None:
     """None if it can only be a plan of numbers."""
+    plan = _read_labelled(path, instance)
+    return plan and with_todays_names(plan, instance)
+
+
+def _read_labelled(path: Path, instance: Instance) -> StoredPlan | None:
     data = read_bytes(path)
     if is_workbook(data):
         sheets = read_sheets(path, data).values()

@@ -47,12 +47,14 @@ class Ways:
         return [numbers[call.id] for call in calls if call.id in numbers and not call.is_end]
 
     def is_straight(self, place: Place) -> bool:
-        return place.position is not None and not self.view.has_matrix
+        """Rounded ways do not add up from their parts, so they count as a matrix."""
+        is_exact = self.view.travel.rounding.direction == "exact"
+        return place.position is not None and is_exact and not self.view.has_matrix
 
     def onward(self, place: Place, nodes: Any) -> tuple[Floats, Floats]:
         """The distances to these nodes, and the times."""
         view, pace = self.view, 1 / self.vehicle.speed_factor
-        if place.position is not None and view.coordinates is not None and not view.has_matrix:
+        if place.position and view.coordinates is not None and self.is_straight(place):
             return self.straight(place.position, view.coordinates[nodes])
         exits = place.exits
         drives = np.array([each.drive + view.duration(each.node, nodes) * pace for each in exits])
@@ -61,7 +63,7 @@ class Ways:
 
     def straight(self, origin: Position, destinations: Any) -> tuple[Floats, Floats]:
         travel = self.view.travel
-        lengths = travel.rounding.apply(travel.length(np.array(origin), np.array(destinations)))
+        lengths = travel.length(np.array(origin), np.array(destinations))
         return lengths, lengths / travel.speed / self.vehicle.speed_factor
 
     def after(self, calls: Sequence[Call]) -> Place:
@@ -91,7 +93,4 @@ class Ways:
         first = origin.turns[-1].position if origin.turns else origin.position
         if first is None or destination.position is None:
             return first if share == 0 else destination.position if share == 1 else None
-        step = np.subtract(destination.position, first)
-        if self.view.travel.is_geographic:
-            step[0] = (step[0] + 180) % 360 - 180
-        return list((first + share * step).tolist())
+        return self.view.travel.between(first, destination.position, share)

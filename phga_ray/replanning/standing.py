@@ -23,6 +23,18 @@ def with_drivers(instance: Instance, earlier: StoredPlan, is_under_way: bool) ->
     return instance.replace(fleet=[replace(kind, id=name) for name in everyone])
 
 
+def with_todays_names(plan: StoredPlan, instance: Instance) -> StoredPlan:
+    """A plan may call a vehicle by another cell of its row, such as its driver."""
+    notes, rows = instance.metadata.vehicle_notes, dict[str, list[str]]()
+    for name in (name for name in notes if name in instance.roster):
+        for text in set(notes[name].values()).difference(instance.roster):
+            rows.setdefault(text, []).append(name)
+    names = {text: name for text, (name, *others) in rows.items() if not others}
+    routes = [r._replace(vehicle=names.get(r.vehicle or "", r.vehicle)) for r in plan.routes]
+    locked = {stop: names.get(name, name) for stop, name in plan.log.locked.items()}
+    return plan._replace(routes=routes, log=plan.log._replace(locked=locked))
+
+
 def out_of_service(instance: Instance, earlier: StoredPlan, run: RunSettings) -> list[str]:
     out, back = (_named(instance, key, getattr(run, key)) for key in ("unavailable", "available"))
     for name in out & back:

@@ -46,7 +46,11 @@ def _features(record: Record) -> Iterator[dict[str, Any]]:
     for depot in (depot for depot in range(instance.depots) if depot not in nowhere):
         yield _feature("Point", places[depot], kind="depot", id=instance.ids[depot])
     for node, reason in record.result.reasons.items():
-        yield _feature("Point", places[node], kind="left out", id=instance.ids[node], reason=reason)
+        cells = zip(
+            instance.metadata.extra_headings, timetable.extras(instance, node), strict=False
+        )
+        own = {"kind": "left out", "id": instance.ids[node], "reason": reason}
+        yield _feature("Point", places[node], **dict(cells) | own)
 
 
 def _feature(shape: str, coordinates: Sequence[Any], /, **properties: Any) -> dict[str, Any]:

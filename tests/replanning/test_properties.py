@@ -8,6 +8,7 @@ from days import DAY, random_day
 from hypothesis import assume, given, settings
 
 import phga_ray
+from phga_ray.model.travel import ON_THE_GLOBE, ROUNDINGS
 from phga_ray.report.record import Record
 from phga_ray.report.timetable import as_csv
 
@@ -112,3 +113,20 @@ def test_a_day_on_which_nothing_has_changed_loses_nothing(seed):
 def left_out(instance, result):
     missed = [node for node in result.unassigned if not instance.prize[node]]
     return instance.priority[missed].sum(), len(missed)
+
+
+@pytest.mark.parametrize(("stops", "rounding"), [(30, "exact"), (30, "nearest"), (2600, "exact")])
+def test_vans_on_the_globe_that_are_just_in_time_stay_so(stops, rounding):
+    """Each leaves as late as its first window allows. The search projects a large day."""
+    random = np.random.default_rng(1)
+    opens = np.append(0, random.uniform(100, 500, stops))
+    instance = phga_ray.Instance(
+        coordinates=random.normal((6, 52), 0.2, (stops + 1, 2)),
+        travel=ON_THE_GLOBE._replace(rounding=ROUNDINGS[rounding]),
+        windows=[(0, 900), *((each, each) for each in opens[1:])],
+        demand=1,
+        capacity=8,
+    )
+    first = phga_ray.solve(instance, max_generations=0)
+    later = phga_ray.solve(instance, initial=first, now=110, max_generations=0)
+    assert (later.unassigned, later.violations) == (first.unassigned, [])

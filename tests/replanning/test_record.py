@@ -308,3 +308,9 @@ def test_a_replanning_of_format_1_is_resumed_with_its_plan(phga):
     assert phga("resume=later")[0] == 0
     after = json.loads(Path("later/later.json").read_text())
     assert (after["routes"], after["format_version"]) == (before["routes"], 2)
+
+
+def test_a_plan_may_name_a_vehicle_by_its_driver(once):
+    once.plan(INN + MILL, fleet=IDA)
+    assert once.plan(INN + MILL, "now=8:20", fleet="Driver,Vehicle,capacity\nIda,Van,10\n") == 0
+    assert once.visits("Van").startswith("depot@08:00/10")

@@ -10,7 +10,7 @@ HEAD = "id,x,y,demand,window,Customer,Address\ndepot,0,0,,8:00-17:00,Yard,\n"
 HEBREW = "הרצל 12, חיפה 3303"
 STOPS = {
     "A": "A,10,0,2,8:10-8:10,Acorn,1 Oak Lane",
-    "B": f'B,20,0,2,8:20-9:00,Birch,"{HEBREW}"',
+    "B": f'B,20,0,2,8:20-8:25,Birch,"{HEBREW}"',
     "C": "C,30,0,3,9:00-9:30,Cedar,",
     "D": "D,-10,0,9,12:00-13:00,Dogwood,",
     "E": "E,25,0,,8:30-9:30,Elm,",
