@@ -66,6 +66,15 @@ class _Reader:
             except (*MALFORMED, RecursionError):
                 raise line.entries[RECORD].error(DAMAGED) from None
             self._has_record = True
+        extras = {heading.lower() for heading in instance.metadata.extra_headings}
+        for line in lines if not headed else ():
+            if line.text(RECORD) and RECORD not in extras:
+                raise line.entries[RECORD].error(DAMAGED)
+            if line.text(PROGRESS) == "next" and PROGRESS not in extras:
+                raise line.entries[PROGRESS].row.error(
+                    f"this day has been replanned, but its column {RECORD} is gone, which says "
+                    "what is on board; edit a whole copy of the schedule"
+                )
 
     def route(self, name: str, lines: list[Line]) -> StoredRoute:
         instance, route = self._instance, StoredRoute(name, [])

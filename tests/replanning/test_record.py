@@ -272,6 +272,8 @@ def test_a_damaged_record_is_named(once):
     once.plan(INN + MILL, fleet=IDA), once.plan(INN + MILL, "now=8:20")
     once.edit(Mill={"record": '{"load": "many"'})
     assert (once.plan(INN + MILL, "now=8:25"), "line 4: record is" in once.printed) == (2, True)
+    write_rows("edited.csv", [row | {"record": ""} for row in rows_of("edited.csv")])
+    assert (once.plan(INN + MILL, "now=8:25"), "record is gone" in once.printed) == (2, True)
 
 
 def test_the_record_is_hidden_in_the_workbook_and_is_no_formula(once):
