@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from phga_ray.model.checker import faults_of
 from phga_ray.model.schedule import TOLERANCE, Schedule
 from phga_ray.model.windows import first_start
 from phga_ray.replanning.day import Day
+from phga_ray.replanning.faults import against_the_record
 from phga_ray.replanning.places import Ways
 from phga_ray.replanning.whole_day import Continuation
 
@@ -28,7 +30,14 @@ def duty_of(day: Day, name: str) -> Duty:
     places = {stop: place for place, stop in enumerate(planned)}
     owed.sort(key=lambda node: places.get(instance.ids[node], math.inf))
     stops = _least_late(day, name, ways, owed) if owed[1:] else owed
-    return Duty(stops, Continuation(day, name).schedule([day.errand(node) for node in stops]))
+    future = Continuation(day, name)
+    bare = future.schedule([day.errand(node) for node in stops])
+    if not bare.is_on_time:  # A break with a `max_load` may need deliveries before it.
+        nodes = [n for n in ways.route_of(past.ahead) if n < instance.depots or not day.obstacle(n)]
+        whole = future.schedule([day.errand(node) for node in nodes])
+        if not any((*faults_of(instance, whole), *against_the_record(day, name, whole))):
+            return Duty(stops, whole)
+    return Duty(stops, bare)
 
 
 def _least_late(day: Day, name: str, ways: Ways, stops: Sequence[int]) -> list[int]:

@@ -3,7 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Iterator, Sequence
-from itertools import dropwhile
+from itertools import chain, dropwhile, repeat
 
 from phga_ray.errors import InputError
 from phga_ray.model.calls import BEGUN, DONE, HELD, Call, Turn
@@ -30,9 +30,9 @@ class Timeline:
         if math.isnan(calls[0].departure):
             calls, route = self._at_best_times(calls, route)
         self.calls, self.rests = [self._start(calls)], list[Rest]()
-        left = self.calls[0].departure
-        self.breaks = list(dropwhile(lambda b: b.closes <= left and not b.always, self._rules))
-        self._planned = deque(zip(route.rests, [*self.breaks, *[None] * len(route.rests)]))  # noqa: B905
+        left, rules = self.calls[0].departure, ways.vehicle.breaks
+        self.breaks = list(dropwhile(lambda rule: rule.closes <= left and not rule.always, rules))
+        self._planned = deque(zip(route.rests, chain(self.breaks, repeat(None)), strict=False))
         behind, ahead = self._as_reported(calls)
         last = 0
         for place, call in (*behind, *ahead):
@@ -41,10 +41,6 @@ class Timeline:
             self._add(call, calls[last] if last == place - 1 else None)
             last = place
         self._take_rests(self.calls[-1].left, 0.0, Call("", math.inf))
-
-    @property
-    def _rules(self) -> Sequence[Break]:
-        return self._ways.vehicle.breaks
 
     def is_corrected(self, call: Call) -> bool:
         """Its departure is later than its stay accounts for."""

@@ -27,7 +27,7 @@ def test_the_files_of_a_run(phga):
     }
     assert vrplib.read_solution("out/stops.sol") == {"routes": [[1, 2, 3]], "cost": 14}
     details = json.loads(Path("out/stops.json").read_text())
-    expected = {"format_version": 1, "vehicles": 1, "distance": 14, "feasible": True, "seed": 7}
+    expected = {"format_version": 2, "vehicles": 1, "distance": 14, "feasible": True, "seed": 7}
     expected |= {"routes": [[1, 2, 3]], "unassigned": [], "fleet_lower_bound": 1, "generations": 3}
     assert {key: details[key] for key in expected} == expected
     assert details["settings"]["pop2"]["overlap"] == 17

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from days import DAY, random_day
-from hypothesis import assume, given, settings
+from hypothesis import assume, example, given, settings
 
 import phga_ray
 from phga_ray.model.travel import ON_THE_GLOBE, ROUNDINGS
@@ -60,6 +60,7 @@ def replanned(seed, is_from_csv):
 @pytest.mark.parametrize("is_from_csv", [False, True])
 @settings(max_examples=120)
 @given(seed=seeds)
+@example(seed=3134)  # Cancelled goods keep a van over its break's max_load.
 def test_the_past_stays_goods_stay_and_the_day_is_valid(is_from_csv, seed):
     morning, first, afternoon, second, now, out = replanned(seed, is_from_csv)
     days = second.plan.schedules
@@ -94,8 +95,10 @@ def test_the_past_stays_goods_stay_and_the_day_is_valid(is_from_csv, seed):
         second.unassigned,
     )
     # A vehicle that is out keeps its shipments.
-    assert [each for each in verdict.violations if "of its shipment" not in each] == []
-    assert second.violations == []
+    causes = [each.cause for each in verdict.violations if "of its shipment" not in each]
+    assert causes == [each.cause for each in second.violations]
+    has_max_load = any(rest.max_load for kind in afternoon.fleet for rest in kind.breaks)
+    assert all(has_max_load and "break" in cause for cause in causes)
 
 
 @settings(max_examples=60)

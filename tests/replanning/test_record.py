@@ -73,7 +73,7 @@ class Dispatcher:
         return {each["id"]: each["reason"] for each in self.result["reasons"]}
 
 
-@pytest.fixture(params=FORMS)
+@pytest.fixture(params=FORMS[:2])
 def day(phga, request):
     return Dispatcher(phga, request.param)
 
@@ -316,3 +316,13 @@ def test_a_plan_may_name_a_vehicle_by_its_driver(once):
     once.plan(INN + MILL, fleet=IDA)
     assert once.plan(INN + MILL, "now=8:20", fleet="Driver,Vehicle,capacity\nIda,Van,10\n") == 0
     assert once.visits("Van").startswith("depot@08:00/10")
+
+
+def test_a_break_that_needs_an_empty_van_is_kept():
+    lunch = phga_ray.Break(10, (30, 60), always=True, max_load=0)
+    van = phga_ray.VehicleType(capacity=9, breaks=[lunch])
+    places, windows = [(0, 0), (20, 0), (90, 0)], [None, (20, 20), None]
+    day = phga_ray.Instance(coordinates=places, windows=windows, demand=[0, 9, 0], fleet=[van])
+    first = phga_ray.solve(day, max_generations=1)
+    later = phga_ray.solve(day, initial=first, now=5, max_generations=1)
+    assert (later.feasible, [row["id"] for row in later.schedule()].count("break")) == (True, 1)

@@ -88,7 +88,7 @@ def test_free_text_under_any_heading_is_information():
         (table("service", "assembly"), None, "give columns.service=none"),
         (table("priority", "soonish"), None, "give columns.priority=none"),
         (table("skills,driver", "cold,Ada"), None, "'driver' needs a table of vehicles"),
-        (table("demand,return", "4,1", "4,0"), None, 'give columns.type="pickup"; if it is an'),
+        (table("demand,return", "4,1", "4,0"), None, 'give columns.type="return"; if it is an'),
         (table("demand,pickup", "4,2", "4,some"), None, "line 4: pickup is 'some'"),
         (table("Day", "2026-05-04", "2026-05-05"), None, "date=2026-05-04 or date=2026-05-05"),
         (table("from", "2026-05-04 9:00", "2026-05-05 9:00"), None, "date=2026-05-04 or date="),
