@@ -156,7 +156,7 @@ def _require_same_places(waypoints: Any, instance: Instance, source: Row) -> Non
     if len(places) != len(ids) or len(moved) != len(ids):
         return  # The matrix's shape is reported.
     assert instance.coordinates is not None
-    nodes = {each: node for node, each in enumerate(instance.ids)}
+    nodes = instance.numbers
     apart = great_circle(places, instance.coordinates[[nodes[each] for each in ids]])
     for index in np.flatnonzero(apart > moved + SNAPPING)[:1]:
         raise source.error(

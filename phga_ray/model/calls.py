@@ -57,6 +57,20 @@ class Call(NamedTuple):
         return self.turns[-1].departure if self.turns else self.departure
 
     @property
+    def last_position(self) -> Position | None:
+        """From where it did."""
+        return self.turns[-1].position if self.turns else self.position
+
+    @property
+    def stay(self) -> float:
+        return self.setup + self.service
+
+    @property
+    def overstay(self) -> float:
+        """By how much its departure is later than its stay accounts for."""
+        return self.departure - self.start - self.stay
+
+    @property
     def is_behind(self) -> bool:
         return self.progress in (DONE, FAILED, BEGUN)
 

@@ -1,7 +1,7 @@
 """A plan with its times, a plan as it was stored, and what differs between two."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -80,19 +80,23 @@ class StoredPlan(NamedTuple):
     log: Log = Log()
     moved: Mapping[str, tuple[str, int]] = {}  # Each edited row's vehicle and trip as issued.
 
-    def later(self, shift: float) -> "StoredPlan":
-        """For a clock whose origin is so much earlier."""
+    def with_calls(self, changed: Callable[[Call], Call]) -> "StoredPlan":
         routes = [
             route._replace(
-                calls=[call.later(shift) for call in route.calls],
-                start=route.start.later(shift),
-                end=route.end.later(shift),
-                rests=[call.later(shift) for call in route.rests],
+                calls=[*map(changed, route.calls)],
+                start=changed(route.start),
+                end=changed(route.end),
+                rests=[*map(changed, route.rests)],
             )
             for route in self.routes
         ]
+        return self._replace(routes=routes)
+
+    def later(self, shift: float) -> "StoredPlan":
+        """For a clock whose origin is so much earlier."""
         rounds = [r if r.now is None else r._replace(now=r.now + shift) for r in self.log.rounds]
-        return self._replace(routes=routes, log=self.log._replace(rounds=rounds))
+        plan = self.with_calls(lambda call: call.later(shift))
+        return plan._replace(log=self.log._replace(rounds=rounds))
 
 
 class TimedPlan:

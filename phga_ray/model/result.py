@@ -19,10 +19,6 @@ class Improvement(NamedTuple):
     distance: float
     cost: float  # That the search minimises.
 
-    def later(self, seconds: float, generations: int) -> "Improvement":
-        moment = self.seconds + seconds, self.generation + generations
-        return Improvement(*moment, self.vehicles, self.distance, self.cost)
-
     def plus(self, vehicles: int, distance: float, cost: float) -> "Improvement":
         plan = self.vehicles + vehicles, self.distance + distance, self.cost + cost
         return Improvement(self.seconds, self.generation, *plan)

@@ -22,7 +22,11 @@ class AsGiven:
     def schedule(self, name: str, nodes: Sequence[int]) -> Schedule:
         """A route whose stops have been moved gets new times, if there are any that suit it."""
         day, future = self._day, Continuation(self._day, name)
-        errands = [day.errand(node) for node in nodes]
+        # A stop that has failed for good is timed too, so that it can be named.
+        errands = [
+            each._replace(windows=each.windows or day.instance.windows_of(each.node))
+            for each in map(day.errand, nodes)
+        ]
         if (route := self._stored.routes.get(name)) is None:
             return future.schedule(self._to_come(name, errands))
         ways = Ways(day.instance, vehicle_named(day.instance, name))
@@ -46,9 +50,8 @@ class AsGiven:
             if (call := next(own, None)) is None:
                 yield errand
                 continue
-            stay = call.departure - call.start - call.setup - call.service
-            delay = max(errand.delay, stay * timeline.is_corrected(call))
-            windows = errand.windows or self._day.instance.windows_of(errand.node)
+            delay = max(errand.delay, call.overstay * timeline.is_corrected(call))
+            windows = errand.windows
             if not is_new:
                 windows = until(windows, call.start)
                 windows = tuple(
@@ -59,6 +62,4 @@ class AsGiven:
             yield Errand(errand.node, windows, delay)
 
     def _to_come(self, name: str, errands: Sequence[Errand]) -> list[Errand]:
-        windows_of = self._day.instance.windows_of
-        own = (errands[place] for place in self._day.to_come(name, [e.node for e in errands]))
-        return [each._replace(windows=each.windows or windows_of(each.node)) for each in own]
+        return [errands[place] for place in self._day.to_come(name, [e.node for e in errands])]

@@ -24,8 +24,7 @@ class Comparison:
         """`otherwise` is the reason for one that could have stayed."""
         instance, earlier, forced = self._instance, self._matching.vehicles, self._forced
         later = {node: route.vehicle for route in plan.routes for node in route}
-        behind = {call.id for past in self._day.pasts.values() for call in past.calls}
-        gone = self._matching.cancelled.items()
+        gone, behind = self._matching.cancelled.items(), self._day.visited
         changes = [Change(stop, old, None, CANCELLED) for stop, old in gone if stop not in behind]
         reordered = set(self._reordered(plan))
         for node in instance.stops:

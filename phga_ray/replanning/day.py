@@ -34,6 +34,7 @@ class Day:
         self._delays: dict[int, float] = {}
         self._known = dict(self._pasts(plan)) if now > -math.inf else {}
         self.pasts = {name: past for name, past in self._known.items() if past.has_left}
+        self.visited = {call.id for past in self.pasts.values() for call in past.calls}
         self.servers: dict[int, str] = {}  # Of the stops that are done or begun.
         self.failures: dict[int, float] = {}  # When each other one last failed.
         self.holds: dict[str, Hold] = {}
@@ -144,8 +145,7 @@ class Day:
                 timeline = Timeline(ways, route, calls, now, plan.precision)
                 yield name, (past := past_of(ways, timeline, now))
                 for call in filter(timeline.is_corrected, past.ahead):
-                    stay = call.departure - call.start - call.setup - call.service
-                    self._delays[instance.numbers.get(call.id, 0)] = stay
+                    self._delays[instance.numbers.get(call.id, 0)] = call.overstay
 
     def _note_visits(self, name: str, calls: Sequence[Call]) -> None:
         instance = self.instance

@@ -62,8 +62,7 @@ def judge_stored(
     ):
         earlier = plan
     replanning = Replanning(instance, earlier, run, -math.inf if own is None else own)
-    numbers = instance.numbers
-    behind = {call.id for past in replanning.day.pasts.values() for call in past.calls}
+    numbers, behind = instance.numbers, replanning.day.visited
     routes, strangers = [], []
     for index, (vehicle, calls, *_) in enumerate(plan.routes):
         stops = [call.id for call in calls if call.progress != FAILED]
@@ -87,11 +86,7 @@ def _without_reports(plan: StoredPlan) -> StoredPlan:
         progress = call.progress if plan.log.now is not None and call.start < plan.log.now else ""
         return call._replace(done=None, departure=departure, progress=progress)
 
-    routes = [
-        r._replace(start=plain(r.start), calls=[*map(plain, r.calls)], end=plain(r.end))
-        for r in plan.routes
-    ]
-    return plan._replace(routes=[r._replace(rests=[*map(plain, r.rests)]) for r in routes])
+    return plan.with_calls(plain)
 
 
 def _judged(

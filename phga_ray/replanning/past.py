@@ -71,7 +71,7 @@ def past_of(ways: Ways, timeline: Timeline, now: float) -> Past:
     else:
         onward = ways.ahead(ahead, 0.0, 0.0) * any(past.place.exits[0][1:])
         past = past._replace(place=past.place._replace(exits=[*onward, *past.place.exits]))
-        idle = last.turns[-1].arrival if last.turns else last.start + last.setup + last.service
+        idle = last.turns[-1].arrival if last.turns else last.start + last.stay
     return _with_breaks(past, timeline.breaks, idle)
 
 

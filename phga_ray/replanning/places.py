@@ -68,8 +68,7 @@ class Ways:
 
     def after(self, calls: Sequence[Call]) -> Place:
         """At the last of these calls or its last turn. The way back leads to one that exists."""
-        last, distance, drive = calls[-1], 0.0, 0.0
-        position = last.turns[-1].position if last.turns else last.position
+        position, distance, drive = calls[-1].last_position, 0.0, 0.0
         for call in reversed(calls):
             distance, drive = distance + call.beyond[0], drive + call.beyond[1]
             if (node := self.node_of(call)) is not None:
@@ -90,7 +89,7 @@ class Ways:
 
     def between(self, origin: Call, destination: Call, share: float) -> Position | None:
         """So far along the straight line."""
-        first = origin.turns[-1].position if origin.turns else origin.position
+        first = origin.last_position
         if first is None or destination.position is None:
             return first if share == 0 else destination.position if share == 1 else None
         return self.view.travel.between(first, destination.position, share)

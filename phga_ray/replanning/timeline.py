@@ -43,8 +43,7 @@ class Timeline:
         self._take_rests(self.calls[-1].left, 0.0, Call("", math.inf))
 
     def is_corrected(self, call: Call) -> bool:
-        """Its departure is later than its stay accounts for."""
-        return call.departure > call.start + call.setup + call.service + self._doubt
+        return call.overstay > self._doubt
 
     def _at_best_times(
         self, calls: Sequence[Call], route: StoredRoute
@@ -111,12 +110,12 @@ class Timeline:
         if last.left < self._now and is_loading and self.calls[1:]:
             self.calls[-1] = last._replace(departure=self._now)
         elif last.left < self._now:
-            turn = Turn(last.left, self._now, 0.0, 0.0, self._ways.after(self.calls).position)
+            turn = Turn(last.left, self._now, 0.0, 0.0, last.last_position)
             self.calls[-1] = last._replace(turns=[*last.turns, turn])
 
     def _add(self, call: Call, before: Call | None) -> None:
         """`before` is the call before it as stored, unless the vehicle comes from another."""
-        left, stay = self.calls[-1].left, call.setup + call.service
+        left, stay = self.calls[-1].left, call.stay
         distance, drive = self._way(self.calls, call, before)
         arrival = self._take_rests(left, drive, call)
         if before and self._is_held_up(before, call, drive, arrival - left - drive):
@@ -124,7 +123,7 @@ class Timeline:
         arrival = self._like(arrival, call.arrival, left)
         start = self._like(self._begin(call, arrival), call.start, arrival)
         departure = self._like(start + stay, call.departure, start)
-        if call.departure >= call.start and abs(call.departure - call.start - stay) > self._doubt:
+        if call.departure >= call.start and abs(call.overstay) > self._doubt:
             is_quicker = start <= call.departure <= min(departure, self._now)
             is_later = self.is_corrected(call) and call.departure > departure
             departure = call.departure if is_quicker or is_later else departure
@@ -180,7 +179,7 @@ class Timeline:
 
     def _is_held_up(self, before: Call, call: Call, drive: float, resting: float) -> bool:
         """The stored arrival is later than the stored times before it account for."""
-        left = max(before.left, before.start + before.setup + before.service)
+        left = max(before.left, before.start + before.stay)
         return call.arrival > left + drive + resting + self._doubt
 
     def _begin(self, call: Call, arrival: float) -> float:

@@ -104,9 +104,10 @@ class Continuation:
         past, own = self._past, calls[len(self._past.calls) - 1 :]
         first, *releases = self._releases(errands)
         legs = [
-            Leg(call.drive, list(last.load or ()), errand.windows, stay, release)
+            Leg(
+                call.drive, list(last.load or ()), errand.windows, call.stay + errand.delay, release
+            )
             for (last, call), errand, release in zip(pairwise(own), errands, releases, strict=True)
-            for stay in [call.setup + call.service + errand.delay]
         ]
         if self._ways.vehicle.end is None:
             legs.append(Leg(0.0, list(own[-1].load or ()), ALWAYS, 0.0, -math.inf))

@@ -124,7 +124,7 @@ class Search:
                 plan = self._job.start.fallback
                 routes = reduction.restore(plan)[0]
                 first = at_first(plan, check(self._replanning.searched, routes).distance)
-            history = [first.history[0].later(progress.seconds, 0)]
+            history = [first.history[0]._replace(seconds=progress.seconds)]
             now = first._replace(seconds=progress.seconds, history=history, workers=job.workers)
             self.checkpoint = Checkpoint(reduction.servable.customers, self._startup_seconds, now)
             yield now
