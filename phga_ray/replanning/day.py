@@ -89,10 +89,10 @@ class Day:
 
     def errand(self, node: int) -> Errand:
         """A stop that has failed is tried again only in a window that opens later."""
-        windows, failed = self.instance.windows_of(node), self.failures.get(node, -math.inf)
+        windows, failed = self.instance.windows_of(node), self.failures.get(node)
         if node < self.instance.depots:
             return Errand(node, ((-math.inf, windows[0][1]),))
-        later = tuple(each for each in windows if each[0] > failed)
+        later = tuple(each for each in windows if failed is None or each[0] > failed)
         return Errand(node, later, self._delays.get(node, 0.0))
 
     def obstacle(self, node: int) -> str:

@@ -4,6 +4,7 @@ All lies on a line, and a van covers a unit a minute.
 """
 
 import json
+import math
 import shutil
 from pathlib import Path
 
@@ -326,3 +327,10 @@ def test_a_break_that_needs_an_empty_van_is_kept():
     first = phga_ray.solve(day, max_generations=1)
     later = phga_ray.solve(day, initial=first, now=5, max_generations=1)
     assert (later.feasible, [row["id"] for row in later.schedule()].count("break")) == (True, 1)
+
+
+def test_a_window_that_has_no_opening_is_kept():
+    windows = [None, [(-math.inf, 20), (300, 400)]]
+    day = phga_ray.Instance(coordinates=[(0, 0), (10, 0)], windows=windows, due=200)
+    first = phga_ray.solve(day, max_generations=1)
+    assert phga_ray.solve(day, initial=first, now=5, max_generations=1).routes == [[1]]
