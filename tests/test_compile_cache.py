@@ -13,7 +13,7 @@ from phga_ray.compile_cache import open_cache
 NAME = Path("kernels/one")
 SMALLEST_KERNEL = """
 from phga_ray.kernels.jit import compilation
-from phga_ray.kernels.modern.problem import build_problem_data
+from phga_ray.kernels.modern.building import build_problem_data
 from phga_ray.model.generated import generate
 from phga_ray.settings.compose import compose
 with compilation(lambda: print("compiling")):

@@ -91,6 +91,8 @@ ruin:
   vehicle_rate: 0.3           # how often routes change their vehicles first, split or merge,
   conversion_rate: 0.5        # and how often the routes around then take the same type too
   opening_rate: 0.2           # how often an empty route is opened whatever that costs at first
+  reload_rate: 0.3
+  trip_rate: 0.3
 
 annealing:
   hottest: 2.5
@@ -167,22 +169,6 @@ prize_collecting:
   inflation: 1                # the share that prizes are raised by, for each unit of temperature
   prize: 25                   # mean arcs, for serving a customer when the fleet is too small,
   resource_weight: 3          # less so many times the distance that their service and load stand for
-
-day:                          # ruin and recreate under the rules of a working day
-  mean_removed: 9             # a shipment's other stop goes too
-  longest_string: 9
-  split_rate: 0.5
-  tail_rate: 0.15
-  vehicle_rate: 0.15
-  trip_rate: 0.3              # how often two routes swap their later trips
-  reload_rate: 0.3            # how often a string's reloads go too, and how often one is added
-  opening_rate: 0.1
-  blink: 0.01
-  nearby_routes: 4            # that are scanned beside the ruined ones
-  least_price: 3              # of leaving a customer out for a while, in short arcs, as a slice begins
-  price_rise: 1               # its log grows by this in a step per customer while some are out,
-  incomplete_ratio: 0.3       # and sinks by this share of that while none is
-  incomplete_steps: 20        # per customer with some out, before they are undone
 
 balancing:
   share: 0.35                 # of the time, at its end

@@ -16,7 +16,8 @@ from phga_ray.evolution.paper.asynchronous import AsynchronousCoevolution
 from phga_ray.evolution.paper.coevolution import Coevolution
 from phga_ray.evolution.progress import Memory, Progress, at_first
 from phga_ray.evolution.trace import Census, Trace
-from phga_ray.kernels.modern.problem import ProblemData, distance_of
+from phga_ray.kernels.modern.problem import ProblemData
+from phga_ray.kernels.modern.tours import distance_of
 from phga_ray.model.result import Improvement
 from phga_ray.model.solution import OperatorCall, Solution
 from phga_ray.operators.work import Outcome, Prepared, Task

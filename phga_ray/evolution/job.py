@@ -64,7 +64,7 @@ class Job(NamedTuple):
     @property
     def variant(self) -> Variant | None:
         """Of the kernels, if the instance alone does not decide."""
-        return "day" if self.balance else None
+        return "fleet" if self.balance else None
 
     def random(self) -> Random:
         """A search that goes on must not draw the same numbers again."""

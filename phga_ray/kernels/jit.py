@@ -42,6 +42,12 @@ def aligned_zeros(size: int) -> Array:
     return padded[-padded.ctypes.data % CACHE_LINE :][:size]
 
 
+def read_only(array: Array) -> Array:
+    """As Ray's object store gives it, so that one compiled signature serves."""
+    array.flags.writeable = False
+    return array
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code on disk."""
     return cached_in("", function)

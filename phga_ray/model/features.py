@@ -8,7 +8,7 @@ from phga_ray.model.instance import Instance
 
 PAPERS_LIMITS = ("max_shift", "max_stops")
 
-Variant = Literal["plain", "fleet", "day"]
+Variant = Literal["plain", "fleet"]
 
 
 def fleet_features(instance: Instance) -> list[str]:
@@ -69,7 +69,7 @@ def needs_fleet(instance: Instance) -> bool:
 
 def variant_for(instance: Instance) -> Variant:
     """Of the kernels of `modern`."""
-    return "day" if day_features(instance) else "fleet" if needs_fleet(instance) else "plain"
+    return "fleet" if needs_fleet(instance) else "plain"
 
 
 def beyond_the_paper(instance: Instance) -> list[str]:

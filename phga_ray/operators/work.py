@@ -5,7 +5,8 @@ import time
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, Protocol
 
-from phga_ray.kernels.modern.problem import ProblemData, build_problem_data
+from phga_ray.kernels.modern.building import build_problem_data
+from phga_ray.kernels.modern.problem import ProblemData
 from phga_ray.kernels.paper.problem import Problem, build_problem
 from phga_ray.model.features import Variant
 from phga_ray.model.instance import Instance
@@ -54,7 +55,7 @@ def prepare(
 
 
 def variant_of(problem: Prepared) -> Variant:
-    return problem.variant if isinstance(problem, ProblemData) else "plain"
+    return "fleet" if isinstance(problem, ProblemData) and problem.fleet else "plain"
 
 
 def first_calls(settings: SearchSettings, variant: Variant) -> list[Callable[[], object]]:

@@ -8,4 +8,3 @@ if __name__ == "__main__":
     for algorithm in ALGORITHMS:
         warm_up(compose({"algorithm": algorithm}).search)
     warm_up(compose({}).search, variant="fleet")
-    warm_up(compose({}).search, variant="day")

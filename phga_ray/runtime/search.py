@@ -11,7 +11,7 @@ from phga_ray.evolution.job import Evenness, Job, Patience, build_start
 from phga_ray.evolution.progress import Progress, at_first
 from phga_ray.evolution.trace import with_all_columns
 from phga_ray.model.checker import check
-from phga_ray.model.features import variant_for
+from phga_ray.model.features import day_features
 from phga_ray.model.instance import Instance
 from phga_ray.model.result import Result, TraceRow, facts_of
 from phga_ray.model.solution import Solution
@@ -204,5 +204,5 @@ def _patience(settings: Settings, instance: Instance, workers: int) -> Patience:
         return Patience()
     own = search.convergence
     seconds = own.seconds * (instance.customers / 100) ** own.growth / min(workers, 2)
-    seconds *= own.day_factor if variant_for(instance) == "day" or run.balance else 1
+    seconds *= own.day_factor if day_features(instance) or run.balance else 1
     return Patience(max(seconds, own.least_seconds), own.factor)

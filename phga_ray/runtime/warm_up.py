@@ -9,7 +9,6 @@ import pickle
 import subprocess
 import sys
 import tempfile
-import warnings
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 
@@ -35,9 +34,7 @@ def warm_up(
                 assistant = assistants.enter_context(start_assistant(settings, variant))
                 assistants.callback(assistant.kill)
 
-    with compilation(on_start), assistants, warnings.catch_warnings():
-        # A fleet's node begins with the plain node's fields, so their helpers rightly serve both.
-        warnings.filterwarnings("ignore", "(?s).*has been considered a subtype")
+    with compilation(on_start), assistants:
         for call in first_calls(settings, variant):
             call()
 

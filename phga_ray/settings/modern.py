@@ -117,6 +117,8 @@ class RuinSettings:
     vehicle_rate: float = within(0, 1)
     conversion_rate: float = within(0, 1)
     opening_rate: float = within(0, 1)
+    reload_rate: float = within(0, 1)
+    trip_rate: float = within(0, 1)
 
 
 @dataclass
@@ -213,24 +215,6 @@ class PrizeSettings:
 
 
 @dataclass
-class DaySettings:
-    mean_removed: float = within(1, 64)
-    longest_string: float = within(1, 64)
-    split_rate: float = within(0, 1)
-    tail_rate: float = within(0, 1)
-    vehicle_rate: float = within(0, 1)
-    trip_rate: float = within(0, 1)
-    reload_rate: float = within(0, 1)
-    opening_rate: float = within(0, 1)
-    blink: float = within(0, 1)
-    nearby_routes: int = within(0, 10_000)
-    least_price: float = within(1, MANY)
-    price_rise: float = within(0, 100)
-    incomplete_ratio: float = within(0, 100)
-    incomplete_steps: float = within(0, MANY)
-
-
-@dataclass
 class BalancingSettings:
     share: float = within(0, 0.9)
     slack_share: float = within(0, 1)
@@ -275,7 +259,6 @@ class ModernSettings:
     crossover: EdgeAssemblySettings
     partitioning: PartitioningSettings
     prize_collecting: PrizeSettings
-    day: DaySettings
     balancing: BalancingSettings
     restarts: RestartSettings
     convergence: ConvergenceSettings

@@ -13,10 +13,9 @@ from phga_ray.evolution.modern.route_pool import RoutePool
 from phga_ray.evolution.modern.route_weights import RouteWeights, first_factor
 from phga_ray.evolution.modern.schedule import Schedule, relaxation_at
 from phga_ray.evolution.modern.state import SearchState
-from phga_ray.kernels.modern.arrays.penalties import Relaxation
+from phga_ray.kernels.modern.plan.penalties import Relaxation
 from phga_ray.model.solution import Score, Solution, join
-from phga_ray.operators.modern.annealing import Anneal
-from phga_ray.operators.modern.slices import Annealed
+from phga_ray.operators.modern.annealing import Anneal, Annealed
 
 # The last slice may be this much longer than the others, so that no crumb is left.
 LAST_SLICE = 1.2
@@ -64,13 +63,13 @@ class Annealing:
         self._weights = RouteWeights(plan, weights or [first, first])
 
     def _may_relax(self) -> bool:
-        """Not once overload has more often stayed than gone. A day's routes break no rule."""
+        """Not once overload has more often stayed than gone."""
         search, budget, own = self._search, self._search.budget, self._search.settings.relaxation
         least = max(
             own.least_steps * search.customers,
             own.least_slices * budget.work("annealing", budget.slice),
         )
-        is_suited = not (search.problem.day or self._shortage) and search.relaxations_won >= 0
+        is_suited = not self._shortage and search.relaxations_won >= 0
         is_suited &= search.best.vehicles <= own.most_routes
         return is_suited and self._expected_steps >= least
 

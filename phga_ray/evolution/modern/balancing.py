@@ -7,7 +7,7 @@ from phga_ray.evolution.modern.budget import Assignment
 from phga_ray.evolution.modern.state import SearchState
 from phga_ray.evolution.progress import Memory
 from phga_ray.model.solution import Solution
-from phga_ray.operators.modern.day.balancing import Balance, Balanced
+from phga_ray.operators.modern.balancing import Balance, Balanced
 
 
 class Balancing:

@@ -33,13 +33,13 @@ FEWEST_ROUNDS = 34
 NOMINAL_COSTS = {
     "construction": (1e-3, 2e-6),
     "ejection": (1.5e-8, 0),
-    "absences": (1.3e-7, 1e-11),
+    "absences": (1.6e-6, 1e-10),
     "annealing": (1.6e-6, 1e-10),
     "crossover": (2e-3, 2e-5),
     "route_exchange": (1e-3, 6e-5),
     "partitioning": (0.02, 2e-4),
 }
-SLOWER_IN_A_DAY = 6
+SLOWER_IN_A_DAY = 2
 
 
 class Assignment(NamedTuple):
@@ -68,7 +68,7 @@ class Budget:
         self._whole_limit = self.limit
         self._last_slice = min(SHORTEST_SLICE, OVERRUN * job.seconds)
         self._costs = {kind: a + b * customers for kind, (a, b) in NOMINAL_COSTS.items()}
-        for kind in ("annealing", "route_exchange") * is_day:
+        for kind in ("annealing", "absences", "route_exchange") * is_day:
             self._costs[kind] *= SLOWER_IN_A_DAY
         # That one worker does in the whole search. It stays the same, unlike a measured rate.
         self.nominal_steps = self.limit / self._costs["annealing"]

@@ -25,7 +25,7 @@ class ModernCoevolution:
     def __init__(
         self, problem: ProblemData, settings: ModernSettings, job: Job, clock: Callable[[], float]
     ) -> None:
-        self._budget = Budget(job, problem.customers, clock, bool(problem.day))
+        self._budget = Budget(job, problem.customers, clock, problem.fleet is not None)
         self._search = SearchState(problem, settings, job.start, self._budget, job.random())
         if job.earlier:
             self._search.best = self._search.within_fleet(job.earlier.best)

@@ -8,7 +8,7 @@ import numpy as np
 from phga_ray.evolution.modern.state import SearchState
 from phga_ray.evolution.modern.subproblems import nearby
 from phga_ray.kernels.jit import Array
-from phga_ray.kernels.modern.problem import absent_from
+from phga_ray.kernels.modern.tours import absent_from
 from phga_ray.model.solution import Score, Solution, join
 
 MOST_SPARES = 2

@@ -20,10 +20,9 @@ from phga_ray.evolution.modern.state import SearchState
 from phga_ray.evolution.modern.subproblems import nearest_absent, remoteness_of_routes, stops_of
 from phga_ray.evolution.progress import Memory
 from phga_ray.kernels.jit import Array
-from phga_ray.kernels.modern.problem import absent_from
+from phga_ray.kernels.modern.tours import absent_from
 from phga_ray.model.solution import Solution, closings_of, join
-from phga_ray.operators.modern.annealing import Anneal
-from phga_ray.operators.modern.slices import Annealed
+from phga_ray.operators.modern.annealing import Anneal, Annealed
 
 # The kinds of attempt: sizes and heats rise from the least by these factors.
 SIZES, HEATS = (1, 2, 4), (1, 2.2, 4.6, 10)

@@ -6,7 +6,7 @@ from phga_ray.evolution.modern.budget import Assignment
 from phga_ray.evolution.modern.lending import MOST_SPARES
 from phga_ray.evolution.modern.stage import Stage
 from phga_ray.evolution.modern.state import SearchState
-from phga_ray.kernels.modern.problem import arc_lengths
+from phga_ray.kernels.modern.tours import arc_lengths
 from phga_ray.model.solution import Solution, pack
 from phga_ray.operators.modern.annealing import Anneal
 

@@ -7,7 +7,7 @@ import numpy as np
 from phga_ray.evolution.modern.state import SearchState
 from phga_ray.kernels.jit import Array
 from phga_ray.model.solution import Solution
-from phga_ray.operators.modern.slices import Annealed
+from phga_ray.operators.modern.annealing import Annealed
 
 # A subproblem has few turns in which to learn its weights. They jump by this factor after a slice
 # of which less than this share was kept.
@@ -46,7 +46,7 @@ class RouteWeights:
 
     def learn(self, result: Annealed, may_jump: bool) -> None:
         routes = result.state.packed_routes
-        is_wasted = result.kept_work < WASTED_SHARE * result.work
+        is_wasted = result.kept_share < WASTED_SHARE
         weights = result.penalties * (JUMP if may_jump and is_wasted else 1)
         self._weights.update(zip(routes, weights.tolist(), strict=True))
         self.overloaded = self.overloaded.union(routes[place] for place in result.overloaded)

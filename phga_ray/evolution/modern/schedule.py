@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from phga_ray.kernels.modern.arrays.penalties import Relaxation
+from phga_ray.kernels.modern.plan.penalties import Relaxation
 from phga_ray.settings.modern import AnnealingSettings, RelaxationSettings
 
 

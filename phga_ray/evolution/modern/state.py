@@ -7,7 +7,8 @@ import numpy as np
 from phga_ray.evolution.job import Start
 from phga_ray.evolution.modern.budget import Budget
 from phga_ray.kernels.jit import Array
-from phga_ray.kernels.modern.problem import ProblemData, distance_of, scored, tour_lengths
+from phga_ray.kernels.modern.problem import ProblemData
+from phga_ray.kernels.modern.tours import distance_of, scored, tour_lengths
 from phga_ray.model.solution import Score, Solution, join
 from phga_ray.operators.modern.prices import Shortage
 from phga_ray.settings.modern import ModernSettings

@@ -6,7 +6,7 @@ import numpy as np
 
 from phga_ray.evolution.modern.state import SearchState
 from phga_ray.kernels.jit import Array
-from phga_ray.kernels.modern.problem import arc_lengths
+from phga_ray.kernels.modern.tours import arc_lengths
 from phga_ray.model.solution import RELOAD
 
 
@@ -77,8 +77,9 @@ def nearest_absent(search: SearchState, absent: Array, centre: int, share: float
     """The places of that share of them. Shipments stay whole."""
     near = arc_lengths(search.problem, centre, absent).argsort(kind="stable")
     near = near[: math.ceil(share * len(absent))]
-    if day := search.problem.day:
-        near = np.union1d(near, np.flatnonzero(np.isin(absent, day.stops["partner"][absent[near]])))
+    if fleet := search.problem.fleet:
+        partners = fleet.stops["partner"][absent[near]]
+        near = np.union1d(near, np.flatnonzero(np.isin(absent, partners)))
     return near
 
 

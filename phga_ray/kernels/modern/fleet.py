@@ -1,88 +1,97 @@
-"""The vehicle types as the kernels see them."""
+"""The vehicle types as the kernels see them, and all else that the plain problem lacks."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from phga_ray.kernels.jit import ENDLESS, TOLERANCE, Array
+from phga_ray.kernels.jit import Array, read_only
 from phga_ray.model.fleet import LIMITS
-from phga_ray.model.instance import SLACK, Instance
-from phga_ray.model.travel import MINUTES_PER_HOUR, Floats
-from phga_ray.model.vehicles import Vehicle
-from phga_ray.preparation.fleet import Fleet
+
+# Each vehicle type has so many nodes after the customers: its start, its end, and its reloads.
+TERMINALS = 3
 
 COSTS = ("fixed_cost", "distance_cost", "time_cost", "driving_cost", "task_cost")
 VEHICLE = np.dtype(
-    [("count", "i8"), ("pace", "f8")]  # Its travel times are the instance's times its pace.
-    + [("size", "f8")]  # The share of all loads that it can carry.
-    + [("toll", "f8")]  # What its profile's costs come to, for a unit of distance.
-    + [(name, "f8") for name in (*COSTS, *(limit.name for limit in LIMITS))]
+    [
+        ("count", "i8"),
+        ("pace", "f8"),  # Its travel times are the roads' times its pace.
+        ("size", "f8"),  # The share of all loads that it can carry.
+        ("capacity", "f8"),  # In the first load unit.
+        *((name, "f8") for name in (*COSTS, *(limit.name for limit in LIMITS))),
+        *(("first_break", "u4"), ("breaks", "u4")),
+        *(("profile", "u4"), ("roads", "i4")),  # The roads are negative for the instance's own.
+        ("is_timed", "?"),  # Whether the time from departure to return matters,
+        ("is_limited", "?"),  # whether that or any limit does,
+        ("is_special", "?"),  # and whether a way takes more than its length and time to price.
+    ],
+    align=True,
 )
+WINDOW = np.dtype([("ready", "f8"), ("due", "f8")])
+WINDOWS = [("first_window", "u4"), ("windows", "u4")]
+STOP = np.dtype(
+    [
+        *WINDOWS,
+        ("partner", "u4"),  # In a shipment,
+        ("is_second", "?"),  # of which this is the delivery.
+        ("is_anchor", "?"),
+        ("is_shared", "?"),  # Whether its address may spare a set-up.
+        ("address", "u4"),
+        ("usual", "u4"),  # Any other vehicle type than this one
+        ("change_cost", "f8"),  # costs so much more.
+        ("release", "f8"),
+    ],
+    align=True,
+)
+# What comes from the trip's depot, what goes back there, and what a shipment adds on board.
+CARGO = np.dtype([("demand", "f8"), ("pickup", "f8"), ("shipped", "f8")])
+TASK = np.dtype([("stay", "f8"), ("setup", "f8")])  # The stay includes the set-up.
+BREAK = np.dtype(
+    [
+        *WINDOWS,
+        *(("length", "f8"), ("opens", "f8"), ("closes", "f8")),
+        ("excuse_before", "f8"),  # A route that leaves after this needs none up to this one,
+        ("excuse_after", "f8"),  # and one that ends by this needs none from this one on.
+    ]
+)
+DISTANCES, DURATIONS, TOLLS = range(3)
 
-# A vehicle that drives for free still pays this share, or it would take any detour.
-LEAST_DISTANCE_COST = 1e-6
+
+class Rules(NamedTuple):
+    """Which of the dearer rules the instance has, so that the others take no time."""
+
+    cargo: bool = False  # One sum no longer says whether a route's loads fit,
+    uneven_loads: bool = False  # nor does one for each load unit.
+    several_windows: bool = False
+    releases: bool = False
+    reloads: bool = False
+    shipments: bool = False
+    spared_setups: bool = False
+    max_loads: bool = False  # During breaks.
 
 
 class FleetData(NamedTuple):
     vehicles: Array
-    tolerant: Array  # The same, with the limits that the single-precision scan uses.
+    tolerant: Array  # The same, with the limits that single precision needs.
     capacities: Array  # For each type and load unit.
-    unit_weights: Array  # What makes a typical stop's load 1.
-    demands: Array  # For each node and load unit.
-    is_allowed: Array  # For each node and type.
+    unit_weights: Array  # Turn each unit into the first, by what is typical of a stop.
+    windows: Array
+    breaks: Array
+    max_loads: Array  # For each break and load unit.
+    roads: Array  # For each profile that has its own: three matrices.
+    rules: Rules
+    # These have a row for each node.
+    stops: Array
+    cargo: Array  # With a column for each load unit,
+    tasks: Array  # for each profile,
+    is_allowed: Array  # and for each vehicle type.
 
-    def restricted(self, nodes: Array) -> "FleetData":
+    def restricted(self, nodes: Array, numbers: Array) -> "FleetData":
+        """To these nodes. `numbers` has each node's new one."""
+        stops = self.stops.take(nodes)
+        stops["partner"] = numbers.take(stops["partner"])
         return self._replace(
-            demands=read_only(self.demands.take(nodes, 0)),
+            stops=read_only(stops),
+            cargo=read_only(self.cargo.take(nodes, 0)),
+            tasks=read_only(self.tasks.take(nodes, 0)),
             is_allowed=read_only(self.is_allowed.take(nodes, 0)),
         )
-
-
-def build_fleet(instance: Instance, places: Array, reach: float, speed: float) -> FleetData:
-    """`places` has each node's number in the instance, and `reach` is a typical trip's length."""
-    types = list(instance.vehicle_types)
-    capacities = np.minimum(np.array([vehicle.capacity for vehicle in types]) + SLACK, ENDLESS)
-    vehicles = np.zeros(len(types), VEHICLE)
-    vehicles["count"] = [len(names) for names in instance.vehicle_types.values()]
-    vehicles["pace"] = [1 / vehicle.speed_factor for vehicle in types]
-    vehicles["size"] = (capacities / (instance.loads.sum(axis=0) + SLACK)).clip(1e-9, 1).min(axis=1)
-    vehicles["fixed_cost"] = [vehicle.fixed_cost for vehicle in types]
-    vehicles["distance_cost"] = [vehicle.distance_cost for vehicle in types]
-    hourly = np.array([(each.hour_cost, each.driving_cost, each.task_cost) for each in types])
-    for key, column in zip(COSTS[2:], hourly.T / MINUTES_PER_HOUR, strict=True):
-        vehicles[key] = column
-    vehicles["toll"] = [_typical_toll(instance, vehicle) / reach for vehicle in types]
-    rates = running_costs(vehicles, speed)
-    scale = rates.max() or max(vehicles["fixed_cost"].max(), instance.prize.max(), 1) / reach
-    vehicles["distance_cost"][rates == 0] = LEAST_DISTANCE_COST * scale
-    tolerant = vehicles.copy()
-    for limit, values in zip(LIMITS, np.array([each.limits for each in types]).T, strict=True):
-        vehicles[limit.name] = np.minimum(values + SLACK, ENDLESS)
-        tolerant[limit.name] = vehicles[limit.name] * TOLERANCE
-    weights = np.array([1 / typical(column) for column in instance.loads.T])
-    is_allowed = np.column_stack([driving.is_usable for driving in Fleet(instance).values()])
-    is_allowed[: instance.depots] = True
-    arrays = vehicles, tolerant, capacities, weights, instance.loads[places], is_allowed[places]
-    return FleetData(*map(read_only, arrays))
-
-
-def running_costs(vehicles: Array, speed: float) -> Floats:
-    """Of a unit of distance, with the time that it takes."""
-    by_time = (vehicles["time_cost"] + vehicles["driving_cost"]) * vehicles["pace"] / speed
-    return vehicles["distance_cost"] + by_time + vehicles["toll"]
-
-
-def _typical_toll(instance: Instance, vehicle: Vehicle) -> float:
-    costs = instance.profile_of(vehicle).costs
-    return typical(costs[-1]) if costs is not None and costs[-1].any() else 0.0
-
-
-def typical(values: Floats) -> float:
-    """The median of what is not zero, since a matrix may hold huge placeholders."""
-    return float(np.median(values[values > 0])) if values.any() else 1.0
-
-
-def read_only(array: Array) -> Array:
-    """As Ray's object store gives it, so that one compiled signature serves."""
-    array.flags.writeable = False
-    return array

@@ -1,4 +1,4 @@
-"""The kernels come in two variants, so that the plain problem pays nothing for a fleet's rules.
+"""The kernels come in two variants, so that the plain problem pays nothing for the other rules.
 
 The first argument of each function here is the problem data, whose `fleet` decides.
 """
@@ -11,6 +11,9 @@ from numba import types
 from numba.extending import overload
 
 from phga_ray.kernels.jit import INLINE, OPTIONS, Function, cached_in
+from phga_ray.kernels.modern.fleet import Rules
+
+NO_RULES = Rules()
 
 
 def _has_fleet(problem: Any) -> bool:
@@ -29,11 +32,16 @@ def specialised(plain: Callable[..., Any], fleet: Function, is_large: bool = Fal
         def choose(problem: Any, *_: Any) -> Any:
             return function if _has_fleet(problem) == for_fleet else None
 
-        overload(either, jit_options=options, strict=False)(choose)
+        overload(either, jit_options=options, strict=False, prefer_literal=False)(choose)
 
     register(plain, False, INLINE)
     register(fleet, True, OPTIONS if is_large else INLINE)
     return cast(Function, either)
+
+
+def fleet_only(otherwise: object = None, is_large: bool = False) -> Callable[[Function], Function]:
+    """For the plain problem the function is not even compiled, and gives `otherwise`."""
+    return lambda function: specialised(lambda problem, *_: otherwise, function, is_large)
 
 
 def variant_kernel(function: Function) -> Function:
@@ -48,3 +56,6 @@ def variant_kernel(function: Function) -> Function:
 
 
 has_fleet: Callable[[Any], bool] = specialised(lambda problem: False, lambda problem: True)
+rules_of: Callable[[Any], Rules] = specialised(
+    lambda problem: NO_RULES, lambda problem: problem.fleet.rules
+)

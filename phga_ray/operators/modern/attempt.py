@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from phga_ray.kernels.jit import Array
-from phga_ray.kernels.modern.problem import ProblemData, absent_from
+from phga_ray.kernels.modern.problem import ProblemData
+from phga_ray.kernels.modern.tours import absent_from
 from phga_ray.model.solution import Solution
 
 

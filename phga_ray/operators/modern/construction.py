@@ -8,7 +8,8 @@ from phga_ray.kernels.jit import Array, kernel, wide
 from phga_ray.kernels.modern.linked.loading import close, list_unplaced, open_plan, place
 from phga_ray.kernels.modern.linked.routes import LinkedRoutes, depot_of
 from phga_ray.kernels.modern.linked.scan import insert_if_feasible
-from phga_ray.kernels.modern.problem import ProblemData, Weights, absent_from
+from phga_ray.kernels.modern.problem import ProblemData, Weights
+from phga_ray.kernels.modern.tours import absent_from
 from phga_ray.kernels.random import Random, seeded, shuffle
 from phga_ray.model.solution import Solution
 from phga_ray.operators.modern.annealing import Anneal

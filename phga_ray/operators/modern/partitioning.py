@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from phga_ray.kernels.jit import Array
-from phga_ray.kernels.modern.arrays.loading import route_costs
-from phga_ray.kernels.modern.problem import ProblemData, scored
+from phga_ray.kernels.modern.plan.loading import route_costs
+from phga_ray.kernels.modern.problem import ProblemData
+from phga_ray.kernels.modern.tours import scored
 from phga_ray.model.solution import RELOAD, Solution, Tour, closings_of
 from phga_ray.settings.modern import ModernSettings
 

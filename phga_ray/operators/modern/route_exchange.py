@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phga_ray.kernels.modern.problem import ProblemData, absent_from, arc_lengths, scored
+from phga_ray.kernels.modern.problem import ProblemData
+from phga_ray.kernels.modern.tours import absent_from, arc_lengths, scored
 from phga_ray.model.solution import RELOAD, Ranking, Solution, pack
 from phga_ray.operators.modern.annealing import Anneal
 from phga_ray.operators.modern.construction import filled

@@ -6,7 +6,6 @@ from phga_ray.kernels.modern.problem import ProblemData
 from phga_ray.kernels.random import seeded
 from phga_ray.operators.modern.absences import recreate
 from phga_ray.operators.modern.attempt import Attempt, Attempted, drop_route
-from phga_ray.operators.modern.day.absences import recreate_day
 from phga_ray.operators.modern.guided_ejection import eject
 from phga_ray.settings.modern import ModernSettings
 
@@ -23,7 +22,7 @@ class RemoveRoutes(NamedTuple):
     def run(self, problem: ProblemData, settings: ModernSettings) -> Attempted:
         attempt, best, spent, random = self.attempt, None, 0, seeded(self.seed)
         while spent < self.work:
-            search = recreate_day if problem.day else METHODS[self.method]
+            search = METHODS[self.method]
             attempt, work = search(problem, settings, attempt, self.work - spent, random)
             spent += work
             if attempt.solution.violation:  # By rounding, among huge numbers.

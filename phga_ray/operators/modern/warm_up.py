@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from phga_ray.kernels.modern.arrays.loading import route_costs
-from phga_ray.kernels.modern.problem import build_problem_data
+from phga_ray.kernels.modern.building import build_problem_data
+from phga_ray.kernels.modern.plan.loading import route_costs
 from phga_ray.model.features import Variant
 from phga_ray.model.generated import generate
 from phga_ray.model.solution import Solution, pack

@@ -12,8 +12,8 @@ from phga_ray.evolution.modern.cost_minimisation import CostMinimisation
 from phga_ray.evolution.modern.payoffs import Payoffs
 from phga_ray.evolution.modern.regions import Regions
 from phga_ray.evolution.modern.state import SearchState
-from phga_ray.kernels.modern.arrays.loading import route_costs
-from phga_ray.kernels.modern.problem import scored
+from phga_ray.kernels.modern.plan.loading import route_costs
+from phga_ray.kernels.modern.tours import scored
 from phga_ray.model.generated import generate
 
 from fleets import random_fleet_instance

@@ -6,7 +6,7 @@ import pytest
 import phga_ray
 from phga_ray.evolution.modern import subproblems
 from phga_ray.evolution.modern.annealing import Annealing
-from phga_ray.kernels.modern.arrays.penalties import Relaxation
+from phga_ray.kernels.modern.plan.penalties import Relaxation
 from phga_ray.model.generated import generate
 from phga_ray.operators.modern.annealing import Anneal
 from phga_ray.operators.work import prepare

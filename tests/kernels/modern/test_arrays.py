@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 from hypothesis import assume, given
+from phga_ray.kernels.modern.arrays import buffer, insertion, penalties, ruin, scan, strings
 
 from phga_ray import check
 from phga_ray.evolution.job import build_start
-from phga_ray.kernels.modern.arrays import buffer, insertion, penalties, ruin, scan, strings
-from phga_ray.kernels.modern.arrays.loading import open_part
-from phga_ray.kernels.modern.problem import build_problem_data
+from phga_ray.kernels.modern.building import build_problem_data
+from phga_ray.kernels.modern.plan.loading import open_part
 from phga_ray.kernels.random import seeded
 from phga_ray.model.solution import Solution
 from phga_ray.operators.modern.construction import Construct

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 from hypothesis import assume, given
 
+from phga_ray.kernels.modern.building import build_problem_data
 from phga_ray.kernels.modern.linked import ejection, moves, scan, schedule
 from phga_ray.kernels.modern.linked.loading import close, open_plan
-from phga_ray.kernels.modern.problem import NONE, build_problem_data
+from phga_ray.kernels.modern.problem import NONE
 from phga_ray.kernels.random import seeded
 
 from support import (

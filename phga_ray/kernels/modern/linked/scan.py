@@ -6,8 +6,7 @@ The scan works in single precision and only proposes. Feasibility is decided in 
 import numpy as np
 
 from phga_ray.kernels.jit import approximate, helper, inline, wide
-from phga_ray.kernels.modern.arrays.penalties import FORBIDDING
-from phga_ray.kernels.modern.arrays.scan import HIGHEST_PENALTY
+from phga_ray.kernels.modern.buffer.scan import HIGHEST_PENALTY
 from phga_ray.kernels.modern.linked.routes import (
     DEADLINE,
     DEPARTURE,
@@ -25,6 +24,7 @@ from phga_ray.kernels.modern.linked.routes import (
     Y,
 )
 from phga_ray.kernels.modern.linked.schedule import insert
+from phga_ray.kernels.modern.plan.penalties import FORBIDDING
 from phga_ray.kernels.modern.problem import NONE, Weights
 from phga_ray.kernels.travel import distance, duration
 

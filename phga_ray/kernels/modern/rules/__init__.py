@@ -1,24 +1,27 @@
 """A route's cost, and the rules that it may break: one to a file.
 
-A rule says by how much a `Segment` breaks a vehicle's limit. A segment holds numbers or vectors, so
-the same line judges a route in double precision, and sixteen insertions at once in the scan.
+A limit says by how much a route's `Usage` breaks it. A usage holds numbers or vectors, so the same
+line judges a route in the walk, and sixteen insertions at once in the scan.
 """
 
 from phga_ray.kernels.jit import Record, inline
-from phga_ray.kernels.modern.problem import Weights
-from phga_ray.kernels.modern.rules import distance, shift, stops
-from phga_ray.kernels.modern.rules.segment import Segment, duration_of
+from phga_ray.kernels.modern.problem import ProblemData
+from phga_ray.kernels.modern.rules import distance, driving, shift, stops
+from phga_ray.kernels.modern.rules.usage import Usage
 from phga_ray.kernels.vectors import Vector
 
 
 @inline
-def running_cost(vehicle: Record, route: Segment) -> Vector:
-    return vehicle.distance_cost * route.distance + vehicle.time_cost * duration_of(route)
+def surcharge(vehicle: Record, route: Usage) -> Vector:
+    """The cost that is no sum over the route's ways."""
+    return vehicle.time_cost * route.duration
 
 
 @inline
-def excess(vehicle: Record, route: Segment, weights: Weights) -> tuple[Vector, Vector]:
-    """As time warp, and as overload in typical stops: a route has a penalty weight for each."""
-    pace = weights.distance / weights.warp
-    warp = shift.excess(vehicle, route) + pace * distance.excess(vehicle, route)
-    return warp, stops.excess(vehicle, route)
+def excess(problem: ProblemData, vehicle: Record, route: Usage) -> tuple[Vector, Vector]:
+    """As time warp, and as overload: a route has a penalty weight for each."""
+    weights = problem.weights
+    pace, typical_load = weights.distance / weights.warp, problem.spacing / weights.overload
+    warp = shift.excess(vehicle, route) + driving.excess(vehicle, route)
+    warp = warp + pace * distance.excess(vehicle, route)
+    return warp, typical_load * stops.excess(vehicle, route)

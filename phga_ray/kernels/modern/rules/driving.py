@@ -1,8 +1,10 @@
-"""`max_driving`: the time at the wheel. No segment sums it, so only a working day has this."""
+"""`max_driving`: the time at the wheel."""
 
 from phga_ray.kernels.jit import Record, inline
+from phga_ray.kernels.modern.rules.usage import Usage
+from phga_ray.kernels.vectors import Vector, maximum
 
 
 @inline
-def excess(vehicle: Record, driving: float) -> float:
-    return max(driving - vehicle.max_driving, 0.0)
+def excess(vehicle: Record, route: Usage) -> Vector:
+    return maximum(route.driving - vehicle.max_driving, 0.0)

@@ -4,23 +4,76 @@ A late vehicle pays for going back to the end of the window. So a violation stay
 and is quick to judge.
 """
 
-from phga_ray.kernels.jit import Record, inline
-from phga_ray.kernels.vectors import Vector, maximum, minimum
+from typing import NamedTuple
+
+from phga_ray.kernels.jit import TOLERANCE, Record, inline, wide
+from phga_ray.kernels.modern.problem import ProblemData
+from phga_ray.kernels.modern.rules.clock import on_clock
+from phga_ray.kernels.modern.rules.ways import service_of
+from phga_ray.kernels.modern.variants import fleet_only, specialised
+
+
+class Stay(NamedTuple):
+    """One window of a stop on a route's clock, and the time that it takes that vehicle."""
+
+    ready: float
+    due: float
+    service: float
+
+
+@fleet_only(1)
+def window_count(problem: ProblemData, node: int) -> int:
+    return wide(problem.fleet.stops[node].windows) if problem.fleet.rules.several_windows else 1
+
+
+def _plain_stay(problem: ProblemData, route: Record, node: int, *_: object) -> Stay:
+    own = problem.nodes[node]
+    return Stay(own.ready, own.due, own.service)
+
+
+def _stay_in(problem: ProblemData, route: Record, node: int, number: int) -> Stay:
+    ready, due = problem.nodes[node].ready, problem.nodes[node].due
+    if problem.fleet.rules.several_windows:
+        window = problem.fleet.windows[problem.fleet.stops[node].first_window + number]
+        ready, due = window.ready, window.due
+    service = service_of(problem, wide(route.vehicle), node)
+    return Stay(on_clock(route.clock, ready), on_clock(route.clock, due), service)
 
 
 @inline
-def serve(node: Record, arrival: float) -> tuple[float, float]:
+def _warp(stay: Stay, arrival: float, latest: float) -> float:
+    return max(max(arrival, stay.ready) - min(latest, stay.due), 0.0)
+
+
+def _stay_between(
+    problem: ProblemData, route: Record, node: int, arrival: float, latest: float, is_last: bool
+) -> Stay:
+    """In the first or the last of the windows that add the least time warp."""
+    chosen = stay_in(problem, route, node, wide(0))
+    for number in range(1, window_count(problem, node)):
+        stay = stay_in(problem, route, node, number)
+        gain = _warp(chosen, arrival, latest) - _warp(stay, arrival, latest)
+        chosen = stay if gain > 0 or (is_last and gain == 0) else chosen
+    return chosen
+
+
+stay_in = specialised(_plain_stay, _stay_in)
+stay_between = specialised(_plain_stay, _stay_between)
+
+
+@inline
+def loosened(stay: Stay) -> Stay:
+    """For times in single precision."""
+    return Stay(stay.ready, stay.due * TOLERANCE, stay.service)
+
+
+@inline
+def serve(stay: Stay, arrival: float) -> tuple[float, float]:
     """The departure, and the time warp."""
-    return min(max(arrival, node.ready), node.due) + node.service, max(arrival - node.due, 0.0)
+    return min(max(arrival, stay.ready), stay.due) + stay.service, max(arrival - stay.due, 0.0)
 
 
 @inline
-def allow(node: Record, latest_start: float) -> tuple[float, float]:
+def allow(stay: Stay, latest_start: float) -> tuple[float, float]:
     """The same backwards: the latest arrival that adds no time warp, and the warp that is left."""
-    return max(min(latest_start, node.due), node.ready), max(node.ready - latest_start, 0.0)
-
-
-@inline
-def narrowed(node: Record, arrival: Vector, latest: Vector, due: float) -> tuple[Vector, Vector]:
-    """The window of a customer who is put on an arc. If it is empty, that much warp is added."""
-    return maximum(arrival, node.ready), minimum(latest, due)
+    return max(min(latest_start, stay.due), stay.ready), max(stay.ready - latest_start, 0.0)

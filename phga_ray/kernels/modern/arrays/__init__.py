@@ -1,1 +1,0 @@
-"""Ruin and recreate, on routes that are rows of an array."""

@@ -1,0 +1,134 @@
+"""What the buffer holds: the candidate arcs of a few sections of routes, in single precision.
+
+A step that is rejected here leaves nothing to undo. Each section has a range of arcs of its own, so
+that its vehicle is the same for a whole vector. A new arc goes at the end, and its rank says where
+it belongs.
+"""
+
+import numpy as np
+
+from phga_ray.kernels.jit import Record, aligned_zeros, inline, unsigned, wide
+from phga_ray.kernels.modern.plan.routes import MOST_ARCS, SPARE_ROWS
+from phga_ray.kernels.modern.problem import ProblemData
+from phga_ray.kernels.modern.rules.clock import CLOCK
+from phga_ray.kernels.modern.rules.usage import SUMS, Span
+from phga_ray.kernels.modern.rules.ways import Way
+from phga_ray.kernels.modern.variants import has_fleet, rules_of
+from phga_ray.kernels.vectors import WIDTH
+
+MOST_REMOVED = 128
+# An arc's rank is its section's number times this, plus its place in the section.
+RANKS = 8192
+
+ARC_FIELDS = (
+    *("x", "y", "next_x", "next_y", "leg", "time", "is_driven", "rank", "departure"),
+    "deadline",  # The latest arrival at the arc's head that adds no time warp.
+    "busy",  # The time before the departure, without waiting.
+    *("lead", "cutoff"),  # The same from the trip's departure, and the latest time for that.
+    *("last_departure", "first_deadline"),  # Past these, another window of a stop applies.
+    # For the customer in hand, and for a shipment's delivery.
+    *("leg_to", "leg_from", "drive_to", "drive_from", "price", "penalties"),
+    *("second_price", "least_later"),
+)
+# What a ruin proposes: a route that may go on past its junction with another's tail, less a cut.
+PROPOSAL = [
+    *((name, "u4") for name in ("route", "source", "vehicle", "size", "junction")),
+    *((name, "u4") for name in ("begin", "end", "spared_begin", "spared_end")),
+    *(("reload", "u4"), ("drops_reloads", "u4"), ("is_changed", "u4")),
+    *(("front", "i8"), ("back", "i8")),  # Added to a position, these give its place in `visits`.
+    *(("lowest", "u4"), ("highest", "u4")),  # The positions that its arcs span.
+]
+SECTION = np.dtype(
+    [
+        *PROPOSAL,
+        *(("first", "u4"), ("last", "u4"), ("arcs", "u4")),
+        ("is_stale", "i8"),  # Whether its arcs' rooms are.
+        ("new_size", "u4"),  # Of the route that waits in this section's spare row.
+        # Of the whole route.
+        *((name, "f8") for name in ("distance", "cost", "penalty", "warp", "overload")),
+        *(("load_weight", "f8"), ("warp_weight", "f8"), ("sums", SUMS)),
+        # What the stops before its first arc and after its last add.
+        *((name, "f8") for name in ("departure", "latest", "outer_warp")),
+        *((name, "f8") for name in ("busy_before", "busy_after", "start_bound", "end_bound")),
+        # For the scan: the parts of a changed route's price that do not depend on the arc.
+        *((name, "f8") for name in ("base_cost", "base_penalty", "hidden_time", *Span._fields)),
+        ("clock", CLOCK),
+    ]
+)
+STEP = [
+    *((name, "u4") for name in ("section_count", "arcs", "waiting", "strings")),
+    ("number", "i8"),
+    ("has_moved", "i8"),  # Whether anyone has changed their vehicle.
+    ("is_void", "i8"),  # It does not fit, or cannot be done.
+    ("opening", "f8"),  # The share of its fixed cost that the scan charges an empty route.
+    ("favoured", "i8"),  # The type that further routes are converted to, or NONE.
+    # All against the plan's.
+    *((name, "f8") for name in ("distance", "cost", "penalty", "prices", "prizes")),
+    *(("priority", "i8"), ("unplaced", "i8")),
+]
+
+
+LAYOUT = np.dtype(
+    [(name, "f4", MOST_ARCS) for name in ARC_FIELDS]
+    + [
+        (name, "u4", MOST_ARCS)
+        for name in ("tail", "head", "origin", "destination", "order", "nodes")
+    ]
+    + [("keys", "f4", MOST_REMOVED + WIDTH), ("removed", "u4", MOST_REMOVED)]
+    + [("queue", "u4", 2 * MOST_REMOVED), ("sections", SECTION, SPARE_ROWS), *STEP]
+)
+
+
+def new_buffer() -> Record:
+    return aligned_zeros(LAYOUT.itemsize).view(LAYOUT)[0]
+
+
+@inline
+def clear(buffer: Record) -> None:
+    buffer.section_count = buffer.arcs = buffer.waiting = buffer.strings = 0
+    buffer.has_moved = buffer.is_void = buffer.priority = buffer.unplaced = 0
+    buffer.distance = buffer.cost = buffer.penalty = buffer.prices = buffer.prizes = 0.0
+    buffer.number += 1
+
+
+@inline
+def range_of(section: Record) -> tuple[int, int]:
+    return wide(section.first), wide(section.first) + wide(section.arcs)
+
+
+@inline
+def is_ordered(problem: ProblemData) -> bool:
+    """Whether the buffer keeps the order of each section's arcs, for passes along it."""
+    rules = rules_of(problem)
+    return rules.several_windows | rules.releases | rules.shipments | rules.uneven_loads
+
+
+@inline
+def arc_at(problem: ProblemData, buffer: Record, section: Record, place: int) -> int:
+    arc = unsigned(section.first + place)
+    return wide(buffer.order[arc] if is_ordered(problem) else arc)
+
+
+@inline
+def section_number(buffer: Record, arc: int) -> int:
+    return wide(unsigned(buffer.rank[arc]) // unsigned(RANKS))
+
+
+@inline
+def take(buffer: Record, customer: int) -> None:
+    """Have a customer wait for reinsertion."""
+    buffer.removed[buffer.waiting] = customer
+    buffer.is_void |= buffer.waiting == MOST_REMOVED - 1
+    buffer.waiting += buffer.waiting < MOST_REMOVED - 1
+
+
+@inline
+def draw_arc(problem: ProblemData, buffer: Record, arc: int, tail: int, head: int, to: Way) -> None:
+    origin, destination = problem.nodes[tail], problem.nodes[head]
+    buffer.tail[arc], buffer.x[arc], buffer.y[arc] = tail, origin.x, origin.y
+    buffer.head[arc], buffer.next_x[arc], buffer.next_y[arc] = head, destination.x, destination.y
+    buffer.leg[arc], buffer.time[arc] = to.leg, to.time
+    if not problem.metric.is_straight or has_fleet(problem):
+        buffer.origin[arc], buffer.destination[arc] = origin.place, destination.place
+    if has_fleet(problem):
+        buffer.is_driven[arc] = destination.is_driven_to

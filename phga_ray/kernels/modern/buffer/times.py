@@ -1,0 +1,184 @@
+"""Each arc's departure and deadline: by a pass along its section, or by one vector update."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from phga_ray.kernels.jit import ENDLESS, TOLERANCE, Record, inline, wide
+from phga_ray.kernels.modern.buffer.layout import arc_at, range_of
+from phga_ray.kernels.modern.problem import ProblemData
+from phga_ray.kernels.modern.rules import usage
+from phga_ray.kernels.modern.rules.clock import on_clock
+from phga_ray.kernels.modern.rules.usage import Detour, Sums
+from phga_ray.kernels.modern.rules.ways import Way, service_of, sums_of, way
+from phga_ray.kernels.modern.rules.windows import (
+    loosened,
+    serve,
+    stay_between,
+    window_count,
+)
+from phga_ray.kernels.modern.variants import fleet_only, rules_of
+from phga_ray.kernels.vectors import WIDTH, count_true, load, maximum, minimum, store, where
+
+
+class Arc(NamedTuple):
+    tail: int
+    head: int
+    departure: float
+    deadline: float
+    busy: float
+
+
+class Trial(NamedTuple):
+    """A customer on an arc."""
+
+    to: Way
+    onward: Way
+    added: Sums
+    detour: Detour
+    departure: float
+    late: float  # The time warp at the customer,
+    late_after: float  # and what is added further on.
+
+
+@inline
+def arc_of(buffer: Record, arc: int) -> Arc:
+    times = buffer.departure[arc], buffer.deadline[arc], buffer.busy[arc]
+    tail, head = wide(buffer.tail[arc]), wide(buffer.head[arc])
+    return Arc(tail, head, np.float64(times[0]), np.float64(times[1]), np.float64(times[2]))
+
+
+@inline
+def try_on(problem: ProblemData, section: Record, arc: Arc, customer: int) -> Trial:
+    vehicle = wide(section.vehicle)
+    to, direct = (
+        way(problem, vehicle, arc.tail, customer),
+        way(problem, vehicle, arc.tail, arc.head),
+    )
+    onward = way(problem, vehicle, customer, arc.head)
+    added = usage.minus(sums_of(problem, onward, arc.head), sums_of(problem, direct, arc.head))
+    added = usage.plus(added, sums_of(problem, to, customer))
+    rest = service_of(problem, vehicle, customer) + onward.time
+    arrival, latest = arc.departure + to.time, arc.deadline - rest
+    stay = loosened(stay_between(problem, section, customer, arrival, latest, False))
+    departure, late = serve(stay, arrival)
+    window = max(arrival, stay.ready), min(latest, stay.due)
+    detour = Detour(arc.busy, direct.time, to.time, rest, *window)
+    late_after = max(departure + onward.time - arc.deadline, 0.0)
+    return Trial(to, onward, added, detour, departure, late, late_after)
+
+
+@inline
+def push_of(trial: Trial) -> float:
+    """The departure on each later arc is at least this plus its own `busy`."""
+    arrival = trial.departure + trial.onward.time - trial.late_after
+    return arrival - (trial.detour.lead + trial.detour.direct)
+
+
+@inline
+def tighten(buffer: Record, section: Record, arc: int, trial: Trial) -> None:
+    """An insertion only tightens times, so each arc is updated without a pass along the route.
+
+    The arc then leads to the customer, and the one after its section's range leads on.
+    """
+    (first, new), detour, warp = range_of(section), trial.detour, trial.late + trial.late_after
+    rank, deadline = buffer.rank[arc], buffer.deadline[arc] + trial.late_after
+    latest = max(detour.latest + trial.late_after, buffer.departure[arc] + detour.to)
+    added, push = detour.to + detour.onward - warp - detour.direct, push_of(trial)
+    pull = latest - detour.to - detour.lead
+    for start in range(first, new, WIDTH):
+        ranks, busies = load(buffer.rank, start), load(buffer.busy, start)
+        departures, deadlines = load(buffer.departure, start), load(buffer.deadline, start)
+        pushed, is_later = maximum(departures, busies + push), ranks > rank
+        pulled = minimum(deadlines, busies + load(buffer.time, start) + pull)
+        store(buffer.departure, start, where(is_later, pushed, departures))
+        store(buffer.deadline, start, where(ranks < rank, pulled, deadlines))
+        store(buffer.busy, start, where(is_later, busies + added, busies))
+        store(buffer.rank, start, where(is_later, ranks + 1.0, ranks))
+    buffer.deadline[arc], buffer.deadline[new] = latest, deadline
+    buffer.departure[new], buffer.rank[new] = trial.departure, rank + 1
+    buffer.busy[new] = detour.lead + detour.to + (detour.onward - trial.onward.time) - trial.late
+
+
+@inline
+def has_left_a_window(buffer: Record, section: Record) -> bool:
+    """Whether `tighten` has moved the time of a stop out of the window that it was in."""
+    (first, end), count = range_of(section), 0
+    for start in range(first, end, WIDTH):
+        delay = load(buffer.departure, start) - load(buffer.last_departure, start)
+        advance = load(buffer.first_deadline, start) - load(buffer.deadline, start)
+        count += count_true((maximum(delay, advance) > 0.0) & (load(buffer.leg, start) > -1.0))
+    return count > 0
+
+
+@fleet_only(0.0)
+def release_of(problem: ProblemData, section: Record, customer: int) -> float:
+    return on_clock(section.clock, problem.fleet.stops[customer].release)
+
+
+@fleet_only(0.0)
+def _release(problem: ProblemData, buffer: Record, section: Record, place: int) -> float:
+    """Of the trip that begins with the arc at that place, if one does."""
+    release = 0.0
+    if buffer.tail[arc_at(problem, buffer, section, place)] > problem.customers or not place:
+        for later in range(place, wide(section.arcs)):
+            head = buffer.head[arc_at(problem, buffer, section, later)]
+            if head > problem.customers:
+                break
+            release = max(release, problem.fleet.stops[head].release)
+    return on_clock(section.clock, release)
+
+
+@fleet_only()
+def _note_trips(problem: ProblemData, buffer: Record, section: Record) -> None:
+    begun = cutoff = 0.0
+    for place in range(wide(section.arcs)):
+        arc = arc_at(problem, buffer, section, place)
+        if buffer.tail[arc] > problem.customers or not place:
+            begun, cutoff = buffer.busy[arc], buffer.deadline[arc] - buffer.time[arc]
+        buffer.lead[arc], buffer.cutoff[arc] = buffer.busy[arc] - begun, cutoff
+
+
+@inline
+def retime(problem: ProblemData, buffer: Record, section: Record) -> None:
+    """Among several windows, the arcs' present deadlines tell which are still worth waiting for."""
+    departure, busy, warp = section.departure, section.busy_before, section.outer_warp
+    arcs, arrival, leaves = wide(section.arcs), 0.0, ENDLESS
+    for place in range(arcs):
+        arc = arc_at(problem, buffer, section, place)
+        if rules_of(problem).releases:
+            departure = max(departure, _release(problem, buffer, section, place))
+        buffer.departure[arc], buffer.busy[arc] = departure, busy
+        time, guide = np.float64(buffer.time[arc]), np.float64(buffer.deadline[arc])
+        arrival = departure + time
+        if rules_of(problem).several_windows:
+            buffer.last_departure[arc] = leaves
+        if place < arcs - 1:
+            head = wide(buffer.head[arc])
+            stay = loosened(stay_between(problem, section, head, arrival, guide, False))
+            departure, late = serve(stay, arrival)
+            leaves = (
+                (stay.due + stay.service) * TOLERANCE
+                if window_count(problem, head) > 1
+                else ENDLESS
+            )
+            busy, warp = busy + (time + stay.service - late), warp + late
+    section.warp = warp + max(arrival - section.latest * TOLERANCE, 0.0)
+
+    latest, opens = section.latest, -ENDLESS
+    for place in range(arcs - 1, -1, -1):
+        arc = arc_at(problem, buffer, section, place)
+        tail, time = wide(buffer.tail[arc]), np.float64(buffer.time[arc])
+        latest = max(latest, buffer.departure[arc] + time)
+        buffer.deadline[arc] = latest * TOLERANCE
+        service = service_of(problem, wide(section.vehicle), tail)
+        latest, begun = latest - time - service, buffer.departure[arc] - service
+        stay = stay_between(problem, section, tail, begun, latest, True)
+        latest = min(latest, stay.due)
+        if rules_of(problem).several_windows:
+            buffer.first_deadline[arc], opens = (
+                opens,
+                stay.ready if window_count(problem, tail) > 1 else -ENDLESS,
+            )
+    if rules_of(problem).releases:
+        _note_trips(problem, buffer, section)

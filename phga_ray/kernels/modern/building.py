@@ -1,0 +1,95 @@
+"""From an instance to its `ProblemData`."""
+
+import numpy as np
+
+from phga_ray.kernels.jit import ENDLESS, Array, read_only
+from phga_ray.kernels.modern.fleet import TERMINALS, FleetData
+from phga_ray.kernels.modern.fleet_building import build_fleet, running_costs, typical
+from phga_ray.kernels.modern.neighbours import Area, neighbour_lists
+from phga_ray.kernels.modern.problem import NODE, STAKE, ProblemData, Weights
+from phga_ray.kernels.travel import metric_of
+from phga_ray.model.features import Variant, variant_for
+from phga_ray.model.instance import SLACK, Instance
+from phga_ray.preparation.reduction import whole_priorities
+from phga_ray.settings.modern import ProximitySettings
+
+
+def build_problem_data(
+    instance: Instance, settings: ProximitySettings, variant: Variant | None = None
+) -> ProblemData:
+    own, stops = np.array([0, *instance.stops]), np.array(instance.stops, np.intp)
+    origin = min(vehicle.ready for vehicle in instance.vehicle_types)
+    nodes = _nodes(instance, own, origin)
+    distances = durations = read_only(np.empty((0, 0)))
+    if instance.has_matrix:
+        distances = read_only(instance.distance_matrix())
+        durations = distances if instance.durations is None else instance.durations
+    roads = distances, durations, metric_of(instance, instance.has_matrix)
+
+    reach = typical(instance.distance(0, stops))
+    speed = reach / typical(instance.duration(0, stops))
+    area = Area(read_only(nodes), *roads, speed * settings.wait, speed * settings.lateness)
+    neighbours = read_only(neighbour_lists(area, settings.neighbours))
+    spacing = typical(instance.distance(stops[:, None], own[neighbours[1:, :5]]))
+    fleet, rate = None, 1.0
+    if (variant or variant_for(instance)) == "fleet":
+        nodes = np.append(nodes, _terminals(instance, origin))
+        fleet = build_fleet(instance, nodes["place"].astype(np.intp), origin, reach, speed)
+        rate = typical(running_costs(instance, fleet.vehicles, reach, speed))
+    load = typical(np.maximum(instance.loads, instance.pickups)[:, 0])
+    stakes = np.zeros(len(own), STAKE)
+    stakes["prize"][1:] = instance.prize[stops]
+    stakes["priority"][1:] = whole_priorities(instance)[stops]
+    return ProblemData(
+        *(instance.customers, read_only(nodes), *roads, min(instance.capacity + SLACK, ENDLESS)),
+        *(neighbours, read_only(_turns(instance, own, stakes, fleet)), read_only(stakes)),
+        *(Weights(rate, rate * speed, rate * spacing / load), rate * spacing, fleet),
+    )
+
+
+def _nodes(instance: Instance, places: Array, origin: float) -> Array:
+    nodes = np.zeros(len(places), NODE)
+    if instance.coordinates is not None:
+        nodes["x"], nodes["y"] = (instance.coordinates[places] - instance.coordinates[0]).T
+    nodes["place"], nodes["is_driven_to"] = places, 1
+    nodes["service"] = (instance.service + instance.setup)[places]
+    # With pickups, it is what a stop counts for in a route's balance.
+    is_second = np.isin(places, instance.shipment_stops[1])
+    nodes["demand"] = np.maximum(instance.loads, instance.pickups)[places, 0] * ~is_second
+    nodes["ready"] = np.maximum(instance.ready[places] - origin, 0)
+    nodes["due"] = np.minimum(instance.due[places] - origin + SLACK, ENDLESS)
+    return nodes
+
+
+def _terminals(instance: Instance, origin: float) -> Array:
+    types = list(instance.vehicle_types)
+    places = [(v.start, v.start if v.end is None else v.end, v.start) for v in types]
+    nodes = _nodes(instance, np.ravel(places), origin)
+    starts, ends, reloads = nodes.reshape(-1, TERMINALS).T
+    nodes["ready"], nodes["service"] = 0, 0
+    starts["ready"] = [vehicle.ready - origin for vehicle in types]
+    starts["due"] = ends["due"] = [min(each.due - origin + SLACK, ENDLESS) for each in types]
+    ends["is_driven_to"] = [vehicle.end is not None for vehicle in types]
+    reloads["service"] = [vehicle.reload or 0 for vehicle in types]
+    return nodes
+
+
+def _turns(instance: Instance, own: Array, stakes: Array, fleet: FleetData | None) -> Array:
+    """Each order has as many columns as its weight."""
+    starts = np.unique([vehicle.start for vehicle in instance.vehicle_types])
+    remoteness = instance.distance(starts[:, None], own).min(axis=0)
+    loads = np.maximum(instance.loads, instance.pickups)[own]
+    choices = np.zeros(len(own)) if fleet is None else fleet.is_allowed[: len(own)].sum(axis=1)
+    orders = (
+        (2, np.zeros(len(own))),
+        (1, -loads[:, 0] if fleet is None else -loads @ fleet.unit_weights),
+        (4, -remoteness),
+        (1, remoteness),
+        (4, instance.due[own] - instance.ready[own]),
+        (1, instance.ready[own]),
+        (4 * (len(set(choices[1:])) > 1), choices),
+        (8 * stakes["priority"].any(), -stakes["priority"]),
+        (4 * stakes["prize"].any(), -np.where(stakes["prize"], stakes["prize"], np.inf)),
+    )
+    places = [np.sort(key).searchsorted(key) for weight, key in orders for _ in range(weight)]
+    return (np.column_stack(places) / len(own)).astype(np.float32)

@@ -1,0 +1,1 @@
+"""Routes as rows of an array, and the walk that judges one."""

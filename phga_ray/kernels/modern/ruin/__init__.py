@@ -1,0 +1,1 @@
+"""Which stops a step removes, and how their routes change first."""

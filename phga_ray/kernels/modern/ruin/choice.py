@@ -1,0 +1,144 @@
+"""The ruin: strings from adjacent routes, which may first swap their tails or their vehicles."""
+
+from phga_ray.kernels.jit import Record, inline, unsigned, wide
+from phga_ray.kernels.modern.buffer.layout import clear
+from phga_ray.kernels.modern.buffer.sections import lay
+from phga_ray.kernels.modern.plan.routes import SPARE_ROWS, Plan
+from phga_ray.kernels.modern.problem import NONE, ProblemData
+from phga_ray.kernels.modern.ruin.strings import (
+    Place,
+    Ruin,
+    cover,
+    place_of,
+    propose,
+    remove,
+    string,
+)
+from phga_ray.kernels.modern.ruin.tails import tail_partner
+from phga_ray.kernels.modern.ruin.trips import move_reloads, ruin_trip, trip_ends
+from phga_ray.kernels.modern.ruin.vehicles import (
+    change_vehicles,
+    remote_place,
+    unused_vehicle,
+    vehicle_for,
+)
+from phga_ray.kernels.modern.variants import has_fleet, rules_of
+from phga_ray.kernels.random import Random, uniform
+
+# With a fleet, an absent customer's neighbours may all be on vehicles that may not serve them.
+REMOTE_RATE = 0.25
+
+# So many more routes join a step that converts them to one vehicle type.
+CONVERTED_ROUTES = 2
+
+# The stops on either side of a string that count as its whole route, without and with reloads.
+WHOLE, ALL_TRIPS = 64, 1000
+
+
+@inline
+def _section_of(buffer: Record, route: int) -> int:
+    found = NONE
+    for number in range(wide(buffer.section_count)):
+        found = number if buffer.sections[number].route == route else found
+    return found
+
+
+@inline
+def _swap_tails(
+    problem: ProblemData, plan: Plan, buffer: Record, seed: int, ruin: Ruin, random: Random
+) -> None:
+    home = place_of(plan, seed, wide(0))
+    if rules_of(problem).reloads and uniform(random) < ruin.trip_rate:
+        home, away = trip_ends(problem, plan, home, random)
+    else:
+        away = place_of(plan, tail_partner(problem, plan, seed, ruin.tail_tries, random), wide(-1))
+    if away.route != NONE:
+        propose(plan, buffer, home, away, wide(plan.routes[home.route].vehicle))
+        propose(plan, buffer, away, home, wide(plan.routes[away.route].vehicle))
+        buffer.has_moved = True
+
+
+@inline
+def _add_nearby(
+    problem: ProblemData, plan: Plan, buffer: Record, seed: int, ruin: Ruin, random: Random
+) -> None:
+    """Until there is a route, or a further trip of one, for each string."""
+    wanted, count = wide(buffer.strings), problem.neighbours.shape[1]
+    wanted = wanted if rules_of(problem).reloads else min(wanted, len(plan.routes))
+    is_absent = plan.stops[seed].route == NONE
+    is_remote = has_fleet(problem) and is_absent and uniform(random) < REMOTE_RATE
+    for rank in range(-1, count + 1):
+        if buffer.section_count >= wanted:
+            break
+        if (rank < 0 and is_remote) or (rank == count and not buffer.section_count):
+            place = remote_place(problem, plan, seed, random)
+        else:
+            near = wide(problem.neighbours[seed, unsigned(rank)]) if 0 <= rank < count else seed
+            place = place_of(plan, near, wide(0))
+        if place.route == NONE:
+            continue
+        number = _section_of(buffer, place.route)
+        if number == NONE:
+            propose(plan, buffer, place, place, vehicle_for(problem, plan, buffer, place.route))
+        elif rules_of(problem).reloads:
+            wanted -= ruin_trip(problem, plan, buffer, buffer.sections[number], place, ruin, random)
+
+
+@inline
+def choose(
+    problem: ProblemData,
+    plan: Plan,
+    buffer: Record,
+    seed: int,
+    spare: int,
+    ruin: Ruin,
+    random: Random,
+) -> bool:
+    """Lay the routes nearest to `seed`, less a string each.
+
+    If the route `spare` is empty, it is laid last, as no neighbour leads to it. Returns whether it is.
+    """
+    clear(buffer)
+    most = max(4 * ruin.mean_removed / (1 + ruin.longest_string) - 1, 0.0)
+    strings = int(1 + uniform(random) * most)
+    if has_fleet(problem):
+        buffer.opening, buffer.favoured = uniform(random) >= ruin.opening_rate, NONE
+    if plan.stops[seed].route != NONE:
+        if has_fleet(problem) and uniform(random) < ruin.vehicle_rate:
+            change_vehicles(problem, plan, buffer, seed, spare, ruin, random)
+            strings = max(strings, wide(buffer.section_count))
+            strings += CONVERTED_ROUTES if buffer.favoured != NONE else 0
+        if not buffer.section_count and uniform(random) < ruin.tail_rate:
+            _swap_tails(problem, plan, buffer, seed, ruin, random)
+    buffer.strings = min(strings, SPARE_ROWS - 1)
+    _add_nearby(problem, plan, buffer, seed, ruin, random)
+
+    rules = rules_of(problem)
+    is_whole = rules.shipments or rules.releases or uniform(random) < ruin.whole_rate
+    reach = ALL_TRIPS if rules.reloads else WHOLE if is_whole else ruin.reach
+    for number in range(wide(buffer.section_count)):
+        section = buffer.sections[number]
+        if number < strings and section.size and not section.end:
+            cut = string(wide(section.size), wide(section.junction), ruin, random)
+            remove(problem, plan, buffer, section, cut)
+        cover(section, section.lowest + 1 - reach, section.highest + reach)
+        if rules.reloads:
+            move_reloads(problem, section, ruin.reload_rate, random)
+
+    is_offered = not plan.routes[spare].size and _section_of(buffer, spare) == NONE
+    vehicle = unused_vehicle(problem, plan, buffer, seed, random) if is_offered else NONE
+    if vehicle != NONE:
+        propose(plan, buffer, Place(spare, wide(0)), Place(spare, wide(0)), vehicle)
+    for number in range(wide(buffer.section_count)):
+        lay(problem, plan, buffer, number, random)
+    return vehicle != NONE
+
+
+@inline
+def empty_route(plan: Plan, last: int) -> int:
+    """The one that was found last, if it is still empty or there is none."""
+    for offset in range(len(plan.routes)):
+        index = (last + offset) % len(plan.routes)
+        if not plan.routes[index].size:
+            return index
+    return last

@@ -1,0 +1,121 @@
+"""A route that joins a ruin, and the string that it loses (Christiaens and Vanden Berghe 2020)."""
+
+from typing import NamedTuple
+
+from phga_ray.kernels.jit import Record, inline, unsigned, wide
+from phga_ray.kernels.modern.buffer.sections import is_marking, visit
+from phga_ray.kernels.modern.plan.routes import Plan
+from phga_ray.kernels.modern.problem import ProblemData
+from phga_ray.kernels.modern.rules.ways import partner_of
+from phga_ray.kernels.modern.variants import fleet_only
+from phga_ray.kernels.random import Random, from_range, uniform
+from phga_ray.settings.modern import RuinSettings
+
+# A string and the stretch that it spares are at most this long each.
+LONGEST = 32
+
+
+class Ruin(NamedTuple):
+    """The settings in a form that compiled code can read."""
+
+    mean_removed: float
+    longest_string: float
+    split_rate: float
+    most_spared: int
+    tail_rate: float
+    tail_tries: int
+    reach: int
+    whole_rate: float
+    vehicle_rate: float
+    conversion_rate: float
+    opening_rate: float
+    reload_rate: float
+    trip_rate: float
+
+
+class Place(NamedTuple):
+    route: int
+    position: int  # The start's is 0.
+
+
+class Cut(NamedTuple):
+    """The positions from `begin` up to `end` are removed, except for a stretch between them."""
+
+    begin: int
+    end: int
+    spared_begin: int
+    spared_end: int
+
+
+def ruin_for(problem: ProblemData, routes: int, settings: RuinSettings) -> Ruin:
+    ruin, fleet = Ruin(**vars(settings)), problem.fleet
+    # Among identical vehicles, a route gains from another one only by way of the fixed costs.
+    has_choice = fleet and (len(fleet.vehicles) > 1 or fleet.vehicles["fixed_cost"].any())
+    return ruin._replace(
+        longest_string=min(ruin.longest_string, problem.customers / routes),
+        vehicle_rate=ruin.vehicle_rate if has_choice else 0.0,
+    )
+
+
+@inline
+def place_of(plan: Plan, customer: int, offset: int) -> Place:
+    stop = plan.stops[customer]
+    return Place(wide(stop.route), stop.position + offset)
+
+
+@inline
+def propose(plan: Plan, buffer: Record, until: Place, after: Place, vehicle: int) -> Record:
+    """A section for a route up to one place, and then the stops after another, or the same one."""
+    own, source = plan.routes[unsigned(until.route)], plan.routes[unsigned(after.route)]
+    section, shift = buffer.sections[buffer.section_count], after.position - until.position
+    section.route, section.source, section.vehicle = until.route, after.route, vehicle
+    section.size, section.junction = source.size - shift, until.position
+    section.front, section.back = own.row, source.row + shift
+    section.begin = section.end = section.spared_begin = section.spared_end = 0
+    section.lowest, section.highest = until.position, until.position + 1
+    section.reload, section.drops_reloads, section.is_changed = 0, False, until.route != after.route
+    buffer.section_count += 1
+    return section
+
+
+@inline
+def string(size: int, position: int, ruin: Ruin, random: Random) -> Cut:
+    """One through that position. A split string leaves a stretch in its middle standing."""
+    length = min(int(1 + uniform(random) * min(size, ruin.longest_string)), size, LONGEST)
+    front, spared, position = length, 0, max(position, 1)
+    if (length > 1) & (length < size) & (uniform(random) < ruin.split_rate):
+        front = from_range(random, wide(1), length - 1)
+        spared = from_range(random, wide(1), min(size - length, ruin.most_spared, LONGEST))
+    span = length + spared
+    begin = from_range(random, max(position - span + 1, 1), min(position, size - span + 1))
+    return Cut(begin, begin + span, begin + front, begin + front + spared)
+
+
+@inline
+def cover(section: Record, begin: int, end: int) -> None:
+    """Its arcs are to span these positions, and one more on either side."""
+    section.lowest = max(min(section.lowest, begin - 1), 0)
+    section.highest = min(max(section.highest, end), section.size + 1)
+
+
+@fleet_only(is_large=True)
+def mark(problem: ProblemData, plan: Plan, buffer: Record, section: Record, cut: Cut) -> None:
+    """The customers in that cut, and the other stops of their shipments."""
+    for position in range(cut.begin, cut.end):
+        node = visit(problem, plan, section, position)
+        if node <= problem.customers and not cut.spared_begin <= position < cut.spared_end:
+            plan.stops[node].mark = buffer.number
+            if partner_of(problem, node):
+                other = plan.stops[partner_of(problem, node)]
+                other.mark = buffer.number
+                cover(section, wide(other.position), other.position + 1)
+    cover(section, cut.begin, cut.end)
+
+
+@inline
+def remove(problem: ProblemData, plan: Plan, buffer: Record, section: Record, cut: Cut) -> None:
+    section.begin, section.end, section.spared_begin, section.spared_end = cut
+    section.is_changed |= cut.begin < cut.end
+    cover(section, cut.begin, cut.end)
+    if is_marking(problem):
+        mark(problem, plan, buffer, section, cut)

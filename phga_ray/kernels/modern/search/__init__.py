@@ -1,0 +1,1 @@
+"""The one loop of ruin and recreate, which anneals or goes by absences."""

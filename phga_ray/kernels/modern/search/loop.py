@@ -1,0 +1,185 @@
+"""String removal and greedy insertion with blinks (SISR, Christiaens and Vanden Berghe 2020).
+
+Here time warp and overload are allowed at a penalty, so the search can cross between the feasible
+islands of a tight fleet. Leaving a customer out is a move too: at their prize if they are optional,
+and otherwise at a high price, which rises with each absence in the search by absences.
+"""
+
+import math
+from typing import NamedTuple
+
+from phga_ray.kernels.jit import Array, Record, inline, wide
+from phga_ray.kernels.modern.buffer.commit import ROUNDING, differs, swap_in, write_out
+from phga_ray.kernels.modern.plan.loading import read_tour, write_tour
+from phga_ray.kernels.modern.plan.penalties import (
+    STEPS_BETWEEN_ADAPTATIONS,
+    Adaptations,
+    adapt_weights,
+)
+from phga_ray.kernels.modern.plan.routes import Plan, is_feasible, is_violated
+from phga_ray.kernels.modern.problem import ProblemData
+from phga_ray.kernels.modern.ruin.choice import choose, empty_route
+from phga_ray.kernels.modern.ruin.strings import Ruin
+from phga_ray.kernels.modern.rules import balance
+from phga_ray.kernels.modern.search.absence import Absence, invite, settle
+from phga_ray.kernels.modern.search.recreate import Goal, Score, is_progress, recreate
+from phga_ray.kernels.modern.variants import variant_kernel
+from phga_ray.kernels.random import Random, below, from_range, uniform
+from phga_ray.kernels.references import by_reference
+
+# A step counts as several if its passes go over more stops than these, as on very long routes.
+USUAL_EFFORT = 400
+
+
+class Course(NamedTuple):
+    work: int
+    first_temperature: float
+    last_temperature: float
+    blink: float
+    focus: float
+    longest_infeasible: int
+    is_relaxed: bool
+    seeds: Array
+    ruin: Ruin
+    adaptations: Adaptations
+
+
+class Tours(NamedTuple):
+    best: Array  # The best feasible one.
+    settled: Array  # The last without a violation that may not stay; at first the parent's.
+
+
+class Outcome(NamedTuple):
+    has_best: bool
+    steps: int
+    work: int
+    last_settled: int  # The steps after this one were undone.
+
+
+@inline
+def _violated_route(plan: Plan, random: Random) -> int:
+    """One drawn at random. Where there is none, the first route."""
+    chosen = violated = 0
+    for index in range(len(plan.routes) if plan.totals.violated_routes else 0):
+        if is_violated(plan.routes[index]):
+            violated += 1
+            chosen = chosen if below(random, violated) else index
+    return chosen
+
+
+@inline
+def _is_settled(plan: Plan, course: Course, has_been_feasible: bool) -> bool:
+    """Overload may stay while capacity is relaxed, and afterwards until it is first gone."""
+    may_overload = course.is_relaxed or not has_been_feasible
+    return not (plan.totals.late_routes if may_overload else plan.totals.violated_routes)
+
+
+@inline
+def _seed(
+    problem: ProblemData,
+    plan: Plan,
+    absence: Absence,
+    course: Course,
+    violated: int,
+    random: Random,
+) -> int:
+    route, wanted = plan.routes[violated], plan.totals.wanted
+    if is_violated(route) and uniform(random) < course.focus:
+        place = route.row + from_range(random, wide(1), wide(route.size))
+        return wide(plan.visits[place - (plan.visits[place] > problem.customers)])
+    if wanted and uniform(random) < course.focus:
+        return wide(absence.wanted[below(random, wanted)])
+    return wide(course.seeds[below(random, len(course.seeds))])
+
+
+@inline
+def _score(problem: ProblemData, plan: Plan, share: float) -> Score:
+    totals, cost = plan.totals, plan.totals.cost + plan.totals.prizes
+    spread = balance.spread_of(problem, plan.balance, plan.routes, cost)
+    return Score(totals.priority, totals.unplaced, spread, cost * share)
+
+
+@inline
+def _write(problem: ProblemData, plan: Plan, tour: Array) -> None:
+    write_tour(problem.customers, plan.routes, plan.visits, tour)
+
+
+@inline
+def _commit(problem: ProblemData, plan: Plan, buffer: Record, absence: Absence, goal: Goal) -> bool:
+    """Swap the step into the plan, if the walk lets it pass too."""
+    violated = plan.totals.violated_routes
+    write_out(problem, plan, buffer)
+    passes = swap_in(problem, plan, buffer) + buffer.prices < goal.threshold
+    if len(absence.prices) and is_feasible(plan):
+        passes = passes or is_progress(plan, buffer, goal.record, plan.totals.cost)
+    if not passes or (absence.is_short and plan.totals.violated_routes > violated):
+        swap_in(problem, plan, buffer)
+        return False
+    return True
+
+
+@variant_kernel
+def search(
+    data: ProblemData,
+    state: Plan,
+    buffer: Record,
+    left_out: Absence,
+    settings: Course,
+    tours: Tours,
+    random: Random,
+) -> Outcome:
+    problem, plan = by_reference(data), by_reference(state)
+    absence, course = by_reference(left_out), by_reference(settings)
+    ruin, totals, temperature = course.ruin, plan.totals, course.first_temperature
+    _write(problem, plan, tours.best)
+    _write(problem, plan, tours.settled)
+    has_best, record = is_feasible(plan), _score(problem, plan, 1 - ROUNDING)
+    record = Score(wide(-1), wide(-1), 0.0, 0.0) if absence.rise else record
+    step = work = last_settled = empty = violated = totals.effort = 0
+    while work < course.work and (totals.wanted or not absence.until_complete):
+        # A tight fleet seldom finds its way back from a violation that has lasted.
+        was_settled = _is_settled(plan, course, has_best)
+        if not was_settled and step - last_settled > course.longest_infeasible:
+            if absence.is_short:
+                break
+            read_tour(problem, plan, tours.settled)
+            was_settled = True
+        last_settled = step if was_settled else last_settled
+        if step % STEPS_BETWEEN_ADAPTATIONS == 0:
+            cooling = course.last_temperature / course.first_temperature
+            temperature = course.first_temperature * cooling ** (work / course.work)
+            empty, violated = empty_route(plan, empty), _violated_route(plan, random)
+            if not absence.is_short:
+                adapt_weights(plan, course.adaptations)
+            if plan.balance.weight:
+                balance.adapt(problem, plan.balance, plan.routes, totals.cost + totals.prizes)
+        step += 1
+        work = max(step, totals.effort // USUAL_EFFORT)
+
+        seed = _seed(problem, plan, absence, course, violated, random)
+        opens = choose(problem, plan, buffer, seed, empty, ruin, random)
+        opens = opens and len(absence.prices) > 0 and not absence.is_short
+        opens = opens and uniform(random) < ruin.opening_rate
+        if len(absence.prices):
+            invite(problem, plan, buffer, absence, seed, random)
+        if buffer.is_void or not buffer.section_count or (absence.is_short and buffer.penalty > 0):
+            continue
+        goal = Goal(-temperature * math.log(1 - uniform(random)), record)
+        if not recreate(problem, plan, buffer, absence, goal, course.blink, opens, random):
+            continue
+        if not (differs(problem, plan, buffer) and _commit(problem, plan, buffer, absence, goal)):
+            continue
+        if was_settled and not _is_settled(plan, course, has_best):
+            swap_in(problem, plan, buffer)  # Rare enough that the step may be undone and redone.
+            _write(problem, plan, tours.settled)
+            swap_in(problem, plan, buffer)
+
+        settle(plan, buffer, absence)
+        empty = empty_route(plan, empty) if absence.is_short else empty
+        if is_feasible(plan) and (not has_best or _score(problem, plan, 1.0) < record):
+            has_best, record = True, _score(problem, plan, 1 - ROUNDING)
+            _write(problem, plan, tours.best)
+    if _is_settled(plan, course, has_best):
+        _write(problem, plan, tours.settled)
+    plan.balance.spread = record.spread
+    return Outcome(has_best, step, work, last_settled)
