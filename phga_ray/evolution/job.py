@@ -5,12 +5,14 @@ from random import Random
 from typing import NamedTuple
 
 from phga_ray.evolution.progress import Progress
-from phga_ray.model.features import Variant, beyond_the_paper
+from phga_ray.model.features import Variant, beyond_the_paper, day_features
+from phga_ray.model.instance import Instance
 from phga_ray.model.solution import Ranking, Solution
 from phga_ray.preparation.bounds import demand_bound
 from phga_ray.preparation.reduction import Reduction
 from phga_ray.preparation.trips import Trip
-from phga_ray.settings.run import SearchSettings
+from phga_ray.settings.modern import ModernSettings
+from phga_ray.settings.run import SearchSettings, Settings
 
 
 class Start(NamedTuple):
@@ -85,3 +87,17 @@ def build_start(reduction: Reduction, is_balanced: bool = False) -> Start:
     return Start(
         partial, fallback, paper_bound, reduction.fleet_bound, cap, reduction.ranking, is_forced
     )
+
+
+def patience_for(settings: Settings, instance: Instance, workers: int) -> Patience:
+    """Without any limit from the user, `modern` ends once it has plainly converged."""
+    run, search = settings.run, settings.search
+    if run.patience is not None:
+        return Patience(run.patience)
+    is_limited = run.time_limit is not None or run.max_generations is not None
+    if is_limited or not isinstance(search, ModernSettings):
+        return Patience()
+    own = search.convergence
+    seconds = own.seconds * (instance.customers / 100) ** own.growth / min(workers, 2)
+    seconds *= own.day_factor if day_features(instance) or run.balance else 1
+    return Patience(max(seconds, own.least_seconds), own.factor)

@@ -2,21 +2,19 @@
 
 from collections.abc import Iterable
 from numbers import Integral
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from phga_ray.errors import InputError
 from phga_ray.model.arrays import frozen
+from phga_ray.model.statement import Statement
 from phga_ray.model.validation import NodeError
-
-if TYPE_CHECKING:
-    from phga_ray.model.instance import Instance
 
 Shipments = tuple[tuple[int, int], ...]
 
 
-def as_shipments(instance: "Instance", given: Iterable[Any]) -> Shipments:
+def as_shipments(instance: Statement, given: Iterable[Any]) -> Shipments:
     """Each pickup with its delivery, from their numbers or ids."""
     try:
         pairs = [(pickup, delivery) for pickup, delivery in given]
@@ -35,7 +33,7 @@ def as_shipments(instance: "Instance", given: Iterable[Any]) -> Shipments:
     return tuple(zip(nodes[::2], nodes[1::2], strict=True))
 
 
-def share_within_shipments(instance: "Instance") -> None:
+def share_within_shipments(instance: Statement) -> None:
     """Either stop may state the amount. They share any prize, and the later release."""
     loads, pickups, prize = instance.loads.copy(), instance.pickups.copy(), instance.prize.copy()
     release = instance.release.copy()

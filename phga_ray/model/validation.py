@@ -1,18 +1,15 @@
 """The values that no node of an instance may have."""
 
 import math
-from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Collection, Mapping
 
 import numpy as np
 from numpy.typing import NDArray
 
 from phga_ray.errors import InputError, suggestion
 from phga_ray.model.fleet import LARGEST_VALUE
+from phga_ray.model.statement import Statement
 from phga_ray.model.vehicles import label_of
-
-if TYPE_CHECKING:
-    from phga_ray.model.instance import Instance
 
 TIMES = ("ready", "service", "due", "setup", "release")
 NO_LIMIT = {"due": math.inf, "release": -math.inf}
@@ -26,7 +23,7 @@ class NodeError(InputError):
         self.node, self.column = node, column
 
 
-def validate_nodes(instance: "Instance") -> None:
+def validate_nodes(instance: Statement) -> None:
     loads = {unit or "demand": instance.loads[:, at] for at, unit in enumerate(instance.units)}
     pickups = zip(instance.units, instance.pickups.T, strict=True)
     loads |= {f"pickup {unit}".strip(): column for unit, column in pickups}
@@ -67,7 +64,7 @@ def validate_nodes(instance: "Instance") -> None:
         seen.add(label)
 
 
-def validate_fleet(instance: "Instance") -> None:
+def validate_fleet(instance: Statement, roster: Collection[str]) -> None:
     """Listing the vehicles finds the faults of each type. These are between them and the stops."""
     if len(instance.units) > 1 and instance.capacity < math.inf:
         raise InputError(
@@ -79,7 +76,7 @@ def validate_fleet(instance: "Instance") -> None:
         for node in (node for node, names in enumerate(named) if any(names)):
             raise NodeError(f"{instance.label(node)} names a vehicle; give a fleet too", node)
         return
-    names = [*instance.roster, *(label_of(kind, index) for index, kind in enumerate(fleet))]
+    names = [*roster, *(label_of(kind, index) for index, kind in enumerate(fleet))]
     known = {name.casefold() for name in names} | {""}
     for node, name in enumerate(instance.vehicle):
         if name.casefold() not in known:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence, Sized
 from numbers import Integral
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from phga_ray.errors import InputError, suggestion
 from phga_ray.model.fleet import (
@@ -19,10 +19,8 @@ from phga_ray.model.fleet import (
     skill_set,
 )
 from phga_ray.model.sizes import MOST_VEHICLES
+from phga_ray.model.statement import Statement
 from phga_ray.model.windows import first_start
-
-if TYPE_CHECKING:
-    from phga_ray.model.instance import Instance
 
 ROUNDING = 1e-9
 
@@ -56,7 +54,7 @@ class Vehicle(NamedTuple):
         return [self.start, *route, *([] if self.end is None else [self.end])]
 
 
-def list_vehicles(instance: "Instance") -> dict[str, Vehicle]:
+def list_vehicles(instance: Statement) -> dict[str, Vehicle]:
     """Without a fleet, they are identical and numbered from 1."""
     if instance.fleet is None:
         vehicle = resolved(instance, VehicleType())
@@ -80,24 +78,24 @@ def list_vehicles(instance: "Instance") -> dict[str, Vehicle]:
     return vehicles
 
 
-def explicit_fleet(instance: "Instance") -> Sequence[VehicleType]:
+def explicit_fleet(instance: Statement) -> Sequence[VehicleType]:
     """Its own, or one of the same vehicles under the same names."""
     end = NO_END if instance.open_routes else None
-    return instance.fleet or [VehicleType(name, end=end) for name in instance.roster]
+    return instance.fleet or [VehicleType(name, end=end) for name in list_vehicles(instance)]
 
 
 def label_of(kind: VehicleType, index: int) -> str:
     return str(index + 1 if kind.id in (None, "") else kind.id)
 
 
-def _names(instance: "Instance", kind: VehicleType, label: str, most: int) -> Iterator[str]:
+def _names(instance: Statement, kind: VehicleType, label: str, most: int) -> Iterator[str]:
     count = max(instance.customers, 2) if kind.count is None else kind.count
     if count > most:
         raise InputError(f"there are over {MOST_VEHICLES:,} vehicles; give a smaller count")
     return (label if count == 1 else f"{label} {number + 1}" for number in range(count))
 
 
-def resolved(instance: "Instance", kind: VehicleType) -> Vehicle:
+def resolved(instance: Statement, kind: VehicleType) -> Vehicle:
     start = _depot(instance, "start", kind.start, 0)
     is_open = instance.open_routes or (isinstance(kind.end, str) and kind.end.casefold() == NO_END)
     end = None if is_open else _depot(instance, "end", kind.end, start)
@@ -130,7 +128,7 @@ def resolved(instance: "Instance", kind: VehicleType) -> Vehicle:
     return vehicle
 
 
-def _require_room_for_breaks(instance: "Instance", vehicle: Vehicle) -> None:
+def _require_room_for_breaks(instance: Statement, vehicle: Vehicle) -> None:
     clock, notation = vehicle.ready, instance.metadata.notation
     longest = vehicle.limits[[limit.name for limit in LIMITS].index("max_shift")]
     for rest in vehicle.breaks:
@@ -149,7 +147,7 @@ def _require_room_for_breaks(instance: "Instance", vehicle: Vehicle) -> None:
             )
 
 
-def _depot(instance: "Instance", key: str, given: int | str | None, default: int) -> int:
+def _depot(instance: Statement, key: str, given: int | str | None, default: int) -> int:
     depots = instance.ids[: instance.depots]
     if given is None:
         return default
@@ -167,7 +165,7 @@ def _depot(instance: "Instance", key: str, given: int | str | None, default: int
     )
 
 
-def capacity_of(instance: "Instance", kind: VehicleType) -> tuple[float, ...]:
+def capacity_of(instance: Statement, kind: VehicleType) -> tuple[float, ...]:
     units, given = instance.units, kind.capacity
     if isinstance(given, Mapping):
         for unit in (unit for unit in given if unit not in units):

@@ -7,18 +7,16 @@ from functools import partial
 from typing import NamedTuple
 
 from phga_ray.errors import InputError
-from phga_ray.evolution.job import Evenness, Job, Patience, build_start
+from phga_ray.evolution.job import Evenness, Job, build_start, patience_for
 from phga_ray.evolution.progress import Progress, at_first
 from phga_ray.evolution.trace import with_all_columns
 from phga_ray.model.checker import check
-from phga_ray.model.features import day_features
 from phga_ray.model.instance import Instance
-from phga_ray.model.result import Result, TraceRow, facts_of
-from phga_ray.model.solution import Solution
+from phga_ray.model.result import Result, TraceRow
 from phga_ray.preparation.missing_roads import cost_on_roads, for_relaxation
 from phga_ray.preparation.reduction import Reduction
-from phga_ray.preparation.trips import Trip
 from phga_ray.replanning import Replanning
+from phga_ray.runtime.outcome import checked_facts
 from phga_ray.settings.modern import ModernSettings
 from phga_ray.settings.run import Settings
 
@@ -69,7 +67,7 @@ class Search:
             *(seconds, run.max_generations, workers),
             is_traced=run.trace,
             balance=balance,
-            patience=_patience(settings, reduction.servable, workers),
+            patience=patience_for(settings, reduction.servable, workers),
             is_watched=is_watched,
         )
         self._trace = list(checkpoint.trace if checkpoint else ())
@@ -134,75 +132,14 @@ class Search:
         now = self.checkpoint
         return time.monotonic() - self._began if now is None else now.startup_seconds
 
-    def _within_fleet(self, plan: Solution) -> Solution:
-        """Its fullest routes, or those of the earlier plan if they are better."""
-        reduction, start = self._reduction, self._job.start
-        if plan.vehicles <= start.cap:
-            return plan
-        [vehicle] = reduction.servable.vehicle_types
-        plans = (sorted(each.routes, key=len, reverse=True) for each in (plan, start.partial))
-        trips = ([Trip(vehicle, route) for route in routes[: start.cap]] for routes in plans)
-        return min(map(reduction.solution, trips), key=start.ranking.key)
-
-    @property
-    def _shortfall(self) -> list[str]:
-        """The paper knows no fleet that is too small."""
-        best, cap = self.progress.best, self._job.start.cap
-        if best.vehicles <= cap:
-            return []
-        return [
-            f"The paper's algorithm has not reached a fleet of {cap}: its best plan has "
-            f"{best.vehicles} vehicles and a distance of {best.cost:.2f}. The result is the "
-            "fullest of those routes; algorithm=modern serves the most stops that a fleet can."
-        ]
-
     def result(self) -> Result:
         """The best plan so far, checked."""
-        job, reduction, progress = self._job, self._reduction, self.progress
-        routes, reasons = reduction.restore(self._within_fleet(progress.best))
-        verdict = check(self._replanning.searched, routes)
-        if verdict.violations or verdict.unassigned != sorted(reasons):
-            raise RuntimeError(f"the search made a plan that the checker rejects: {verdict}")
-        plan, reasons, changes, faults, has_faults_ahead = self._replanning.outcome(routes, reasons)
+        job = self._job
         time_limit = job.seconds if job.seconds < math.inf else None
         in_effect = {"workers": job.workers, "time_limit": time_limit, "backend": self.backend}
-        # Vehicles whose day is over, and the way so far, are no part of the search.
-        more = len(plan.routes) - verdict.vehicles
-        distance, costs = verdict.distance, verdict.costs
-        if self._replanning.remainder:
-            distance, costs = plan.distance, plan.costs
-        history = [
-            step.plus(more, distance - verdict.distance, costs.total - verdict.cost)
-            for step in progress.history
-        ]
-        facts = facts_of(plan, distance, costs, reasons)
-        facts["feasible"] &= not has_faults_ahead
         return Result(
-            **facts,
-            changes=changes,
-            violations=faults,
-            notes=[*plan.instance.metadata.notes, *self._replanning.notes],
-            warnings=[*plan.instance.metadata.warnings, *self._shortfall],
-            fleet_lower_bound=max(reduction.fleet_bound + more, 0),
-            generations=progress.generations,
-            offspring=progress.offspring,
+            **checked_facts(self._replanning, self._reduction, job.start, self.progress),
             startup_seconds=self._startup_seconds,
-            search_seconds=progress.seconds,
-            history=history,
             settings=self._settings.as_dict() | in_effect,
             trace=with_all_columns(self._trace),
         )
-
-
-def _patience(settings: Settings, instance: Instance, workers: int) -> Patience:
-    """Without any limit from the user, `modern` ends once it has plainly converged."""
-    run, search = settings.run, settings.search
-    if run.patience is not None:
-        return Patience(run.patience)
-    is_limited = run.time_limit is not None or run.max_generations is not None
-    if is_limited or not isinstance(search, ModernSettings):
-        return Patience()
-    own = search.convergence
-    seconds = own.seconds * (instance.customers / 100) ** own.growth / min(workers, 2)
-    seconds *= own.day_factor if day_features(instance) or run.balance else 1
-    return Patience(max(seconds, own.least_seconds), own.factor)

@@ -11,7 +11,11 @@ from phga_ray.operators.modern.route_exchange import ExchangeRoutes
 
 def crossover_kind(search: SearchState) -> str:
     """Edge assembly needs two plans of identical vehicles that serve everyone."""
-    return "crossover" if search.problem.is_plain and not search.shortage else "route_exchange"
+    return (
+        "crossover"
+        if search.settings.crossover.block_rate and search.problem.is_plain and not search.shortage
+        else "route_exchange"
+    )
 
 
 def crossing(
