@@ -208,3 +208,44 @@ def all_routes(instance, kind):
 
 def slow_day_optimum(instance, objective):
     return slow_optimum(instance, objective, all_routes, slow_day)
+
+
+def long_day(seed, stops=150):
+    """Two or three vehicles serve all, so a route is far longer than a section of the buffer."""
+    random, size = np.random.default_rng(seed), stops + 1
+
+    def maybe(value, otherwise):
+        return value if random.random() < 0.5 else otherwise
+
+    paired = maybe(stops // 10 * 2, 0)
+    demand, pickup = random.integers(1, 9, (2, size, maybe(2, 1)))
+    pickup[paired + 1 :] *= random.random((stops - paired, 1)) < maybe(0.3, 0)
+    demand[: paired + 1] = pickup[0] = pickup[2 : paired + 1 : 2] = 0
+    opens, is_split = random.integers(0, 500, size).tolist(), random.random(size) < maybe(0.3, 0)
+    windows = [
+        [(each, each + 150), (each + 230, each + 400)] if split else [(each, each + 400)]
+        for each, split in zip(opens, is_split, strict=True)
+    ]
+    breaks = [Break(30, (250, 330), always=maybe(True, False)), Break(15, [(520, 530), (600, 640)])]
+    reload = maybe(5, None)
+    kind = VehicleType(
+        count=3,
+        capacity=[(1 if reload else 2) * stops] * demand.shape[1],
+        reload=reload,
+        breaks=breaks[: random.integers(3)],
+        end=maybe("none", None),
+        max_shift=maybe(800, math.inf),
+        max_driving=maybe(400, math.inf),
+        **{key: maybe(40, 0) for key in ("fixed_cost", "hour_cost", "driving_cost", "task_cost")},
+    )
+    return Instance(
+        coordinates=random.integers(0, 25, (size, 2)),
+        demand=demand,
+        pickup=pickup,
+        shipments=[(node, node + 1) for node in range(1, paired, 2)],
+        windows=[(0, 1000), *[[(0, 900)]] * paired, *windows[paired + 1 :]],
+        release=random.choice([0, 0, maybe(60, 0)], size),
+        service=3,
+        setup=maybe(2, 0),
+        fleet=[kind],
+    )

@@ -15,7 +15,6 @@ from phga_ray import Instance, read
 from phga_ray.kernels.modern.problem import Weights
 from phga_ray.kernels.paper.plan import evaluate
 from phga_ray.kernels.paper.problem import build_problem
-from phga_ray.model.features import needs_fleet
 from phga_ray.model.solution import Solution, pack
 from phga_ray.operators.paper.tasks import Breed
 from phga_ray.replanning.earlier_plans import read_earlier_plan
@@ -117,10 +116,10 @@ def slow_violation(instance, routes):
 
 
 def slow_cost(instance, routes):
-    """Under any limit, overload counts in typical stops."""
-    warp, overload, unit = 0, 0, np.median(instance.demand[1:]) if needs_fleet(instance) else 1
+    """A stop too many counts as a unit of overload."""
+    warp, overload = 0, 0
     for route in filter(None, routes):
-        overload += max(instance.demand[route].sum() - instance.capacity, 0) / unit
+        overload += max(instance.demand[route].sum() - instance.capacity, 0)
         overload += excess_stops(instance, route)
         warp += slow_overtime(instance, route)
         clock = instance.ready[0]

@@ -14,6 +14,9 @@ from phga_ray.preparation.trips import Trip
 from phga_ray.settings.modern import ModernSettings
 from phga_ray.settings.run import SearchSettings, Settings
 
+# Without a limit: the seconds that `modern` waits at least, and its factor under dearer rules.
+LEAST_PATIENCE, SLOWER_IN_A_DAY = 0.1, 2
+
 
 class Start(NamedTuple):
     partial: Solution  # Any earlier routes, and those of customers who cannot be served alone.
@@ -97,7 +100,6 @@ def patience_for(settings: Settings, instance: Instance, workers: int) -> Patien
     is_limited = run.time_limit is not None or run.max_generations is not None
     if is_limited or not isinstance(search, ModernSettings):
         return Patience()
-    own = search.convergence
-    seconds = own.seconds * (instance.customers / 100) ** own.growth / min(workers, 2)
-    seconds *= own.day_factor if day_features(instance) or run.balance else 1
-    return Patience(max(seconds, own.least_seconds), own.factor)
+    seconds = search.convergence.seconds * (instance.customers / 100) ** 3 / min(workers, 2)
+    seconds *= SLOWER_IN_A_DAY if day_features(instance) or run.balance else 1
+    return Patience(max(seconds, LEAST_PATIENCE), 1.0)

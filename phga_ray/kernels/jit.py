@@ -24,6 +24,7 @@ Record = Any
 # Without numba's runtime no call counts references, which would dominate the small functions.
 # The price is that compiled code cannot allocate: callers bring the scratch arrays.
 OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+OPTIONS["forceinline"] = False  # Or a function would inherit that from its first caller.
 INLINE = OPTIONS | {"forceinline": True}
 
 # Stands for infinity, which a single-precision scan must not meet.
@@ -69,7 +70,7 @@ def helper(function: Function) -> Function:
 
 def inline(function: Function) -> Function:
     """Compile a helper into each of its callers."""
-    return numba.njit(no_cpython_wrapper=True, forceinline=True, **OPTIONS)(function)
+    return numba.njit(no_cpython_wrapper=True, **INLINE)(function)
 
 
 def merged(function: Function) -> Function:
@@ -79,7 +80,7 @@ def merged(function: Function) -> Function:
 
 def approximate(function: Function) -> Function:
     """Like `inline`, with free rein over rounding. Never for code that decides feasibility."""
-    return numba.njit(no_cpython_wrapper=True, forceinline=True, fastmath=True, **OPTIONS)(function)
+    return numba.njit(no_cpython_wrapper=True, fastmath=True, **INLINE)(function)
 
 
 @inline
@@ -99,7 +100,9 @@ def compile_cache() -> CompileCache:
     """A folder named after all compiled sources, since numba misses changes in a callee's file."""
     package = Path(__file__).parent.parent
     digest = hashlib.sha256(f"{numba.__version__} {SLACK}".encode())
-    for source in sorted([*package.glob("kernels/**/*.py"), *package.glob("operators/**/*.py")]):
+    for source in sorted(
+        [*package.glob("kernels/**/*.py"), *package.glob("operators/paper/**/*.py")]
+    ):
         digest.update(source.read_bytes())
     return open_cache(Path("kernels", digest.hexdigest()[:16]))
 

@@ -1,6 +1,5 @@
 """All that an instance states, and what follows from its nodes alone. `Instance` fills it in."""
 
-from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
@@ -24,7 +23,7 @@ class Statement:
     distances: Floats | None
     durations: Floats | None
     travel: Travel
-    profiles: Mapping[str, Profile]
+    profiles: dict[str, Profile]
 
     units: tuple[str, ...]
     loads: Floats

@@ -46,7 +46,7 @@ def prepare(
     variant: Variant | None = None,
 ) -> Prepared:
     if not isinstance(settings, PaperSettings):
-        return build_problem_data(instance, settings.proximity, variant)
+        return build_problem_data(instance, variant)
     problem = build_problem(instance, settings.penalty)
     if not mutations:
         return problem

@@ -51,8 +51,8 @@ def with_all_roads(instance: Instance) -> Instance:
 
 
 def for_relaxation(settings: ModernSettings) -> ModernSettings:
-    annealing = replace(settings.annealing, hottest=HEATS[0], warm=HEATS[0], coldest=HEATS[1])
-    return replace(settings, annealing=annealing)
+    cool = settings.changed("annealing", hottest=HEATS[0], warm=HEATS[0], coldest=HEATS[1])
+    return cool.changed("pop1", reheat=HEATS[0])
 
 
 def cost_on_roads(relaxed: Instance) -> float:

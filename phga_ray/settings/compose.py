@@ -24,10 +24,11 @@ from phga_ray.settings.defaults import (
     unknown_setting,
 )
 from phga_ray.settings.inputs import ReadingSettings, RuleSettings
+from phga_ray.settings.modern import ModernSettings
 from phga_ray.settings.mutations import Mutation, find_mutation
 from phga_ray.settings.paper import PaperSettings
 from phga_ray.settings.rules import one_of
-from phga_ray.settings.run import ALGORITHMS, RunSettings, SearchSettings, Settings
+from phga_ray.settings.run import ALGORITHMS, RunSettings, Settings
 
 Schema = TypeVar("Schema")
 
@@ -88,12 +89,14 @@ def _composed(values: dict[str, Any]) -> Settings:
         owners = [reading.columns] if group else [run, reading, rules]
         setattr(next(owner for owner in owners if hasattr(owner, name)), name, text)
     run.instances, run.address = instances, _address(run)
-    search: SearchSettings = _typed(ALGORITHMS[algorithm], tree)
-    for part in (run, reading, rules, search):
+    for part in (run, reading, rules):
         part.validate()
-    if isinstance(search, PaperSettings):
-        for population in (search.pop1, search.pop2):
-            population.mix = {chain: share for chain, share in population.mix.items() if share}
+    if algorithm == "modern":
+        return Settings(run, reading, rules, ModernSettings.of(tree, defaults(algorithm)))
+    search = _typed(PaperSettings, tree)
+    search.validate()
+    for population in (search.pop1, search.pop2):
+        population.mix = {chain: share for chain, share in population.mix.items() if share}
     return Settings(run, reading, rules, search, mutations)
 
 

@@ -1,7 +1,7 @@
 """The settings that exist, and their values in conf/."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import fields, is_dataclass
+from dataclasses import fields
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, cast
@@ -64,16 +64,20 @@ def flatten(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
 @lru_cache(1024)
 def sole_algorithm(key: str) -> str | None:
     """The algorithm that has this setting, if just one has."""
-    owners = [name for name, schema in ALGORITHMS.items() if _has(schema, key)]
+    owners = [
+        name
+        for name in ALGORITHMS
+        if _has(OmegaConf.to_container(_loaded(f"algorithm/{name}")), key)
+    ]
     return owners[0] if len(owners) == 1 else None
 
 
-def _has(schema: Any, key: str) -> bool:
+def _has(group: Any, key: str) -> bool:
+    """A mix, and the user's own operators, may have any names."""
     first, _, rest = key.partition(".")
-    kinds = {field.name: field.type for field in fields(schema)}
-    return first in kinds and (
-        not rest or not is_dataclass(kinds[first]) or _has(kinds[first], rest)
-    )
+    if first == "algorithm" or not isinstance(group, dict) or first not in group:
+        return False
+    return not rest or first in ("mix", "operators") or _has(group[first], rest)
 
 
 def known_keys() -> list[str]:

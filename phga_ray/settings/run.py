@@ -17,7 +17,7 @@ from phga_ray.settings.rules import at_least, between, one_of, positive
 
 SearchSettings = PaperSettings | ModernSettings
 
-ALGORITHMS: dict[str, type[SearchSettings]] = {"paper": PaperSettings, "modern": ModernSettings}
+ALGORITHMS = "paper", "modern"
 BACKENDS = ("ray", "threads")
 OBJECTIVES = ("fleet", "distance", "cost")
 BALANCES = ("duration", "stops", "load")

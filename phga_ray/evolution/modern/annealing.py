@@ -7,12 +7,12 @@ from collections.abc import Callable
 from functools import partial
 
 from phga_ray.evolution.modern import subproblems
-from phga_ray.evolution.modern.budget import Assignment
 from phga_ray.evolution.modern.lending import LentPlan
 from phga_ray.evolution.modern.route_pool import RoutePool
 from phga_ray.evolution.modern.route_weights import RouteWeights, first_factor
 from phga_ray.evolution.modern.schedule import Schedule, relaxation_at
 from phga_ray.evolution.modern.state import SearchState
+from phga_ray.evolution.modern.workload import Assignment
 from phga_ray.kernels.modern.plan.penalties import Relaxation
 from phga_ray.model.solution import Score, Solution, join
 from phga_ray.operators.modern.annealing import Anneal, Annealed
@@ -22,6 +22,18 @@ LAST_SLICE = 1.2
 
 # A hot state is noisy, so annealings are compared by a running mean over about so many slices.
 LEVEL_SLICES = 4
+
+# It goes back to its best plan from so many temperatures per customer above that.
+RESTART_THRESHOLD = 0.15
+
+# Relaxing capacity takes so many slices, and among more routes some overload nearly always stays.
+RELAXED_SLICES, MOST_RELAXED_ROUTES = 12, 250
+
+# The share of an annealing after which it gives up an overloaded plan.
+LAST_CHANCE = 0.88
+
+# Slices are shortened until each route of a large plan is in so many.
+FEWEST_VISITS = 24
 
 NOT_SCORED = Score(0, 0, math.nan)
 
@@ -50,7 +62,7 @@ class Annealing:
         search, budget = self._search, self._search.budget
         self._schedule, self._began, self._steps = schedule, budget.now, 0
         workers = 1 if self.is_whole else min(subproblems.parallelism(search), budget.workers)
-        in_time = budget.work("annealing", (schedule.deadline - budget.now) * workers)
+        in_time = search.workload.work("annealing", (schedule.deadline - budget.now) * workers)
         self._expected_steps = min(schedule.steps, in_time)
         if not self.is_whole:
             self._schedule = schedule.no_hotter_than(
@@ -64,14 +76,11 @@ class Annealing:
 
     def _may_relax(self) -> bool:
         """Not once overload has more often stayed than gone."""
-        search, budget, own = self._search, self._search.budget, self._search.settings.relaxation
-        least = max(
-            own.least_steps * search.customers,
-            own.least_slices * budget.work("annealing", budget.slice),
-        )
+        search, own = self._search, self._search.settings.relaxation
+        slices = search.workload.work("annealing", RELAXED_SLICES * search.budget.slice)
         is_suited = not self._shortage and search.relaxations_won >= 0
-        is_suited &= search.best.vehicles <= own.most_routes
-        return is_suited and self._expected_steps >= least
+        is_suited &= search.best.vehicles <= MOST_RELAXED_ROUTES
+        return is_suited and self._expected_steps >= max(own.least_steps * search.customers, slices)
 
     @property
     def state(self) -> Solution:
@@ -96,7 +105,10 @@ class Annealing:
         if is_full or not (loan := plan.lend(self.is_whole)):
             return None
         work = self._work(size)
-        first, last = self._progress(0, 0), self._progress(work, budget.seconds("annealing", work))
+        first, last = (
+            self._progress(0, 0),
+            self._progress(work, search.workload.seconds("annealing", work)),
+        )
         self._steps, self.is_handed_out = self._steps + work, last >= 1
         task = Anneal(
             parent=join(loan.routes, NOT_SCORED),
@@ -118,10 +130,13 @@ class Annealing:
     def _work(self, size: float) -> int:
         """A slice, unless that would leave each route of a large plan too few turns."""
         search, budget = self._search, self._search.budget
-        work, left = budget.work("annealing", budget.slice), self._schedule.steps - self._steps
+        work, left = (
+            search.workload.work("annealing", budget.slice),
+            self._schedule.steps - self._steps,
+        )
         if not self.is_whole:
-            slices = search.settings.subproblems.fewest_visits * search.customers / size
-            shortest = budget.work("annealing", budget.shortest_slice)
+            slices = FEWEST_VISITS * search.customers / size
+            shortest = search.workload.work("annealing", budget.shortest_slice)
             work = min(work, max(int(self._expected_steps / slices), shortest))
         return max(math.ceil(left), 1) if left < LAST_SLICE * work else work
 
@@ -130,24 +145,23 @@ class Annealing:
         by_time = (now - self._began) / max(schedule.deadline - self._began, 1e-9)
         return min(max((self._steps + more_steps) / schedule.steps, by_time), 1)
 
-    def _heat(self, progress: float) -> float:
-        return self._schedule.heat(progress, self._search.settings.annealing)
-
     def _temperature(self, progress: float) -> float:
         mean_arc = self._search.mean_arc(self._plan.score.cost)
-        return max(self._heat(progress) * mean_arc, sys.float_info.min)
+        return max(self._schedule.heat(progress) * mean_arc, sys.float_info.min)
 
     def _relaxation(self, progress: float) -> Relaxation:
         search = self._search
         if not self._is_relaxed:
             return Relaxation()
         steps = self._expected_steps / search.customers
-        return relaxation_at(self._heat(progress), steps, search.settings.relaxation)
+        return relaxation_at(
+            self._schedule.heat(progress), steps, search.settings.relaxation.overload_share
+        )
 
     def _end_relaxation_if_due(self) -> None:
         """If the overload will not go, the rest of the time is for the best valid plan."""
         search, schedule, progress = self._search, self._schedule, self._progress(0, 0)
-        if not self._is_relaxed or progress < search.settings.relaxation.last_chance:
+        if not self._is_relaxed or progress < LAST_CHANCE:
             return
         self._is_relaxed = False
         search.relaxations_won += -1 if self._weights.overloaded else 1
@@ -185,7 +199,7 @@ class Annealing:
     def _restart_if_far(self, temperature: float) -> None:
         """Go back to the best plan if the state is further above it than the heat explains."""
         search, best = self._search, self._best
-        threshold = search.settings.annealing.restart_threshold * search.customers * temperature
+        threshold = RESTART_THRESHOLD * search.customers * temperature
         if best is not None and self._plan.score.cost > best.cost + threshold:
             self._begin_at(best, self._weights.median())
 
@@ -193,7 +207,7 @@ class Annealing:
         if self._best is None or score < self._best.score:
             self._best = self._plan.solution(part, score)
             if self._search.notice(self._best):
-                self.heat = self._heat(self._progress(0, 0))
+                self.heat = self._schedule.heat(self._progress(0, 0))
         elif self._shortage and self._search.ranking.counts_vehicles:
             self._search.notice(self._plan.solution(part, score))  # It may have fewer vehicles.
 

@@ -4,10 +4,11 @@ from collections.abc import Callable, Sequence
 
 from phga_ray.evolution.job import Job
 from phga_ray.evolution.modern.balancing import Balancing
-from phga_ray.evolution.modern.budget import Assignment, Budget
+from phga_ray.evolution.modern.budget import Budget
 from phga_ray.evolution.modern.cost_minimisation import CostMinimisation
 from phga_ray.evolution.modern.fleet_minimisation import FleetMinimisation
 from phga_ray.evolution.modern.state import SearchState
+from phga_ray.evolution.modern.workload import Assignment
 from phga_ray.evolution.progress import NOTHING, Memory
 from phga_ray.evolution.trace import Census
 from phga_ray.kernels.modern.problem import ProblemData
@@ -25,8 +26,9 @@ class ModernCoevolution:
     def __init__(
         self, problem: ProblemData, settings: ModernSettings, job: Job, clock: Callable[[], float]
     ) -> None:
-        self._budget = Budget(job, problem.customers, clock, problem.fleet is not None)
-        self._search = SearchState(problem, settings, job.start, self._budget, job.random())
+        self._budget = Budget(job, problem.customers, clock)
+        memory = job.earlier.memory if job.earlier else NOTHING
+        self._search = SearchState(problem, settings, job.start, self._budget, job.random(), memory)
         if job.earlier:
             self._search.best = self._search.within_fleet(job.earlier.best)
         self.needs_whole_generations = not self._budget.is_timed
@@ -34,7 +36,7 @@ class ModernCoevolution:
         self._booked: dict[int, list[tuple[Assignment, float]]] = {}
         self._aim, self._balancing = job.balance, None
         self._budget.reserve(settings.balancing.share if job.balance else 0)
-        self._promote(memory := job.earlier.memory if job.earlier else NOTHING)
+        self._promote(memory)
         if job.balance and "balance" in memory.numbers:
             self._balancing = Balancing(self._search, job.balance, memory)
 
@@ -49,7 +51,8 @@ class ModernCoevolution:
     def memory(self) -> Memory:
         """Annealings and attempts under way are not in it."""
         plans, numbers = (self._balancing or self.pop1).memory()
-        return Memory(plans, numbers | self.pop2.memory().numbers | self._budget.totals())
+        totals = {kind: list(each) for kind, each in self._search.workload.totals.items()}
+        return Memory(plans, numbers | self.pop2.memory().numbers | totals)
 
     def wind_up(self) -> float:
         """End the search for a cheaper plan now. Returns when all is over."""
@@ -57,7 +60,7 @@ class ModernCoevolution:
 
     def census(self) -> Census:
         pop1 = [(plan, plan.cost) for plan in self.pop1.members()]
-        pop2 = [(plan, plan.unplaced) for plan in self.pop2.members()]
+        pop2 = [(plan, plan.unplaced) for plan in self.pop2.members]
         return Census(self._search.r_min, pop1, pop2)
 
     def ask(self, vacancies: int, workers: int) -> list[Batch]:
@@ -69,7 +72,7 @@ class ModernCoevolution:
         for batch, outcomes in answers:
             assignments = zip(self._booked.pop(id(batch)), outcomes.offspring, strict=True)
             for (assignment, booked), (offspring, seconds) in assignments:
-                self._budget.settle(assignment.kind, booked, offspring.work, seconds)
+                self._search.workload.settle(assignment.kind, booked, offspring.work, seconds)
                 best = self.best
                 assignment.receive(offspring)
                 calls.append(OperatorCall(assignment.kind, seconds, self.best is not best))
@@ -96,7 +99,7 @@ class ModernCoevolution:
         most = MOST_TASKS if self.initialised else 1
         while seconds < FULL_SHARE * budget.slice and len(booked) < most:
             assignment = self._assign()
-            booked.append((assignment, budget.book(assignment)))
+            booked.append((assignment, self._search.workload.book(assignment)))
             seconds += budget.slice if assignment.ends_batch else booked[-1][1]
         batch = Batch([assignment.task for assignment, _ in booked])
         self._booked[id(batch)] = booked

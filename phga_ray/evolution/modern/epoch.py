@@ -2,18 +2,61 @@
 
 import math
 from functools import partial
+from typing import NamedTuple
 
 from phga_ray.evolution.modern.annealing import Annealing, Annealings
 from phga_ray.evolution.modern.archive import Archive
-from phga_ray.evolution.modern.budget import Assignment
-from phga_ray.evolution.modern.crossing import crossing, crossover_kind
 from phga_ray.evolution.modern.initialisation import Initialisation
 from phga_ray.evolution.modern.schedule import Schedule
 from phga_ray.evolution.modern.stage import Stage
 from phga_ray.evolution.modern.state import SearchState
+from phga_ray.evolution.modern.subproblems import is_whole
+from phga_ray.evolution.modern.workload import Assignment
 from phga_ray.evolution.progress import Memory
 from phga_ray.model.solution import Solution
-from phga_ray.operators.modern.edge_assembly import Crossed
+from phga_ray.operators.modern.route_exchange import Crossed
+
+# A member needs more steps per customer with this power of their number, up to so many.
+STEPS_GROWTH, MOST_STEPS = 3.7, 50_000
+
+# A brief epoch's members need so many per customer to tell anything.
+LEAST_STEPS = 400
+
+# The first epochs have so many members, each has so many times the time of the last, and the
+# members of the very last take this share of what is left.
+USUAL_SIZE, GROWTH, LAST_SHARE = 12, 3, 0.5
+
+# Of a new member's steps: the least that polishing one takes.
+POLISH_SHARE = 0.125
+
+
+class EpochSize(NamedTuple):
+    seconds: float  # Of all workers, for its new members.
+    steps: float  # For each of those.
+    is_brief: bool  # Then they are far from finished.
+
+    @staticmethod
+    def of(memory: Memory) -> "EpochSize | None":
+        numbers = memory.numbers.get("epoch")
+        return EpochSize(numbers[0], numbers[1], len(numbers) > 3) if numbers else None
+
+
+def next_size(
+    search: SearchState, last: EpochSize | None, is_first: bool = False
+) -> EpochSize | None:
+    """Each is larger than the last. Where not even one has the time, there may be a brief one."""
+    own, workload, customers = search.settings.pop1, search.workload, search.customers
+    steps = customers * min(own.initial_steps * max(customers / 100, 1) ** STEPS_GROWTH, MOST_STEPS)
+    each, left = workload.seconds("annealing", steps), search.budget.left * search.budget.workers
+    seconds = max(GROWTH * last.seconds if last else 0, USUAL_SIZE * each)
+    seconds = seconds if 2 * seconds <= LAST_SHARE * left else LAST_SHARE * left
+    seconds = min(own.first_share * left, 2 * USUAL_SIZE * each) if is_first else seconds
+    if seconds >= own.least_size * each:
+        return EpochSize(seconds, max(steps, workload.work("annealing", seconds / own.size)), False)
+    seconds = own.brief_share * left
+    steps = workload.work("annealing", seconds / max(USUAL_SIZE, search.budget.workers))
+    is_worth = not (is_first or last) and is_whole(search) and steps >= LEAST_STEPS * customers
+    return EpochSize(seconds, steps, True) if is_worth else None
 
 
 class Epoch(Stage):
@@ -24,40 +67,42 @@ class Epoch(Stage):
         search: SearchState,
         annealings: Annealings,
         archive: Archive,
-        initialisation: Initialisation,
-        deadline: float = math.inf,
+        size: EpochSize,
+        members: list[Solution],
     ) -> None:
-        """One with a deadline is brief: its members are far from finished, and mostly crossed."""
-        self._deadline, self.is_brief, share = (
-            deadline,
-            deadline < math.inf,
-            search.settings.crossover.share,
+        """With the `members` that it had before a break."""
+        self._search, self._annealings, self._archive, self._size = (
+            search,
+            annealings,
+            archive,
+            size,
         )
-        self._crossing_share = share and (
-            search.settings.multi_start.crossing if self.is_brief else share
-        )
-        self._search, self._annealings, self._archive = search, annealings, archive
-        self._initialisation, self.members = initialisation, initialisation.members
-        self._turns: list[int] = []
+        self._initialisation = start = Initialisation(search, annealings, size.seconds, size.steps)
+        start.members += members or [search.best] * size.is_brief
+        start.spent = search.workload.seconds("annealing", size.steps * len(members))
+        self.members, self._turns = start.members, list[int]()
         self._spent = self._spent_on_crossing = self._spent_at_record = 0.0
 
     @property
     def is_over(self) -> bool:
-        patience = self._search.settings.pop1.patience * self._initialisation.seconds
-        is_late = self._search.budget.now > self._deadline
-        return is_late or self._spent - self._spent_at_record > patience
+        """A brief one always finds more, so it breeds only as long as its members took."""
+        seconds, patience = self._size.seconds, self._search.settings.pop1.patience
+        is_late = (
+            self._size.is_brief and self._spent > seconds * self._search.settings.pop1.breeding
+        )
+        return is_late or self._spent - self._spent_at_record > patience * seconds
 
     def memory(self) -> Memory:
-        start = self._initialisation
-        numbers = [start.seconds, start.steps, start.spent] + [self._deadline] * self.is_brief
+        seconds, steps, is_brief = self._size
+        numbers = [seconds, steps, self._initialisation.spent] + [1.0] * is_brief
         return Memory({"members": list(self.members)}, {"epoch": numbers})
 
     def assign(self) -> Assignment:
-        fewest = max(self._search.settings.multi_start.kept if self.is_brief else 0, 2)
-        if self._initialisation.has_time or len(self.members) < fewest:
+        if self._initialisation.has_time or len(self.members) < 2:
             return self._initialisation.assign()
-        is_crossing = self._spent_on_crossing < self._crossing_share * self._spent
-        return self._cross() if is_crossing else self._polish()
+        own = self._search.settings.crossover
+        share = own.share and (own.brief_share if self._size.is_brief else own.share)
+        return self._cross() if self._spent_on_crossing < share * self._spent else self._polish()
 
     def _next_parent(self) -> int:
         """Every member has a turn before any has another: selection would cost diversity."""
@@ -67,20 +112,20 @@ class Epoch(Stage):
 
     def _cross(self) -> Assignment:
         search, members, size = self._search, self.members, len(self.members)
-        budget, kind = search.budget, crossover_kind(search)
-        count = min(budget.work(kind, budget.slice), size // 2)
+        budget, kind = search.budget, "crossover"
+        count = min(search.workload.work(kind, budget.slice), size // 2)
         places = [self._next_parent() for _ in range(count)]
         pairs = [(members[i], members[i - search.random.randrange(1, size)]) for i in places]
-        self._spent += budget.seconds(kind, count)
-        self._spent_on_crossing += budget.seconds(kind, count)
-        return crossing(search, pairs, partial(self._receive, places))
+        self._spent += search.workload.seconds(kind, count)
+        self._spent_on_crossing += search.workload.seconds(kind, count)
+        return search.crossing(pairs, partial(self._receive, places))
 
     def _polish(self) -> Assignment:
         """A short annealing, from a temperature that leaves a member's route clustering alone."""
         search, settings, place = self._search, self._search.settings, self._next_parent()
         steps = settings.pop1.polish_steps * search.customers
-        steps = max(steps, settings.pop1.polish_share * self._initialisation.steps)
-        self._spent += search.budget.seconds("annealing", steps)
+        steps = max(steps, POLISH_SHARE * self._size.steps)
+        self._spent += search.workload.seconds("annealing", steps)
         temperatures = settings.annealing.warm, settings.annealing.coldest
         schedule = Schedule(*temperatures, settings.penalties.first, steps, search.budget.limit)
         annealing = Annealing(search, self.members[place], schedule, partial(self._replace, place))

@@ -1,16 +1,26 @@
 """Pop₂: attempts to serve whom the best plan leaves out, or to do with one route fewer."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
 
-from phga_ray.evolution.modern.budget import Assignment
 from phga_ray.evolution.modern.state import SearchState
+from phga_ray.evolution.modern.workload import Assignment
 from phga_ray.evolution.progress import Memory
 from phga_ray.model.solution import Solution
-from phga_ray.operators.modern.attempt import Attempt, Attempted, complete, drop_route
-from phga_ray.operators.modern.route_removal import RemoveRoutes
-from phga_ray.settings.modern import MethodSettings
+from phga_ray.operators.modern.attempt import Attempt, complete, drop_route
+from phga_ray.operators.modern.route_removal import Attempted, RemoveRoutes
+from phga_ray.settings.modern import TINY
+
+# It has at most this share of the time, so that an early stop gives short routes too. A vehicle that
+# is saved after the last call would leave no time to shorten them.
+MOST_SHARE, LAST_CALL = 0.8, 0.9
+
+# Under `objective=cost`, it runs if fixed costs are more than this share of the whole.
+FIXED_SHARE = 0.75
+
+# To serve the one stop that is left over, it has so many times more patience. For several, less.
+COMPLETION_PATIENCE = 10
 
 
 @dataclass
@@ -23,44 +33,23 @@ class Run:
     seconds_to_fewest: float = 0.0  # and when it got there.
 
 
-@dataclass
-class Method:
-    """One way to place the absent."""
-
-    name: str
-    settings: MethodSettings
-    idle: list[Run] = field(default_factory=list)
-    unplaced: float = 0.0  # A running mean over its attempts.
-    charged: float = 0.0
-    latest: Solution | None = None  # Where its last attempt stood.
-    leader: Run | None = None  # A copy of the live one that has left the fewest over.
-
-
-def removal_methods(search: SearchState) -> dict[str, MethodSettings]:
-    """The ejection search knows the plain problem only."""
-    settings = search.settings
-    return settings.methods if search.problem.is_plain else {"absences": settings.absences}
-
-
 class FleetMinimisation:
     def __init__(self, search: SearchState, memory: Memory) -> None:
         self._search, self._own = search, search.settings.pop2
         self.has_set_a_record = False
         self._fewest, self._spent_at_fewest = math.inf, 0.0
-        self._methods = [Method(*method) for method in removal_methods(search).items()]
-        self._spent, self._spent_before = memory.numbers.get("pop2", [0.0, search.budget.spent()])
+        self._idle: list[Run] = []
+        self._leader: Run | None = None  # A copy of the live one that has left the fewest over.
+        self.members: list[Solution] = []  # Where the last attempt stood.
+        self._spent, self._spent_before = memory.numbers.get("pop2", [0.0, search.workload.spent()])
 
     def memory(self) -> Memory:
         return Memory({}, {"pop2": [self._spent, self._spent_before]})
 
-    def members(self) -> list[Solution]:
-        return [method.latest for method in self._methods if method.latest]
-
     @property
     def _may_complete(self) -> bool:
-        return (
-            bool(self._search.best.unplaced) and self._search.start.bound <= self._search.start.cap
-        )
+        start = self._search.start
+        return bool(self._search.best.unplaced) and start.bound <= start.cap
 
     @property
     def _may_drop(self) -> bool:
@@ -72,39 +61,39 @@ class FleetMinimisation:
         if search.ranking.counts_vehicles or fleet is None:
             return search.ranking.counts_vehicles
         fixed_costs = fleet.vehicles["fixed_cost"][best.types].sum()
-        return bool(fixed_costs > self._own.fixed_share * best.cost)
+        return bool(fixed_costs > FIXED_SHARE * best.cost)
 
     @property
     def _patience(self) -> float:
         budget, own = self._search.budget, self._own
-        most = own.most_patience * budget.limit * budget.workers
+        most = own.patience_share * budget.limit * budget.workers
         return min(own.patience * self._search.customers, most)
 
     @property
     def is_due(self) -> bool:
         """Its share of the workers falls as 1 / (1 + x²), after x patiences without success."""
-        budget, own = self._search.budget, self._own
+        search, budget = self._search, self._search.budget
         if not (self._may_complete or self._may_drop):
             return False
-        patience = self._patience * (own.completion_patience if self._may_complete else 1)
+        patience, fewest = self._patience, min(self._fewest, search.best.unplaced)
+        patience *= COMPLETION_PATIENCE / max(fewest, 1) if self._may_complete else 1
         patience = max(patience, self._spent_at_fewest)
-        owed = self._spent * (1 + (self._spent / patience) ** 2 / 3)  # The integral of that.
-        passed = budget.spent() - self._spent_before + budget.slice
-        return owed <= own.most_share * passed and budget.now < own.last_call * budget.limit
+        owed = self._spent * (
+            1 + (self._spent / (patience or TINY)) ** 2 / 3
+        )  # The integral of that.
+        passed = search.workload.spent() - self._spent_before + budget.slice
+        ends = budget.now + budget.slice if budget.now else 0
+        return owed <= MOST_SHARE * passed and ends <= LAST_CALL * budget.limit
 
     def assign(self) -> Assignment:
-        """The method that leaves fewer customers over gets more of the time."""
         search, seconds = self._search, self._search.budget.slice
-        method = min(self._methods, key=lambda method: method.charged)
-        method.charged += (2 + method.unplaced) / (method.settings.weight or 1)
-        self._spent += seconds
-        method.idle.sort(key=lambda run: run.fewest)
-        run = method.idle.pop(0) if method.idle else Run(self._new_attempt())
-        run.seconds += seconds
-        work, start = search.budget.work(method.name, seconds), search.start
+        self._idle.sort(key=lambda run: run.fewest)
+        run = self._idle.pop(0) if self._idle else Run(self._new_attempt())
+        self._spent, run.seconds = self._spent + seconds, run.seconds + seconds
+        work, start = search.workload.work("absences", seconds), search.start
         enough = start.bound if self._may_drop and not search.best.unplaced else start.enough
-        task = RemoveRoutes(method.name, run.attempt, enough, work, search.seed())
-        return Assignment(method.name, task, work, partial(self._receive, method, run))
+        task = RemoveRoutes(run.attempt, enough, work, search.seed())
+        return Assignment("absences", task, work, partial(self._receive, run))
 
     def _new_attempt(self) -> Attempt:
         search = self._search
@@ -112,33 +101,30 @@ class FleetMinimisation:
             return complete(search.problem, search.best, search.start.cap)
         return drop_route(search.problem, search.best, search.seed())
 
-    def _receive(self, method: Method, run: Run, result: Attempted) -> None:
+    def _receive(self, run: Run, result: Attempted) -> None:
         self.has_set_a_record |= self._search.notice(result.best)
         if result.attempt is None:
             return
-        run.attempt, method.latest = result.attempt, result.attempt.solution
-        unplaced = method.latest.unplaced
-        method.unplaced += (unplaced - method.unplaced) / 4
-        if unplaced < run.fewest:
+        run.attempt, self.members = result.attempt, [result.attempt.solution]
+        if (unplaced := result.attempt.solution.unplaced) < run.fewest:
             run.fewest, run.seconds_to_fewest = unplaced, run.seconds
             if unplaced < self._fewest < math.inf:  # The first answer is no progress.
                 self._spent_at_fewest = self._spent
             self._fewest = min(self._fewest, unplaced)
-        self._keep(method, self._or_the_leader(method, run))
+        self._keep(self._or_the_leader(run))
 
-    def _or_the_leader(self, method: Method, run: Run) -> Run:
+    def _or_the_leader(self, run: Run) -> Run:
         """Many workers go with the winners, or they would only repeat one another's long way."""
-        search, leader = self._search, method.leader
+        search, leader = self._search, self._leader
         if leader is None or run.fewest <= leader.fewest:
-            method.leader = replace(run)
-        elif search.budget.has_many_workers and search.random.random() < self._own.following:
+            self._leader = replace(run)
+        elif search.budget.has_many_workers and search.random.random() < self._own.following_rate:
             return replace(leader)
         return run
 
-    def _keep(self, method: Method, run: Run) -> None:
+    def _keep(self, run: Run) -> None:
         # Most successes come early in an attempt, but a clustered plan takes long, steady progress.
-        lifetime = method.settings.lifetime
-        if run.seconds < (lifetime and lifetime * self._patience + 2 * run.seconds_to_fewest):
-            method.idle.append(run)
-        elif method.leader and method.leader.attempt is run.attempt:
-            method.leader = None
+        if run.seconds < self._own.lifetime * self._patience + 2 * run.seconds_to_fewest:
+            self._idle.append(run)
+        elif self._leader and self._leader.attempt is run.attempt:
+            self._leader = None

@@ -7,13 +7,27 @@ Vazirani 1994).
 
 from phga_ray.evolution.modern.annealing import Annealing, Annealings
 from phga_ray.evolution.modern.archive import Archive
-from phga_ray.evolution.modern.budget import Assignment
 from phga_ray.evolution.modern.schedule import Schedule
 from phga_ray.evolution.modern.stage import Stage
 from phga_ray.evolution.modern.state import SearchState
 from phga_ray.evolution.modern.subproblems import is_whole
+from phga_ray.evolution.modern.workload import Assignment
 from phga_ray.evolution.progress import NOTHING, Memory
 from phga_ray.model.solution import Solution
+
+# In the first rounds all entrants take turns, however few the workers. After each of the selected
+# rounds, clones of the better half replace the rest. Then its routes are kept for set partitioning,
+# which runs after every second round towards the end.
+CROWDED_ROUNDS, SELECTED_ROUNDS, FIRST_POOLED_ROUND, FIRST_PARTITIONED_ROUND, ROUNDS = (
+    2,
+    7,
+    9,
+    12,
+    16,
+)
+
+# With more customers, HiGHS could overrun the limit before it looks at its clock.
+MOST_PARTITIONED = 1500
 
 
 class LongRun(Stage):
@@ -30,7 +44,7 @@ class LongRun(Stage):
         self._search, self._annealings, self._archive = search, annealings, archive
         self._schedule, self._count, self._is_quick = schedule, len(plans), is_quick
         self._began, self._rounds = search.budget.now, 0
-        is_small = search.customers <= search.settings.partitioning.most_customers
+        is_small = search.customers <= MOST_PARTITIONED
         self._pool = archive.pool if is_small and is_whole(search) and not is_quick else None
         self._own: list[Annealing] = []
         for plan in plans:
@@ -46,7 +60,7 @@ class LongRun(Stage):
         return NOTHING if self._is_quick else Memory({}, {"cooling": [heat]})
 
     def keep_time(self) -> None:
-        length = (self._schedule.deadline - self._began) / self._search.settings.winners.rounds
+        length = (self._schedule.deadline - self._began) / ROUNDS
         if self._search.budget.now > self._began + (self._rounds + 1) * length and not self.is_over:
             self._rounds += 1
             self._end_round()
@@ -60,16 +74,16 @@ class LongRun(Stage):
         self._annealings.add(annealing)
 
     def _end_round(self) -> None:
-        own, rounds = self._search.settings.winners, self._rounds
-        if rounds <= own.selected_rounds or self._search.budget.has_many_workers:
+        rounds = self._rounds
+        if rounds <= SELECTED_ROUNDS or self._search.budget.has_many_workers:
             self._select()
-        if rounds <= own.crowded_rounds:
+        if rounds <= CROWDED_ROUNDS:
             for annealing in self._own[: max(self._count - len(self._own), 0)]:
                 self._enter(annealing.clone())
-        if rounds >= own.first_pooled_round:
+        if rounds >= FIRST_POOLED_ROUND:
             for annealing in self._own:
                 annealing.pool = self._pool
-        if own.first_partitioned_round <= rounds < own.rounds and rounds % 2 == 0:
+        if FIRST_PARTITIONED_ROUND <= rounds < ROUNDS and rounds % 2 == 0:
             self._partition()
 
     def _select(self) -> None:

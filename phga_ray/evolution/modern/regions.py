@@ -13,19 +13,28 @@ import numpy as np
 
 from phga_ray.evolution.modern.annealing import NOT_SCORED
 from phga_ray.evolution.modern.archive import Archive
-from phga_ray.evolution.modern.budget import Assignment
-from phga_ray.evolution.modern.payoffs import Payoffs
 from phga_ray.evolution.modern.stage import Stage
 from phga_ray.evolution.modern.state import SearchState
 from phga_ray.evolution.modern.subproblems import nearest_absent, remoteness_of_routes, stops_of
+from phga_ray.evolution.modern.workload import Assignment
 from phga_ray.evolution.progress import Memory
 from phga_ray.kernels.jit import Array
 from phga_ray.kernels.modern.tours import absent_from
 from phga_ray.model.solution import Solution, closings_of, join
 from phga_ray.operators.modern.annealing import Anneal, Annealed
 
-# The kinds of attempt: sizes and heats rise from the least by these factors.
-SIZES, HEATS = (1, 2, 4), (1, 2.2, 4.6, 10)
+# The kinds of attempt, which get equal time. A size counts in so many routes, or customers if less.
+SIZES, HEATS, COLDEST = (1, 2, 4), (0.3, 0.66, 1.4, 3), 0.03
+ROUTES, CUSTOMERS = 4, 100
+
+# For each customer at a heat of 1, and with its root.
+STEPS = 128
+
+# They gain only on a plan that has had so many steps per customer. Any other leaves them a crumb.
+LEAST_STEPS, LEAST_SHARE = 10_000, 0.01
+
+# How often a route with room to spare joins a region, and the share of the time between partitions.
+ROOM_RATE, PARTITIONING_INTERVAL = 0.5, 0.04
 
 # An attempt's first penalty weight lies up to this factor to either side of the usual one.
 PENALTY_RANGE = 6
@@ -42,14 +51,20 @@ class Effort(NamedTuple):
     heat: float
 
 
+def share_of_regions(search: SearchState) -> float:
+    """In the time that is left."""
+    steps = search.workload.work("annealing", search.budget.limit * search.budget.workers)
+    return max(
+        search.settings.regions.share * (steps >= LEAST_STEPS * search.customers), LEAST_SHARE
+    )
+
+
 class Regions(Stage):
     is_over = False
 
     def __init__(self, search: SearchState, archive: Archive) -> None:
-        self._search, self._archive, self._own = search, archive, search.settings.regions
-        efforts = [Effort(*each) for each in product(SIZES, HEATS)]
-        memory = self._own.memory * search.budget.left * search.budget.workers
-        self._payoffs = Payoffs(efforts, memory, self._own.exploration)
+        self._search, self._archive = search, archive
+        self._spent = {Effort(*each): 0 for each in product(SIZES, HEATS)}
         self._partitioned_at = search.budget.now
 
     def memory(self) -> Memory:
@@ -57,13 +72,13 @@ class Regions(Stage):
 
     def keep_time(self) -> None:
         budget = self._search.budget
-        if budget.now > self._partitioned_at + self._own.partitioning_interval * budget.limit:
+        if budget.now > self._partitioned_at + PARTITIONING_INTERVAL * budget.limit:
             self._partitioned_at = budget.now
             self._archive.call_for_partitioning()
 
     def assign(self) -> Assignment:
         search, budget, best = self._search, self._search.budget, self._search.best
-        effort, routes = self._payoffs.choose(), best.packed_routes
+        effort, routes = min(self._spent, key=self._spent.__getitem__), best.packed_routes
         absent = absent_from(search.problem, best.tour)
         centre = search.random.randint(1, search.customers)
         region = join([routes[index] for index in self._draw(centre, effort)], NOT_SCORED)
@@ -71,15 +86,16 @@ class Regions(Stage):
         absent = absent[nearest_absent(search, absent, centre, share)]
         steps = self._steps(effort) * (len(region.served) + len(absent))
         work = min(
-            int(steps) + 1, budget.work("annealing", min(max(budget.left, budget.slice), LONGEST))
+            int(steps) + 1,
+            search.workload.work("annealing", min(max(budget.left, budget.slice), LONGEST)),
         )
         arc, penalty = search.mean_arc(best.cost), search.settings.penalties.first
         task = Anneal(
             parent=region,
             routes=region.vehicles + min(search.r_min - best.vehicles, 1),
             temperatures=(
-                self._own.least_heat * effort.heat * arc or 1,
-                self._own.coldest * arc or 1,
+                effort.heat * arc or 1,
+                COLDEST * arc or 1,
             ),
             penalties=np.full(2, penalty * PENALTY_RANGE ** search.random.uniform(-1, 1)),
             work=work,
@@ -88,30 +104,32 @@ class Regions(Stage):
             unused=search.unused_vehicles(best),
             shortage=search.shortage,
         )
-        self._payoffs.spend(effort, budget.seconds("annealing", work))
-        return Assignment("annealing", task, work, partial(self._receive, effort, region))
+        self._spent[effort] += work
+        return Assignment("annealing", task, work, partial(self._receive, region))
 
     def _steps(self, effort: Effort) -> float:
         """For each customer."""
-        return self._own.steps * math.sqrt(effort.heat)
+        return STEPS * math.sqrt(effort.heat)
 
     def _customers(self, effort: Effort) -> float:
         """In a region. On a large plan, it must be work enough for the Master to keep up."""
-        search, own, budget = self._search, self._own, self._search.budget
-        usual = min(own.routes * search.customers / search.best.vehicles, own.customers)
-        least = budget.work("annealing", budget.workers * search.customers * MASTERS_SECONDS)
+        search, budget = self._search, self._search.budget
+        usual = min(ROUTES * search.customers / search.best.vehicles, CUSTOMERS)
+        least = search.workload.work(
+            "annealing", budget.workers * search.customers * MASTERS_SECONDS
+        )
         return max(usual * effort.size, least / self._steps(effort))
 
     def _draw(self, centre: int, effort: Effort) -> list[int]:
         """The best plan's routes around a customer, and sometimes one more that has room."""
-        search, own, random, plan = self._search, self._own, self._search.random, self._search.best
+        search, random, plan = self._search, self._search.random, self._search.best
         if not plan.vehicles:
             return []
         closest, mean = remoteness_of_routes(search, stops_of(plan.tour), centre)
         order = np.argsort(random.choice([closest, mean]), kind="stable")
         count = self._customers(effort) * plan.vehicles / search.customers
         chosen: list[int] = order[: max(round(count * random.uniform(0.75, 1.5)), 2)].tolist()
-        if random.random() < own.room_rate and (room := self._room(plan)).any():
+        if random.random() < ROOM_RATE and (room := self._room(plan)).any():
             chosen += random.choices(range(plan.vehicles), room.tolist())
         return list(dict.fromkeys(chosen))
 
@@ -121,13 +139,12 @@ class Regions(Stage):
         loads = np.add.reduceat(demands, np.append(0, closings_of(plan.tour)[:-1] + 1))
         return loads.max() - loads
 
-    def _receive(self, effort: Effort, region: Solution, result: Annealed) -> None:
+    def _receive(self, region: Solution, result: Annealed) -> None:
         search, best, start = self._search, self._search.best, result.start
         rest = best.score.plus(start.score, -1)
         self._archive.pool.add(result.state._replace(cost=rest.plus(result.state.score).cost))
         if result.best is None or not search.ranking.is_better(result.best, start):
             return
-        self._payoffs.earn(effort, max(start.cost - result.best.cost, 0))
         score = rest.plus(result.best.score)
         self._archive.pool.add(result.best._replace(cost=score.cost))
         search.notice(search.with_routes(best, region, result.best, score))

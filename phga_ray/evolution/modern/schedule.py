@@ -3,7 +3,18 @@
 from typing import NamedTuple
 
 from phga_ray.kernels.modern.plan.penalties import Relaxation
-from phga_ray.settings.modern import AnnealingSettings, RelaxationSettings
+
+# Below 1, it cools faster while it is hot.
+SHAPE = 0.75
+
+# At the end of a long annealing, in this share of it, it gets so many times colder still.
+DESCENT_SHARE, DESCENT = 0.03, 5
+
+# Below a heat of 1 the allowed overload falls with this power of the heat, and here it ends.
+DECLINE, COLDEST_RELAXED = 1.5, 0.1
+
+# By how much the log of all weights of overload can fall in a whole annealing, and one route's more.
+COMMON_FALL, OWN_FALL = 30, 6
 
 
 class Schedule(NamedTuple):
@@ -14,24 +25,21 @@ class Schedule(NamedTuple):
     penalty: float  # The weight of a violation, at first.
     steps: float
     deadline: float
-    descent_share: float = 0.0  # Of its progress, at the end, in which it gets colder still.
+    descent_share: float = 0.0
 
     def no_hotter_than(self, heat: float) -> "Schedule":
         return self._replace(hottest=max(min(self.hottest, heat), self.coldest))
 
-    def heat(self, progress: float, settings: AnnealingSettings) -> float:
+    def heat(self, progress: float) -> float:
         cooling = 1 - self.descent_share
         if progress > cooling:
-            return float(self.coldest / settings.descent ** ((progress - cooling) / (1 - cooling)))
-        ratio = self.coldest / self.hottest
-        return float(self.hottest * ratio ** (progress / cooling) ** settings.shape)
+            return float(self.coldest / DESCENT ** ((progress - cooling) / (1 - cooling)))
+        return float(self.hottest * (self.coldest / self.hottest) ** (progress / cooling) ** SHAPE)
 
 
-def relaxation_at(heat: float, steps: float, settings: RelaxationSettings) -> Relaxation:
+def relaxation_at(heat: float, steps: float, most_overload: float) -> Relaxation:
     """In an annealing of so many steps per customer."""
-    if heat <= settings.coldest:
+    if heat <= COLDEST_RELAXED:
         return Relaxation()
-    overload = settings.overload * (
-        min(heat, 1) ** settings.decline - settings.coldest**settings.decline
-    )
-    return Relaxation(overload, settings.common_rate / steps, settings.own_rate / steps)
+    overload = most_overload * (min(heat, 1) ** DECLINE - COLDEST_RELAXED**DECLINE)
+    return Relaxation(overload, COMMON_FALL / steps, OWN_FALL / steps)

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
-from phga_ray.evolution.modern.budget import Assignment
+from phga_ray.evolution.modern.workload import Assignment
 from phga_ray.evolution.progress import NOTHING, Memory
 from phga_ray.model.solution import Solution
 

@@ -1,16 +1,20 @@
 """What both populations share."""
 
+from collections.abc import Callable
 from random import Random
 
 import numpy as np
 
 from phga_ray.evolution.job import Start
 from phga_ray.evolution.modern.budget import Budget
+from phga_ray.evolution.modern.workload import Assignment, Workload
+from phga_ray.evolution.progress import NOTHING, Memory
 from phga_ray.kernels.jit import Array
 from phga_ray.kernels.modern.problem import ProblemData
 from phga_ray.kernels.modern.tours import distance_of, scored, tour_lengths
 from phga_ray.model.solution import Score, Solution, join
 from phga_ray.operators.modern.prices import Shortage
+from phga_ray.operators.modern.route_exchange import Cross, Crossed
 from phga_ray.settings.modern import ModernSettings
 
 
@@ -22,9 +26,11 @@ class SearchState:
         start: Start,
         budget: Budget,
         random: Random,
+        memory: Memory = NOTHING,
     ) -> None:
         self.problem, self.settings, self.start = problem, settings, start
         self.budget, self.random = budget, random
+        self.workload = Workload(problem, memory, budget.slice if budget.is_timed else None)
         self.customers, self.ranking = problem.customers, start.ranking
         self.best = self.within_fleet(start.fallback)
         self.is_settled = False  # Then the best plan changes only for its balance.
@@ -50,7 +56,7 @@ class SearchState:
         return problem.weights.distance * self._measured[1] or problem.spacing
 
     def within_fleet(self, plan: Solution) -> Solution:
-        """Its fullest routes. Only a plan of the plain problem ever has too many."""
+        """Its fullest routes. Only the first plan of the plain problem can have too many."""
         if plan.vehicles <= self.start.cap:
             return plan
         fullest = sorted(plan.packed_routes, key=len, reverse=True)[: self.start.cap]
@@ -81,10 +87,15 @@ class SearchState:
         """Keep the best valid plan, wherever it turns up. Returns whether this is it."""
         if plan is None or plan.violation or self.is_settled:
             return False
-        plan = self.within_fleet(plan)
         if is_record := self.ranking.is_better(plan, self.best):
             self.best = plan
         return is_record
+
+    def crossing(
+        self, pairs: list[tuple[Solution, Solution]], receive: Callable[[Crossed], None]
+    ) -> Assignment:
+        task = Cross(pairs, self.seed(), self.r_min, self.ranking)
+        return Assignment("crossover", task, len(pairs), receive)
 
     def seed(self) -> int:
         return self.random.getrandbits(62)

@@ -9,16 +9,31 @@ from phga_ray.kernels.jit import Array
 from phga_ray.kernels.modern.tours import arc_lengths
 from phga_ray.model.solution import RELOAD
 
+# Of the plan, or two workers would each get back what they have just returned.
+LARGEST_SHARE = 0.42
+
+# With more workers subproblems shrink, until this share of the plan occupies them all,
+LENT_SHARE = 0.55
+# but not below these, nor below this over the slices that a worker does in all,
+FEWEST_CUSTOMERS, FEWEST_ROUTES, MIXING = 80, 7, 14_000
+# nor below what gets so many steps per customer from one worker.
+AMPLE_STEPS = 25_000
+
+# Per customer. With fewer steps, the first heat falls with their root.
+STEPS_FOR_HEAT = 2500
+
 
 def subproblem_size(search: SearchState) -> float:
     """In customers. Many workers take smaller ones, as far as the plan is short of steps."""
-    own, budget, customers = search.settings.subproblems, search.budget, search.customers
+    budget, customers = search.budget, search.customers
     ample = ample_size(search)
-    least = max(own.fewest_customers, own.fewest_routes * customers / max(search.best.vehicles, 1))
-    least = max(least, own.mixing / budget.rounds, budget.nominal_steps / own.ample_steps)
-    if not budget.has_many_workers or 2 * least > own.lent_share * customers:
+    least = max(FEWEST_CUSTOMERS, FEWEST_ROUTES * customers / max(search.best.vehicles, 1))
+    least = max(
+        least, MIXING / budget.rounds, budget.limit / search.workload.nominal_step / AMPLE_STEPS
+    )
+    if not budget.has_many_workers or 2 * least > LENT_SHARE * customers:
         return ample
-    return min(ample, max(own.lent_share * customers / budget.workers, least))
+    return min(ample, max(LENT_SHARE * customers / budget.workers, least))
 
 
 def is_whole(search: SearchState) -> bool:
@@ -27,7 +42,7 @@ def is_whole(search: SearchState) -> bool:
 
 def parallelism(search: SearchState) -> int:
     """The workers that one annealing can occupy."""
-    size, lent = subproblem_size(search), search.settings.subproblems.lent_share * search.customers
+    size, lent = subproblem_size(search), LENT_SHARE * search.customers
     return max(round(lent / size), int(search.customers / ample_size(search)))
 
 
@@ -35,12 +50,12 @@ def ample_size(search: SearchState) -> float:
     """Long routes overlap with many others, so they need larger subproblems."""
     own, customers = search.settings.subproblems, search.customers
     wanted = max(own.customers, own.routes * customers / max(search.best.vehicles, 1))
-    return customers if 2 * wanted > customers else min(wanted, own.largest_share * customers)
+    return customers if 2 * wanted > customers else min(wanted, LARGEST_SHARE * customers)
 
 
 def most_heat(search: SearchState, steps: float) -> float:
     """From which a large plan can recover in so many steps."""
-    ample = search.settings.subproblems.steps_for_heat * search.customers
+    ample = STEPS_FOR_HEAT * search.customers
     return search.settings.annealing.hottest * math.sqrt(steps / ample)
 
 

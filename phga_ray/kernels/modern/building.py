@@ -11,12 +11,12 @@ from phga_ray.kernels.travel import metric_of
 from phga_ray.model.features import Variant, variant_for
 from phga_ray.model.instance import SLACK, Instance
 from phga_ray.preparation.reduction import whole_priorities
-from phga_ray.settings.modern import ProximitySettings
+
+# Each customer's neighbours, and what unavoidable waiting between two counts against driving.
+NEIGHBOURS, WAIT = 64, 0.25
 
 
-def build_problem_data(
-    instance: Instance, settings: ProximitySettings, variant: Variant | None = None
-) -> ProblemData:
+def build_problem_data(instance: Instance, variant: Variant | None = None) -> ProblemData:
     own, stops = np.array([0, *instance.stops]), np.array(instance.stops, np.intp)
     origin = min(vehicle.ready for vehicle in instance.vehicle_types)
     nodes = _nodes(instance, own, origin)
@@ -28,8 +28,8 @@ def build_problem_data(
 
     reach = typical(instance.distance(0, stops))
     speed = reach / typical(instance.duration(0, stops))
-    area = Area(read_only(nodes), *roads, speed * settings.wait, speed * settings.lateness)
-    neighbours = read_only(neighbour_lists(area, settings.neighbours))
+    area = Area(read_only(nodes), *roads, speed * WAIT, speed)
+    neighbours = read_only(neighbour_lists(area, NEIGHBOURS))
     spacing = typical(instance.distance(stops[:, None], own[neighbours[1:, :5]]))
     fleet, rate = None, 1.0
     if (variant or variant_for(instance)) == "fleet":
@@ -91,5 +91,16 @@ def _turns(instance: Instance, own: Array, stakes: Array, fleet: FleetData | Non
         (8 * stakes["priority"].any(), -stakes["priority"]),
         (4 * stakes["prize"].any(), -np.where(stakes["prize"], stakes["prize"], np.inf)),
     )
+    import os
+
+    if stakes["priority"].any() and (k := int(os.environ.get("X_o", 0))):
+        rank = np.sort(stakes["priority"]).searchsorted(stakes["priority"]) / len(own)
+        base = [np.sort(key).searchsorted(key) for weight, key in orders[:7] for _ in range(weight)]
+        places = (
+            base
+            + [((1 - rank) * len(own) * 4 + b) / 5 * float(os.environ.get("X_s", 1)) for b in base]
+            * k
+        )
+        return (np.column_stack(places) / len(own)).astype(np.float32)
     places = [np.sort(key).searchsorted(key) for weight, key in orders for _ in range(weight)]
     return (np.column_stack(places) / len(own)).astype(np.float32)

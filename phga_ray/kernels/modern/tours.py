@@ -41,6 +41,12 @@ def distance_of(problem: ProblemData, plan: Solution) -> float:
     return plan.cost if problem.is_plain else float(tour_lengths(problem, plan.tour).sum())
 
 
+def mean_arc_of(problem: ProblemData, plan: Solution) -> float:
+    """As a cost. Temperatures are multiples of it."""
+    mean = distance_of(problem, plan) / max(len(plan.tour), 1)
+    return problem.weights.distance * mean or problem.spacing
+
+
 def absent_from(problem: ProblemData, tour: Tour) -> Array:
     is_absent = np.arange(problem.customers + 1) > 0
     is_absent[tour[tour > 0]] = False

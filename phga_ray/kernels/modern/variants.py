@@ -3,14 +3,14 @@
 The first argument of each function here is the problem data, whose `fleet` decides.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import wraps
 from typing import Any, cast
 
 from numba import types
-from numba.extending import overload
+from numba.extending import lower_builtin, type_callable
 
-from phga_ray.kernels.jit import INLINE, OPTIONS, Function, cached_in
+from phga_ray.kernels.jit import Function, cached_in, helper, inline
 from phga_ray.kernels.modern.fleet import Rules
 
 NO_RULES = Rules()
@@ -21,27 +21,41 @@ def _has_fleet(problem: Any) -> bool:
 
 
 def specialised(plain: Callable[..., Any], fleet: Function, is_large: bool = False) -> Function:
-    """One function for compiled code. A large one for a fleet is called rather than inlined."""
+    """One function for compiled code. A large one for a fleet is called rather than inlined.
+
+    The plain one may leave out the last parameters.
+    """
+    variants = {False: inline(plain), True: helper(fleet) if is_large else inline(fleet)}
 
     @wraps(fleet)
     def either(*_: Any) -> Any:
         raise NotImplementedError("for compiled code only")
 
-    def register(function: Callable[..., Any], for_fleet: bool, options: dict[str, Any]) -> None:
-        @wraps(function)
-        def choose(problem: Any, *_: Any) -> Any:
-            return function if _has_fleet(problem) == for_fleet else None
+    # Unlike an overload, this compiles a variant only once, whatever options its callers have.
+    def resolve(context: Any, kinds: Sequence[Any]) -> tuple[Any, Any]:
+        variant = variants[_has_fleet(kinds[0])]
+        taken = tuple(map(types.unliteral, kinds[: variant.__code__.co_argcount]))
+        kind = types.Dispatcher(variant)
+        return kind, context.resolve_function_type(kind, taken, {})
 
-        overload(either, jit_options=options, strict=False, prefer_literal=False)(choose)
+    @type_callable(either)  # type: ignore[untyped-decorator]
+    def typer(context: Any) -> Any:
+        return wraps(fleet)(lambda *kinds: resolve(context, kinds)[1].return_type)
 
-    register(plain, False, INLINE)
-    register(fleet, True, OPTIONS if is_large else INLINE)
+    @lower_builtin(either, types.VarArg(types.Any))  # type: ignore[untyped-decorator]
+    def lower(context: Any, code: Any, call: Any, values: list[Any]) -> Any:
+        variant, own = resolve(context.typing_context, call.args)
+        values = [
+            context.cast(code, *each) for each in zip(values, call.args, own.args, strict=False)
+        ]
+        return context.get_function(variant, own)(code, values)
+
     return cast(Function, either)
 
 
 def fleet_only(otherwise: object = None, is_large: bool = False) -> Callable[[Function], Function]:
     """For the plain problem the function is not even compiled, and gives `otherwise`."""
-    return lambda function: specialised(lambda problem, *_: otherwise, function, is_large)
+    return lambda function: specialised(lambda: otherwise, function, is_large)
 
 
 def variant_kernel(function: Function) -> Function:
@@ -55,7 +69,7 @@ def variant_kernel(function: Function) -> Function:
     return cast(Function, either)
 
 
-has_fleet: Callable[[Any], bool] = specialised(lambda problem: False, lambda problem: True)
+has_fleet: Callable[[Any], bool] = specialised(lambda: False, lambda problem: True)
 rules_of: Callable[[Any], Rules] = specialised(
-    lambda problem: NO_RULES, lambda problem: problem.fleet.rules
+    lambda: NO_RULES, lambda problem: problem.fleet.rules
 )

@@ -21,8 +21,14 @@ from phga_ray.kernels.modern.search.absence import Absence, new_absence
 from phga_ray.kernels.modern.search.loop import Course, Outcome, Tours, search
 from phga_ray.kernels.random import seeded
 from phga_ray.model.solution import Solution
-from phga_ray.operators.modern.prices import Shortage, absence_prices, with_surcharge
+from phga_ray.operators.modern.prices import Shortage, absence_prices, surcharge
 from phga_ray.settings.modern import ModernSettings
+
+# After so many steps per customer with a violation, they are undone.
+INFEASIBLE_STEPS = 30
+
+# Many routes are violated while capacity is relaxed, so they get this share of their usual focus.
+RELAXED_FOCUS = 0.55
 
 
 class Annealed(NamedTuple):
@@ -55,10 +61,17 @@ class Anneal(NamedTuple):
         plan, start, shortage = part.plan, part.solution(), self.shortage
         if self.unused is not None:
             plan.unused[:] = self.unused
-        prices = absence_prices(part, settings.prize_collecting, shortage, self.temperatures[1])
-        counts = (part.problem.stakes["prize"] == 0) * int(bool(shortage))
-        absence = new_absence(plan, prices, counts, 0.0, bool(shortage and shortage.until_complete))
-        outcome, tours = self.search(with_surcharge(part, shortage), settings, absence)
+        plan.totals["surcharge"] = surcharge(part.problem, shortage)
+        prices = absence_prices(part, settings, shortage, self.temperatures[1])
+        is_first = bool(shortage and shortage.until_complete)
+
+        absence = new_absence(
+            *(plan, prices, (part.problem.stakes["prize"] == 0).astype(np.int64)),
+            is_short=bool(shortage),
+            is_strict=is_first or bool(shortage),
+            until_complete=is_first,
+        )
+        outcome, tours = self.search(part, settings, absence)
         best = part.solution(tours.best) if outcome.has_best else None
         state, is_used = part.solution(tours.settled), plan.routes["size"] > 0
         overloaded = np.flatnonzero(plan.routes["overload"][is_used])
@@ -72,17 +85,21 @@ class Anneal(NamedTuple):
     ) -> tuple[Outcome, Tours]:
         (problem, plan, originals), own = part, settings.annealing
         set_weights(plan, self.penalties)
-        if absence.is_short:
+        if absence.is_strict:
             forbid(problem, plan)
         is_relaxed = self.relaxation.overload > 0
-        is_seed = np.isin(originals, self.region) if len(self.region) else originals > 0
+        is_seed = np.isin(originals, self.region) if np.any(self.region) else originals > 0
         course = Course(
-            *(self.work, *map(float, self.temperatures), own.blink),
-            focus=settings.relaxation.focus if is_relaxed else own.focus,
-            longest_infeasible=int(own.infeasible_steps * (problem.customers + 1)),
+            work=self.work,
+            first_temperature=float(self.temperatures[0]),
+            last_temperature=float(self.temperatures[1]),
+            blink=own.blink_rate,
+            focus=own.focus_rate * (RELAXED_FOCUS if is_relaxed else 1),
+            longest_infeasible=int(INFEASIBLE_STEPS * (problem.customers + 1)),
             is_relaxed=is_relaxed,
             seeds=np.flatnonzero(is_seed),
-            ruin=ruin_for(problem, len(plan.routes), settings.ruin),
+            everyone=np.arange(1, len(originals), dtype=np.uint32),
+            ruin=ruin_for(problem, len(plan.routes), settings),
             adaptations=new_adaptations(
                 problem, len(plan.routes), settings, self.allowance, self.relaxation
             ),

@@ -21,12 +21,6 @@ class Attempt(NamedTuple):
         return bool(np.count_nonzero(served) == np.count_nonzero(self.failures))
 
 
-class Attempted(NamedTuple):
-    best: Solution | None  # If the attempt succeeded.
-    attempt: Attempt | None  # Where to go on from, unless the fleet is small enough.
-    work: int
-
-
 def complete(problem: ProblemData, plan: Solution, routes: int) -> Attempt:
     """To serve all who are not optional."""
     return Attempt(plan, routes, (problem.stakes["prize"][1:] == 0).astype(np.int64))

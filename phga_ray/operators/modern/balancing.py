@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from phga_ray.kernels.modern.plan.penalties import HIGHEST_WEIGHT
 from phga_ray.kernels.modern.problem import ProblemData
 from phga_ray.kernels.modern.rules.balance import BALANCE
 from phga_ray.model.solution import Solution
@@ -33,7 +34,7 @@ class Balance(NamedTuple):
         prizes = problem.stakes["prize"].sum() - problem.stakes["prize"][parent.served].sum()
         aim[self.measure], aim["most_cost"] = 1, self.most_cost - prizes
         aim["weight"], aim["is_fresh"] = self.weight or 1, self.weight is None
-        price = np.full(2, settings.penalties.highest)
+        price = np.full(2, HIGHEST_WEIGHT)
         task = Anneal(parent, parent.vehicles, self.temperatures, price, self.work, self.seed)
         result = task.run(problem, settings, aim)
         best, state = (

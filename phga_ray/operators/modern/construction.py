@@ -4,16 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phga_ray.kernels.jit import Array, kernel, wide
-from phga_ray.kernels.modern.linked.loading import close, list_unplaced, open_plan, place
-from phga_ray.kernels.modern.linked.routes import LinkedRoutes, depot_of
-from phga_ray.kernels.modern.linked.scan import insert_if_feasible
-from phga_ray.kernels.modern.problem import ProblemData, Weights
+from phga_ray.kernels.modern.problem import ProblemData
 from phga_ray.kernels.modern.tours import absent_from
-from phga_ray.kernels.random import Random, seeded, shuffle
 from phga_ray.model.solution import Solution
 from phga_ray.operators.modern.annealing import Anneal
-from phga_ray.operators.modern.attempt import complete, drop_route
+from phga_ray.operators.modern.attempt import complete
 from phga_ray.operators.modern.prices import Shortage
 from phga_ray.operators.modern.route_removal import RemoveRoutes
 from phga_ray.settings.modern import ModernSettings
@@ -24,37 +19,31 @@ STEPS_PER_ABSENT, FEWEST_STEPS = 4, 300
 
 
 class Constructed(NamedTuple):
-    plan: Solution  # For the plain problem it is complete, but may have too many routes.
+    plan: Solution
     work: int
 
 
 class Construct(NamedTuple):
-    """A new plan, which is then brought to all customers and so many routes while work is left."""
+    """A new plan, of so many routes at most. Any `work` goes to placing those who are left over."""
 
     partial: Solution
     seed: int
     routes: int
     shortage: Shortage = Shortage()
-    method: str = ""
     work: int = 0
 
     def run(self, problem: ProblemData, settings: ModernSettings) -> Constructed:
-        if problem.is_plain:
-            plan = _by_insertion(problem, self.partial, self.seed)
-        else:
-            plan = filled(problem, settings, self.partial, self.routes, self.shortage, self.seed)
-        if not self.work or (plan.vehicles <= self.routes and not plan.unplaced):
+        plan = _filled(problem, settings, self.partial, self.routes, self.shortage, self.seed)
+        if not (self.work and plan.unplaced):
             return Constructed(plan, 0)
-        if plan.unplaced:
-            attempt = complete(problem, plan, self.routes)
-        else:
-            attempt = drop_route(problem, plan, self.seed)
-        removal = RemoveRoutes(self.method, attempt, self.routes, self.work, self.seed)
+        removal = RemoveRoutes(
+            complete(problem, plan, self.routes), self.routes, self.work, self.seed
+        )
         result = removal.run(problem, settings)
         return Constructed(result.best or plan, result.work)
 
 
-def filled(
+def _filled(
     problem: ProblemData,
     settings: ModernSettings,
     plan: Solution,
@@ -76,21 +65,3 @@ def filled(
         if plan.vehicles < routes or routes == most_routes:
             break
     return plan
-
-
-def _by_insertion(problem: ProblemData, partial: Solution, seed: int) -> Solution:
-    linked = open_plan(problem, partial, partial.vehicles + partial.unplaced)
-    _insert_all(linked, np.empty(partial.unplaced, np.int32), problem.weights, seeded(seed))
-    return close(linked)
-
-
-@kernel
-def _insert_all(linked: LinkedRoutes, waiting: Array, weights: Weights, random: Random) -> None:
-    list_unplaced(linked, waiting)
-    shuffle(random, waiting)
-    spare = len(linked.routes) - 1
-    for customer in waiting:
-        if not insert_if_feasible(linked, wide(customer), weights):
-            while linked.routes[spare].size:
-                spare -= 1
-            place(linked, wide(customer), depot_of(linked, spare))

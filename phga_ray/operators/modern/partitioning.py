@@ -15,6 +15,9 @@ from phga_ray.settings.modern import ModernSettings
 SCALE = 1000.0
 LEAST_GAIN = 1e-4
 
+# Of the integer program.
+MOST_COLUMNS, MOST_NODES = 1000, 100
+
 
 class Partitioned(NamedTuple):
     plan: Solution | None  # If there is a cheaper one.
@@ -38,10 +41,10 @@ class Partition(NamedTuple):
         costs = (own - earned) * SCALE / scale
         bound = SCALE - prizes.sum() * SCALE / scale - LEAST_GAIN
         kept = _promising(self._model(problem, routes, costs), bound)
-        if not len(kept := kept[: settings.partitioning.columns]):
+        if not len(kept := kept[:MOST_COLUMNS]):
             return Partitioned(None)
         model = self._model(problem, [routes[index] for index in kept], costs[kept])
-        chosen = kept[_solve(model, len(kept), bound, settings.partitioning.nodes)]
+        chosen = kept[_solve(model, len(kept), bound)]
         if not len(chosen) or costs[chosen].sum() >= bound + LEAST_GAIN:
             return Partitioned(None)
         plan = np.concatenate([routes[index] for index in chosen])
@@ -81,11 +84,11 @@ def _promising(relaxation: Any, bound: float) -> Array:
     return np.argsort(reduced_costs, kind="stable")[: np.count_nonzero(reduced_costs < slack)]
 
 
-def _solve(model: Any, count: int, bound: float, most_nodes: int) -> Array:
+def _solve(model: Any, count: int, bound: float) -> Array:
     """The columns of the best solution found, if any."""
     model.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8))
     model.setOptionValue("objective_bound", float(bound))
-    model.setOptionValue("mip_max_nodes", most_nodes)
+    model.setOptionValue("mip_max_nodes", MOST_NODES)
     model.setOptionValue("mip_rel_gap", 0.0)
     model.run()
     is_solved = model.solutionStatusToString(model.getInfo().primal_solution_status) == "Feasible"

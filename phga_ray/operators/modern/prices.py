@@ -4,17 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phga_ray.kernels.jit import ENDLESS, Array, read_only
+from phga_ray.kernels.jit import ENDLESS, Array
 from phga_ray.kernels.modern.plan.loading import Part
+from phga_ray.kernels.modern.plan.penalties import FORBIDDING, headroom
 from phga_ray.kernels.modern.problem import NONE, ProblemData
 from phga_ray.kernels.modern.tours import arc_lengths
-from phga_ray.settings.modern import PrizeSettings
+from phga_ray.settings.modern import ModernSettings
 
 # Loads count by this power of how full the vehicles are, so hardly at all if time is the limit.
 FULLNESS_POWER = 8
-
-# The least difference in priority is worth so many customers, and the highest at most so many.
-PRIORITY_WORTH, HIGHEST_WORTH = 8, 1e4
 
 
 class Shortage(NamedTuple):
@@ -31,51 +29,45 @@ def mean_arc(part: Part) -> float:
 
 
 def absence_prices(
-    part: Part, settings: PrizeSettings, shortage: Shortage | None, temperature: float
+    part: Part, settings: ModernSettings, shortage: Shortage | None, temperature: float
 ) -> Array:
-    """Empty if no one may be left out."""
+    """Empty if no one is absent, or may be."""
     problem, prizes, arc = part.problem, part.problem.stakes["prize"], mean_arc(part)
-    if not shortage and not prizes.any():
+    if not (shortage or prizes.any() or part.plan.totals["unplaced"]):
         return np.zeros(0)
     # A new route pays only once it is long, so prizes count for more while the plan is hot.
-    prizes = prizes * (1 + settings.inflation * temperature / arc)
+    prizes = prizes * (1 + temperature / arc)
     if not shortage:
-        return np.where(prizes > 0, prizes, ENDLESS)
-    price = settings.prize * arc
-    if problem.fleet is not None:
-        price += problem.fleet.vehicles["fixed_cost"].max() + _surcharge(problem, shortage)
-    burdens = settings.resource_weight * _burdens(part)
-    return np.where(prizes > 0, prizes, price * _worth(problem.stakes["priority"]) - burdens)
+        return np.where(prizes > 0, prizes, FORBIDDING**2 * headroom(problem) * arc)
+    price = settings.shortage.price * arc
+    if part.plan.unused.any() and not part.plan.routes["size"].all():
+        price += part.plan.totals["surcharge"]
+        price += problem.fleet.vehicles["fixed_cost"].max() if problem.fleet else 0
+    burdens = settings.shortage.burden * _burdens(part)
+    return np.where(
+        prizes > 0,
+        prizes,
+        price * _worth(problem.stakes["priority"], settings.shortage.priority) - burdens,
+    )
 
 
-def _surcharge(problem: ProblemData, shortage: Shortage | None) -> float:
-    """Where vehicles count, each costs more than it could save. Identical ones are all needed."""
-    if problem.fleet is None or not (shortage and shortage.counts_vehicles):
+def surcharge(problem: ProblemData, shortage: Shortage | None) -> float:
+    """Where vehicles count, each costs more than it could save."""
+    if not (shortage and shortage.counts_vehicles):
         return 0.0
-    ways = arc_lengths(problem, len(problem.nodes) - 1, np.arange(1, problem.customers + 1))
-    return float(4 * problem.weights.distance * ways.max(initial=0) + problem.spacing)
+    ways = arc_lengths(problem, 0, np.arange(len(problem.nodes)))
+    return float(4 * problem.weights.distance * ways.max() + problem.spacing)
 
 
-def with_surcharge(part: Part, shortage: Shortage | None) -> Part:
-    """Its plan has the surcharge too, until it is next set to a tour."""
-    problem, plan, _ = part
-    if not (surcharge := _surcharge(problem, shortage)):
-        return part
-    vehicles, tolerant = problem.fleet.vehicles.copy(), problem.fleet.tolerant.copy()
-    vehicles["fixed_cost"] += surcharge
-    tolerant["fixed_cost"] += surcharge
-    plan.routes["cost"] += surcharge * (plan.routes["size"] > 0)
-    plan.totals["cost"] = plan.routes["cost"].sum()
-    fleet = problem.fleet._replace(vehicles=read_only(vehicles), tolerant=read_only(tolerant))
-    return part._replace(problem=problem._replace(fleet=fleet))
-
-
-def _worth(priorities: Array) -> Array:
+def _worth(priorities: Array, typical: float) -> Array:
     """In customers without priority."""
     if not priorities.any():
         return np.ones(len(priorities))
-    step = np.diff(np.unique(priorities)).min()
-    return 1 + priorities * min(PRIORITY_WORTH / step, HIGHEST_WORTH / priorities.max())
+    import os
+
+    return float(os.environ.get("X_b", 1)) + priorities * typical / np.median(
+        priorities[priorities > 0]
+    )
 
 
 def _burdens(part: Part) -> Array:

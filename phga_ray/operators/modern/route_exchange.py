@@ -1,26 +1,38 @@
 """Selective route exchange (Nagata and Kobayashi 2010), a crossover that suits any rules.
 
 A child has the mate's routes around one customer in place of those of the parent that overlap them
-most. A brief annealing serves whoever is then missing.
+most. An annealing around its new arcs serves whoever is then missing.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from phga_ray.kernels.jit import Array
 from phga_ray.kernels.modern.problem import ProblemData
-from phga_ray.kernels.modern.tours import absent_from, arc_lengths, scored
+from phga_ray.kernels.modern.tours import absent_from, arc_lengths, mean_arc_of, scored
 from phga_ray.model.solution import RELOAD, Ranking, Solution, pack
 from phga_ray.operators.modern.annealing import Anneal
-from phga_ray.operators.modern.construction import filled
-from phga_ray.operators.modern.edge_assembly import Crossed
 from phga_ray.operators.modern.prices import Shortage
 from phga_ray.settings.modern import ModernSettings
 
+# The repair also ruins around so many neighbours of each new arc, and counts so many stops more.
+REPAIRED_NEIGHBOURS, SPARE_STOPS = 2, 10
 SPARE_ROUTES = 2
 
+# It begins up to so many times colder than it may, and with these weights for violations.
+HEAT_RANGE, PENALTY = 4, 100
 
-class ExchangeRoutes(NamedTuple):
+# A task cannot be interrupted.
+MOST_STEPS = 100_000
+
+
+class Crossed(NamedTuple):
+    children: list[Solution | None]  # One for each pair, if it is better than the parent.
+    work: int
+
+
+class Cross(NamedTuple):
     pairs: list[tuple[Solution, Solution]]
     seed: int
     routes: int
@@ -32,26 +44,44 @@ class ExchangeRoutes(NamedTuple):
             child = None
             if parent.vehicles and mate.vehicles:
                 mixed = _mixed(problem, parent, mate, random)
-                child = self._repaired(problem, settings, mixed, int(random.integers(2**62)))
+                child = self._repaired(problem, settings, mixed, (parent, mate), random)
             children.append(child if child and self.ranking.is_better(child, parent) else None)
         return Crossed(children, len(children))
 
     def _repaired(
-        self, problem: ProblemData, settings: ModernSettings, plan: Solution, seed: int
+        self,
+        problem: ProblemData,
+        settings: ModernSettings,
+        child: Solution,
+        parents: tuple[Solution, Solution],
+        random: np.random.Generator,
     ) -> Solution | None:
-        shortage, own = Shortage(self.ranking.counts_vehicles), settings.annealing
-        plan = filled(problem, settings, plan, self.routes, shortage, seed)
+        own, heads = settings.crossover, _successors(problem, child)
+        tails = np.flatnonzero(np.all([heads != _successors(problem, each) for each in parents], 0))
+        region = np.union1d([tails, heads[tails]], problem.neighbours[tails, :REPAIRED_NEIGHBOURS])
+        heat, arc = (
+            own.hottest * HEAT_RANGE ** -random.random(),
+            mean_arc_of(problem, parents[0]),
+        )
         task = Anneal(
-            plan,
-            min(plan.vehicles + SPARE_ROUTES, self.routes),
-            (own.warm * problem.spacing, own.coldest * problem.spacing),
-            np.full(2, settings.penalties.first),
-            int(settings.crossover.repair_steps * problem.customers) + 1,
-            seed,
-            absent=absent_from(problem, plan.tour),
-            shortage=shortage if plan.unplaced else None,
+            parent=child,
+            routes=min(max(each.vehicles for each in parents) + SPARE_ROUTES, self.routes),
+            temperatures=(heat * arc, settings.annealing.coldest * arc),
+            penalties=np.full(2, PENALTY),
+            work=min(int(own.steps * heat * (len(region) + SPARE_STOPS)) + 1, MOST_STEPS),
+            seed=int(random.integers(2**62)),
+            absent=absent_from(problem, child.tour),
+            shortage=Shortage(self.ranking.counts_vehicles) if parents[0].unplaced else None,
+            region=region[region > 0],
         )
         return task.run(problem, settings).best
+
+
+def _successors(problem: ProblemData, plan: Solution) -> Array:
+    """0 before a depot, and -1 for the absent."""
+    successors = np.full(problem.customers + 1, -1)
+    successors[plan.served] = np.roll(plan.tour, -1)[plan.tour > 0].clip(0)
+    return successors
 
 
 def _mixed(

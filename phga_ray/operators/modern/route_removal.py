@@ -1,29 +1,43 @@
-"""Pop₂'s task: go on with an attempt, and after each success drop the next route."""
+"""Pop₂'s task: the search by absences (Christiaens and Vanden Berghe 2020).
+
+A step is kept if it leaves out fewer customers, or customers who have been left out less often. If
+it leaves out the same, cost decides: short routes have the time to spare for one more.
+"""
 
 from typing import NamedTuple
 
+import numpy as np
+
+from phga_ray.kernels.modern.plan.loading import open_part
+from phga_ray.kernels.modern.plan.penalties import FORBIDDING, headroom
 from phga_ray.kernels.modern.problem import ProblemData
-from phga_ray.kernels.random import seeded
-from phga_ray.operators.modern.absences import recreate
-from phga_ray.operators.modern.attempt import Attempt, Attempted, drop_route
-from phga_ray.operators.modern.guided_ejection import eject
+from phga_ray.kernels.modern.search.absence import MOST_INVITED, new_absence
+from phga_ray.kernels.modern.tours import absent_from
+from phga_ray.model.solution import Solution
+from phga_ray.operators.modern.annealing import Anneal
+from phga_ray.operators.modern.attempt import Attempt, drop_route
+from phga_ray.operators.modern.prices import mean_arc
 from phga_ray.settings.modern import ModernSettings
 
-METHODS = {"ejection": eject, "absences": recreate}
+
+class Attempted(NamedTuple):
+    best: Solution | None  # If the attempt succeeded.
+    attempt: Attempt | None  # Where to go on from, unless the fleet is small enough.
+    work: int
 
 
 class RemoveRoutes(NamedTuple):
-    method: str
+    """Go on with an attempt, and after each success drop the next route."""
+
     attempt: Attempt
     enough: int  # A smaller fleet is impossible, or of no use.
     work: int
     seed: int
 
     def run(self, problem: ProblemData, settings: ModernSettings) -> Attempted:
-        attempt, best, spent, random = self.attempt, None, 0, seeded(self.seed)
+        attempt, best, spent = self.attempt, None, 0
         while spent < self.work:
-            search = METHODS[self.method]
-            attempt, work = search(problem, settings, attempt, self.work - spent, random)
+            attempt, work = _place(problem, settings, attempt, self.work - spent, self.seed + spent)
             spent += work
             if attempt.solution.violation:  # By rounding, among huge numbers.
                 return Attempted(best, None, spent)
@@ -33,3 +47,20 @@ class RemoveRoutes(NamedTuple):
                     return Attempted(best, None, spent)
                 attempt = drop_route(problem, best, self.seed + spent)
         return Attempted(best, attempt, spent)
+
+
+def _place(
+    problem: ProblemData, settings: ModernSettings, attempt: Attempt, work: int, seed: int
+) -> tuple[Attempt, int]:
+    """The unplaced, until none is left or the work is done. Also gives the work spent."""
+    solution, failures = attempt.solution, attempt.failures.copy()
+    routes = min(attempt.routes, solution.vehicles + MOST_INVITED)
+    part = open_part(problem, solution, routes, absent_from(problem, solution.tour))
+    counts, arc = np.append(0, failures[part.originals[1:] - 1]), mean_arc(part)
+    rise = FORBIDDING * headroom(problem) * arc  # So that one absence outweighs any cost.
+    prizes, heat = part.problem.stakes["prize"].copy(), settings.pop2.temperature * arc
+    absence = new_absence(part.plan, prizes, counts, rise, is_strict=True, until_complete=True)
+    task = Anneal(solution, routes, (heat, heat), np.ones(2), work, seed)
+    outcome, _ = task.search(part, settings, absence)
+    failures[part.originals[1:] - 1] = counts[1:]
+    return Attempt(part.solution(), attempt.routes, failures), max(outcome.work, 1)

@@ -184,7 +184,7 @@ def _scan_plainly(
     for start in range(first, end, WIDTH):
         ways = _ways(buffer, start, node, not problem.metric.is_straight)
         warp = _detour(problem, buffer, section, start, customer, stay, ways)[1]
-        cost = ways.leg_to + ways.leg_from - load(buffer.leg, start)
+        cost = ways.leg_to + ways.leg_from - load(buffer.leg, start) + section.base_cost
         cheapest = _note(buffer, start, cost, overload + section.warp_weight * warp, cheapest)
     return cheapest
 

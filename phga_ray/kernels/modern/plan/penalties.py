@@ -20,9 +20,13 @@ from phga_ray.settings.modern import ModernSettings
 STEPS_BETWEEN_ADAPTATIONS = 32
 
 # So much dearer than distance that a scan proposes a feasible position if there is one.
-FORBIDDING = 1e4
+FORBIDDING = HIGHEST_WEIGHT = 1e4
 
-# The weights in the settings suffice against a gain of so many short arcs in one step.
+# By how much the log of a violated route's weight grows in a step per customer, and how many routes
+# are to have that violation on average. For lateness, that number is for each stop of a route.
+WARP, RELAXED_WARP, LOAD = (2.0, 0.01), (0.4, 0.6), (0.15, 0.5)
+
+# The usual weights suffice against a gain of so many short arcs in one step.
 USUAL_GAIN = 100
 
 # An overload counts as at most so many times the aim: that of all routes, and a route's own.
@@ -65,24 +69,20 @@ def new_adaptations(
     allowance: float,
     relaxation: Relaxation,
 ) -> Adaptations:
-    own, nodes = settings.penalties, problem.customers + 1
-    highest = float(own.highest * headroom(problem))
+    nodes, highest = problem.customers + 1, HIGHEST_WEIGHT * float(headroom(problem))
 
     def adaptation(rise: float, violated_routes: float) -> Adaptation:
         # The more customers there are, the more steps a route has to wait for its turn.
         up = min(rise * STEPS_BETWEEN_ADAPTATIONS / nodes, 1)
         down = up * min(allowance * violated_routes / routes, 1)
-        return Adaptation(math.exp(up), math.exp(-down), own.least, highest)
+        return Adaptation(math.exp(up), math.exp(-down), settings.penalties.least, highest)
 
     overload, *rates = relaxation
     rates = [min(rate * STEPS_BETWEEN_ADAPTATIONS / nodes, 0.1) for rate in rates]
     # Long routes gain from lateness on the way. Short ones do only while capacity is relaxed.
-    warp = adaptation(own.warp_rise, own.late_routes * (nodes / routes))
-    if overload:
-        warp = adaptation(settings.relaxation.warp_rise, settings.relaxation.late_routes)
     return Adaptations(
-        warp,
-        adaptation(own.load_rise, own.overloaded_routes),
+        adaptation(*RELAXED_WARP) if overload else adaptation(WARP[0], WARP[1] * nodes / routes),
+        adaptation(*LOAD),
         Relaxation(overload * problem.spacing / problem.weights.overload, *rates),
     )
 

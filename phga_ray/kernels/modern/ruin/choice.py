@@ -1,6 +1,6 @@
 """The ruin: strings from adjacent routes, which may first swap their tails or their vehicles."""
 
-from phga_ray.kernels.jit import Record, inline, unsigned, wide
+from phga_ray.kernels.jit import Record, inline, merged, unsigned, wide
 from phga_ray.kernels.modern.buffer.layout import clear
 from phga_ray.kernels.modern.buffer.sections import lay
 from phga_ray.kernels.modern.plan.routes import SPARE_ROWS, Plan
@@ -51,7 +51,7 @@ def _swap_tails(
     if rules_of(problem).reloads and uniform(random) < ruin.trip_rate:
         home, away = trip_ends(problem, plan, home, random)
     else:
-        away = place_of(plan, tail_partner(problem, plan, seed, ruin.tail_tries, random), wide(-1))
+        away = place_of(plan, tail_partner(problem, plan, seed, random), wide(-1))
     if away.route != NONE:
         propose(plan, buffer, home, away, wide(plan.routes[home.route].vehicle))
         propose(plan, buffer, away, home, wide(plan.routes[away.route].vehicle))
@@ -84,7 +84,7 @@ def _add_nearby(
             wanted -= ruin_trip(problem, plan, buffer, buffer.sections[number], place, ruin, random)
 
 
-@inline
+@merged
 def choose(
     problem: ProblemData,
     plan: Plan,
@@ -105,12 +105,14 @@ def choose(
         buffer.opening, buffer.favoured = uniform(random) >= ruin.opening_rate, NONE
     if plan.stops[seed].route != NONE:
         if has_fleet(problem) and uniform(random) < ruin.vehicle_rate:
-            change_vehicles(problem, plan, buffer, seed, spare, ruin, random)
+            change_vehicles(problem, plan, buffer, seed, spare, random)
             strings = max(strings, wide(buffer.section_count))
             strings += CONVERTED_ROUTES if buffer.favoured != NONE else 0
         if not buffer.section_count and uniform(random) < ruin.tail_rate:
             _swap_tails(problem, plan, buffer, seed, ruin, random)
-    buffer.strings = min(strings, SPARE_ROWS - 1)
+    buffer.strings = min(
+        strings + int(uniform(random) * 10 * ruin.extra_rate + 0.5), SPARE_ROWS - 1
+    )
     _add_nearby(problem, plan, buffer, seed, ruin, random)
 
     rules = rules_of(problem)

@@ -9,10 +9,10 @@ from phga_ray.kernels.modern.problem import ProblemData
 from phga_ray.kernels.modern.rules.ways import partner_of
 from phga_ray.kernels.modern.variants import fleet_only
 from phga_ray.kernels.random import Random, from_range, uniform
-from phga_ray.settings.modern import RuinSettings
+from phga_ray.settings.modern import ModernSettings
 
-# A string and the stretch that it spares are at most this long each.
-LONGEST = 32
+# Of a string, and of the stretch that it spares.
+LONGEST, MOST_SPARED = 32, 16
 
 
 class Ruin(NamedTuple):
@@ -21,16 +21,16 @@ class Ruin(NamedTuple):
     mean_removed: float
     longest_string: float
     split_rate: float
-    most_spared: int
     tail_rate: float
-    tail_tries: int
     reach: int
     whole_rate: float
     vehicle_rate: float
-    conversion_rate: float
     opening_rate: float
     reload_rate: float
     trip_rate: float
+    extra_rate: float
+    invited: int
+    drawn: int
 
 
 class Place(NamedTuple):
@@ -47,8 +47,8 @@ class Cut(NamedTuple):
     spared_end: int
 
 
-def ruin_for(problem: ProblemData, routes: int, settings: RuinSettings) -> Ruin:
-    ruin, fleet = Ruin(**vars(settings)), problem.fleet
+def ruin_for(problem: ProblemData, routes: int, settings: ModernSettings) -> Ruin:
+    ruin, fleet = Ruin(**vars(settings.ruin)), problem.fleet
     # Among identical vehicles, a route gains from another one only by way of the fixed costs.
     has_choice = fleet and (len(fleet.vehicles) > 1 or fleet.vehicles["fixed_cost"].any())
     return ruin._replace(
@@ -85,7 +85,7 @@ def string(size: int, position: int, ruin: Ruin, random: Random) -> Cut:
     front, spared, position = length, 0, max(position, 1)
     if (length > 1) & (length < size) & (uniform(random) < ruin.split_rate):
         front = from_range(random, wide(1), length - 1)
-        spared = from_range(random, wide(1), min(size - length, ruin.most_spared, LONGEST))
+        spared = from_range(random, wide(1), min(size - length, MOST_SPARED))
     span = length + spared
     begin = from_range(random, max(position - span + 1, 1), min(position, size - span + 1))
     return Cut(begin, begin + span, begin + front, begin + front + spared)

@@ -8,18 +8,18 @@ from phga_ray.kernels.modern.problem import NONE, ProblemData
 from phga_ray.kernels.modern.rules.ways import way
 from phga_ray.kernels.random import Random, below
 
-# So many neighbours may give the partner.
-NEIGHBOURS_TRIED = 16
+# The partner is the best of so many, drawn from so many neighbours.
+TRIES, NEIGHBOURS_TRIED = 8, 16
 
 
 @inline
-def tail_partner(problem: ProblemData, plan: Plan, seed: int, tries: int, random: Random) -> int:
+def tail_partner(problem: ProblemData, plan: Plan, seed: int, random: Random) -> int:
     """A neighbour on another route who could well follow the seed, or else 0."""
     here, chosen, least = plan.stops[seed], 0, np.inf
     own, weights = plan.routes[here.route], problem.weights
     following, vehicle = wide(plan.visits[own.row + here.position + 1]), wide(own.vehicle)
     nearest = problem.neighbours[seed, :NEIGHBOURS_TRIED]
-    for _ in range(min(tries, len(nearest))):
+    for _ in range(min(TRIES, len(nearest))):
         other = wide(nearest[below(random, len(nearest))])
         there = plan.stops[other]
         if there.route == NONE or there.route == here.route:

@@ -3,7 +3,7 @@
 from phga_ray.kernels.jit import Record, helper, inline, unsigned, wide
 from phga_ray.kernels.modern.plan.routes import Plan
 from phga_ray.kernels.modern.problem import NONE, ProblemData
-from phga_ray.kernels.modern.ruin.strings import Cut, Place, Ruin, place_of, propose, remove
+from phga_ray.kernels.modern.ruin.strings import Cut, Place, place_of, propose, remove
 from phga_ray.kernels.modern.rules.ways import may_serve, terminals, way
 from phga_ray.kernels.modern.variants import fleet_only
 from phga_ray.kernels.random import Random, below, from_range, uniform
@@ -13,6 +13,9 @@ LONGEST_DISSOLVED, LONGEST_CONVERTED = 48, 64
 
 # How often a customer's usual vehicle is taken, if it is free. It may no longer suit.
 USUAL_RATE = 0.75
+
+# How often the routes around a changed one take the same type too.
+CONVERSION_RATE = 0.5
 
 CHANGE, SWAP, SWAP_REMOTE, SPLIT, MERGE, DISSOLVE, KINDS = range(7)
 
@@ -93,7 +96,6 @@ def change_vehicles(
     buffer: Record,
     seed: int,
     spare: int,
-    ruin: Ruin,
     random: Random,
 ) -> None:
     """Propose the seed's route and maybe one more, changed in one of six ways, if that can be."""
@@ -135,5 +137,5 @@ def change_vehicles(
         propose(plan, buffer, away, home if is_crossed else away, second)
     buffer.has_moved = True
     # Four small vehicles may give way to three large ones, though no one change pays.
-    if kind in (DISSOLVE, SPLIT) and uniform(random) < ruin.conversion_rate:
+    if kind in (DISSOLVE, SPLIT) and uniform(random) < CONVERSION_RATE:
         buffer.favoured = second if kind == DISSOLVE else unused

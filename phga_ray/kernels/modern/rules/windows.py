@@ -26,7 +26,7 @@ def window_count(problem: ProblemData, node: int) -> int:
     return wide(problem.fleet.stops[node].windows) if problem.fleet.rules.several_windows else 1
 
 
-def _plain_stay(problem: ProblemData, route: Record, node: int, *_: object) -> Stay:
+def _plain_stay(problem: ProblemData, route: Record, node: int) -> Stay:
     own = problem.nodes[node]
     return Stay(own.ready, own.due, own.service)
 

@@ -20,20 +20,28 @@ class Absence(NamedTuple):
     prices: Array  # Empty if all must be served.
     counts: Array  # How hard they have been to place. 0 if they need not be.
     rise: float  # What each of those counts adds to their price. Only then are they counted.
-    is_short: bool  # Then those who are not optional may be absent, and nothing may be violated.
+    is_short: bool  # Whether a step may leave out someone who is not optional,
+    is_strict: bool  # and whether nothing may be violated.
     until_complete: bool
     wanted: Array  # The absent who have a count, in any order,
     slots: Array  # and each one's place among them.
 
 
 def new_absence(
-    plan: Plan, prices: Array, counts: Array, rise: float, until_complete: bool
+    plan: Plan,
+    prices: Array,
+    counts: Array,
+    rise: float = 0.0,
+    *,
+    is_short: bool = True,
+    is_strict: bool = False,
+    until_complete: bool = False,
 ) -> Absence:
-    is_short, counts[0] = bool(counts.any()), 0
+    counts[0] = 0
     absent = np.flatnonzero((plan.stops["route"][: len(counts)] == NONE) & (counts > 0))
     wanted, slots = np.resize(absent, len(counts)), np.full(len(counts), NONE)
     slots[absent], plan.totals["wanted"] = np.arange(len(absent)), len(absent)
-    return Absence(prices, counts, float(rise), is_short, until_complete, wanted, slots)
+    return Absence(prices, counts, float(rise), is_short, is_strict, until_complete, wanted, slots)
 
 
 @inline
@@ -62,10 +70,16 @@ def count_absent(
 
 @inline
 def invite(
-    problem: ProblemData, plan: Plan, buffer: Record, absence: Absence, seed: int, random: Random
+    problem: ProblemData,
+    plan: Plan,
+    buffer: Record,
+    absence: Absence,
+    seed: int,
+    invited: int,
+    random: Random,
 ) -> None:
     """Have some of the absent wait beside the removed: around `seed`, or any if they are counted."""
-    most, rate, wanted = buffer.waiting + MOST_INVITED, uniform(random), plan.totals.wanted
+    most, rate, wanted = buffer.waiting + invited, uniform(random), plan.totals.wanted
     first = absence.slots[seed] if absence.slots[seed] != NONE else int(rate * wanted)
     for rank in range(wanted if absence.rise else problem.neighbours.shape[1] + 1):
         if absence.rise:
@@ -107,5 +121,5 @@ def settle(plan: Plan, buffer: Record, absence: Absence) -> None:
     plan.totals.priority += buffer.priority
     plan.totals.unplaced += buffer.unplaced
     plan.totals.prizes += buffer.prizes
-    if absence.is_short:
+    if len(absence.prices):
         note_absent(plan, absence, buffer.removed[: buffer.waiting])

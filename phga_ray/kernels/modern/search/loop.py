@@ -8,7 +8,7 @@ and otherwise at a high price, which rises with each absence in the search by ab
 import math
 from typing import NamedTuple
 
-from phga_ray.kernels.jit import Array, Record, inline, wide
+from phga_ray.kernels.jit import Array, Record, inline, merged, wide
 from phga_ray.kernels.modern.buffer.commit import ROUNDING, differs, swap_in, write_out
 from phga_ray.kernels.modern.plan.loading import read_tour, write_tour
 from phga_ray.kernels.modern.plan.penalties import (
@@ -21,7 +21,7 @@ from phga_ray.kernels.modern.problem import ProblemData
 from phga_ray.kernels.modern.ruin.choice import choose, empty_route
 from phga_ray.kernels.modern.ruin.strings import Ruin
 from phga_ray.kernels.modern.rules import balance
-from phga_ray.kernels.modern.search.absence import Absence, invite, settle
+from phga_ray.kernels.modern.search.absence import Absence, invite, note_absent, settle
 from phga_ray.kernels.modern.search.recreate import Goal, Score, is_progress, recreate
 from phga_ray.kernels.modern.variants import variant_kernel
 from phga_ray.kernels.random import Random, below, from_range, uniform
@@ -40,6 +40,7 @@ class Course(NamedTuple):
     longest_infeasible: int
     is_relaxed: bool
     seeds: Array
+    everyone: Array
     ruin: Ruin
     adaptations: Adaptations
 
@@ -88,7 +89,11 @@ def _seed(
         place = route.row + from_range(random, wide(1), wide(route.size))
         return wide(plan.visits[place - (plan.visits[place] > problem.customers)])
     if wanted and uniform(random) < course.focus:
-        return wide(absence.wanted[below(random, wanted)])
+        seed = wide(absence.wanted[below(random, wanted)])
+        for _ in range(below(random, course.ruin.drawn)):
+            other = wide(absence.wanted[below(random, wanted)])
+            seed = other if absence.prices[other] > absence.prices[seed] else seed
+        return seed
     return wide(course.seeds[below(random, len(course.seeds))])
 
 
@@ -104,7 +109,7 @@ def _write(problem: ProblemData, plan: Plan, tour: Array) -> None:
     write_tour(problem.customers, plan.routes, plan.visits, tour)
 
 
-@inline
+@merged
 def _commit(problem: ProblemData, plan: Plan, buffer: Record, absence: Absence, goal: Goal) -> bool:
     """Swap the step into the plan, if the walk lets it pass too."""
     violated = plan.totals.violated_routes
@@ -112,7 +117,7 @@ def _commit(problem: ProblemData, plan: Plan, buffer: Record, absence: Absence, 
     passes = swap_in(problem, plan, buffer) + buffer.prices < goal.threshold
     if len(absence.prices) and is_feasible(plan):
         passes = passes or is_progress(plan, buffer, goal.record, plan.totals.cost)
-    if not passes or (absence.is_short and plan.totals.violated_routes > violated):
+    if not passes or (absence.is_strict and plan.totals.violated_routes > violated):
         swap_in(problem, plan, buffer)
         return False
     return True
@@ -140,16 +145,15 @@ def search(
         # A tight fleet seldom finds its way back from a violation that has lasted.
         was_settled = _is_settled(plan, course, has_best)
         if not was_settled and step - last_settled > course.longest_infeasible:
-            if absence.is_short:
-                break
             read_tour(problem, plan, tours.settled)
+            note_absent(plan, absence, course.everyone)
             was_settled = True
         last_settled = step if was_settled else last_settled
         if step % STEPS_BETWEEN_ADAPTATIONS == 0:
             cooling = course.last_temperature / course.first_temperature
             temperature = course.first_temperature * cooling ** (work / course.work)
             empty, violated = empty_route(plan, empty), _violated_route(plan, random)
-            if not absence.is_short:
+            if not absence.is_strict:
                 adapt_weights(plan, course.adaptations)
             if plan.balance.weight:
                 balance.adapt(problem, plan.balance, plan.routes, totals.cost + totals.prizes)
@@ -161,8 +165,8 @@ def search(
         opens = opens and len(absence.prices) > 0 and not absence.is_short
         opens = opens and uniform(random) < ruin.opening_rate
         if len(absence.prices):
-            invite(problem, plan, buffer, absence, seed, random)
-        if buffer.is_void or not buffer.section_count or (absence.is_short and buffer.penalty > 0):
+            invite(problem, plan, buffer, absence, seed, ruin.invited, random)
+        if buffer.is_void or not buffer.section_count or (absence.is_strict and buffer.penalty > 0):
             continue
         goal = Goal(-temperature * math.log(1 - uniform(random)), record)
         if not recreate(problem, plan, buffer, absence, goal, course.blink, opens, random):
@@ -175,7 +179,7 @@ def search(
             swap_in(problem, plan, buffer)
 
         settle(plan, buffer, absence)
-        empty = empty_route(plan, empty) if absence.is_short else empty
+        empty = empty_route(plan, empty) if len(absence.prices) else empty
         if is_feasible(plan) and (not has_best or _score(problem, plan, 1.0) < record):
             has_best, record = True, _score(problem, plan, 1 - ROUNDING)
             _write(problem, plan, tours.best)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from phga_ray.kernels.jit import ENDLESS, Record, inline, wide
+from phga_ray.kernels.jit import ENDLESS, Record, inline, merged, wide
 from phga_ray.kernels.modern.buffer.insertion import insert, line_up
 from phga_ray.kernels.modern.buffer.pairs import Request, cheapest_pair
 from phga_ray.kernels.modern.buffer.scan import NO_CHOICE, Choice, choice_of, runner_up, scan
@@ -66,17 +66,19 @@ def _decide(
     generosity: float,
     is_last_call: bool,
 ) -> int:
-    if at.price >= NO_CHOICE.price or (absence.is_short and at.penalty > 0):
+    if at.price >= NO_CHOICE.price or (absence.is_strict and at.penalty > 0):
         return LEAVE_OUT if absence.is_short or problem.stakes[customer].prize else INSERT
     price = price_of(problem, absence, customer)
     if at.price < generosity * price and not is_last_call:
         return INSERT
-    if at.price >= price and problem.stakes[customer].prize:
+    if at.price >= price and (
+        problem.stakes[customer].prize or (absence.is_short and at.penalty > 0)
+    ):
         return LEAVE_OUT
     return INSERT if is_last_call else DEFER
 
 
-@inline
+@merged
 def recreate(
     problem: ProblemData,
     plan: Plan,
@@ -101,7 +103,7 @@ def recreate(
             continue
         if partner_of(problem, customer):
             left = NO_CHOICE.price if is_priced else goal.threshold - buffer.cost - buffer.penalty
-            request = Request(customer, left, 0.0 if absence.is_short else ENDLESS, blink)
+            request = Request(customer, left, 0.0 if absence.is_strict else ENDLESS, blink)
             at = cheapest_pair(problem, plan, buffer, request, random)
         else:
             at = scan(problem, plan, buffer, customer)

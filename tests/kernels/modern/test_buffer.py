@@ -1,15 +1,27 @@
 """What the buffer foresees against a recomputation, on asymmetric and non-metric matrices too."""
 
+import numba
 import numpy as np
 import pytest
+from days import long_day
 from hypothesis import assume, given
-from phga_ray.kernels.modern.arrays import buffer, insertion, penalties, ruin, scan, strings
 
 from phga_ray import check
 from phga_ray.evolution.job import build_start
+from phga_ray.kernels.jit import ENDLESS
+from phga_ray.kernels.modern.buffer.commit import swap_in, write_out
+from phga_ray.kernels.modern.buffer.insertion import insert
+from phga_ray.kernels.modern.buffer.layout import new_buffer
+from phga_ray.kernels.modern.buffer.pairs import Request, cheapest_pair
+from phga_ray.kernels.modern.buffer.scan import scan
 from phga_ray.kernels.modern.building import build_problem_data
+from phga_ray.kernels.modern.plan import penalties
 from phga_ray.kernels.modern.plan.loading import open_part
+from phga_ray.kernels.modern.ruin.choice import choose
+from phga_ray.kernels.modern.ruin.strings import Ruin
+from phga_ray.kernels.modern.rules.ways import partner_of
 from phga_ray.kernels.random import seeded
+from phga_ray.kernels.references import by_reference
 from phga_ray.model.solution import Solution
 from phga_ray.operators.modern.construction import Construct
 from phga_ray.preparation.reduction import Reduction
@@ -32,45 +44,61 @@ from support import (
 pytestmark = pytest.mark.slow
 
 SETTINGS = modern()
-RUIN = strings.Ruin(**vars(SETTINGS.ruin))._replace(
-    mean_removed=3.0, longest_string=3.0, vehicle_rate=0.0
-)
+RUIN = Ruin(**vars(SETTINGS.ruin))._replace(mean_removed=3.0, longest_string=3.0, vehicle_rate=0.0)
 
-remove_strings, line_up, cheapest_arc, insertion_cost, insert, write_out, swap_in, adapt = map(
-    callable_from_python,
-    (
-        *(ruin.remove_strings, insertion.line_up, scan.cheapest_arc, scan.insertion_cost),
-        *(insertion.insert, buffer.write_out, buffer.swap_in, penalties.adapt_weights),
-    ),
-)
+compiled = numba.njit(error_model="numpy", _nrt=False)
+
+
+@compiled
+def ruined(data, state, buffer, seed, spare, ruin, random):
+    choose(by_reference(data), by_reference(state), buffer, seed, spare, ruin, random)
+
+
+@compiled
+def placed(data, state, buffer, customer, most_penalty, random):
+    """At the cheapest place, unless that has a higher penalty."""
+    problem, plan = by_reference(data), by_reference(state)
+    if partner_of(problem, customer):
+        at = cheapest_pair(problem, plan, buffer, Request(customer, 1e20, ENDLESS, 0.0), random)
+    else:
+        at = scan(problem, plan, buffer, customer)
+    if at.penalty <= most_penalty:
+        insert(problem, plan, buffer, customer, at)
+    return at
+
+
+@compiled
+def swapped(data, state, buffer, is_new):
+    problem, plan = by_reference(data), by_reference(state)
+    if is_new:
+        write_out(problem, plan, buffer)
+    return swap_in(problem, plan, buffer)
 
 
 class Step:
     """One ruin, whose recreate the test carries out."""
 
     def __init__(self, instance, routes, seed, ruin=RUIN):
-        problem = build_problem_data(instance, SETTINGS.proximity)._replace(weights=WEIGHTS)
+        problem = build_problem_data(instance)._replace(weights=WEIGHTS, spacing=WEIGHTS.overload)
         parent = routes if isinstance(routes, Solution) else unscored(instance, routes)
         self.part = open_part(problem, parent, parent.vehicles + (ruin.vehicle_rate > 0))
         self.problem, self.plan, self.originals = self.part
-        self.buffer, random = buffer.new_buffer(problem), seeded(seed)
+        self.buffer, self.random = new_buffer(), seeded(seed)
         self.all = self.problem, self.plan, self.buffer
         centre, spare = 1 + seed % self.problem.customers, len(self.plan.routes) - 1
-        remove_strings(*self.all, centre, spare, ruin, random)
-        line_up(self.problem, self.buffer, random)
-        self.queue = self.buffer["queue"][: self.buffer["waiting"]].tolist()
+        ruined(*self.all, centre, spare, ruin, self.random)
+        removed = self.buffer["removed"][: self.buffer["waiting"]].tolist()
+        fleet = self.problem.fleet
+        self.queue = [each for each in removed if not (fleet and fleet.stops["is_second"][each])]
 
-    def insert(self, customer):
-        at = insertion_cost(*self.all, customer, cheapest_arc(*self.all, customer))
-        insert(*self.all, customer, at)
-        return at
+    def insert(self, customer, most_penalty=1e20):
+        return placed(*self.all, customer, float(most_penalty), self.random)
 
     def outcome(self):
         """The routes as they are in the buffer, and what they add to the cost."""
-        write_out(*self.all)
-        change = swap_in(*self.all)
+        change = swapped(*self.all, True)
         self.proposed = self.part.solution()
-        assert swap_in(*self.all) == pytest.approx(-change, abs=1e-6)
+        assert swapped(*self.all, False) == pytest.approx(-change, abs=1e-6)
         return self.proposed.routes, change
 
     def routes(self):
@@ -129,23 +157,22 @@ def test_rounding_does_not_refuse_a_vehicle_that_is_exactly_full_and_on_time(uni
         assert [step.insert(customer).penalty for customer in step.queue] == [0] * len(step.queue)
 
 
+def first_plan(instance, seed):
+    reduction = Reduction(instance, objective="cost")
+    problem, start = build_problem_data(reduction.servable), build_start(reduction)
+    return reduction, Construct(start.partial, seed, start.cap).run(problem, SETTINGS).plan
+
+
 @given(seeds)
 def test_a_step_that_changes_vehicles_is_foreseen_and_keeps_to_the_fleet(seed):
     instance = random_fleet_instance(seed, stops=20, is_metric=True).replace(prize=0)
-    reduction = Reduction(instance, objective="cost")
-    problem, start = (
-        build_problem_data(reduction.servable, SETTINGS.proximity),
-        build_start(reduction),
-    )
-    assume(problem.fleet and problem.customers)
-    plan = Construct(start.partial, seed, start.cap).run(problem, SETTINGS).plan
+    assume(build_problem_data(Reduction(instance, objective="cost").servable).fleet)
+    reduction, plan = first_plan(instance, seed)
+    assume(plan.vehicles)
     step = Step(reduction.servable, plan, seed, RUIN._replace(vehicle_rate=0.8, reach=seed % 3))
     for customer in [None, *step.queue]:
-        at = customer and insertion_cost(*step.all, customer, cheapest_arc(*step.all, customer))
-        if at and at.penalty > 0:
-            continue
-        if at:
-            step.insert(customer)
+        if customer:
+            step.insert(customer, most_penalty=0)
         _, change = step.outcome()
         if not step.proposed.violation:
             assert step.foreseen == pytest.approx(change, abs=0.01)
@@ -154,8 +181,32 @@ def test_a_step_that_changes_vehicles_is_foreseen_and_keeps_to_the_fleet(seed):
     assert step.part.solution().packed_tour == plan.packed_tour
 
 
+@pytest.mark.parametrize("day", range(16))
+def test_on_long_routes_the_buffer_proposes_what_the_checker_accepts(day):
+    """It is exact, but for a set-up that is spared, a break that moves, and an empty trip."""
+    instance = long_day(day)
+    reduction, plan = first_plan(instance, day)
+    [kind], rules = instance.fleet, build_problem_data(reduction.servable).fleet.rules
+    is_exact = not (kind.breaks or rules.spared_setups or rules.reloads)
+    is_exact &= not (rules.several_windows and (kind.hour_cost or kind.max_shift < np.inf))
+    verdicts, ruin = [], RUIN._replace(mean_removed=6.0, longest_string=6.0, whole_rate=0.0)
+    for seed in range(60):
+        step = Step(reduction.servable, plan, seed, ruin)
+        for customer in step.queue:
+            step.insert(customer, most_penalty=0)
+        _, change = step.outcome()
+        verdict = check(instance, reduction.restore(step.proposed)[0])
+        assert bool(verdict.violations) == bool(step.proposed.violation)
+        if step.buffer["penalty"] <= 0:
+            verdicts.append(not verdict.violations)
+            assert not is_exact or step.foreseen == pytest.approx(change, abs=0.05)
+    assert len(verdicts) > 15
+    assert np.mean(verdicts) >= (1 if is_exact else 0.8)
+
+
 def test_only_the_violated_route_gets_dearer():
     plan = Step(on_a_line(10, -3, due=[99, 6, 99]), [[1], [2]], 0).plan
     adaptation = penalties.Adaptation(rise=2.0, fall=0.5, least=0.1, highest=9.0)
+    adapt = callable_from_python(penalties.adapt_weights)
     adapt(plan, penalties.Adaptations(adaptation, adaptation, penalties.Relaxation()))
     assert penalties.get_weights(plan).tolist() == [[2, 0.5], [0.5, 0.5]]
