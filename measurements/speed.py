@@ -23,10 +23,10 @@ from phga_ray.evolution.job import build_start
 from phga_ray.evolution.paper.coevolution import Coevolution
 from phga_ray.kernels.modern.problem import ProblemData
 from phga_ray.kernels.paper.problem import Problem
-from phga_ray.model.solution import Solution, pack
+from phga_ray.model.solution import Ranking, Solution, pack
 from phga_ray.operators.modern.annealing import Anneal
 from phga_ray.operators.modern.attempt import drop_route
-from phga_ray.operators.modern.edge_assembly import Cross
+from phga_ray.operators.modern.route_exchange import Cross
 from phga_ray.operators.modern.route_removal import RemoveRoutes
 from phga_ray.operators.paper.tasks import OPERATORS, Breed
 from phga_ray.operators.work import Outcome, Task, perform, prepare
@@ -90,9 +90,8 @@ def modern_rates(name: str) -> dict[str, float]:
     warm, penalties = 0.2 * plan.cost / len(plan.tour), np.full((plan.vehicles, 2), 15.0)
     tasks: dict[str, Task] = {
         "annealing steps": Anneal(plan, plan.vehicles, (warm, warm), penalties, 200_000, 0),
-        "ejection moves": RemoveRoutes("ejection", attempt, 1, 20_000_000, 0),
-        "absence insertions": RemoveRoutes("absences", attempt, 1, 500_000, 0),
-        "crossed pairs": Cross([(plan, plans[1])] * 50, 0),
+        "steps by absences": RemoveRoutes(attempt, 1, 200_000, 0),
+        "crossed pairs": Cross([(plan, plans[1])] * 20, 0, plan.vehicles, Ranking(True)),
     }
     outcomes = {kind: perform(problem, settings, task, math.inf) for kind, task in tasks.items()}
     return {kind: done.offspring.work / done.seconds for kind, done in outcomes.items() if done}
@@ -147,10 +146,9 @@ def startup() -> bool:
         laters.append(median(others))
         print(f"{algorithm}, until the search: {first:.1f} s at first, {laters[-1]:.2f} s later")
     in_all = sum(firsts)
-    for variant, rule in (("fleet", "max_stops"), ("day", "max_driving")):
-        with tempfile.TemporaryDirectory() as cache:
-            firsts.append(seconds_until_search({rule: 99}, cache))
-        print(f"modern's kernels for a {variant}, until the search: {firsts[-1]:.1f} s at first")
+    with tempfile.TemporaryDirectory() as cache:
+        firsts.append(seconds_until_search({"max_stops": 99}, cache))
+    print(f"modern's kernels for all other rules, until the search: {firsts[-1]:.1f} s at first")
     compiles_in_time = max(firsts) <= MOST_COMPILE_SECONDS and in_all <= MOST_COMPILE_SECONDS_IN_ALL
     return compiles_in_time and max(laters) <= MOST_START_SECONDS
 

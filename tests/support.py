@@ -115,18 +115,32 @@ def slow_violation(instance, routes):
     return total
 
 
+def warped(instance, route):
+    """The time warp, and the duration from the latest departure that adds none."""
+
+    def drive(clock):
+        warp = 0
+        for origin, node in pairwise([0, *route, 0]):
+            clock = max(clock + instance.duration(origin, node), instance.ready[node])
+            warp += max(clock - instance.due[node], 0)
+            clock = min(clock, instance.due[node]) + instance.service[node]
+        return warp, clock
+
+    least, latest = drive(instance.ready[0])[0], instance.due[0]
+    if instance.max_shift == np.inf:
+        return least, 0
+    latest -= drive(latest)[0] - least
+    return least, drive(latest)[1] - latest
+
+
 def slow_cost(instance, routes):
     """A stop too many counts as a unit of overload."""
     warp, overload = 0, 0
     for route in filter(None, routes):
         overload += max(instance.demand[route].sum() - instance.capacity, 0)
         overload += excess_stops(instance, route)
-        warp += slow_overtime(instance, route)
-        clock = instance.ready[0]
-        for origin, node in pairwise([0, *route, 0]):
-            clock = max(clock + instance.duration(origin, node), instance.ready[node])
-            warp += max(clock - instance.due[node], 0)
-            clock = min(clock, instance.due[node]) + instance.service[node]
+        late, duration = warped(instance, route)
+        warp += late + max(duration - instance.max_shift, 0)
     return slow_distance(instance, routes) + WEIGHTS.warp * warp + WEIGHTS.overload * overload
 
 

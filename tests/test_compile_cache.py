@@ -17,7 +17,7 @@ from phga_ray.kernels.modern.building import build_problem_data
 from phga_ray.model.generated import generate
 from phga_ray.settings.compose import compose
 with compilation(lambda: print("compiling")):
-    print(build_problem_data(generate(3), compose({}).search.proximity).neighbours.shape)
+    print(build_problem_data(generate(3)).neighbours.shape)
 """
 
 

@@ -26,7 +26,7 @@ pop2:
   patience: 0.01              # seconds per customer without success, until it has half of the workers
   patience_share: 0.08        # of the limit, which that may take at most
   lifetime: 0.4               # of an attempt that does not gain, in such patiences
-  temperature: 0.2            # for steps that leave the same customers out
+  temperature: 0.1            # for steps that leave the same customers out
   following_rate: 0.2         # with many workers, how often an attempt that lags takes over the leader's
 
 ruin:
@@ -34,9 +34,7 @@ ruin:
   longest_string: 9.0
   split_rate: 0.6             # how often a string spares a stretch in its middle
   tail_rate: 0.5              # how often two routes swap their ends first
-  extra_rate: 0.0
-  invited: 16
-  drawn: 1
+  invited: 12                 # the most absent customers that a step tries to place
   reach: 6                    # the stops on either side of a string where the removed may go,
   whole_rate: 0.2             # and how often they may go anywhere on those routes instead
   vehicle_rate: 0.3           # how often routes change their vehicles first, split or merge
@@ -71,8 +69,8 @@ partitioning:
 
 shortage:                     # when the fleet is too small
   price: 25.0                 # mean arcs, for leaving a customer out,
-  burden: 3.0                 # less so many times the distance that their service and load stand for
-  priority: 8.0               # so many times that price for a typical priority
+  burden: 5.0                 # less so many times the distance that their service and load stand for
+  priority: 20.0              # so many times that price for a typical priority
 
 balancing:
   share: 0.35                 # of the time, at its end

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import psutil
 
 from phga_ray import Instance
-from phga_ray.evolution.modern.budget import NOMINAL_COSTS
+from phga_ray.evolution.modern.workload import NOMINAL_COSTS
 from phga_ray.evolution.progress import Progress
 from phga_ray.runtime.solver import Solver
 from phga_ray.settings.run import Settings

@@ -54,11 +54,11 @@ def kernel(function: Function) -> Function:
     return cached_in("", function)
 
 
-def cached_in(subfolder: str, function: Function) -> Function:
+def cached_in(subfolder: str, function: Function, **options: bool) -> Function:
     callers_folder = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(compile_cache().folder / subfolder)
     try:
-        return numba.njit(cache=True, **OPTIONS)(function)
+        return numba.njit(cache=True, **OPTIONS | options)(function)
     finally:
         numba.config.CACHE_DIR = callers_folder
 
@@ -76,11 +76,6 @@ def inline(function: Function) -> Function:
 def merged(function: Function) -> Function:
     """For a large step with one caller. Compiled apart, its callees are optimised once more."""
     return numba.njit(no_cpython_wrapper=True, inline="always", **OPTIONS)(function)
-
-
-def approximate(function: Function) -> Function:
-    """Like `inline`, with free rein over rounding. Never for code that decides feasibility."""
-    return numba.njit(no_cpython_wrapper=True, fastmath=True, **INLINE)(function)
 
 
 @inline

@@ -58,11 +58,13 @@ def variant_of(problem: Prepared) -> Variant:
     return "fleet" if isinstance(problem, ProblemData) and problem.fleet else "plain"
 
 
-def first_calls(settings: SearchSettings, variant: Variant) -> list[Callable[[], object]]:
-    """Small tasks that reach all the kernels of one variant, in whatever order they are called."""
+def first_calls(
+    settings: SearchSettings, variant: Variant, is_assisting: bool = False
+) -> list[Callable[[], object]]:
+    """Small tasks that reach all the kernels of one variant. An assistant begins at the other end."""
     if isinstance(settings, PaperSettings):
-        return paper.operator_calls(settings)
-    return modern.operator_calls(settings, variant)
+        return paper.operator_calls(settings)[:: -1 if is_assisting else 1]
+    return modern.operator_calls(settings, variant, is_assisting)
 
 
 def perform(

@@ -1,6 +1,6 @@
 """Compiles one algorithm's operators or loads them from the cache.
 
-Numba compiles on one core. So an assistant process starts from the other end of the operators and
+Numba compiles on one core. So an assistant process starts from the other end of the kernels and
 leaves its work in the cache. Nobody waits for it: without it, compiling only takes longer.
 """
 
@@ -57,7 +57,7 @@ def start_assistant(
 
 def assist(settings: SearchSettings, variant: Variant) -> None:
     with rare_collections():
-        for call in reversed(first_calls(settings, variant)):
+        for call in first_calls(settings, variant, is_assisting=True):
             call()
 
 

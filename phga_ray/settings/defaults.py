@@ -62,14 +62,14 @@ def flatten(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
 
 
 @lru_cache(1024)
+def algorithms_with(key: str) -> list[str]:
+    """Those that have this constant."""
+    files = ((name, OmegaConf.to_container(_loaded(f"algorithm/{name}"))) for name in ALGORITHMS)
+    return [name for name, constants in files if _has(constants, key)]
+
+
 def sole_algorithm(key: str) -> str | None:
-    """The algorithm that has this setting, if just one has."""
-    owners = [
-        name
-        for name in ALGORITHMS
-        if _has(OmegaConf.to_container(_loaded(f"algorithm/{name}")), key)
-    ]
-    return owners[0] if len(owners) == 1 else None
+    return owners[0] if len(owners := algorithms_with(key)) == 1 else None
 
 
 def _has(group: Any, key: str) -> bool:

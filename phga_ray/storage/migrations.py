@@ -6,43 +6,38 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from phga_ray.settings.defaults import algorithms_with
+
 Content = dict[str, Any]
 
-# Constants of `modern` that format 1 may have under other names. The last three have no successor.
-RENAMED = {
-    "pop1.founder_steps": "pop1.initial_steps",
-    "pop1.founding_share": "pop1.initialisation_share",
-    "pop1.group": "subproblems.customers",
-    "pop1.group_routes": "subproblems.routes",
-    "race.scouting_share": "multi_start.share",
-    "race.scouts": "multi_start.runs",
-    "race.scout_steps": "multi_start.least_steps",
-    "race.entrants": "multi_start.kept",
-    "annealing.leash": "annealing.restart_threshold",
-    "annealing.excursion": "annealing.infeasible_steps",
-    "crossover.price": "crossover.penalty",
-    "triage.prize": "prize_collecting.prize",
-    "triage.thrift": "prize_collecting.resource_weight",
-    **dict.fromkeys(("triage.hottest", "triage.coldest", "triage.blink")),
-}
+# The groups in which `modern` has had constants that no algorithm has now.
+RETIRED_GROUPS = (
+    *("pop1", "pop2", "race", "proximity", "ruin", "annealing", "prices", "ejection", "absences"),
+    *("crossover", "partitioning", "triage", "multi_start", "winners", "subproblems", "regions"),
+    *("penalties", "relaxation", "prize_collecting", "day", "balancing", "restarts", "convergence"),
+)
 
 
 def migrated(content: Content, version: int) -> Content:
     """Of a command or a checkpoint."""
     if version == 1:
         content = _command_of_1(content) if "jobs" in content else _checkpoint_of_1(content)
+    for job in content.get("jobs", ()):
+        job["values"] = {key: value for key, value in job["values"].items() if _applies(key)}
     return content
+
+
+def _applies(key: str) -> bool:
+    """A search goes on without the constants that `modern` has lost."""
+    group, _, name = key.partition(".")
+    return not name or group not in RETIRED_GROUPS or bool(algorithms_with(key))
 
 
 def _command_of_1(command: Content) -> Content:
     """It goes on with the instance as it was read then: no column stops it, no day is assumed."""
     for number, job in enumerate(command["jobs"]):
-        values = {
-            RENAMED.get(k, k.replace("prices.", "penalties.")): v for k, v in job["values"].items()
-        }
-        values.pop(None, None)
         as_then = {"notes": "rest", "hidden_rows": "plan", "assume_hours": False}
-        job["values"] = as_then | values
+        job["values"] = as_then | job["values"]
         job.setdefault("folder", str(number) * command["is_sweep"])
     return command
 

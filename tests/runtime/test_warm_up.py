@@ -1,4 +1,5 @@
 import os
+import pickle
 import signal
 import subprocess
 import sys
@@ -6,18 +7,19 @@ from pathlib import Path
 
 import pytest
 
-from phga_ray.kernels.jit import helper
+from phga_ray import solve
+from phga_ray.kernels.jit import compile_cache, helper
 from phga_ray.runtime import warm_up as module
 from phga_ray.runtime.warm_up import start_assistant, warm_up
 
-from support import kernel_versions, modern
+from support import kernel_versions, modern, on_a_line, paper
 
 pytestmark = pytest.mark.slow
 
 WARM_UP = """
 from phga_ray.runtime.warm_up import warm_up
 from phga_ray.settings.compose import compose
-warm_up(compose({}).search, lambda: print("compiling"))
+warm_up(compose({"algorithm": "paper"}).search, lambda: print("compiling"))
 """
 
 
@@ -31,12 +33,28 @@ def cold(monkeypatch, tmp_path):
     return calls
 
 
-def test_the_assistant_alone_fills_the_cache_and_imports_nothing_of_the_users(cold, tmp_path):
+def test_the_assistant_alone_fills_the_papers_cache_and_imports_nothing_of_the_users(
+    cold, tmp_path
+):
     Path("numba.py").write_text("raise SystemExit(3)")
-    assert start_assistant(modern()).wait() == 0
+    assert start_assistant(paper()).wait() == 0
     assert kernel_versions(tmp_path) == {1}
     environment = os.environ | {"PHGA_CACHE_DIR": str(tmp_path)}
     assert subprocess.check_output([sys.executable, "-P", "-c", WARM_UP], env=environment) == b""
+
+
+def test_the_assistant_leaves_the_recreate_as_the_search_needs_it(cold, tmp_path):
+    def compiled(cache):
+        [index] = cache.glob("*/recreate.recreate-*.nbi")
+        with index.open("rb") as file:
+            pickle.load(file)  # Numba's version.
+            return [signature for signature, *_ in pickle.load(file)[1]]
+
+    assert start_assistant(modern()).wait() == 0
+    solve(on_a_line(1, 2), max_generations=1)
+    [folder] = (tmp_path / "kernels").iterdir()
+    assert len(compiled(folder)) == 1
+    assert compiled(folder) == compiled(compile_cache().folder)
 
 
 def test_an_interrupted_compilation_ends_its_assistant(cold, monkeypatch):

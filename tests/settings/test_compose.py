@@ -85,7 +85,7 @@ def test_paths_stay_text():
         ("algorithm=magic", "algorithm must be one of paper"),
         ("algorithm=paper objective=distance", "needs algorithm=modern"),
         ("algorithm=modern pop2.overlap=9", "pop2.overlap is a setting of algorithm=paper only"),
-        ("annealing.blink=2", "annealing.blink must be between 0 and 1"),
+        ("annealing.blink_rate=2", "annealing.blink_rate must be between 0 and 1"),
         ("backend=mpi", "backend must be one of ray, threads"),
         ("dataset=R3", "dataset must be a folder or one of solomon, R1"),
         ("instance=", "instance= needs a value"),

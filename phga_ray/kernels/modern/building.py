@@ -67,7 +67,7 @@ def _terminals(instance: Instance, origin: float) -> Array:
     nodes = _nodes(instance, np.ravel(places), origin)
     starts, ends, reloads = nodes.reshape(-1, TERMINALS).T
     nodes["ready"], nodes["service"] = 0, 0
-    starts["ready"] = [vehicle.ready - origin for vehicle in types]
+    starts["ready"] = ends["ready"] = [vehicle.ready - origin for vehicle in types]
     starts["due"] = ends["due"] = [min(each.due - origin + SLACK, ENDLESS) for each in types]
     ends["is_driven_to"] = [vehicle.end is not None for vehicle in types]
     reloads["service"] = [vehicle.reload or 0 for vehicle in types]
@@ -88,19 +88,13 @@ def _turns(instance: Instance, own: Array, stakes: Array, fleet: FleetData | Non
         (4, instance.due[own] - instance.ready[own]),
         (1, instance.ready[own]),
         (4 * (len(set(choices[1:])) > 1), choices),
-        (8 * stakes["priority"].any(), -stakes["priority"]),
         (4 * stakes["prize"].any(), -np.where(stakes["prize"], stakes["prize"], np.inf)),
     )
-    import os
+    places = [_places(key) for weight, key in orders for _ in range(weight)]
+    if stakes["priority"].any():  # Then it mostly leads, and the others break its ties.
+        places += 2 * [0.8 * _places(-stakes["priority"]) + 0.2 * each for each in places]
+    return np.column_stack(places).astype(np.float32)
 
-    if stakes["priority"].any() and (k := int(os.environ.get("X_o", 0))):
-        rank = np.sort(stakes["priority"]).searchsorted(stakes["priority"]) / len(own)
-        base = [np.sort(key).searchsorted(key) for weight, key in orders[:7] for _ in range(weight)]
-        places = (
-            base
-            + [((1 - rank) * len(own) * 4 + b) / 5 * float(os.environ.get("X_s", 1)) for b in base]
-            * k
-        )
-        return (np.column_stack(places) / len(own)).astype(np.float32)
-    places = [np.sort(key).searchsorted(key) for weight, key in orders for _ in range(weight)]
-    return (np.column_stack(places) / len(own)).astype(np.float32)
+
+def _places(keys: Array) -> Array:
+    return np.sort(keys).searchsorted(keys) / len(keys)

@@ -126,8 +126,9 @@ def _stops(instance: Instance, places: Array, windows: WindowTable, has_setup: A
     stops, own = np.zeros(len(places), fleet.STOP), instance.customers + 1
     spans = [windows.add(instance.windows_of(place)) for place in places[:own].tolist()]
     for vehicle in instance.vehicle_types:
-        for due in (vehicle.due, vehicle.due, instance.due[vehicle.start]):
-            spans.append(windows.add(((windows.origin, due),)))
+        hours = vehicle.ready, vehicle.due
+        for window in (hours, hours, (windows.origin, instance.due[vehicle.start])):
+            spans.append(windows.add((window,)))
     stops["first_window"], stops["windows"] = np.transpose(spans)
     stops["partner"] = (instance.partners[places] - (instance.depots - 1)).clip(0)
     stops["is_second"][instance.shipment_stops[1] - (instance.depots - 1)] = True

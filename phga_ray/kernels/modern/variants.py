@@ -15,6 +15,9 @@ from phga_ray.kernels.modern.fleet import Rules
 
 NO_RULES = Rules()
 
+# In the cache. Each variant has its own, so that a kernel has one signature in it.
+FOLDERS = "", "fleet"
+
 
 def _has_fleet(problem: Any) -> bool:
     return not isinstance(problem[problem.fields.index("fleet")], types.NoneType)
@@ -25,9 +28,17 @@ def specialised(plain: Callable[..., Any], fleet: Function, is_large: bool = Fal
 
     The plain one may leave out the last parameters.
     """
-    variants = {False: inline(plain), True: helper(fleet) if is_large else inline(fleet)}
+    return _chosen(fleet, inline(plain), helper(fleet) if is_large else inline(fleet))
 
-    @wraps(fleet)
+
+def cached_helper(function: Function) -> Function:
+    """A helper that another process can compile meanwhile, and leave in the cache."""
+    variants = (cached_in(folder, function, no_cpython_wrapper=True) for folder in FOLDERS)
+    return _chosen(function, *variants)
+
+
+def _chosen(function: Function, *variants: Any) -> Function:
+    @wraps(function)
     def either(*_: Any) -> Any:
         raise NotImplementedError("for compiled code only")
 
@@ -40,7 +51,7 @@ def specialised(plain: Callable[..., Any], fleet: Function, is_large: bool = Fal
 
     @type_callable(either)  # type: ignore[untyped-decorator]
     def typer(context: Any) -> Any:
-        return wraps(fleet)(lambda *kinds: resolve(context, kinds)[1].return_type)
+        return wraps(function)(lambda *kinds: resolve(context, kinds)[1].return_type)
 
     @lower_builtin(either, types.VarArg(types.Any))  # type: ignore[untyped-decorator]
     def lower(context: Any, code: Any, call: Any, values: list[Any]) -> Any:
@@ -59,8 +70,7 @@ def fleet_only(otherwise: object = None, is_large: bool = False) -> Callable[[Fu
 
 
 def variant_kernel(function: Function) -> Function:
-    """A kernel whose variants have a cache folder each, so that each has one signature."""
-    plain, fleet = cached_in("", function), cached_in("fleet", function)
+    plain, fleet = (cached_in(folder, function) for folder in FOLDERS)
 
     @wraps(function)
     def either(problem: Any, *arguments: Any) -> Any:

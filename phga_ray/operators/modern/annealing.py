@@ -21,7 +21,7 @@ from phga_ray.kernels.modern.search.absence import Absence, new_absence
 from phga_ray.kernels.modern.search.loop import Course, Outcome, Tours, search
 from phga_ray.kernels.random import seeded
 from phga_ray.model.solution import Solution
-from phga_ray.operators.modern.prices import Shortage, absence_prices, surcharge
+from phga_ray.operators.modern.prices import Shortage, absence_prices, heated, mean_arc, surcharge
 from phga_ray.settings.modern import ModernSettings
 
 # After so many steps per customer with a violation, they are undone.
@@ -29,6 +29,9 @@ INFEASIBLE_STEPS = 30
 
 # Many routes are violated while capacity is relaxed, so they get this share of their usual focus.
 RELAXED_FOCUS = 0.55
+
+# Swapped tails and vehicles seldom give valid routes at once, so a strict search tries fewer.
+STRICT_SHARE = 0.3
 
 
 class Annealed(NamedTuple):
@@ -87,19 +90,26 @@ class Anneal(NamedTuple):
         set_weights(plan, self.penalties)
         if absence.is_strict:
             forbid(problem, plan)
+        first, last = map(float, self.temperatures)
+        if absence.is_short and not absence.until_complete:
+            first, last = (heated(each, mean_arc(part)) for each in (first, last))
+        ruin = ruin_for(problem, len(plan.routes), settings)
+        if absence.is_strict:
+            rates = (STRICT_SHARE * rate for rate in (ruin.tail_rate, ruin.vehicle_rate))
+            ruin = ruin._replace(tail_rate=next(rates), vehicle_rate=next(rates))
         is_relaxed = self.relaxation.overload > 0
         is_seed = np.isin(originals, self.region) if np.any(self.region) else originals > 0
         course = Course(
             work=self.work,
-            first_temperature=float(self.temperatures[0]),
-            last_temperature=float(self.temperatures[1]),
+            first_temperature=first,
+            last_temperature=last,
             blink=own.blink_rate,
             focus=own.focus_rate * (RELAXED_FOCUS if is_relaxed else 1),
             longest_infeasible=int(INFEASIBLE_STEPS * (problem.customers + 1)),
             is_relaxed=is_relaxed,
             seeds=np.flatnonzero(is_seed),
             everyone=np.arange(1, len(originals), dtype=np.uint32),
-            ruin=ruin_for(problem, len(plan.routes), settings),
+            ruin=ruin,
             adaptations=new_adaptations(
                 problem, len(plan.routes), settings, self.allowance, self.relaxation
             ),

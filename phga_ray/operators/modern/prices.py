@@ -1,5 +1,6 @@
 """What the annealing pays for leaving each customer out."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,8 @@ from phga_ray.settings.modern import ModernSettings
 
 # Loads count by this power of how full the vehicles are, so hardly at all if time is the limit.
 FULLNESS_POWER = 8
+
+SHORTAGE_HEAT = 7
 
 
 class Shortage(NamedTuple):
@@ -47,8 +50,13 @@ def absence_prices(
     return np.where(
         prizes > 0,
         prizes,
-        price * _worth(problem.stakes["priority"], settings.shortage.priority) - burdens,
+        price * _worth(part, settings.shortage.priority) - burdens,
     )
+
+
+def heated(temperature: float, arc: float) -> float:
+    """A short fleet must be hot enough at first to give customers up, and end as cold as any."""
+    return temperature * (1 + SHORTAGE_HEAT * math.sqrt(temperature / arc))
 
 
 def surcharge(problem: ProblemData, shortage: Shortage | None) -> float:
@@ -59,15 +67,14 @@ def surcharge(problem: ProblemData, shortage: Shortage | None) -> float:
     return float(4 * problem.weights.distance * ways.max() + problem.spacing)
 
 
-def _worth(priorities: Array, typical: float) -> Array:
-    """In customers without priority."""
+def _worth(part: Part, factor: float) -> Array:
+    """Against that of a typical absent customer, since they are the ones to be traded."""
+    priorities, stops = part.problem.stakes["priority"], part.plan.stops["route"]
     if not priorities.any():
         return np.ones(len(priorities))
-    import os
-
-    return float(os.environ.get("X_b", 1)) + priorities * typical / np.median(
-        priorities[priorities > 0]
-    )
+    worth = 1 + factor * priorities / np.median(priorities[priorities > 0])
+    absent = worth[1:][stops[1 : len(worth)] == NONE]
+    return worth / (np.median(absent) if len(absent) else 1)
 
 
 def _burdens(part: Part) -> Array:

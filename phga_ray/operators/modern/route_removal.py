@@ -11,13 +11,19 @@ import numpy as np
 from phga_ray.kernels.modern.plan.loading import open_part
 from phga_ray.kernels.modern.plan.penalties import FORBIDDING, headroom
 from phga_ray.kernels.modern.problem import ProblemData
-from phga_ray.kernels.modern.search.absence import MOST_INVITED, new_absence
+from phga_ray.kernels.modern.search.absence import new_absence
 from phga_ray.kernels.modern.tours import absent_from
 from phga_ray.model.solution import Solution
 from phga_ray.operators.modern.annealing import Anneal
 from phga_ray.operators.modern.attempt import Attempt, drop_route
 from phga_ray.operators.modern.prices import mean_arc
 from phga_ray.settings.modern import ModernSettings
+
+# Small steps, which try few of the absent, place them several times as fast as an annealing's.
+# Each slice takes one of these shares of the usual size.
+RUIN_SHARES, MOST_INVITED = (0.45, 0.45, 0.45, 0.8), 2
+
+MOST_NEW_ROUTES = 16
 
 
 class Attempted(NamedTuple):
@@ -54,13 +60,18 @@ def _place(
 ) -> tuple[Attempt, int]:
     """The unplaced, until none is left or the work is done. Also gives the work spent."""
     solution, failures = attempt.solution, attempt.failures.copy()
-    routes = min(attempt.routes, solution.vehicles + MOST_INVITED)
+    routes = min(attempt.routes, solution.vehicles + MOST_NEW_ROUTES)
     part = open_part(problem, solution, routes, absent_from(problem, solution.tour))
     counts, arc = np.append(0, failures[part.originals[1:] - 1]), mean_arc(part)
     rise = FORBIDDING * headroom(problem) * arc  # So that one absence outweighs any cost.
     prizes, heat = part.problem.stakes["prize"].copy(), settings.pop2.temperature * arc
     absence = new_absence(part.plan, prizes, counts, rise, is_strict=True, until_complete=True)
     task = Anneal(solution, routes, (heat, heat), np.ones(2), work, seed)
+    share, own = RUIN_SHARES[seed % len(RUIN_SHARES)], settings.ruin
+    sizes = {"mean_removed": share * own.mean_removed, "longest_string": share * own.longest_string}
+    settings = settings.changed(
+        "ruin", **sizes, invited=MOST_INVITED, whole_rate=share**3 * own.whole_rate
+    )
     outcome, _ = task.search(part, settings, absence)
     failures[part.originals[1:] - 1] = counts[1:]
     return Attempt(part.solution(), attempt.routes, failures), max(outcome.work, 1)

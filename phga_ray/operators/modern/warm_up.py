@@ -1,12 +1,17 @@
-"""A call of each modern operator, which compiles it or loads it from the cache."""
+"""The calls that compile the modern kernels, or load them from the cache."""
 
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
+from phga_ray.kernels.modern.buffer.layout import new_buffer
 from phga_ray.kernels.modern.building import build_problem_data
-from phga_ray.kernels.modern.plan.loading import open_part
+from phga_ray.kernels.modern.plan.routes import new_plan
+from phga_ray.kernels.modern.problem import restrict
+from phga_ray.kernels.modern.search.absence import new_absence
+from phga_ray.kernels.modern.search.recreate import rehearse
+from phga_ray.kernels.random import seeded
 from phga_ray.model.features import Variant
 from phga_ray.model.generated import generate
 from phga_ray.model.solution import Solution, pack
@@ -14,7 +19,14 @@ from phga_ray.operators.modern.annealing import Anneal
 from phga_ray.settings.modern import ModernSettings
 
 
-def operator_calls(settings: ModernSettings, variant: Variant) -> list[Callable[[], object]]:
-    problem = build_problem_data(generate(customers=2), variant)
-    task = Anneal(Solution(pack([[1], [2]]), 2, 1.0, 0.0, 0), 2, (1.0, 1.0), np.ones(2), 1, 0)
-    return [partial(open_part, problem, task.parent, 2), partial(task.run, problem, settings)]
+def operator_calls(
+    settings: ModernSettings, variant: Variant, is_assisting: bool
+) -> list[Callable[[], object]]:
+    """One annealing reaches them all. An assistant takes the part that it comes to last."""
+    problem = build_problem_data(generate(customers=1), variant)
+    if is_assisting:
+        plan = new_plan(problem := restrict(problem, np.arange(2)), 1, 1)
+        absence = new_absence(plan, np.zeros(0), np.zeros(2, np.int64))
+        return [partial(rehearse, problem, plan, new_buffer(), absence, seeded(0))]
+    task = Anneal(Solution(pack([[1]]), 1, 1.0, 0.0, 0), 1, (1.0, 1.0), np.ones(2), 1, 0)
+    return [partial(task.run, problem, settings)]

@@ -4,7 +4,7 @@ import pytest
 
 from phga_ray.evolution.modern.fleet_minimisation import FleetMinimisation
 from phga_ray.evolution.progress import NOTHING
-from phga_ray.operators.modern.attempt import Attempted
+from phga_ray.operators.modern.route_removal import Attempted
 
 from two_sides import Master
 
@@ -17,7 +17,7 @@ def leave_over(assignment, unplaced):
 
 @pytest.mark.parametrize(("workers", "expected"), [(2, [1, 5, 7]), (18, [1, 1, 1])])
 def test_with_many_workers_attempts_that_lag_follow_the_leader(workers, expected):
-    search = Master(pop2__following=1, pop2__patience=100, ejection__weight=0).search
+    search = Master(pop2__following_rate=1, pop2__patience=100).search
     search.budget.workers = workers
     pop2 = FleetMinimisation(search, NOTHING)
     for assignment, unplaced in zip([pop2.assign() for _ in range(3)], (1, 7, 5), strict=True):

@@ -1,4 +1,4 @@
-"""Regional annealing, with answers made up by the test, and the sharing of its time."""
+"""Regional annealing, with answers made up by the test."""
 
 from collections import Counter
 
@@ -9,7 +9,6 @@ from days import random_day
 import phga_ray
 from phga_ray.evolution.modern.archive import Archive
 from phga_ray.evolution.modern.cost_minimisation import CostMinimisation
-from phga_ray.evolution.modern.payoffs import Payoffs
 from phga_ray.evolution.modern.regions import Regions
 from phga_ray.evolution.modern.state import SearchState
 from phga_ray.kernels.modern.plan.loading import route_costs
@@ -20,8 +19,9 @@ from fleets import random_fleet_instance
 from two_sides import CROSSED, GOOD, LEFT_GOOD, RIGHT_GOOD, Master, answer
 
 
-def test_a_gain_applies_only_while_its_routes_are_in_the_plan():
-    search = Master(regions__routes=100).search
+def test_a_gain_applies_only_while_its_routes_are_in_the_plan(monkeypatch):
+    monkeypatch.setattr("phga_ray.evolution.modern.regions.ROUTES", 100)
+    search = Master().search
     assert sorted(search.best.routes) == sorted(CROSSED)
     regions = Regions(search, Archive(search))
     failed, first, overtaken = (regions.assign() for _ in range(3))
@@ -41,21 +41,20 @@ def test_a_resumed_search_goes_on_with_regions():
     assert CostMinimisation(search, memory).memory().numbers == memory.numbers
 
 
-def test_time_goes_to_what_has_lately_gained():
-    payoffs = Payoffs("abcd", memory=50, exploration=0.4)
-    for paying in "ab":
-        chosen = []
-        for _ in range(1000):
-            chosen.append(payoffs.choose())
-            payoffs.spend(chosen[-1], 1)
-            payoffs.earn(chosen[-1], chosen[-1] == paying)
-        shares = {each: 350 if each == paying else 50 for each in "abcd"}
-        assert Counter(chosen[500:]) == pytest.approx(shares, abs=10)
+def test_each_kind_of_attempt_gets_as_much_work():
+    search, work = Master().search, Counter()
+    regions = Regions(search, Archive(search))
+    for task in (regions.assign().task for _ in range(600)):
+        work[task.temperatures[0]] += task.work
+    assert len(work) == 4
+    assert min(work.values()) > 0.9 * max(work.values())
 
 
 @pytest.mark.parametrize("objective", ["fleet", "distance"])
-def test_a_brief_epoch_and_regions_give_a_valid_plan_again_and_again(objective):
-    values = {"pop1.least_size": 10**9, "multi_start.least_steps": 1, "regions.least_steps": 0}
+def test_a_brief_epoch_and_regions_give_a_valid_plan_again_and_again(objective, monkeypatch):
+    for module in ("epoch", "regions"):
+        monkeypatch.setattr(f"phga_ray.evolution.modern.{module}.LEAST_STEPS", 0)
+    values = {"pop1.least_size": 10**9}
     values |= {"algorithm": "modern", "objective": objective, "max_generations": 20, "workers": 2}
     first, second = (phga_ray.solve(generate(120), **values) for _ in range(2))
     assert first.feasible
@@ -68,7 +67,8 @@ def test_a_brief_epoch_and_regions_give_a_valid_plan_again_and_again(objective):
 @pytest.mark.slow
 def test_regions_keep_every_rule(make, objective, monkeypatch):
     """Overlapping regions may each take the same unused vehicle, or the same absent stop."""
-    values = {"pop1.least_size": 10**9, "regions.least_steps": 0, "regions.share": 0.9}
+    monkeypatch.setattr("phga_ray.evolution.modern.regions.LEAST_STEPS", 0)
+    values = {"pop1.least_size": 10**9, "pop1.brief_share": 0, "regions.share": 0.9}
     values |= {"algorithm": "modern", "objective": objective, "max_generations": 8, "workers": 2}
     values |= {"annealing.hottest": 50, "annealing.coldest": 50}  # So regions have much to gain.
     joined, with_routes = [], SearchState.with_routes

@@ -71,8 +71,9 @@ def test_the_operator_keeps_overload_only_if_it_is_relaxed(aim):
 
 
 @pytest.mark.parametrize("size", [80, 10_000])
-def test_a_relaxed_search_gives_the_same_valid_plan_again(size):
-    values = {"relaxation.least_steps": 1, "relaxation.least_slices": 0, "pop1.least_size": 10**9}
+def test_a_relaxed_search_gives_the_same_valid_plan_again(size, monkeypatch):
+    monkeypatch.setattr("phga_ray.evolution.modern.annealing.RELAXED_SLICES", 0)
+    values = {"relaxation.least_steps": 1, "pop1.least_size": 10**9}
     values |= {"subproblems.customers": size, "subproblems.routes": 2, "algorithm": "modern"}
     instance = generate(200).replace(capacity=120)
     first, second = (

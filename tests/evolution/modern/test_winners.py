@@ -5,15 +5,16 @@ import pytest
 from phga_ray.evolution.modern.annealing import Annealings
 from phga_ray.evolution.modern.archive import Archive
 from phga_ray.evolution.modern.cost_minimisation import CostMinimisation
-from phga_ray.evolution.modern.long_run import LongRun
+from phga_ray.evolution.modern.epoch import EpochSize
+from phga_ray.evolution.modern.long_run import ROUNDS, LongRun
 from phga_ray.evolution.progress import NOTHING
 from phga_ray.operators.modern.construction import Construct
 from phga_ray.operators.modern.partitioning import Partition
 
-from support import modern, unscored
+from support import unscored
 from two_sides import COLD, CROSSED, GOOD, LEFT_GOOD, RIGHT_GOOD, SIDES, Master, answer
 
-ROUND = COLD.deadline / modern().winners.rounds
+ROUND = COLD.deadline / ROUNDS
 
 
 class Winners(Master):
@@ -54,10 +55,11 @@ def test_the_search_narrows_to_its_best_entrant():
     assert winners.stage.assign().task.parent.routes == GOOD
 
 
-def test_partitioning_joins_what_the_search_passed_through():
-    winners = Winners(CROSSED, annealing__restart_threshold=1e6)
+def test_partitioning_joins_what_the_search_passed_through(monkeypatch):
+    monkeypatch.setattr("phga_ray.evolution.modern.annealing.RESTART_THRESHOLD", 1e6)
+    winners = Winners(CROSSED)
     search, archive = winners.search, winners.archive
-    search.budget.settle("annealing", 0, 0, seconds=50)
+    search.workload.settle("annealing", 0, 0, seconds=50)
     winners.end_rounds(9)
     answer(winners.annealings.assign(), RIGHT_GOOD)
     answer(winners.annealings.assign(), LEFT_GOOD)
@@ -75,8 +77,8 @@ def test_partitioning_joins_what_the_search_passed_through():
     ("overrides", "has_multi_start"),
     [
         ({}, True),
-        ({"multi_start__share": 0}, False),
-        ({"multi_start__least_steps": 1e9}, False),
+        ({"pop1__brief_share": 0}, False),
+        ({"pop1__brief_share": 1e-4}, False),
         ({"subproblems__customers": 4, "subproblems__routes": 1}, False),
     ],
 )
@@ -93,7 +95,7 @@ def test_a_multi_start_follows_the_quick_stage_of_a_whole_plan_if_there_is_time(
     assert any(isinstance(task, Construct) for task in tasks) == has_multi_start
 
 
-def test_a_resumed_brief_epoch_keeps_its_members_and_its_end():
+def test_a_resumed_brief_epoch_keeps_its_members_and_its_size():
     master = Master(pop1__least_size=10**9)
     pop1 = CostMinimisation(master.search, NOTHING)
     while len((memory := pop1.memory()).plans.get("members", ())) < 2:
@@ -104,7 +106,9 @@ def test_a_resumed_brief_epoch_keeps_its_members_and_its_end():
         master.now += 1
     resumed = CostMinimisation(master.search, memory)
     assert resumed.members() == pop1.members()
-    assert resumed.memory().numbers == memory.numbers
-    master.now = 95
-    resumed.assign()
+    assert EpochSize.of(resumed.memory()) == EpochSize.of(memory)
+    assert EpochSize.of(memory).is_brief
+    while "epoch" in resumed.memory().numbers:
+        if (assignment := resumed.assign()).kind == "annealing":
+            answer(assignment, assignment.task.parent.routes)
     assert "cooling" in resumed.memory().numbers

@@ -80,7 +80,7 @@ def test_long_routes_near_their_limits_are_judged_and_priced_as_by_the_checker(s
     [
         ({"windows": [(0, 99), (0, 8)]}, 2),
         ({"windows": [(0, 40), [(0, 9), (90, 95)]]}, 1),  # Not the 60 of waiting for the second.
-        ({"windows": [(0, 99), (0, 12)], "breaks": [phga_ray.Break(5, (0, 1))]}, 3),
+        ({"windows": [(0, 99), (0, 12)], "breaks": [phga_ray.Break(5, (0, 1), always=True)]}, 3),
         ({"windows": [(0, 99), (0, 12)], "release": 6}, 4),
         ({"max_driving": 13}, 7),
     ],

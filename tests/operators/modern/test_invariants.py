@@ -7,15 +7,13 @@ import pytest
 from hypothesis import assume, given
 
 from phga_ray.evolution.job import build_start
-from phga_ray.model.features import needs_fleet
 from phga_ray.model.solution import Ranking, pack
 from phga_ray.operators.modern.annealing import Anneal
 from phga_ray.operators.modern.attempt import drop_route
 from phga_ray.operators.modern.construction import Construct
-from phga_ray.operators.modern.edge_assembly import Cross
 from phga_ray.operators.modern.partitioning import Partition
-from phga_ray.operators.modern.route_exchange import ExchangeRoutes
-from phga_ray.operators.modern.route_removal import METHODS, RemoveRoutes
+from phga_ray.operators.modern.route_exchange import Cross
+from phga_ray.operators.modern.route_removal import RemoveRoutes
 from phga_ray.operators.work import prepare
 from phga_ray.preparation.reduction import Reduction
 
@@ -32,7 +30,7 @@ from support import (
 )
 from two_sides import LEFT_GOOD, RIGHT_GOOD, SIDES
 
-SETTINGS = modern()
+SETTINGS, FLEET = modern(), Ranking(counts_vehicles=True)
 
 
 def run(instance, task):
@@ -91,14 +89,13 @@ def test_annealing_keeps_the_customers_of_its_part(instance, seed):
         assert best.cost <= feasible.cost * (1 + 1e-9)
 
 
-@pytest.mark.parametrize("method", METHODS)
 @given(instances(), seeds)
-def test_route_removal_loses_no_customer(method, instance, seed):
+def test_route_removal_loses_no_customer(instance, seed):
     instance, plan = constructed(instance, seed)
-    assume(plan.vehicles > 1 and (method == "absences" or not needs_fleet(instance)))
+    assume(plan.vehicles > 1)
     result = run(
         instance,
-        RemoveRoutes(method, drop_route(prepare(instance, SETTINGS), plan, seed), 1, 20_000, seed),
+        RemoveRoutes(drop_route(prepare(instance, SETTINGS), plan, seed), 1, 2000, seed),
     )
     if result.best:
         assert_complete(instance, result.best, plan.vehicles - 1)
@@ -109,21 +106,11 @@ def test_route_removal_loses_no_customer(method, instance, seed):
         assert partial.vehicles < (result.best or plan).vehicles
 
 
-@given(instances(has_limits=False), seeds)
+@given(instances(), seeds)
 def test_a_child_is_feasible_and_shorter_than_its_parent(instance, seed):
     instance, parent, mate = constructed(instance, seed, seed + 1)
-    child, clone = run(instance, Cross([(parent, mate), (parent, parent)], seed)).children
-    assert clone is None
-    if child:
-        assert_complete(instance, child, max(parent.vehicles, mate.vehicles))
-        assert child.cost < parent.cost
-
-
-@given(instances(), seeds)
-def test_route_exchange_gives_a_better_plan_or_none(instance, seed):
-    instance, parent, mate = constructed(instance, seed, seed + 1)
     routes = max(parent.vehicles, mate.vehicles)
-    [child] = run(instance, ExchangeRoutes([(parent, mate)], seed, routes, Ranking(False))).children
+    [child] = run(instance, Cross([(parent, mate)], seed, routes, Ranking(False))).children
     if child:
         assert_complete(instance, child, routes)
         assert child.cost < parent.cost
@@ -144,15 +131,14 @@ def test_partitioning_finds_a_plan_as_short_as_any_in_its_pool(instance, seed):
 def test_crossover_and_partitioning_join_the_good_halves(seed):
     near = on_a_line(1, 2, 3, 4, -1, -2, -3, -4, demand=1, capacity=2)
     parents = unscored(near, RIGHT_GOOD), unscored(near, LEFT_GOOD)
-    [child] = run(near, Cross([parents], seed)).children
+    child = next(filter(None, run(near, Cross([parents] * 8, seed, 4, FLEET)).children))
     plan = run(near, Partition(pack(RIGHT_GOOD + LEFT_GOOD), 4, parents[0], math.inf)).plan
     assert (parents[0].cost, child.cost, plan.cost) == (26, 24, 24)
 
 
 def test_crossover_can_withstand_a_far_depot():
-    # A child merges two routes unless it draws a high price for overload, as one in four does.
     parents = unscored(SIDES, RIGHT_GOOD), unscored(SIDES, LEFT_GOOD)
-    children = run(SIDES, Cross([parents] * 100, 0)).children
+    children = run(SIDES, Cross([parents] * 100, 0, 4, FLEET)).children
     assert sum(child.cost == 424 for child in children if child) >= 10
 
 
@@ -171,12 +157,11 @@ def test_partitioning_keeps_to_the_fleet():
     assert [plan.cost for plan in plans] == [1 + 4 + 1, 2 + 2]
 
 
-@pytest.mark.parametrize("method", METHODS)
-def test_route_removal_solves_a_perfect_packing(method):
+def test_route_removal_solves_a_perfect_packing():
     instance = on_a_line(*range(1, 10), demand=[0, 5, 3, 2, 6, 3, 1, 4, 4, 2], capacity=10)
     alone = unscored(instance, [[customer] for customer in range(1, 10)])
     result = run(
         instance,
-        RemoveRoutes(method, drop_route(prepare(instance, SETTINGS), alone, 0), 3, 10**6, 0),
+        RemoveRoutes(drop_route(prepare(instance, SETTINGS), alone, 0), 3, 10**6, 0),
     )
     assert (result.best.vehicles, result.attempt) == (3, None)

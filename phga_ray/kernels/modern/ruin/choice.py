@@ -110,9 +110,7 @@ def choose(
             strings += CONVERTED_ROUTES if buffer.favoured != NONE else 0
         if not buffer.section_count and uniform(random) < ruin.tail_rate:
             _swap_tails(problem, plan, buffer, seed, ruin, random)
-    buffer.strings = min(
-        strings + int(uniform(random) * 10 * ruin.extra_rate + 0.5), SPARE_ROWS - 1
-    )
+    buffer.strings = min(strings, SPARE_ROWS - 1)
     _add_nearby(problem, plan, buffer, seed, ruin, random)
 
     rules = rules_of(problem)

@@ -28,9 +28,7 @@ class Ruin(NamedTuple):
     opening_rate: float
     reload_rate: float
     trip_rate: float
-    extra_rate: float
     invited: int
-    drawn: int
 
 
 class Place(NamedTuple):

@@ -11,8 +11,6 @@ from phga_ray.kernels.modern.problem import NONE, ProblemData
 from phga_ray.kernels.modern.rules.ways import partner_of
 from phga_ray.kernels.random import Random, uniform
 
-MOST_INVITED = 16
-
 
 class Absence(NamedTuple):
     """Whom a step may leave out. Its arrays have an entry for each customer."""

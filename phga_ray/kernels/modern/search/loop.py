@@ -30,6 +30,9 @@ from phga_ray.kernels.references import by_reference
 # A step counts as several if its passes go over more stops than these, as on very long routes.
 USUAL_EFFORT = 400
 
+# A step around an absent customer takes the dearest of up to so many.
+MOST_DRAWN = 8
+
 
 class Course(NamedTuple):
     work: int
@@ -90,7 +93,7 @@ def _seed(
         return wide(plan.visits[place - (plan.visits[place] > problem.customers)])
     if wanted and uniform(random) < course.focus:
         seed = wide(absence.wanted[below(random, wanted)])
-        for _ in range(below(random, course.ruin.drawn)):
+        for _ in range(below(random, wide(MOST_DRAWN))):
             other = wide(absence.wanted[below(random, wanted)])
             seed = other if absence.prices[other] > absence.prices[seed] else seed
         return seed

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from phga_ray.kernels.jit import ENDLESS, Record, inline, merged, wide
+from phga_ray.kernels.jit import ENDLESS, Record, inline, unsigned, wide
 from phga_ray.kernels.modern.buffer.insertion import insert, line_up
 from phga_ray.kernels.modern.buffer.pairs import Request, cheapest_pair
 from phga_ray.kernels.modern.buffer.scan import NO_CHOICE, Choice, choice_of, runner_up, scan
@@ -10,8 +10,9 @@ from phga_ray.kernels.modern.plan.routes import Plan
 from phga_ray.kernels.modern.problem import NONE, ProblemData
 from phga_ray.kernels.modern.rules.ways import partner_of
 from phga_ray.kernels.modern.search.absence import Absence, count_absent, price_of
-from phga_ray.kernels.modern.variants import fleet_only
+from phga_ray.kernels.modern.variants import cached_helper, fleet_only, variant_kernel
 from phga_ray.kernels.random import Random, uniform
+from phga_ray.kernels.references import by_reference
 
 INSERT, DEFER, LEAVE_OUT = range(3)
 
@@ -78,7 +79,7 @@ def _decide(
     return INSERT if is_last_call else DEFER
 
 
-@merged
+@cached_helper
 def recreate(
     problem: ProblemData,
     plan: Plan,
@@ -109,7 +110,7 @@ def recreate(
             at = scan(problem, plan, buffer, customer)
             # Only a blink at the cheapest position changes anything, so no other is drawn for.
             at = runner_up(buffer, at) if uniform(random) < blink else at
-        decision, offered = INSERT, wide(buffer.sections[buffer.section_count - 1].first)
+        decision, offered = INSERT, wide(buffer.sections[unsigned(buffer.section_count - 1)].first)
         if opens and buffer.penalties[offered] <= 0 and buffer.price[offered] < NO_CHOICE.price:
             at = choice_of(buffer, offered)
         elif is_priced:
@@ -127,3 +128,13 @@ def recreate(
         if decision == INSERT:
             insert(problem, plan, buffer, customer, at)
     return may_pass(plan, buffer, absence, goal, NOTHING)
+
+
+@variant_kernel
+def rehearse(
+    problem: ProblemData, plan: Plan, buffer: Record, absence: Absence, random: Random
+) -> None:
+    """Compiles `recreate` alone, which is half of the search."""
+    parts = by_reference(problem), by_reference(plan), buffer, by_reference(absence)
+    goal = Goal(0.0, Score(wide(0), wide(0), 0.0, 0.0))
+    recreate(*parts, goal, uniform(random), buffer.has_moved > 0, random)
