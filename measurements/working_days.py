@@ -1,4 +1,4 @@
-"""Generated delivery days as VROOM requests: beside VROOM, with balance, and at 2,000 stops.
+"""Generated delivery days as VROOM requests: beside VROOM, with priorities, balance and 2,000 stops.
 
 A referee that shares no code with the solver makes the days, runs VROOM and scores each reply.
 VROOM's rows are saved, and not run again. Exits 1 if a target is missed.
@@ -7,13 +7,17 @@ VROOM's rows are saved, and not run again. Exits 1 if a target is missed.
 import argparse
 import csv
 import json
+import os
 import re
 import subprocess
 import sys
 import tempfile
 from itertools import product
 from pathlib import Path
+from random import Random
 from typing import Any, NamedTuple
+
+import numpy as np
 
 import phga_ray
 from phga_ray.model.result import Result
@@ -24,6 +28,8 @@ from phga_ray.settings.compose import compose
 KINDS, SIZES, LARGE = ("fleet", "full", "short"), (100, 200, 400), 2000
 TIME_SHARE, LEAST_SECONDS, LEAST_WINS = 0.25, 1, 8
 BALANCE_SECONDS, MOST_SPREAD_SHARE, SLACK = 10, 0.5, 0.05
+PRIORITY_SIZES, PRIORITY_DAYS, MOST_LOST = (60, 100, 200), 6, 1
+SOONER_DAYS, SECONDS_PER_STOP, SOONER_SHARE = 3, 0.03, 1 / 3
 LARGE_SECONDS, MOST_SECONDS_TO_A_PLAN = 30, 5
 
 
@@ -51,6 +57,7 @@ class Days(NamedTuple):
     solver: Solver
     seed: int
     rows: Path
+    other: Path | None
 
     def ask(self, *words: object) -> str:
         return subprocess.check_output([sys.executable, self.referee, *map(str, words)], text=True)
@@ -72,6 +79,13 @@ class Days(NamedTuple):
             sys.exit(f"The referee has a cost of {score.cost}, and we {reply['summary']['cost']}")
         durations = [each.usage.duration for each in schedules.values()]
         return Solved(result, score, max(durations) - min(durations))
+
+    def command(self, checkout: Path | None, request: Path, seconds: float) -> Score:
+        with tempfile.TemporaryDirectory() as folder:
+            words = f"instance={request}", f"time_limit={seconds}", f"output_dir={folder}"
+            command = sys.executable, "-P", "-m", "phga_ray", *words, "backend=threads", "workers=2"
+            subprocess.run(command, env=os.environ | {"PYTHONPATH": str(checkout)}, capture_output=True)
+            return self.judge(request, next(Path(folder).glob("*.vroom.json")).read_text())
 
     def vroom(self, request: Path, day: list[str]) -> tuple[float, Score]:
         with self.rows.open("a+", newline="") as file:
@@ -103,6 +117,40 @@ def versus(days: Days) -> bool:
     return wins >= LEAST_WINS
 
 
+def priorities(days: Days) -> bool:
+    """`short` days on which each task has a priority from 0 to 100, in the time that VROOM takes."""
+    pairs = []
+    for stops, seed in product(PRIORITY_SIZES, range(days.seed, days.seed + PRIORITY_DAYS)):
+        request, random = days._replace(seed=seed).request("short", stops), Random(seed)
+        day = json.loads(request.read_text())
+        for task in (*day["jobs"], *day["shipments"]):
+            task["priority"] = random.randint(0, 100)
+        request.write_text(json.dumps(day))
+        seconds, theirs = days.vroom(request, ["priorities", str(stops), str(seed)])
+        pairs.append((days.solve(request, time_limit=seconds).score, theirs))
+        print(f"{stops} stops, seed {seed}, {seconds:.1f} s: {pairs[-1][0]}, and VROOM {theirs}")
+    lost = sum(ours[:3] > theirs[:3] for ours, theirs in pairs)
+    left_out = (sum(score.priority_left_out for score in each) for each in zip(*pairs, strict=True))
+    print("Lost {} of {}, leaving out a priority of {} against {}".format(lost, len(pairs), *left_out))
+    return lost <= MOST_LOST
+
+
+def sooner(days: Days) -> bool:
+    """In a third of the time that the other checkout gets, if there is one."""
+    met = []
+    for kind in ("full", "short") if days.other else ():
+        pairs = []
+        for stops, seed in product(SIZES, range(days.seed, days.seed + SOONER_DAYS)):
+            request, seconds = days._replace(seed=seed).request(kind, stops), SECONDS_PER_STOP * stops
+            ours = days.command(Path(__file__).parent.parent, request, SOONER_SHARE * seconds)
+            pairs.append((ours, days.command(days.other, request, seconds)))
+        means = [Score(*np.mean(each, axis=0).round(1).tolist()) for each in zip(*pairs, strict=True)]
+        wins = sum(ours[:3] <= theirs[:3] for ours, theirs in pairs)
+        print(f"`{kind}`: {means[0]}, and the other {means[1]}; as good on {wins} of {len(pairs)}")
+        met.append(means[0][:3] <= means[1][:3])
+    return all(met)
+
+
 def balance(days: Days) -> bool:
     met = []
     print("| Stops | Spread without | With | Vehicles | Cost |\n" + "|---" * 5 + "|")
@@ -132,15 +180,16 @@ def large(days: Days) -> bool:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (versus, balance, large)}
+    parts = {part.__name__: part for part in (versus, priorities, sooner, balance, large)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("referee", type=Path, help="a script with the commands make, judge, vroom")
     parser.add_argument("--parts", nargs="*", choices=parts, default=list(parts))
     parser.add_argument("--seed", type=int, default=1, help="of the days")
     parser.add_argument("--rows", type=Path, default=Path("vroom.csv"))
+    parser.add_argument("--other", type=Path, help="a checkout to be three times as quick as")
     options = parser.parse_args()
     with Solver() as solver, tempfile.TemporaryDirectory() as folder:
-        days = Days(options.referee, Path(folder), solver, options.seed, options.rows)
+        days = Days(options.referee, Path(folder), solver, options.seed, options.rows, options.other)
         missed = [name for name in options.parts if not parts[name](days)]
     sys.exit(f"Missed: {', '.join(missed)}" if missed else 0)
 

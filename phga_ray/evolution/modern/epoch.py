@@ -90,7 +90,7 @@ class Epoch(Stage):
         is_late = (
             self._size.is_brief and self._spent > seconds * self._search.settings.pop1.breeding
         )
-        return is_late or self._spent - self._spent_at_record > patience * seconds
+        return bool(is_late or self._spent - self._spent_at_record > patience * seconds)
 
     def memory(self) -> Memory:
         seconds, steps, is_brief = self._size

@@ -67,7 +67,7 @@ class FleetMinimisation:
     def _patience(self) -> float:
         budget, own = self._search.budget, self._own
         most = own.patience_share * budget.limit * budget.workers
-        return min(own.patience * self._search.customers, most)
+        return float(min(own.patience * self._search.customers, most))
 
     @property
     def is_due(self) -> bool:

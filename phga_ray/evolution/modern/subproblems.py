@@ -56,7 +56,7 @@ def ample_size(search: SearchState) -> float:
 def most_heat(search: SearchState, steps: float) -> float:
     """From which a large plan can recover in so many steps."""
     ample = STEPS_FOR_HEAT * search.customers
-    return search.settings.annealing.hottest * math.sqrt(steps / ample)
+    return float(search.settings.annealing.hottest * math.sqrt(steps / ample))
 
 
 def nearby(
