@@ -26,7 +26,9 @@ def waits(checkout: Path) -> list[float]:
         environment = os.environ | {"PYTHONPATH": str(checkout.absolute()), "PHGA_CACHE_DIR": cache}
         for rules in RULES:
             began = time.perf_counter()
-            subprocess.run([sys.executable, "-P", "-c", SOLVE.format(rules)], env=environment, check=True)
+            subprocess.run(
+                [sys.executable, "-P", "-c", SOLVE.format(rules)], env=environment, check=True
+            )
             seconds.append(time.perf_counter() - began)
     print(f"{checkout}: {' + '.join(f'{each:.1f}' for each in seconds)} = {sum(seconds):.1f} s")
     return seconds

@@ -1,4 +1,4 @@
-"""Generated delivery days as VROOM requests: beside VROOM, with priorities, balance and 2,000 stops.
+"""Generated delivery days as VROOM requests: beside VROOM, with priorities, balance and size.
 
 A referee that shares no code with the solver makes the days, runs VROOM and scores each reply.
 VROOM's rows are saved, and not run again. Exits 1 if a target is missed.
@@ -84,7 +84,9 @@ class Days(NamedTuple):
         with tempfile.TemporaryDirectory() as folder:
             words = f"instance={request}", f"time_limit={seconds}", f"output_dir={folder}"
             command = sys.executable, "-P", "-m", "phga_ray", *words, "backend=threads", "workers=2"
-            subprocess.run(command, env=os.environ | {"PYTHONPATH": str(checkout)}, capture_output=True)
+            subprocess.run(
+                command, env=os.environ | {"PYTHONPATH": str(checkout)}, capture_output=True
+            )
             return self.judge(request, next(Path(folder).glob("*.vroom.json")).read_text())
 
     def vroom(self, request: Path, day: list[str]) -> tuple[float, Score]:
@@ -118,7 +120,7 @@ def versus(days: Days) -> bool:
 
 
 def priorities(days: Days) -> bool:
-    """`short` days on which each task has a priority from 0 to 100, in the time that VROOM takes."""
+    """`short` days on which each task has a priority from 0 to 100, in the time of VROOM."""
     pairs = []
     for stops, seed in product(PRIORITY_SIZES, range(days.seed, days.seed + PRIORITY_DAYS)):
         request, random = days._replace(seed=seed).request("short", stops), Random(seed)
@@ -131,7 +133,9 @@ def priorities(days: Days) -> bool:
         print(f"{stops} stops, seed {seed}, {seconds:.1f} s: {pairs[-1][0]}, and VROOM {theirs}")
     lost = sum(ours[:3] > theirs[:3] for ours, theirs in pairs)
     left_out = (sum(score.priority_left_out for score in each) for each in zip(*pairs, strict=True))
-    print("Lost {} of {}, leaving out a priority of {} against {}".format(lost, len(pairs), *left_out))
+    print(
+        "Lost {} of {}, leaving out a priority of {} against {}".format(lost, len(pairs), *left_out)
+    )
     return lost <= MOST_LOST
 
 
@@ -141,10 +145,15 @@ def sooner(days: Days) -> bool:
     for kind in ("full", "short") if days.other else ():
         pairs = []
         for stops, seed in product(SIZES, range(days.seed, days.seed + SOONER_DAYS)):
-            request, seconds = days._replace(seed=seed).request(kind, stops), SECONDS_PER_STOP * stops
+            request, seconds = (
+                days._replace(seed=seed).request(kind, stops),
+                SECONDS_PER_STOP * stops,
+            )
             ours = days.command(Path(__file__).parent.parent, request, SOONER_SHARE * seconds)
             pairs.append((ours, days.command(days.other, request, seconds)))
-        means = [Score(*np.mean(each, axis=0).round(1).tolist()) for each in zip(*pairs, strict=True)]
+        means = [
+            Score(*np.mean(each, axis=0).round(1).tolist()) for each in zip(*pairs, strict=True)
+        ]
         wins = sum(ours[:3] <= theirs[:3] for ours, theirs in pairs)
         print(f"`{kind}`: {means[0]}, and the other {means[1]}; as good on {wins} of {len(pairs)}")
         met.append(means[0][:3] <= means[1][:3])
@@ -189,7 +198,9 @@ def main() -> None:
     parser.add_argument("--other", type=Path, help="a checkout to be three times as quick as")
     options = parser.parse_args()
     with Solver() as solver, tempfile.TemporaryDirectory() as folder:
-        days = Days(options.referee, Path(folder), solver, options.seed, options.rows, options.other)
+        days = Days(
+            options.referee, Path(folder), solver, options.seed, options.rows, options.other
+        )
         missed = [name for name in options.parts if not parts[name](days)]
     sys.exit(f"Missed: {', '.join(missed)}" if missed else 0)
 

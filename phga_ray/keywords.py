@@ -73,23 +73,16 @@ class Constants(TypedDict, total=False):
     rss_m: Group
     rc_m: Group
     regret: Group
-    multi_start: Group
-    winners: Group
     subproblems: Group
     regions: Group
-    proximity: Group
     ruin: Group
     annealing: Group
     penalties: Group
     relaxation: Group
-    ejection: Group
-    absences: Group
     crossover: Group
     partitioning: Group
-    prize_collecting: Group
-    day: Group
+    shortage: Group
     balancing: Group
-    restarts: Group
     convergence: Group
 
 

@@ -61,7 +61,7 @@ def variant_of(problem: Prepared) -> Variant:
 def first_calls(
     settings: SearchSettings, variant: Variant, is_assisting: bool = False
 ) -> list[Callable[[], object]]:
-    """Small tasks that reach all the kernels of one variant. An assistant begins at the other end."""
+    """Small tasks that reach all kernels of one variant. An assistant begins at the other end."""
     if isinstance(settings, PaperSettings):
         return paper.operator_calls(settings)[:: -1 if is_assisting else 1]
     return modern.operator_calls(settings, variant, is_assisting)

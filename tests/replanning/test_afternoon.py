@@ -161,7 +161,7 @@ def test_row_numbers_that_have_shifted_are_refused(phga):
 def test_a_night_shift(phga):
     stops = "id,x,y,window\ndepot,0,0,22:00-06:00\nA,30,0,23:00-23:00\nB,90,0,01:00-01:00\n"
     phga(f"instance={write('day.csv', stops)}", *MODERN, "output_dir=night")
-    write("day.csv", stops + "N,100,0,\n")
+    write("day.csv", stops + "N,100,0,01:00-04:00\n")
     words = "initial=night/day.schedule.csv", "now=0:30", "output_dir=out"
     assert phga("instance=day.csv", *words, *MODERN)[0] == 0
     assert visits("1") == "depot@22:30 A@23:00 B@01:00 N@01:10 depot@02:50"

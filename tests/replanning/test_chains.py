@@ -8,11 +8,12 @@ from pathlib import Path
 from random import Random
 
 import pytest
-from simulator import DEPOT, Order, Van, World
 
 import phga_ray
 from phga_ray.report import result_json, timetable
 from phga_ray.report.record import Record
+
+from simulator import DEPOT, Order, Van, World
 
 CHAINS, BATCHES, ROUNDS, CLOSING = 300, 10, 5, 480
 

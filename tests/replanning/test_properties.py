@@ -4,7 +4,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from days import DAY, random_day
 from hypothesis import assume, example, given, settings
 
 import phga_ray
@@ -12,6 +11,7 @@ from phga_ray.model.travel import ON_THE_GLOBE, ROUNDINGS
 from phga_ray.report.record import Record
 from phga_ray.report.timetable import as_csv
 
+from days import DAY, random_day
 from support import seeds
 
 BRIEFLY = {"max_generations": 1, "workers": 1}

@@ -1,7 +1,6 @@
 """`initial=` and `change_cost=`: drivers keep their routes."""
 
 import pytest
-from days import random_day
 from hypothesis import assume, given, settings
 from tomorrow import kept_share, two_days
 
@@ -9,6 +8,7 @@ import phga_ray
 from phga_ray import VehicleType
 from phga_ray.model.solution import Route
 
+from days import random_day
 from support import MODERN, on_a_line, rows_of, seeds, write
 
 
@@ -27,7 +27,7 @@ def test_drivers_keep_their_names(fleet):
 
 
 def test_it_says_which_stops_had_to_move_and_why(phga):
-    write("a.csv", "id,x,y,demand\ndepot,0,0,\nA,9,0,2\nB,10,0,2\nC,-9,0,1\n")
+    write("a.csv", "id,x,y,demand\ndepot,0,0,\nA,9,0,2\nB,10,0,2\nC,11,0,1\n")
     write("plan.csv", "vehicle,id\n1,A\n1,B\n2,C\n")
     words = "instance=a.csv", "capacity=3", "initial=plan.csv", "change_cost=99"
     assert (

@@ -27,7 +27,7 @@ MASTERS_TURN = 0.008
 FEWEST_ROUNDS = 34
 
 # Below so many customers, a counted slice shrinks with their square: it has less to try.
-FULL_SLICE_CUSTOMERS, SHORTEST_COUNTED_SLICE = 40, 0.004
+FULL_SLICE_CUSTOMERS, SHORTEST_COUNTED_SLICE = 40, 0.008
 
 
 class Budget:

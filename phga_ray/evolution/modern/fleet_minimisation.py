@@ -12,8 +12,8 @@ from phga_ray.operators.modern.attempt import Attempt, complete, drop_route
 from phga_ray.operators.modern.route_removal import Attempted, RemoveRoutes
 from phga_ray.settings.modern import TINY
 
-# It has at most this share of the time, so that an early stop gives short routes too. A vehicle that
-# is saved after the last call would leave no time to shorten them.
+# It has at most this share of the time, so that an early stop gives short routes too. A vehicle
+# that is saved after the last call would leave no time to shorten them.
 MOST_SHARE, LAST_CALL = 0.8, 0.9
 
 # Under `objective=cost`, it runs if fixed costs are more than this share of the whole.

@@ -13,7 +13,7 @@ DESCENT_SHARE, DESCENT = 0.03, 5
 # Below a heat of 1 the allowed overload falls with this power of the heat, and here it ends.
 DECLINE, COLDEST_RELAXED = 1.5, 0.1
 
-# By how much the log of all weights of overload can fall in a whole annealing, and one route's more.
+# By how much the log of all weights of overload can fall in an annealing, and one route's more.
 COMMON_FALL, OWN_FALL = 30, 6
 
 

@@ -56,7 +56,7 @@ class SearchState:
         return problem.weights.distance * self._measured[1] or problem.spacing
 
     def within_fleet(self, plan: Solution) -> Solution:
-        """Its fullest routes. Only the first plan of the plain problem can have too many."""
+        """Its fullest routes. Only earlier routes of the plain problem can be too many."""
         if plan.vehicles <= self.start.cap:
             return plan
         fullest = sorted(plan.packed_routes, key=len, reverse=True)[: self.start.cap]
@@ -87,6 +87,7 @@ class SearchState:
         """Keep the best valid plan, wherever it turns up. Returns whether this is it."""
         if plan is None or plan.violation or self.is_settled:
             return False
+        plan = self.within_fleet(plan)
         if is_record := self.ranking.is_better(plan, self.best):
             self.best = plan
         return is_record

@@ -30,8 +30,8 @@ INFEASIBLE_STEPS = 30
 # Many routes are violated while capacity is relaxed, so they get this share of their usual focus.
 RELAXED_FOCUS = 0.55
 
-# Swapped tails and vehicles seldom give valid routes at once, so a strict search tries fewer.
-STRICT_SHARE = 0.3
+# Swapped tails and vehicles seldom give valid routes at once, so a short fleet tries fewer.
+SHORT_SHARE = 0.3
 
 
 class Annealed(NamedTuple):
@@ -91,12 +91,11 @@ class Anneal(NamedTuple):
         if absence.is_strict:
             forbid(problem, plan)
         first, last = map(float, self.temperatures)
-        if absence.is_short and not absence.until_complete:
-            first, last = (heated(each, mean_arc(part)) for each in (first, last))
         ruin = ruin_for(problem, len(plan.routes), settings)
-        if absence.is_strict:
-            rates = (STRICT_SHARE * rate for rate in (ruin.tail_rate, ruin.vehicle_rate))
-            ruin = ruin._replace(tail_rate=next(rates), vehicle_rate=next(rates))
+        if absence.is_short and not absence.until_complete:
+            first, last = heated(first, mean_arc(part)), heated(last, mean_arc(part))
+            tails, vehicles = SHORT_SHARE * ruin.tail_rate, SHORT_SHARE * ruin.vehicle_rate
+            ruin = ruin._replace(tail_rate=tails, vehicle_rate=vehicles)
         is_relaxed = self.relaxation.overload > 0
         is_seed = np.isin(originals, self.region) if np.any(self.region) else originals > 0
         course = Course(

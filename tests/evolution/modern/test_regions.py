@@ -4,7 +4,6 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from days import random_day
 
 import phga_ray
 from phga_ray.evolution.modern.archive import Archive
@@ -15,6 +14,7 @@ from phga_ray.kernels.modern.plan.loading import route_costs
 from phga_ray.kernels.modern.tours import scored
 from phga_ray.model.generated import generate
 
+from days import random_day
 from fleets import random_fleet_instance
 from two_sides import CROSSED, GOOD, LEFT_GOOD, RIGHT_GOOD, Master, answer
 

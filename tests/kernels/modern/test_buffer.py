@@ -3,7 +3,6 @@
 import numba
 import numpy as np
 import pytest
-from days import long_day
 from hypothesis import assume, given
 
 from phga_ray import check
@@ -26,6 +25,7 @@ from phga_ray.model.solution import Solution
 from phga_ray.operators.modern.construction import Construct
 from phga_ray.preparation.reduction import Reduction
 
+from days import long_day
 from fleets import random_fleet_instance
 from support import (
     WEIGHTS,

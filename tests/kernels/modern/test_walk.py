@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from days import all_routes, long_day, random_day, slow_day
 
 import phga_ray
 from phga_ray.kernels.modern.building import build_problem_data
@@ -10,6 +9,7 @@ from phga_ray.kernels.modern.plan.loading import open_part
 from phga_ray.model.solution import RELOAD, Solution, pack
 from phga_ray.preparation.simplification import simplified
 
+from days import all_routes, long_day, random_day, slow_day
 from support import on_a_line
 
 

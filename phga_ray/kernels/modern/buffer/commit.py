@@ -44,7 +44,7 @@ def write_out(problem: ProblemData, plan: Plan, buffer: Record) -> None:
 
 @helper
 def swap_in(problem: ProblemData, plan: Plan, buffer: Record) -> float:
-    """Swap the routes with those written out; a second call undoes it. Returns their added price."""
+    """Swap the routes with those written out; a second call undoes it. Returns the added price."""
     for index in range(wide(buffer.waiting)):
         plan.stops[buffer.removed[index]].route = NONE
     change = 0.0

@@ -14,7 +14,7 @@ from phga_ray.kernels.modern.buffer.layout import (
 from phga_ray.kernels.modern.buffer.loads import beyond_space, restow
 from phga_ray.kernels.modern.buffer.prices import reprice
 from phga_ray.kernels.modern.buffer.scan import Choice
-from phga_ray.kernels.modern.buffer.times import arc_of, has_left_a_window, retime, tighten, try_on
+from phga_ray.kernels.modern.buffer.times import arc_for, has_left_a_window, retime, tighten, try_on
 from phga_ray.kernels.modern.plan.routes import Plan
 from phga_ray.kernels.modern.problem import ProblemData
 from phga_ray.kernels.modern.rules import usage
@@ -49,7 +49,8 @@ def line_up(problem: ProblemData, buffer: Record, random: Random) -> None:
 @inline
 def _split(problem: ProblemData, buffer: Record, number: int, arc: int, customer: int) -> int:
     """The arc then leads to the customer. Returns the new one, which leads on."""
-    section, old = buffer.sections[number], arc_of(buffer, arc)
+    section = buffer.sections[number]
+    old = arc_for(problem, buffer, section, arc, customer)
     trial, new = try_on(problem, section, old, customer), range_of(section)[1]
     usage.keep(problem, section.sums, usage.plus(usage.kept(problem, section.sums), trial.added))
     section.warp += trial.late + trial.late_after

@@ -1,7 +1,7 @@
 """How much room a section has left.
 
-Its space is what fits on any of its arcs. Where loads are uneven, the room on each arc is worked out
-only for a customer who needs more than that.
+Its space is what fits on any of its arcs. Where loads are uneven, the room on each arc is worked
+out only for a customer who needs more than that.
 """
 
 from phga_ray.kernels.jit import ENDLESS, TOLERANCE, Record, inline, wide

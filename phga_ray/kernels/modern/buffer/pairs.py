@@ -9,7 +9,7 @@ from phga_ray.kernels.modern.buffer.layout import arc_at, range_of, section_numb
 from phga_ray.kernels.modern.buffer.loads import beyond_room, beyond_space
 from phga_ray.kernels.modern.buffer.prices import appraise, is_limited, span_of
 from phga_ray.kernels.modern.buffer.scan import NO_CHOICE, Choice, scan
-from phga_ray.kernels.modern.buffer.times import Arc, Trial, arc_of, push_of, release_of, try_on
+from phga_ray.kernels.modern.buffer.times import Arc, Trial, arc_for, push_of, try_on
 from phga_ray.kernels.modern.plan.routes import Plan
 from phga_ray.kernels.modern.problem import ProblemData
 from phga_ray.kernels.modern.rules import usage
@@ -54,10 +54,8 @@ def _deliver(
 ) -> Choice:
     """The best so far, or a better one that picks up on the arc at that place."""
     pickup, start = request.pickup, arc_at(problem, buffer, section, place)
-    arc, price, overload = arc_of(buffer, start), np.float64(buffer.price[start]), 0.0
-    if problem.fleet.rules.releases:
-        release = release_of(problem, section, pickup) + buffer.lead[start]
-        arc = Arc(arc.tail, arc.head, max(arc.departure, release), arc.deadline, arc.busy)
+    arc = arc_for(problem, buffer, section, start, pickup)
+    price, overload = np.float64(buffer.price[start]), 0.0
     is_crowded = beyond_space(problem, plan, section_number(buffer, start), pickup, False) > 0
     first = try_on(problem, section, arc, pickup)
     push, delay = push_of(first), first.detour.to + first.detour.onward - first.detour.direct
@@ -78,7 +76,7 @@ def _deliver(
         elif price + overload + buffer.second_price[index] >= best.price:
             continue
         else:
-            tail, head, departure, deadline, busy = arc_of(buffer, index)
+            tail, head, departure, deadline, busy = arc_for(problem, buffer, section, index, pickup)
             way = Arc(tail, head, max(departure, busy + push), deadline, busy + delay)
         second = try_on(problem, section, way, partner_of(problem, pickup))
         cost = second.added.cost

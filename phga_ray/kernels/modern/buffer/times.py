@@ -41,11 +41,19 @@ class Trial(NamedTuple):
     late_after: float  # and what is added further on.
 
 
+@fleet_only(0.0)
+def release_of(problem: ProblemData, section: Record, customer: int) -> float:
+    return on_clock(section.clock, problem.fleet.stops[customer].release)
+
+
 @inline
-def arc_of(buffer: Record, arc: int) -> Arc:
-    times = buffer.departure[arc], buffer.deadline[arc], buffer.busy[arc]
-    tail, head = wide(buffer.tail[arc]), wide(buffer.head[arc])
-    return Arc(tail, head, np.float64(times[0]), np.float64(times[1]), np.float64(times[2]))
+def arc_for(problem: ProblemData, buffer: Record, section: Record, arc: int, customer: int) -> Arc:
+    """As it would be once its trip has waited for the customer's goods."""
+    departure = np.float64(buffer.departure[arc])
+    if rules_of(problem).releases:
+        departure = max(departure, release_of(problem, section, customer) + buffer.lead[arc])
+    ends = wide(buffer.tail[arc]), wide(buffer.head[arc])
+    return Arc(*ends, departure, np.float64(buffer.deadline[arc]), np.float64(buffer.busy[arc]))
 
 
 @inline
@@ -109,11 +117,6 @@ def has_left_a_window(buffer: Record, section: Record) -> bool:
         advance = load(buffer.first_deadline, start) - load(buffer.deadline, start)
         count += count_true((maximum(delay, advance) > 0.0) & (load(buffer.leg, start) > -1.0))
     return count > 0
-
-
-@fleet_only(0.0)
-def release_of(problem: ProblemData, section: Record, customer: int) -> float:
-    return on_clock(section.clock, problem.fleet.stops[customer].release)
 
 
 @fleet_only(0.0)

@@ -1,7 +1,7 @@
 """Routes as rows of stops, for ruin and recreate: any stretch can be read without walking to it.
 
 A row begins and ends with its vehicle's terminals, which are node 0 without a fleet. Each stop has
-the sums and times on both sides of it, so a changed stretch is judged without the rest of its route.
+the sums and times on both sides of it, so a changed stretch is judged without the rest.
 """
 
 from typing import NamedTuple

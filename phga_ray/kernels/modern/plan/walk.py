@@ -59,7 +59,7 @@ def _backward(problem: ProblemData, plan: Plan, route: Record, row: Array, whole
         if has_fleet(problem):
             stop.busy_after = busy = busy + time + stay.service - early
             stop.earliest_end = end = max(end, stay_in(problem, route, node, wide(0)).ready + busy)
-    return latest - plan.legs[1].time
+    return max(latest - plan.legs[1].time, stay_in(problem, route, wide(row[0]), wide(0)).ready)
 
 
 @inline

@@ -1,6 +1,8 @@
 """The ruin: strings from adjacent routes, which may first swap their tails or their vehicles."""
 
-from phga_ray.kernels.jit import Record, inline, merged, unsigned, wide
+import numpy as np
+
+from phga_ray.kernels.jit import Record, helper, inline, unsigned, wide
 from phga_ray.kernels.modern.buffer.layout import clear
 from phga_ray.kernels.modern.buffer.sections import lay
 from phga_ray.kernels.modern.plan.routes import SPARE_ROWS, Plan
@@ -24,6 +26,7 @@ from phga_ray.kernels.modern.ruin.vehicles import (
 )
 from phga_ray.kernels.modern.variants import has_fleet, rules_of
 from phga_ray.kernels.random import Random, uniform
+from phga_ray.kernels.travel import distance
 
 # With a fleet, an absent customer's neighbours may all be on vehicles that may not serve them.
 REMOTE_RATE = 0.25
@@ -58,6 +61,16 @@ def _swap_tails(
         buffer.has_moved = True
 
 
+@helper
+def _nearest_place(problem: ProblemData, plan: Plan, seed: int) -> Place:
+    """For one whose neighbours are all absent, as while a first plan is made."""
+    nearest, least = 0, np.inf
+    for other in range(1, problem.customers + 1):
+        if plan.stops[other].route != NONE and distance(problem, other, seed) < least:
+            nearest, least = other, distance(problem, other, seed)
+    return place_of(plan, nearest, wide(0))
+
+
 @inline
 def _add_nearby(
     problem: ProblemData, plan: Plan, buffer: Record, seed: int, ruin: Ruin, random: Random
@@ -70,8 +83,10 @@ def _add_nearby(
     for rank in range(-1, count + 1):
         if buffer.section_count >= wanted:
             break
-        if (rank < 0 and is_remote) or (rank == count and not buffer.section_count):
+        if rank < 0 and is_remote:
             place = remote_place(problem, plan, seed, random)
+        elif rank == count and not buffer.section_count:
+            place = _nearest_place(problem, plan, seed)
         else:
             near = wide(problem.neighbours[seed, unsigned(rank)]) if 0 <= rank < count else seed
             place = place_of(plan, near, wide(0))
@@ -84,7 +99,7 @@ def _add_nearby(
             wanted -= ruin_trip(problem, plan, buffer, buffer.sections[number], place, ruin, random)
 
 
-@merged
+@inline
 def choose(
     problem: ProblemData,
     plan: Plan,
@@ -96,7 +111,7 @@ def choose(
 ) -> bool:
     """Lay the routes nearest to `seed`, less a string each.
 
-    If the route `spare` is empty, it is laid last, as no neighbour leads to it. Returns whether it is.
+    No neighbour leads to the route `spare`. Returns whether it is empty, and so is laid last.
     """
     clear(buffer)
     most = max(4 * ruin.mean_removed / (1 + ruin.longest_string) - 1, 0.0)

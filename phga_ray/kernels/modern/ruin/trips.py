@@ -32,7 +32,7 @@ def ruin_trip(
     ruin: Ruin,
     random: Random,
 ) -> bool:
-    """Take a further string from a section, unless that trip has lost one. Returns whether it did."""
+    """Take a further string from a section. Returns False if that trip has lost one already."""
     if section.source != section.route:
         return False
     before, after = _trip_around(problem, plan, place)

@@ -76,7 +76,7 @@ def invite(
     invited: int,
     random: Random,
 ) -> None:
-    """Have some of the absent wait beside the removed: around `seed`, or any if they are counted."""
+    """Have some of the absent wait beside the removed: around `seed`, or any if they count."""
     most, rate, wanted = buffer.waiting + invited, uniform(random), plan.totals.wanted
     first = absence.slots[seed] if absence.slots[seed] != NONE else int(rate * wanted)
     for rank in range(wanted if absence.rise else problem.neighbours.shape[1] + 1):

@@ -1,10 +1,10 @@
 """The search and the checker against enumeration, on instances that mix all the rules of a day."""
 
 import pytest
-from days import all_routes, random_day, slow_day, slow_day_optimum
 
 import phga_ray
 
+from days import all_routes, random_day, slow_day, slow_day_optimum
 from fleets import rank_of
 
 pytestmark = pytest.mark.slow

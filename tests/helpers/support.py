@@ -21,7 +21,7 @@ from phga_ray.replanning.earlier_plans import read_earlier_plan
 from phga_ray.replanning.matching import Matching
 from phga_ray.settings.compose import compose
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 QUICK = ("algorithm=paper", "backend=threads", "max_generations=3", "output_dir=out")
 MODERN = ("backend=threads", "max_generations=4", "workers=1")
 WEIGHTS = Weights(1.0, 3.0, 7.0)
