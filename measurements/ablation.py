@@ -14,14 +14,16 @@ from phga_ray.evolution.modern.budget import SLICE
 
 WITHOUT: dict[str, dict[str, Any]] = {
     "nothing": {},
-    "ejection": {"ejection.weight": 0},
-    "absences": {"absences.weight": 0},
+    "pop2": {"pop2.patience_share": 0},
     "violations": {"penalties.least": 10_000},
-    "relaxation": {"relaxation.overload": 0},
-    "regions": {"regions.share": 0},
+    "relaxation": {"relaxation.overload_share": 0},
     "tail-swaps": {"ruin.tail_rate": 0},
-    "multi-start": {"multi_start.share": 0},
+    "quick-run": {"pop1.first_share": 0},
+    "epochs": {"pop1.least_size": 10**9},
+    "brief-epoch": {"pop1.brief_share": 0},
+    "regions": {"regions.share": 0},
     "crossover": {"crossover.share": 0},
+    "elite": {"crossover.elite_share": 0},
     "partitioning": {"partitioning.share": 0},
 }
 
@@ -35,19 +37,16 @@ class Subset(NamedTuple):
     is_timed: bool = True
 
 
-LARGE_CLUSTERED = "C1_8_2 C2_8_2 C1_10_2 C2_10_2"
+TIGHT = "R104 R110 R112 RC106 R203 R207 R211 RC203"
+MEDIUM = "C1_4_2 R1_4_2 R2_4_2 RC1_4_2 RC2_4_2"
+POPULATION, ANNEALING = "epochs crossover elite partitioning", "brief-epoch regions"
 # The hardest of Solomon's, and of Gehring and Homberger's none that the comparison holds back.
 SUBSETS = {
-    "tight": Subset(2, "R104 R110 R112 RC106 R203 R207 R211 RC203", "absences"),
-    "clustered": Subset(10, LARGE_CLUSTERED, "ejection"),
-    "brief-clustered": Subset(5, LARGE_CLUSTERED, "ejection"),
-    "population": Subset(10, "R112 R211 C1_2_2 R1_2_2 RC1_2_2 RC2_2_2", "crossover partitioning"),
-    "annealing": Subset(8, "C1_4_2 R1_4_2 R2_4_2 RC1_4_2", "violations tail-swaps"),
-    "long-routes": Subset(8, "C2_4_2 R2_4_2 RC2_4_2", "tail-swaps"),
-    "clustering": Subset(30, "R1_4_2 C1_4_2 RC2_4_2", "multi-start"),
-    "winners": Subset(15, "R1_4_2 RC1_4_2 R2_4_2 RC2_4_2", "partitioning", is_timed=False),
-    "long-population": Subset(20, "R1_2_2 RC1_2_2 RC2_2_2", "crossover partitioning"),
-    "short-routes": Subset(20, "R1_2_2 RC1_2_2 R1_2_8 RC1_2_8", "crossover partitioning"),
+    "tight": Subset(2, TIGHT, POPULATION),
+    "tight-long": Subset(10, TIGHT, POPULATION),
+    "medium": Subset(4, MEDIUM, f"violations relaxation tail-swaps {ANNEALING}"),
+    "medium-long": Subset(30, MEDIUM, ANNEALING),
+    "winners": Subset(15, MEDIUM, "partitioning regions", is_timed=False),
 }
 
 

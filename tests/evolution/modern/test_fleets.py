@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pytest
 
 import phga_ray
@@ -202,3 +203,28 @@ def test_an_earlier_plan_may_have_more_routes_than_there_are_vehicles(limit):
     instance = on_a_line(1, 2, 3, 4, 5, 6, vehicles=2, **limit)
     result = solve(instance, initial=[[1], [2], [3], [4], [5]])
     assert (result.feasible, result.distance) == (True, 18 if "max_stops" in limit else 12)
+
+
+def test_huge_fixed_costs_leave_the_routes_as_short_as_modest_ones():
+    def distance(factor):
+        sizes = {"A": (100, 1000), "B": (160, 1500)}
+        fleet = [
+            VehicleType(name, count=None, capacity=capacity, fixed_cost=factor * cost)
+            for name, (capacity, cost) in sizes.items()
+        ]
+        instance = generate(200).replace(
+            ready=0, due=1e6, capacity=np.inf, vehicles=None, fleet=fleet
+        )
+        return phga_ray.solve(instance, max_generations=8, workers=1).distance
+
+    assert distance(1000) < 1.15 * distance(1)
+
+
+def test_one_vehicle_that_reloads_drives_no_further_than_many():
+    instance = generate(100).replace(ready=0, due=1e6, capacity=100, vehicles=None)
+    many = phga_ray.solve(instance, max_generations=6, workers=1, objective="distance")
+    one = phga_ray.solve(
+        instance.replace(fleet=[VehicleType(reload=0)]), max_generations=10, workers=1
+    )
+    assert (one.vehicles, one.feasible) == (1, True)
+    assert one.distance < 1.02 * many.distance

@@ -30,6 +30,9 @@ from phga_ray.kernels.references import by_reference
 # A step counts as several if its passes go over more stops than these, as on very long routes.
 USUAL_EFFORT = 400
 
+# In short arcs. A violation that saved more, such as a huge fixed cost, could never be paid back.
+MOST_BOUGHT = 200
+
 # A step around an absent customer takes the dearest of up to so many.
 MOST_DRAWN = 8
 
@@ -116,6 +119,8 @@ def _write(problem: ProblemData, plan: Plan, tour: Array) -> None:
 def _commit(problem: ProblemData, plan: Plan, buffer: Record, absence: Absence, goal: Goal) -> bool:
     """Swap the step into the plan, if the walk lets it pass too."""
     violated = plan.totals.violated_routes
+    if buffer.penalty > 0 and buffer.cost + buffer.penalty < -MOST_BOUGHT * problem.spacing:
+        return False
     write_out(problem, plan, buffer)
     passes = swap_in(problem, plan, buffer) + buffer.prices < goal.threshold
     if len(absence.prices) and is_feasible(plan):
