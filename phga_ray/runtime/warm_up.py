@@ -1,7 +1,7 @@
 """Compiles one algorithm's operators or loads them from the cache.
 
 Numba compiles on one core. So an assistant process starts from the other end of the kernels and
-leaves its work in the cache. Nobody waits for it: without it, compiling only takes longer.
+leaves its work in the cache. Without it, compiling only takes longer.
 """
 
 import os

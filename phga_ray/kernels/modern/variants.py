@@ -4,13 +4,15 @@ The first argument of each function here is the problem data, whose `fleet` deci
 """
 
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from functools import wraps
 from typing import Any, cast
 
+from filelock import FileLock
 from numba import types
 from numba.extending import lower_builtin, type_callable
 
-from phga_ray.kernels.jit import Function, cached_in, helper, inline
+from phga_ray.kernels.jit import Function, cached_in, compile_cache, helper, inline
 from phga_ray.kernels.modern.fleet import Rules
 
 NO_RULES = Rules()
@@ -32,12 +34,12 @@ def specialised(plain: Callable[..., Any], fleet: Function, is_large: bool = Fal
 
 
 def cached_helper(function: Function) -> Function:
-    """A helper that another process can compile meanwhile, and leave in the cache."""
+    """A helper that another process can compile meanwhile. This one then waits for it."""
     variants = (cached_in(folder, function, no_cpython_wrapper=True) for folder in FOLDERS)
-    return _chosen(function, *variants)
+    return _chosen(function, *variants, lock=FileLock(compile_cache().folder / "helper.lock"))
 
 
-def _chosen(function: Function, *variants: Any) -> Function:
+def _chosen(function: Function, *variants: Any, lock: Any = None) -> Function:
     @wraps(function)
     def either(*_: Any) -> Any:
         raise NotImplementedError("for compiled code only")
@@ -47,7 +49,8 @@ def _chosen(function: Function, *variants: Any) -> Function:
         variant = variants[_has_fleet(kinds[0])]
         taken = tuple(map(types.unliteral, kinds[: variant.__code__.co_argcount]))
         kind = types.Dispatcher(variant)
-        return kind, context.resolve_function_type(kind, taken, {})
+        with lock or nullcontext():
+            return kind, context.resolve_function_type(kind, taken, {})
 
     @type_callable(either)  # type: ignore[untyped-decorator]
     def typer(context: Any) -> Any:
