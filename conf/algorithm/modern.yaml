@@ -12,8 +12,7 @@ pop1:
   patience: 0.7               # an epoch ends without a record for so long, against its initialisation
   first_share: 0.05           # of the time, for the first stage
   brief_share: 0.25           # of the time, for the members of an epoch that cannot have all their steps
-  reheat: 1.5
-  breeding: 1.0
+  reheat: 1.5                 # where the long run begins after such a brief epoch
 
 subproblems:                  # what a worker takes of a large plan
   customers: 400
@@ -62,7 +61,7 @@ crossover:
   brief_share: 0.7            # the same in a brief epoch
   hottest: 0.8                # where a child's annealing begins at most,
   steps: 300.0                # with so many steps for each customer near a new arc and unit of heat
-  elite_share: 0.04
+  elite_share: 0.04           # of the time at most, for crossing the best plans of earlier stages
 
 partitioning:
   share: 0.05                 # of the time, at most

@@ -87,9 +87,7 @@ class Epoch(Stage):
     def is_over(self) -> bool:
         """A brief one always finds more, so it breeds only as long as its members took."""
         seconds, patience = self._size.seconds, self._search.settings.pop1.patience
-        is_late = (
-            self._size.is_brief and self._spent > seconds * self._search.settings.pop1.breeding
-        )
+        is_late = self._size.is_brief and self._spent > seconds
         return bool(is_late or self._spent - self._spent_at_record > patience * seconds)
 
     def memory(self) -> Memory:
