@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import fields
-from functools import cache, lru_cache
+from functools import cache
 from pathlib import Path
 from typing import Any, cast
 
@@ -33,7 +33,7 @@ CONF = PACKAGE / "conf" if (PACKAGE / "conf").is_dir() else PACKAGE.parent / "co
 def defaults(algorithm: str, dataset: str | None = None) -> dict[str, Any]:
     """Merged without Hydra, since a caller's own application may hold its one global instance."""
     names = "config", f"algorithm/{algorithm}", *[f"dataset/{dataset}"] * bool(dataset)
-    merged = OmegaConf.merge(*(_loaded(name) for name in names))
+    merged = OmegaConf.merge(*map(_loaded, names))
     tree = cast(dict[str, Any], OmegaConf.to_container(merged))
     del tree["defaults"]
     return tree | {"dataset": None}
@@ -41,7 +41,7 @@ def defaults(algorithm: str, dataset: str | None = None) -> dict[str, Any]:
 
 @cache
 def _loaded(name: str) -> Any:
-    return OmegaConf.load(CONF / f"{name}.yaml")
+    return OmegaConf.to_container(OmegaConf.load(CONF / f"{name}.yaml"))
 
 
 def dataset_file(dataset: object) -> str | None:
@@ -61,11 +61,9 @@ def flatten(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
             yield f"{prefix}{key}", value.item() if isinstance(value, np.generic) else value
 
 
-@lru_cache(1024)
 def algorithms_with(key: str) -> list[str]:
     """Those that have this constant."""
-    files = ((name, OmegaConf.to_container(_loaded(f"algorithm/{name}"))) for name in ALGORITHMS)
-    return [name for name, constants in files if _has(constants, key)]
+    return [name for name in ALGORITHMS if _has(_loaded(f"algorithm/{name}"), key)]
 
 
 def sole_algorithm(key: str) -> str | None:

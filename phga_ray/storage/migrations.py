@@ -6,6 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from phga_ray.errors import InputError
+from phga_ray.settings.compose import compose
 from phga_ray.settings.defaults import algorithms_with
 
 Content = dict[str, Any]
@@ -23,14 +25,20 @@ def migrated(content: Content, version: int) -> Content:
     if version == 1:
         content = _command_of_1(content) if "jobs" in content else _checkpoint_of_1(content)
     for job in content.get("jobs", ()):
-        job["values"] = {key: value for key, value in job["values"].items() if _applies(key)}
+        job["values"] = dict(each for each in job["values"].items() if _applies(*each))
     return content
 
 
-def _applies(key: str) -> bool:
-    """A search goes on without the constants that `modern` has lost."""
+def _applies(key: str, value: object) -> bool:
+    """A search goes on without the constants that `modern` has lost, or no longer allows so."""
     group, _, name = key.partition(".")
-    return not name or group not in RETIRED_GROUPS or bool(algorithms_with(key))
+    if not name or group not in RETIRED_GROUPS or "paper" in algorithms_with(key):
+        return True
+    try:
+        compose({"algorithm": "modern", key: value})
+    except InputError:
+        return False
+    return True
 
 
 def _command_of_1(command: Content) -> Content:

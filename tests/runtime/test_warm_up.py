@@ -44,8 +44,7 @@ def test_the_assistant_alone_fills_the_papers_cache_and_imports_nothing_of_the_u
 
 
 def test_the_assistant_leaves_the_recreate_as_the_search_needs_it(cold, tmp_path):
-    def compiled(cache):
-        [index] = cache.glob("*/recreate.recreate-*.nbi")
+    def compiled(index):
         with index.open("rb") as file:
             pickle.load(file)  # Numba's version.
             return [signature for signature, *_ in pickle.load(file)[1]]
@@ -53,8 +52,10 @@ def test_the_assistant_leaves_the_recreate_as_the_search_needs_it(cold, tmp_path
     assert start_assistant(modern()).wait() == 0
     solve(on_a_line(1, 2), max_generations=1)
     [folder] = (tmp_path / "kernels").iterdir()
-    assert len(compiled(folder)) == 1
-    assert compiled(folder) == compiled(compile_cache().folder)
+    [index] = folder.glob("*/recreate.recreate-*.nbi")
+    assert len(compiled(index)) == 1
+    # The usual cache has a folder for each checkout that has used it.
+    assert compiled(index) == compiled(compile_cache().folder / index.relative_to(folder))
 
 
 def test_an_interrupted_compilation_ends_its_assistant(cold, monkeypatch):

@@ -70,6 +70,18 @@ def test_a_stored_command_may_have_every_setting(phga, algorithm):
     assert (sorted(written()["routes"]), written()["settings"]["algorithm"]) == (ROUTES, algorithm)
 
 
+def test_a_stored_constant_is_kept_only_while_it_is_allowed(phga):
+    lost = {"ruin.reach": 0, "pop1.patience": 0, "pop1.founder_steps": 50, "prices.first": 3}
+    values = {"instance": "old/stops.csv", "capacity": 5, "backend": "threads"}
+    values |= lost | {"max_generations": 3, "ruin.invited": 5}
+    job = {"values": values, "swept": "", "combination": ""}
+    store_command({"jobs": [job], "is_sweep": False, "instances": [["stops"]]})
+    code, printed = phga("resume=out")
+    assert code == 0, printed
+    ruin = written()["settings"]["ruin"]
+    assert (sorted(written()["routes"]), ruin["reach"], ruin["invited"]) == (ROUTES, 6, 5)
+
+
 def store_command(content):
     checksum = hashlib.sha256(json.dumps(content, separators=(",", ":")).encode()).hexdigest()
     Path("out/checkpoints").mkdir(parents=True)
