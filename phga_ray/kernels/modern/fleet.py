@@ -31,6 +31,7 @@ WINDOWS = [("first_window", "u4"), ("windows", "u4")]
 STOP = np.dtype(
     [
         *WINDOWS,
+        *(("gap_opens", "f8"), ("gap_closes", "f8")),  # From its first window to its last.
         ("partner", "u4"),  # In a shipment,
         ("is_second", "?"),  # of which this is the delivery.
         ("is_anchor", "?"),

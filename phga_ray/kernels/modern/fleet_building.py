@@ -129,7 +129,9 @@ def _stops(instance: Instance, places: Array, windows: WindowTable, has_setup: A
         hours = vehicle.ready, vehicle.due
         for window in (hours, hours, (windows.origin, instance.due[vehicle.start])):
             spans.append(windows.add((window,)))
-    stops["first_window"], stops["windows"] = np.transpose(spans)
+    stops["first_window"], stops["windows"] = first, count = np.transpose(spans)
+    table = np.clip(windows, -ENDLESS, ENDLESS)
+    stops["gap_opens"], stops["gap_closes"] = table[first, 1], table[first + count - 1, 0]
     stops["partner"] = (instance.partners[places] - (instance.depots - 1)).clip(0)
     stops["is_second"][instance.shipment_stops[1] - (instance.depots - 1)] = True
     stops["is_anchor"], stops["address"] = instance.anchor[places], instance.addresses[places]

@@ -21,7 +21,7 @@ from phga_ray.kernels.modern.search.absence import Absence, new_absence
 from phga_ray.kernels.modern.search.loop import Course, Outcome, Tours, search
 from phga_ray.kernels.random import seeded
 from phga_ray.model.solution import Solution
-from phga_ray.operators.modern.prices import Shortage, absence_prices, heated, mean_arc, surcharge
+from phga_ray.operators.modern.prices import Shortage, absence_prices, heated, mean_arc, route_fee
 from phga_ray.settings.modern import ModernSettings
 
 # After so many steps per customer with a violation, they are undone.
@@ -64,15 +64,12 @@ class Anneal(NamedTuple):
         plan, start, shortage = part.plan, part.solution(), self.shortage
         if self.unused is not None:
             plan.unused[:] = self.unused
-        plan.totals["surcharge"] = surcharge(part.problem, shortage)
+        plan.totals["route_fee"] = route_fee(part.problem, shortage)
         prices = absence_prices(part, settings, shortage, self.temperatures[1])
-        is_first = bool(shortage and shortage.until_complete)
-
         absence = new_absence(
             *(plan, prices, (part.problem.stakes["prize"] == 0).astype(np.int64)),
             is_short=bool(shortage),
-            is_strict=is_first or bool(shortage),
-            until_complete=is_first,
+            until_complete=bool(shortage and shortage.until_complete),
         )
         outcome, tours = self.search(part, settings, absence)
         best = part.solution(tours.best) if outcome.has_best else None
@@ -88,7 +85,7 @@ class Anneal(NamedTuple):
     ) -> tuple[Outcome, Tours]:
         (problem, plan, originals), own = part, settings.annealing
         set_weights(plan, self.penalties)
-        if absence.is_strict:
+        if absence.is_short:
             forbid(problem, plan)
         first, last = map(float, self.temperatures)
         ruin = ruin_for(problem, len(plan.routes), settings)

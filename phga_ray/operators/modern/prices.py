@@ -44,14 +44,10 @@ def absence_prices(
         return np.where(prizes > 0, prizes, FORBIDDING**2 * headroom(problem) * arc)
     price = settings.shortage.price * arc
     if part.plan.unused.any() and not part.plan.routes["size"].all():
-        price += part.plan.totals["surcharge"]
+        price += part.plan.totals["route_fee"]
         price += problem.fleet.vehicles["fixed_cost"].max() if problem.fleet else 0
     burdens = settings.shortage.burden * _burdens(part)
-    return np.where(
-        prizes > 0,
-        prizes,
-        price * _worth(part, settings.shortage.priority) - burdens,
-    )
+    return np.where(prizes > 0, prizes, price * _worth(part, settings.shortage.priority) - burdens)
 
 
 def heated(temperature: float, arc: float) -> float:
@@ -59,7 +55,7 @@ def heated(temperature: float, arc: float) -> float:
     return temperature * (1 + SHORTAGE_HEAT * math.sqrt(temperature / arc))
 
 
-def surcharge(problem: ProblemData, shortage: Shortage | None) -> float:
+def route_fee(problem: ProblemData, shortage: Shortage | None) -> float:
     """Where vehicles count, each costs more than it could save."""
     if not (shortage and shortage.counts_vehicles):
         return 0.0

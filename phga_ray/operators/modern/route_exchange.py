@@ -59,10 +59,7 @@ class Cross(NamedTuple):
         own, heads = settings.crossover, _successors(problem, child)
         tails = np.flatnonzero(np.all([heads != _successors(problem, each) for each in parents], 0))
         region = np.union1d([tails, heads[tails]], problem.neighbours[tails, :REPAIRED_NEIGHBOURS])
-        heat, arc = (
-            own.hottest * HEAT_RANGE ** -random.random(),
-            mean_arc_of(problem, parents[0]),
-        )
+        heat, arc = own.hottest * HEAT_RANGE ** -random.random(), mean_arc_of(problem, parents[0])
         task = Anneal(
             parent=child,
             routes=min(max(each.vehicles for each in parents) + SPARE_ROUTES, self.routes),

@@ -65,7 +65,7 @@ def _place(
     counts, arc = np.append(0, failures[part.originals[1:] - 1]), mean_arc(part)
     rise = FORBIDDING * headroom(problem) * arc  # So that one absence outweighs any cost.
     prizes, heat = part.problem.stakes["prize"].copy(), settings.pop2.temperature * arc
-    absence = new_absence(part.plan, prizes, counts, rise, is_strict=True, until_complete=True)
+    absence = new_absence(part.plan, prizes, counts, rise, until_complete=True)
     task = Anneal(solution, routes, (heat, heat), np.ones(2), work, seed)
     share, own = RUIN_SHARES[seed % len(RUIN_SHARES)], settings.ruin
     sizes = {"mean_removed": share * own.mean_removed, "longest_string": share * own.longest_string}

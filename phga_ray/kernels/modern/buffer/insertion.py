@@ -14,12 +14,18 @@ from phga_ray.kernels.modern.buffer.layout import (
 from phga_ray.kernels.modern.buffer.loads import beyond_space, restow
 from phga_ray.kernels.modern.buffer.prices import reprice
 from phga_ray.kernels.modern.buffer.scan import Choice
-from phga_ray.kernels.modern.buffer.times import arc_for, has_left_a_window, retime, tighten, try_on
+from phga_ray.kernels.modern.buffer.times import (
+    arc_for,
+    meets_a_gap,
+    note_gap,
+    retime,
+    tighten,
+    try_on,
+)
 from phga_ray.kernels.modern.plan.routes import Plan
 from phga_ray.kernels.modern.problem import ProblemData
 from phga_ray.kernels.modern.rules import usage
 from phga_ray.kernels.modern.rules.ways import partner_of
-from phga_ray.kernels.modern.rules.windows import window_count
 from phga_ray.kernels.modern.variants import fleet_only, rules_of
 from phga_ray.kernels.random import Random, below, uniform
 from phga_ray.kernels.vectors import WIDTH, count_true, load, store
@@ -63,12 +69,9 @@ def _split(problem: ProblemData, buffer: Record, number: int, arc: int, customer
         for place in range(new, after, -1):
             buffer.order[unsigned(place)] = buffer.order[unsigned(place - 1)]
         buffer.order[unsigned(after)] = new
-    if rules_of(problem).several_windows:  # A customer who has several makes them be chosen anew.
-        buffer.last_departure[new] = -ENDLESS if window_count(problem, customer) > 1 else ENDLESS
-        buffer.first_deadline[new], buffer.first_deadline[arc] = (
-            buffer.first_deadline[arc],
-            -ENDLESS,
-        )
+    if rules_of(problem).several_windows:
+        note_gap(problem, buffer, section, arc)
+        note_gap(problem, buffer, section, new)
     section.last = new if arc == section.last else section.last
     section.arcs, section.is_changed = section.arcs + 1, True
     return new
@@ -90,7 +93,7 @@ def insert(problem: ProblemData, plan: Plan, buffer: Record, customer: int, at: 
     while customer:
         new = _split(problem, buffer, number, arc, customer)
         customer, partner, arc = partner, 0, new if at.second == at.arc else at.second
-    if rules.releases or (rules.several_windows and has_left_a_window(buffer, section)):
+    if rules.releases or (rules.several_windows and meets_a_gap(buffer, section)):
         _retime(problem, plan, buffer, section)
     section.overload, section.is_stale = section.overload + overload, True
     if rules.uneven_loads and overload:

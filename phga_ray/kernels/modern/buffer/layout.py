@@ -25,10 +25,10 @@ ARC_FIELDS = (
     "deadline",  # The latest arrival at the arc's head that adds no time warp.
     "busy",  # The time before the departure, without waiting.
     *("lead", "cutoff"),  # The same from the trip's departure, and the latest time for that.
-    *("last_departure", "first_deadline"),  # Past these, another window of a stop applies.
+    *("gap_opens", "gap_closes"),  # Between the windows of its head.
     # For the customer in hand, and for a shipment's delivery.
     *("leg_to", "leg_from", "drive_to", "drive_from", "price", "penalties"),
-    *("second_price", "least_later"),
+    *("second_price", "least_later", "floor"),
 )
 # What a ruin proposes: a route that may go on past its junction with another's tail, less a cut.
 PROPOSAL = [
@@ -56,7 +56,7 @@ SECTION = np.dtype(
     ]
 )
 STEP = [
-    *((name, "u4") for name in ("section_count", "arcs", "waiting", "strings")),
+    *((name, "u4") for name in ("section_count", "arcs", "waiting")),
     ("number", "i8"),
     ("has_moved", "i8"),  # Whether anyone has changed their vehicle.
     ("is_void", "i8"),  # It does not fit, or cannot be done.
@@ -85,7 +85,7 @@ def new_buffer() -> Record:
 
 @inline
 def clear(buffer: Record) -> None:
-    buffer.section_count = buffer.arcs = buffer.waiting = buffer.strings = 0
+    buffer.section_count = buffer.arcs = buffer.waiting = 0
     buffer.has_moved = buffer.is_void = buffer.priority = buffer.unplaced = 0
     buffer.distance = buffer.cost = buffer.penalty = buffer.prices = buffer.prizes = 0.0
     buffer.number += 1

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from phga_ray.kernels.jit import ENDLESS, Record, inline, wide
-from phga_ray.kernels.modern.buffer.layout import arc_at, range_of, section_number
+from phga_ray.kernels.modern.buffer.layout import RANKS, arc_at, range_of, section_number
 from phga_ray.kernels.modern.buffer.loads import beyond_room, beyond_space
 from phga_ray.kernels.modern.buffer.prices import appraise, is_limited, span_of
-from phga_ray.kernels.modern.buffer.scan import NO_CHOICE, Choice, scan
+from phga_ray.kernels.modern.buffer.scan import NO_CHOICE, Choice, cheaper, none_yet, scan, winner
 from phga_ray.kernels.modern.buffer.times import Arc, Trial, arc_for, push_of, try_on
 from phga_ray.kernels.modern.plan.routes import Plan
 from phga_ray.kernels.modern.problem import ProblemData
@@ -16,7 +16,7 @@ from phga_ray.kernels.modern.rules import usage
 from phga_ray.kernels.modern.rules.ways import partner_of
 from phga_ray.kernels.modern.variants import fleet_only
 from phga_ray.kernels.random import Random, uniform
-from phga_ray.kernels.vectors import WIDTH, load, store, where
+from phga_ray.kernels.vectors import WIDTH, load, maximum, minimum, store, where
 
 
 class Request(NamedTuple):
@@ -46,17 +46,17 @@ def _deliver(
     problem: ProblemData,
     plan: Plan,
     buffer: Record,
-    section: Record,
-    place: int,
+    start: int,
     request: Request,
     best: Choice,
     random: Random,
 ) -> Choice:
-    """The best so far, or a better one that picks up on the arc at that place."""
-    pickup, start = request.pickup, arc_at(problem, buffer, section, place)
+    """The best so far, or a better one that picks up on the arc `start`."""
+    pickup, number = request.pickup, section_number(buffer, start)
+    section, place = buffer.sections[number], int(buffer.rank[start]) - number * RANKS
     arc = arc_for(problem, buffer, section, start, pickup)
     price, overload = np.float64(buffer.price[start]), 0.0
-    is_crowded = beyond_space(problem, plan, section_number(buffer, start), pickup, False) > 0
+    is_crowded = beyond_space(problem, plan, number, pickup, False) > 0
     first = try_on(problem, section, arc, pickup)
     push, delay = push_of(first), first.detour.to + first.detour.onward - first.detour.direct
     for later in range(place, wide(section.arcs)):
@@ -67,10 +67,8 @@ def _deliver(
             )
         if later == place:  # The delivery follows at once, so the way past it is never driven.
             busy = arc.busy + delay + first.detour.direct - first.onward.time
-            way, warp = (
-                Arc(pickup, arc.head, first.departure, arc.deadline, busy),
-                -first.late_after,
-            )
+            way = Arc(pickup, arc.head, first.departure, arc.deadline, busy)
+            warp = -first.late_after
         elif price + overload + buffer.least_later[index] >= best.price:
             break
         elif price + overload + buffer.second_price[index] >= best.price:
@@ -90,11 +88,36 @@ def _deliver(
     return best
 
 
+@inline
+def _note_floors(problem: ProblemData, buffer: Record, section: Record, request: Request) -> None:
+    """A pair is taken to cost no less than its stops alone, or than either on a single arc."""
+    least, (first, end) = np.float32(ENDLESS), range_of(section)
+    for place in range(wide(section.arcs) - 1, -1, -1):
+        arc = arc_at(problem, buffer, section, place)
+        buffer.floor[arc] = least
+        buffer.least_later[arc] = least = min(least, buffer.second_price[arc])
+    for start in range(first, end, WIDTH):
+        price, second = load(buffer.price, start), load(buffer.second_price, start)
+        floor = minimum(maximum(price, second), price + load(buffer.floor, start))
+        is_barred = load(buffer.penalties, start) > request.most_penalty
+        store(buffer.floor, start, where(is_barred, ENDLESS, floor))
+
+
+@inline
+def _lowest_floor(buffer: Record) -> tuple[int, float]:
+    lowest = none_yet()
+    for section in buffer.sections[: buffer.section_count]:
+        first, end = range_of(section)
+        for start in range(first, end, WIDTH):
+            lowest = cheaper(lowest, load(buffer.floor, start), start)
+    return winner(lowest)
+
+
 @fleet_only(NO_CHOICE, is_large=True)
 def cheapest_pair(
     problem: ProblemData, plan: Plan, buffer: Record, request: Request, random: Random
 ) -> Choice:
-    """A pair is taken to cost no less than its stops alone, or than either on a single arc."""
+    """Arcs for the pickup are tried from the lowest floor upwards, so that few have to be."""
     scan(problem, plan, buffer, partner_of(problem, request.pickup))
     for section in buffer.sections[: buffer.section_count]:
         first, end = range_of(section)
@@ -102,14 +125,12 @@ def cheapest_pair(
             is_barred = load(buffer.penalties, start) > request.most_penalty
             store(buffer.second_price, start, where(is_barred, ENDLESS, load(buffer.price, start)))
     scan(problem, plan, buffer, request.pickup)
-    best = Choice(0, 0, request.bound, NO_CHOICE.penalty)
     for section in buffer.sections[: buffer.section_count]:
-        least = np.float32(ENDLESS)
-        for place in range(wide(section.arcs) - 1, -1, -1):
-            arc = arc_at(problem, buffer, section, place)
-            price, second = buffer.price[arc], buffer.second_price[arc]
-            may_win = min(max(price, second), price + least) < best.price
-            if may_win and buffer.penalties[arc] <= request.most_penalty:
-                best = _deliver(problem, plan, buffer, section, place, request, best, random)
-            buffer.least_later[arc] = least = min(least, second)
-    return best if best.price < request.bound else NO_CHOICE
+        _note_floors(problem, buffer, section, request)
+    best = Choice(0, 0, request.bound, NO_CHOICE.penalty)
+    while True:
+        arc, floor = _lowest_floor(buffer)
+        if floor >= min(np.float32(best.price), np.float32(NO_CHOICE.price)):
+            return best if best.price < request.bound else NO_CHOICE
+        best = _deliver(problem, plan, buffer, arc, request, best, random)
+        buffer.floor[arc] = ENDLESS

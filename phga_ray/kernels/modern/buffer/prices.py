@@ -50,13 +50,13 @@ def _price(
 ) -> tuple[float, float, float]:
     """The distance, the cost and the penalty."""
     vehicle, sums = problem.fleet.tolerant[section.vehicle], usage.kept(problem, section.sums)
-    cost, penalty, fixed = 0.0, 0.0, vehicle.fixed_cost + plan.totals.surcharge
+    cost, penalty, fixed = 0.0, 0.0, vehicle.fixed_cost + plan.totals.route_fee
     if is_limited(problem, plan, section):
         _note_span(buffer, section)
         duration = usage.duration_of(span_of(section)) + section.hidden_time
         cost, penalty = appraise(problem, plan, section, usage.usage_of(sums, duration))
     if not sums.stops:
-        section.base_cost = buffer.opening * vehicle.fixed_cost + plan.totals.surcharge + sums.cost
+        section.base_cost = buffer.opening * vehicle.fixed_cost + plan.totals.route_fee + sums.cost
         section.base_penalty = section.warp_weight * section.warp
         return 0.0, 0.0, 0.0
     section.base_cost, section.base_penalty = -cost, -penalty
@@ -68,9 +68,9 @@ def _plain_price(
     problem: ProblemData, plan: Plan, buffer: Record, section: Record
 ) -> tuple[float, float, float]:
     penalty = section.warp_weight * section.warp + section.load_weight * section.overload
-    distance, surcharge = section.sums.distance, plan.totals.surcharge
-    section.base_cost = 0.0 if distance else surcharge
-    return distance, distance + (surcharge - section.base_cost), penalty
+    distance, fee = section.sums.distance, plan.totals.route_fee
+    section.base_cost = 0.0 if distance else fee
+    return distance, distance + (fee - section.base_cost), penalty
 
 
 _either_price = specialised(_plain_price, _price)

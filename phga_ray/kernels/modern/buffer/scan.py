@@ -64,6 +64,24 @@ NO_CHOICE = Choice(0, 0, ENDLESS / 2, ENDLESS / 2)
 
 
 @inline
+def none_yet() -> Cheapest:
+    return Cheapest(broadcast(NO_CHOICE.price), broadcast(0.0))
+
+
+@inline
+def cheaper(cheapest: Cheapest, price: Vector, start: int) -> Cheapest:
+    starts = where(price < cheapest.price, float(start), cheapest.start)
+    return Cheapest(minimum(price, cheapest.price), starts)
+
+
+@inline
+def winner(cheapest: Cheapest) -> tuple[int, float]:
+    """The arc, and its price."""
+    lane = argmin(cheapest.price)
+    return wide(unsigned(int(pick(cheapest.start, lane)) + lane)), pick(cheapest.price, lane)
+
+
+@inline
 def _look_up(
     buffer: Record, section: Record, distances: Array, durations: Array, place: int
 ) -> None:
@@ -169,8 +187,7 @@ def _note(
     price = cost + minimum(penalty, HIGHEST_PENALTY)
     store(buffer.price, start, price)
     store(buffer.penalties, start, penalty)
-    starts = where(price < cheapest.price, float(start), cheapest.start)
-    return Cheapest(minimum(price, cheapest.price), starts)
+    return cheaper(cheapest, price, start)
 
 
 def _scan_plainly(
@@ -244,13 +261,11 @@ def choice_of(buffer: Record, arc: int) -> Choice:
 
 def _scan(problem: ProblemData, plan: Plan, buffer: Record, customer: int) -> Choice:
     """The cheapest arc. Leaves each arc's price and penalty in the buffer."""
-    cheapest = Cheapest(broadcast(NO_CHOICE.price), broadcast(0.0))
+    cheapest = none_yet()
     for number in range(wide(buffer.section_count)):
         cheapest = scan_section(problem, plan, buffer, number, customer, cheapest)
-    lane = argmin(cheapest.price)
-    if pick(cheapest.price, lane) >= np.float32(NO_CHOICE.price):
-        return NO_CHOICE
-    return choice_of(buffer, wide(unsigned(int(pick(cheapest.start, lane)) + lane)))
+    arc, price = winner(cheapest)
+    return NO_CHOICE if price >= np.float32(NO_CHOICE.price) else choice_of(buffer, arc)
 
 
 scan = specialised(_scan, _scan, is_large=True)

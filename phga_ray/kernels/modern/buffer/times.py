@@ -4,19 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phga_ray.kernels.jit import ENDLESS, TOLERANCE, Record, inline, wide
+from phga_ray.kernels.jit import TOLERANCE, Record, inline, wide
 from phga_ray.kernels.modern.buffer.layout import arc_at, range_of
 from phga_ray.kernels.modern.problem import ProblemData
 from phga_ray.kernels.modern.rules import usage
 from phga_ray.kernels.modern.rules.clock import on_clock
 from phga_ray.kernels.modern.rules.usage import Detour, Sums
 from phga_ray.kernels.modern.rules.ways import Way, service_of, sums_of, way
-from phga_ray.kernels.modern.rules.windows import (
-    loosened,
-    serve,
-    stay_between,
-    window_count,
-)
+from phga_ray.kernels.modern.rules.windows import gap_of, loosened, serve, stay_between
 from phga_ray.kernels.modern.variants import fleet_only, rules_of
 from phga_ray.kernels.vectors import WIDTH, count_true, load, maximum, minimum, store, where
 
@@ -59,10 +54,8 @@ def arc_for(problem: ProblemData, buffer: Record, section: Record, arc: int, cus
 @inline
 def try_on(problem: ProblemData, section: Record, arc: Arc, customer: int) -> Trial:
     vehicle = wide(section.vehicle)
-    to, direct = (
-        way(problem, vehicle, arc.tail, customer),
-        way(problem, vehicle, arc.tail, arc.head),
-    )
+    to = way(problem, vehicle, arc.tail, customer)
+    direct = way(problem, vehicle, arc.tail, arc.head)
     onward = way(problem, vehicle, customer, arc.head)
     added = usage.minus(sums_of(problem, onward, arc.head), sums_of(problem, direct, arc.head))
     added = usage.plus(added, sums_of(problem, to, customer))
@@ -109,13 +102,23 @@ def tighten(buffer: Record, section: Record, arc: int, trial: Trial) -> None:
 
 
 @inline
-def has_left_a_window(buffer: Record, section: Record) -> bool:
-    """Whether `tighten` has moved the time of a stop out of the window that it was in."""
+def note_gap(problem: ProblemData, buffer: Record, section: Record, arc: int) -> None:
+    """It is narrower by the tolerance of a deadline at the end of the first window."""
+    opens, closes = gap_of(problem, section, wide(buffer.head[arc]))
+    buffer.gap_opens[arc], buffer.gap_closes[arc] = opens * TOLERANCE * TOLERANCE, closes
+
+
+@inline
+def meets_a_gap(buffer: Record, section: Record) -> bool:
+    """Whether an arrival or a deadline lies between two windows, which `tighten` does not know."""
     (first, end), count = range_of(section), 0
     for start in range(first, end, WIDTH):
-        delay = load(buffer.departure, start) - load(buffer.last_departure, start)
-        advance = load(buffer.first_deadline, start) - load(buffer.deadline, start)
-        count += count_true((maximum(delay, advance) > 0.0) & (load(buffer.leg, start) > -1.0))
+        opens, closes = load(buffer.gap_opens, start), load(buffer.gap_closes, start)
+        arrival = load(buffer.departure, start) + load(buffer.time, start)
+        deadline = load(buffer.deadline, start)
+        depth = minimum(arrival - opens, closes - arrival)
+        depth = maximum(depth, minimum(deadline - opens, closes - deadline))
+        count += count_true((depth > 0.0) & (load(buffer.leg, start) > -1.0))
     return count > 0
 
 
@@ -146,7 +149,7 @@ def _note_trips(problem: ProblemData, buffer: Record, section: Record) -> None:
 def retime(problem: ProblemData, buffer: Record, section: Record) -> None:
     """Among several windows, the arcs' present deadlines tell which are still worth waiting for."""
     departure, busy, warp = section.departure, section.busy_before, section.outer_warp
-    arcs, arrival, leaves = wide(section.arcs), 0.0, ENDLESS
+    arcs, arrival = wide(section.arcs), 0.0
     for place in range(arcs):
         arc = arc_at(problem, buffer, section, place)
         if rules_of(problem).releases:
@@ -155,20 +158,15 @@ def retime(problem: ProblemData, buffer: Record, section: Record) -> None:
         time, guide = np.float64(buffer.time[arc]), np.float64(buffer.deadline[arc])
         arrival = departure + time
         if rules_of(problem).several_windows:
-            buffer.last_departure[arc] = leaves
+            note_gap(problem, buffer, section, arc)
         if place < arcs - 1:
             head = wide(buffer.head[arc])
             stay = loosened(stay_between(problem, section, head, arrival, guide, False))
             departure, late = serve(stay, arrival)
-            leaves = (
-                (stay.due + stay.service) * TOLERANCE
-                if window_count(problem, head) > 1
-                else ENDLESS
-            )
             busy, warp = busy + (time + stay.service - late), warp + late
     section.warp = warp + max(arrival - section.latest * TOLERANCE, 0.0)
 
-    latest, opens = section.latest, -ENDLESS
+    latest = section.latest
     for place in range(arcs - 1, -1, -1):
         arc = arc_at(problem, buffer, section, place)
         tail, time = wide(buffer.tail[arc]), np.float64(buffer.time[arc])
@@ -178,10 +176,5 @@ def retime(problem: ProblemData, buffer: Record, section: Record) -> None:
         latest, begun = latest - time - service, buffer.departure[arc] - service
         stay = stay_between(problem, section, tail, begun, latest, True)
         latest = min(latest, stay.due)
-        if rules_of(problem).several_windows:
-            buffer.first_deadline[arc], opens = (
-                opens,
-                stay.ready if window_count(problem, tail) > 1 else -ENDLESS,
-            )
     if rules_of(problem).releases:
         _note_trips(problem, buffer, section)

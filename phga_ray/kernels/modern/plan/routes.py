@@ -46,7 +46,7 @@ TOTALS = np.dtype(
         *(("distance", "f8"), ("cost", "f8"), ("violated_routes", "i8"), ("late_routes", "i8")),
         *(("priority", "i8"), ("unplaced", "i8"), ("prizes", "f8")),  # Of the absent,
         ("wanted", "i8"),  # and how many of them the search is to place.
-        ("surcharge", "f8"),  # What the search adds to the price of each route.
+        ("route_fee", "f8"),  # What the search adds to the price of each route.
         ("effort", "i8"),  # The stops that all passes so far have gone over.
     ]
 )
@@ -122,6 +122,6 @@ def penalty_of(problem: ProblemData, route: Record) -> float:
 
 @inline
 def price_of(problem: ProblemData, plan: Plan, route: Record) -> float:
-    """Its cost, with the surcharge and what any balance adds."""
+    """Its cost, with the fee and what any balance adds."""
     imbalance = balance.penalty(plan.balance, route.measure) if has_fleet(problem) else 0.0
-    return route.cost + plan.totals.surcharge + imbalance if route.size else 0.0
+    return route.cost + plan.totals.route_fee + imbalance if route.size else 0.0

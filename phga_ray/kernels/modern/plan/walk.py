@@ -13,7 +13,7 @@ from phga_ray.kernels.modern.rules.cargo import ENTERING, LEAVING, carry
 from phga_ray.kernels.modern.rules.clock import on_clock
 from phga_ray.kernels.modern.rules.usage import Span, Sums
 from phga_ray.kernels.modern.rules.ways import service_of, sums_of, terminals, way
-from phga_ray.kernels.modern.rules.windows import allow, serve, stay_between, stay_in
+from phga_ray.kernels.modern.rules.windows import allow, hours_of, serve, stay_between
 from phga_ray.kernels.modern.variants import fleet_only, has_fleet, rules_of, specialised
 from phga_ray.kernels.references import by_reference
 
@@ -47,7 +47,7 @@ def _add_up(problem: ProblemData, plan: Plan, index: int, row: Array) -> Sums:
 @inline
 def _backward(problem: ProblemData, plan: Plan, route: Record, row: Array, whole: Sums) -> float:
     """Returns the latest departure that adds no time warp."""
-    latest, warp, busy, end = stay_in(problem, route, wide(row[-1]), wide(0)).due, 0.0, 0.0, 0.0
+    latest, warp, busy, end = hours_of(problem, route, wide(row[-1])).due, 0.0, 0.0, 0.0
     for position in range(len(row) - 2, 0, -1):
         node, time = wide(row[unsigned(position)]), plan.legs[unsigned(position + 1)].time
         limit = latest - time - service_of(problem, wide(route.vehicle), node)
@@ -58,8 +58,8 @@ def _backward(problem: ProblemData, plan: Plan, route: Record, row: Array, whole
         usage.keep(problem, stop.after, usage.minus(whole, usage.kept(problem, stop.before)))
         if has_fleet(problem):
             stop.busy_after = busy = busy + time + stay.service - early
-            stop.earliest_end = end = max(end, stay_in(problem, route, node, wide(0)).ready + busy)
-    return max(latest - plan.legs[1].time, stay_in(problem, route, wide(row[0]), wide(0)).ready)
+            stop.earliest_end = end = max(end, hours_of(problem, route, node).ready + busy)
+    return max(latest - plan.legs[1].time, hours_of(problem, route, wide(row[0])).ready)
 
 
 @inline
@@ -67,7 +67,7 @@ def _forward(
     problem: ProblemData, plan: Plan, route: Record, row: Array
 ) -> tuple[float, float, float]:
     """Returns the time warp, the time without waiting, and the earliest end."""
-    departure = stay_in(problem, route, wide(row[0]), wide(0)).ready
+    departure = hours_of(problem, route, wide(row[0])).ready
     warp, busy, latest_start = 0.0, 0.0, ENDLESS
     for position in range(1, len(row)):
         node, time = wide(row[position]), plan.legs[position].time

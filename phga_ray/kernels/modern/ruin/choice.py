@@ -73,10 +73,16 @@ def _nearest_place(problem: ProblemData, plan: Plan, seed: int) -> Place:
 
 @inline
 def _add_nearby(
-    problem: ProblemData, plan: Plan, buffer: Record, seed: int, ruin: Ruin, random: Random
+    problem: ProblemData,
+    plan: Plan,
+    buffer: Record,
+    seed: int,
+    strings: int,
+    ruin: Ruin,
+    random: Random,
 ) -> None:
     """Until there is a route, or a further trip of one, for each string."""
-    wanted, count = wide(buffer.strings), problem.neighbours.shape[1]
+    wanted, count = min(strings, SPARE_ROWS - 1), problem.neighbours.shape[1]
     wanted = wanted if rules_of(problem).reloads else min(wanted, len(plan.routes))
     is_absent = plan.stops[seed].route == NONE
     is_remote = has_fleet(problem) and is_absent and uniform(random) < REMOTE_RATE
@@ -125,8 +131,7 @@ def choose(
             strings += CONVERTED_ROUTES if buffer.favoured != NONE else 0
         if not buffer.section_count and uniform(random) < ruin.tail_rate:
             _swap_tails(problem, plan, buffer, seed, ruin, random)
-    buffer.strings = min(strings, SPARE_ROWS - 1)
-    _add_nearby(problem, plan, buffer, seed, ruin, random)
+    _add_nearby(problem, plan, buffer, seed, strings, ruin, random)
 
     rules = rules_of(problem)
     is_whole = rules.shipments or rules.releases or uniform(random) < ruin.whole_rate

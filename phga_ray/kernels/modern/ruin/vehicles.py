@@ -99,11 +99,8 @@ def change_vehicles(
     random: Random,
 ) -> None:
     """Propose the seed's route and maybe one more, changed in one of six ways, if that can be."""
-    kind, home, away = (
-        below(random, wide(KINDS)),
-        place_of(plan, seed, wide(0)),
-        Place(spare, wide(0)),
-    )
+    kind = below(random, wide(KINDS))
+    home, away = place_of(plan, seed, wide(0)), Place(spare, wide(0))
     if kind == SWAP_REMOTE:
         away = remote_place(problem, plan, seed, random)
     elif kind != SPLIT and kind != CHANGE:

@@ -6,7 +6,7 @@ and is quick to judge.
 
 from typing import NamedTuple
 
-from phga_ray.kernels.jit import TOLERANCE, Record, inline, wide
+from phga_ray.kernels.jit import TOLERANCE, Record, helper, inline, wide
 from phga_ray.kernels.modern.problem import ProblemData
 from phga_ray.kernels.modern.rules.clock import on_clock
 from phga_ray.kernels.modern.rules.ways import service_of
@@ -26,9 +26,18 @@ def window_count(problem: ProblemData, node: int) -> int:
     return wide(problem.fleet.stops[node].windows) if problem.fleet.rules.several_windows else 1
 
 
-def _plain_stay(problem: ProblemData, route: Record, node: int) -> Stay:
+def _plain_hours(problem: ProblemData, route: Record, node: int) -> Stay:
     own = problem.nodes[node]
     return Stay(own.ready, own.due, own.service)
+
+
+def _hours(problem: ProblemData, route: Record, node: int) -> Stay:
+    """From the opening of its first window to the end of its last."""
+    own, service = problem.nodes[node], service_of(problem, wide(route.vehicle), node)
+    return Stay(on_clock(route.clock, own.ready), on_clock(route.clock, own.due), service)
+
+
+hours_of = specialised(_plain_hours, _hours)
 
 
 def _stay_in(problem: ProblemData, route: Record, node: int, number: int) -> Stay:
@@ -40,15 +49,26 @@ def _stay_in(problem: ProblemData, route: Record, node: int, number: int) -> Sta
     return Stay(on_clock(route.clock, ready), on_clock(route.clock, due), service)
 
 
+stay_in = specialised(_plain_hours, _stay_in)
+
+
+@fleet_only((0.0, 0.0))
+def gap_of(problem: ProblemData, route: Record, node: int) -> tuple[float, float]:
+    """Between its first window and its last. With only one, no moment lies in it."""
+    stop = problem.fleet.stops[node]
+    return on_clock(route.clock, stop.gap_opens), on_clock(route.clock, stop.gap_closes)
+
+
 @inline
 def _warp(stay: Stay, arrival: float, latest: float) -> float:
     return max(max(arrival, stay.ready) - min(latest, stay.due), 0.0)
 
 
-def _stay_between(
+@helper
+def _best_window(
     problem: ProblemData, route: Record, node: int, arrival: float, latest: float, is_last: bool
 ) -> Stay:
-    """In the first or the last of the windows that add the least time warp."""
+    """The first or the last of those that add the least time warp."""
     chosen = stay_in(problem, route, node, wide(0))
     for number in range(1, window_count(problem, node)):
         stay = stay_in(problem, route, node, number)
@@ -57,8 +77,18 @@ def _stay_between(
     return chosen
 
 
-stay_in = specialised(_plain_stay, _stay_in)
-stay_between = specialised(_plain_stay, _stay_between)
+def _stay_between(
+    problem: ProblemData, route: Record, node: int, arrival: float, latest: float, is_last: bool
+) -> Stay:
+    """For the earliest service, or the latest. Only a moment in the gap needs a choice."""
+    if problem.fleet.rules.several_windows:
+        (opens, closes), moment = gap_of(problem, route, node), latest if is_last else arrival
+        if min(moment - opens, closes - moment) > 0:
+            return _best_window(problem, route, node, arrival, latest, is_last)
+    return hours_of(problem, route, node)
+
+
+stay_between = specialised(_plain_hours, _stay_between)
 
 
 @inline

@@ -18,8 +18,7 @@ class Absence(NamedTuple):
     prices: Array  # Empty if all must be served.
     counts: Array  # How hard they have been to place. 0 if they need not be.
     rise: float  # What each of those counts adds to their price. Only then are they counted.
-    is_short: bool  # Whether a step may leave out someone who is not optional,
-    is_strict: bool  # and whether nothing may be violated.
+    is_short: bool  # Then it may leave out those who are not optional, but violate nothing.
     until_complete: bool
     wanted: Array  # The absent who have a count, in any order,
     slots: Array  # and each one's place among them.
@@ -32,14 +31,13 @@ def new_absence(
     rise: float = 0.0,
     *,
     is_short: bool = True,
-    is_strict: bool = False,
     until_complete: bool = False,
 ) -> Absence:
     counts[0] = 0
     absent = np.flatnonzero((plan.stops["route"][: len(counts)] == NONE) & (counts > 0))
     wanted, slots = np.resize(absent, len(counts)), np.full(len(counts), NONE)
     slots[absent], plan.totals["wanted"] = np.arange(len(absent)), len(absent)
-    return Absence(prices, counts, float(rise), is_short, is_strict, until_complete, wanted, slots)
+    return Absence(prices, counts, float(rise), is_short, until_complete, wanted, slots)
 
 
 @inline

@@ -125,7 +125,7 @@ def _commit(problem: ProblemData, plan: Plan, buffer: Record, absence: Absence, 
     passes = swap_in(problem, plan, buffer) + buffer.prices < goal.threshold
     if len(absence.prices) and is_feasible(plan):
         passes = passes or is_progress(plan, buffer, goal.record, plan.totals.cost)
-    if not passes or (absence.is_strict and plan.totals.violated_routes > violated):
+    if not passes or (absence.is_short and plan.totals.violated_routes > violated):
         swap_in(problem, plan, buffer)
         return False
     return True
@@ -161,7 +161,7 @@ def search(
             cooling = course.last_temperature / course.first_temperature
             temperature = course.first_temperature * cooling ** (work / course.work)
             empty, violated = empty_route(plan, empty), _violated_route(plan, random)
-            if not absence.is_strict:
+            if not absence.is_short:
                 adapt_weights(plan, course.adaptations)
             if plan.balance.weight:
                 balance.adapt(problem, plan.balance, plan.routes, totals.cost + totals.prizes)
@@ -174,7 +174,7 @@ def search(
         opens = opens and uniform(random) < ruin.opening_rate
         if len(absence.prices):
             invite(problem, plan, buffer, absence, seed, ruin.invited, random)
-        if buffer.is_void or not buffer.section_count or (absence.is_strict and buffer.penalty > 0):
+        if buffer.is_void or not buffer.section_count or (absence.is_short and buffer.penalty > 0):
             continue
         goal = Goal(-temperature * math.log(1 - uniform(random)), record)
         if not recreate(problem, plan, buffer, absence, goal, course.blink, opens, random):

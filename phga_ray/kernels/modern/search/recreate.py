@@ -34,10 +34,8 @@ class Goal(NamedTuple):
 @inline
 def is_progress(plan: Plan, buffer: Record, record: Score, cost: float) -> bool:
     """Whether the step serves more, or sets a record at that cost. No price may refuse it then."""
-    priority, unplaced = (
-        plan.totals.priority + buffer.priority,
-        plan.totals.unplaced + buffer.unplaced,
-    )
+    priority = plan.totals.priority + buffer.priority
+    unplaced = plan.totals.unplaced + buffer.unplaced
     score = priority, unplaced, record.spread, cost + plan.totals.prizes + buffer.prizes
     is_record = not plan.balance.weight and score < (record[0], record[1], record[2], record[3])
     return (buffer.priority, buffer.unplaced) < (0, 0) or is_record
@@ -67,14 +65,12 @@ def _decide(
     generosity: float,
     is_last_call: bool,
 ) -> int:
-    if at.price >= NO_CHOICE.price or (absence.is_strict and at.penalty > 0):
+    if at.price >= NO_CHOICE.price or (absence.is_short and at.penalty > 0):
         return LEAVE_OUT if absence.is_short or problem.stakes[customer].prize else INSERT
     price = price_of(problem, absence, customer)
     if at.price < generosity * price and not is_last_call:
         return INSERT
-    if at.price >= price and (
-        problem.stakes[customer].prize or (absence.is_short and at.penalty > 0)
-    ):
+    if at.price >= price and problem.stakes[customer].prize:
         return LEAVE_OUT
     return INSERT if is_last_call else DEFER
 
@@ -104,7 +100,7 @@ def recreate(
             continue
         if partner_of(problem, customer):
             left = NO_CHOICE.price if is_priced else goal.threshold - buffer.cost - buffer.penalty
-            request = Request(customer, left, 0.0 if absence.is_strict else ENDLESS, blink)
+            request = Request(customer, left, 0.0 if absence.is_short else ENDLESS, blink)
             at = cheapest_pair(problem, plan, buffer, request, random)
         else:
             at = scan(problem, plan, buffer, customer)
