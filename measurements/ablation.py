@@ -23,7 +23,6 @@ WITHOUT: dict[str, dict[str, Any]] = {
     "brief-epoch": {"pop1.brief_share": 0},
     "regions": {"regions.share": 0},
     "crossover": {"crossover.share": 0},
-    "elite": {"crossover.elite_share": 0},
     "partitioning": {"partitioning.share": 0},
 }
 
@@ -39,12 +38,12 @@ class Subset(NamedTuple):
 
 TIGHT = "R104 R110 R112 RC106 R203 R207 R211 RC203"
 MEDIUM = "C1_4_2 R1_4_2 R2_4_2 RC1_4_2 RC2_4_2"
-POPULATION, ANNEALING = "epochs crossover elite partitioning", "brief-epoch regions"
+POPULATION, ANNEALING = "epochs crossover partitioning", "brief-epoch regions"
 # The hardest of Solomon's, and of Gehring and Homberger's none that the comparison holds back.
 SUBSETS = {
     "tight": Subset(2, TIGHT, POPULATION),
-    "tight-long": Subset(10, TIGHT, POPULATION),
-    "medium": Subset(4, MEDIUM, f"violations relaxation tail-swaps {ANNEALING}"),
+    "tight-long": Subset(10, "R110 R112 R204 R207 R211 RC203", POPULATION),
+    "medium": Subset(4, MEDIUM, "pop2 quick-run violations relaxation tail-swaps regions"),
     "medium-long": Subset(30, MEDIUM, ANNEALING),
     "winners": Subset(15, MEDIUM, "partitioning regions", is_timed=False),
 }

@@ -61,7 +61,6 @@ crossover:
   brief_share: 0.7            # the same in a brief epoch
   hottest: 0.8                # where a child's annealing begins at most,
   steps: 300.0                # with so many steps for each customer near a new arc and unit of heat
-  elite_share: 0.04           # of the time at most, for crossing the best plans of earlier stages
 
 partitioning:
   share: 0.05                 # of the time, at most

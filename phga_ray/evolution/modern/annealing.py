@@ -7,8 +7,8 @@ from collections.abc import Callable
 from functools import partial
 
 from phga_ray.evolution.modern import subproblems
+from phga_ray.evolution.modern.archive import Archive
 from phga_ray.evolution.modern.lending import LentPlan
-from phga_ray.evolution.modern.route_pool import RoutePool
 from phga_ray.evolution.modern.route_weights import RouteWeights, first_factor
 from phga_ray.evolution.modern.schedule import Schedule, relaxation_at
 from phga_ray.evolution.modern.state import SearchState
@@ -56,7 +56,7 @@ class Annealing:
         self.is_handed_out, self._is_relaxed = False, self._may_relax()
         self.heat = self._schedule.hottest  # When it last set the record.
         self.level: tuple[float, ...] = plan.score
-        self.pool: RoutePool | None = None  # Is told of each state, if there is one.
+        self.archive: Archive | None = None  # Is told of each state, if there is one.
 
     def _follow(self, schedule: Schedule) -> None:
         search, budget = self._search, self._search.budget
@@ -105,15 +105,13 @@ class Annealing:
         if is_full or not (loan := plan.lend(self.is_whole)):
             return None
         work = self._work(size)
-        first, last = (
-            self._progress(0, 0),
-            self._progress(work, search.workload.seconds("annealing", work)),
-        )
+        last = self._progress(work, search.workload.seconds("annealing", work))
+        temperatures = self._temperature(self._progress(0, 0)), self._temperature(last)
         self._steps, self.is_handed_out = self._steps + work, last >= 1
         task = Anneal(
             parent=join(loan.routes, NOT_SCORED),
             routes=len(loan.routes) + loan.spares,
-            temperatures=(self._temperature(first), self._temperature(last)),
+            temperatures=temperatures,
             penalties=self._weights.of(loan.routes),
             work=work,
             seed=search.seed(),
@@ -130,10 +128,8 @@ class Annealing:
     def _work(self, size: float) -> int:
         """A slice, unless that would leave each route of a large plan too few turns."""
         search, budget = self._search, self._search.budget
-        work, left = (
-            search.workload.work("annealing", budget.slice),
-            self._schedule.steps - self._steps,
-        )
+        work = search.workload.work("annealing", budget.slice)
+        left = self._schedule.steps - self._steps
         if not self.is_whole:
             slices = FEWEST_VISITS * search.customers / size
             shortest = search.workload.work("annealing", budget.shortest_slice)
@@ -180,8 +176,8 @@ class Annealing:
             self._consider(result.best, rest.plus(result.best.score))
         plan.put_back(loan, result.state, rest.plus(result.state.score))
         self._weights.learn(result, may_jump=not (self.is_whole or self._is_relaxed))
-        if self.pool is not None:
-            self._add_to(self.pool, result)
+        if self.archive is not None:
+            self._add_to(self.archive, result)
         if self.is_whole:
             self._restart_if_far(task.temperatures[1])
         pairs = zip(self.level, self._plan.score, strict=True)
@@ -189,12 +185,12 @@ class Annealing:
         if self.is_handed_out and not self._plan.loans and self._best is not None:
             self._on_end(self._best)
 
-    def _add_to(self, pool: RoutePool, result: Annealed) -> None:
+    def _add_to(self, archive: Archive, result: Annealed) -> None:
         overloaded = self._weights.overloaded
         valid = [route for route in result.state.packed_routes if route not in overloaded]
-        pool.add(join(valid, result.state.score))
+        archive.add(join(valid, result.state.score))
         if result.best is not None:
-            pool.add(result.best)
+            archive.add(result.best)
 
     def _restart_if_far(self, temperature: float) -> None:
         """Go back to the best plan if the state is further above it than the heat explains."""

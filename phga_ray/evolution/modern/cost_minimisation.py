@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 from phga_ray.evolution.modern.annealing import Annealings
 from phga_ray.evolution.modern.archive import Archive
@@ -16,8 +17,6 @@ from phga_ray.evolution.modern.workload import Assignment
 from phga_ray.evolution.progress import NOTHING, Memory
 from phga_ray.model.solution import Solution
 
-ELITE = "champions"  # In checkpoints.
-
 # So many of an epoch's members go on to the long run.
 ENTRANTS = 4
 
@@ -26,8 +25,7 @@ class CostMinimisation:
     def __init__(self, search: SearchState, memory: Memory) -> None:
         self._search, self._annealings, self._archive = search, Annealings(), Archive(search)
         self._parts = search, self._annealings, self._archive
-        for plan in memory.plans.get(ELITE, ()):
-            self._archive.add(plan)
+        self._archive.add(*chain(*memory.plans.values()))
         self._stages = self._schedule(memory)
         # A first stage is sized when it begins. One that is resumed must be in each checkpoint.
         is_resumed = memory.numbers.keys() & {"epoch", "cooling", "regions"}
@@ -44,7 +42,8 @@ class CostMinimisation:
                 size = next_size(search, None)
             while size:
                 yield (epoch := Epoch(*self._parts, size, memory.plans.get("members", [])))
-                self._archive.admit(members := epoch.members)
+                self._archive.add(*(members := epoch.members))
+                self._archive.call_for_partitioning()
                 heat = settings.pop1.reheat if size.is_brief else heat
                 size, memory = next_size(search, size), NOTHING
         if "regions" not in memory.numbers:
@@ -72,8 +71,7 @@ class CostMinimisation:
         return Schedule(hottest, coldest, settings.penalties.first, steps, deadline, DESCENT_SHARE)
 
     def memory(self) -> Memory:
-        plans, numbers = self._stage.memory() if self._stage else NOTHING
-        return Memory({ELITE: list(self._archive.elite)} | plans, numbers)
+        return self._stage.memory() if self._stage else NOTHING
 
     def members(self) -> list[Solution]:
         """An epoch's population, or else the states of the annealings under way."""

@@ -4,6 +4,8 @@ import math
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
 from phga_ray.evolution.modern.annealing import Annealing, Annealings
 from phga_ray.evolution.modern.archive import Archive
 from phga_ray.evolution.modern.initialisation import Initialisation
@@ -14,13 +16,14 @@ from phga_ray.evolution.modern.subproblems import is_whole
 from phga_ray.evolution.modern.workload import Assignment
 from phga_ray.evolution.progress import Memory
 from phga_ray.model.solution import Solution
-from phga_ray.operators.modern.route_exchange import Crossed
+from phga_ray.operators.modern.route_exchange import Cross, Crossed
 
 # A member needs more steps per customer with this power of their number, up to so many.
 STEPS_GROWTH, MOST_STEPS = 3.7, 50_000
 
-# A brief epoch's members need so many per customer to tell anything.
-LEAST_STEPS = 400
+# A brief epoch's members need so many per customer to tell anything. Shipments need this share:
+# their route clustering is set before any annealing, and no heat changes it.
+LEAST_STEPS, SHIPMENTS_SHARE = 400, 0.05
 
 # The first epochs have so many members, each has so many times the time of the last, and the
 # members of the very last take this share of what is left.
@@ -38,7 +41,7 @@ class EpochSize(NamedTuple):
     @staticmethod
     def of(memory: Memory) -> "EpochSize | None":
         numbers = memory.numbers.get("epoch")
-        return EpochSize(numbers[0], numbers[1], len(numbers) > 3) if numbers else None
+        return EpochSize(numbers[0], numbers[1], "brief" in memory.numbers) if numbers else None
 
 
 def next_size(
@@ -55,8 +58,14 @@ def next_size(
         return EpochSize(seconds, max(steps, workload.work("annealing", seconds / own.size)), False)
     seconds = own.brief_share * left
     steps = workload.work("annealing", seconds / max(USUAL_SIZE, search.budget.workers))
-    is_worth = not (is_first or last) and is_whole(search) and steps >= LEAST_STEPS * customers
+    is_worth = not (is_first or last) and is_whole(search) and steps >= _least_steps(search)
     return EpochSize(seconds, steps, True) if is_worth else None
+
+
+def _least_steps(search: SearchState) -> float:
+    fleet = search.problem.fleet
+    in_shipments = np.count_nonzero(fleet.stops["partner"]) / search.customers if fleet else 0
+    return float(LEAST_STEPS * SHIPMENTS_SHARE**in_shipments * search.customers)
 
 
 class Epoch(Stage):
@@ -71,12 +80,8 @@ class Epoch(Stage):
         members: list[Solution],
     ) -> None:
         """With the `members` that it had before a break."""
-        self._search, self._annealings, self._archive, self._size = (
-            search,
-            annealings,
-            archive,
-            size,
-        )
+        self._search, self._annealings, self._archive = search, annealings, archive
+        self._size = size
         self._initialisation = start = Initialisation(search, annealings, size.seconds, size.steps)
         start.members += members or [search.best] * size.is_brief
         start.spent = search.workload.seconds("annealing", size.steps * len(members))
@@ -92,8 +97,8 @@ class Epoch(Stage):
 
     def memory(self) -> Memory:
         seconds, steps, is_brief = self._size
-        numbers = [seconds, steps, self._initialisation.spent] + [1.0] * is_brief
-        return Memory({"members": list(self.members)}, {"epoch": numbers})
+        numbers = {"epoch": [seconds, steps]} | ({"brief": []} if is_brief else {})
+        return Memory({"members": list(self.members)}, numbers)
 
     def assign(self) -> Assignment:
         if self._initialisation.has_time or len(self.members) < 2:
@@ -110,13 +115,14 @@ class Epoch(Stage):
 
     def _cross(self) -> Assignment:
         search, members, size = self._search, self.members, len(self.members)
-        budget, kind = search.budget, "crossover"
-        count = min(search.workload.work(kind, budget.slice), size // 2)
+        count = min(search.workload.work("crossover", search.budget.slice), size // 2)
         places = [self._next_parent() for _ in range(count)]
         pairs = [(members[i], members[i - search.random.randrange(1, size)]) for i in places]
-        self._spent += search.workload.seconds(kind, count)
-        self._spent_on_crossing += search.workload.seconds(kind, count)
-        return search.crossing(pairs, partial(self._receive, places))
+        seconds = search.workload.seconds("crossover", count)
+        self._spent += seconds
+        self._spent_on_crossing += seconds
+        task = Cross(pairs, search.seed(), search.r_min, search.ranking)
+        return Assignment("crossover", task, count, partial(self._receive, places))
 
     def _polish(self) -> Assignment:
         """A short annealing, from a temperature that leaves a member's route clustering alone."""
@@ -141,7 +147,7 @@ class Epoch(Stage):
         if is_copy or child.score > scores[place]:
             return
         self._search.notice(child)
-        self._archive.pool.add(self.members[place])
+        self._archive.add(self.members[place])
         self.members[place] = child
         if child.score < min(scores):
             self._spent_at_record = self._spent

@@ -40,10 +40,8 @@ class Initialisation:
         seconds = max(self._allowed, workload.seconds("annealing", self._steps) / 2)
         seconds = min(seconds, self._seconds / (2 * max(search.budget.workers, 2)))
         self.spent += seconds
-        work, shortage = (
-            workload.work("absences", seconds),
-            Shortage(search.ranking.counts_vehicles),
-        )
+        work = workload.work("absences", seconds)
+        shortage = Shortage(search.ranking.counts_vehicles)
         start = search.start.partial, search.seed(), search.r_min
         task = Construct(*start, shortage, 0 if search.shortage else work)
         return Assignment("absences", task, work // 2 + 1, partial(self._receive, seconds))

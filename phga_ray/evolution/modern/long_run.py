@@ -15,16 +15,14 @@ from phga_ray.evolution.modern.workload import Assignment
 from phga_ray.evolution.progress import NOTHING, Memory
 from phga_ray.model.solution import Solution
 
+ROUNDS = 16
+
 # In the first rounds all entrants take turns, however few the workers. After each of the selected
-# rounds, clones of the better half replace the rest. Then its routes are kept for set partitioning,
-# which runs after every second round towards the end.
-CROWDED_ROUNDS, SELECTED_ROUNDS, FIRST_POOLED_ROUND, FIRST_PARTITIONED_ROUND, ROUNDS = (
-    2,
-    7,
-    9,
-    12,
-    16,
-)
+# rounds, clones of the better half replace the rest.
+CROWDED_ROUNDS, SELECTED_ROUNDS = 2, 7
+
+# Towards the end its routes are kept for set partitioning, which runs after every second round.
+FIRST_ARCHIVED_ROUND, FIRST_PARTITIONED_ROUND = 9, 12
 
 # With more customers, HiGHS could overrun the limit before it looks at its clock.
 MOST_PARTITIONED = 1500
@@ -45,7 +43,7 @@ class LongRun(Stage):
         self._schedule, self._count, self._is_quick = schedule, len(plans), is_quick
         self._began, self._rounds = search.budget.now, 0
         is_small = search.customers <= MOST_PARTITIONED
-        self._pool = archive.pool if is_small and is_whole(search) and not is_quick else None
+        self._is_partitioned = is_small and is_whole(search) and not is_quick
         self._own: list[Annealing] = []
         for plan in plans:
             self._enter(Annealing(search, plan, schedule, self._finish))
@@ -80,9 +78,9 @@ class LongRun(Stage):
         if rounds <= CROWDED_ROUNDS:
             for annealing in self._own[: max(self._count - len(self._own), 0)]:
                 self._enter(annealing.clone())
-        if rounds >= FIRST_POOLED_ROUND:
+        if rounds >= FIRST_ARCHIVED_ROUND and self._is_partitioned:
             for annealing in self._own:
-                annealing.pool = self._pool
+                annealing.archive = self._archive
         if FIRST_PARTITIONED_ROUND <= rounds < ROUNDS and rounds % 2 == 0:
             self._partition()
 
@@ -98,5 +96,5 @@ class LongRun(Stage):
         self._partition()
 
     def _partition(self) -> None:
-        if self._pool is not None:
+        if self._is_partitioned:
             self._archive.call_for_partitioning()

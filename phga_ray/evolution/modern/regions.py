@@ -93,10 +93,7 @@ class Regions(Stage):
         task = Anneal(
             parent=region,
             routes=region.vehicles + min(search.r_min - best.vehicles, 1),
-            temperatures=(
-                effort.heat * arc or 1,
-                COLDEST * arc or 1,
-            ),
+            temperatures=(effort.heat * arc or 1, COLDEST * arc or 1),
             penalties=np.full(2, penalty * PENALTY_RANGE ** search.random.uniform(-1, 1)),
             work=work,
             seed=search.seed(),
@@ -142,9 +139,9 @@ class Regions(Stage):
     def _receive(self, region: Solution, result: Annealed) -> None:
         search, best, start = self._search, self._search.best, result.start
         rest = best.score.plus(start.score, -1)
-        self._archive.pool.add(result.state._replace(cost=rest.plus(result.state.score).cost))
+        self._archive.add(result.state._replace(cost=rest.plus(result.state.score).cost))
         if result.best is None or not search.ranking.is_better(result.best, start):
             return
         score = rest.plus(result.best.score)
-        self._archive.pool.add(result.best._replace(cost=score.cost))
+        self._archive.add(result.best._replace(cost=score.cost))
         search.notice(search.with_routes(best, region, result.best, score))

@@ -1,20 +1,18 @@
 """What both populations share."""
 
-from collections.abc import Callable
 from random import Random
 
 import numpy as np
 
 from phga_ray.evolution.job import Start
 from phga_ray.evolution.modern.budget import Budget
-from phga_ray.evolution.modern.workload import Assignment, Workload
+from phga_ray.evolution.modern.workload import Workload
 from phga_ray.evolution.progress import NOTHING, Memory
 from phga_ray.kernels.jit import Array
 from phga_ray.kernels.modern.problem import ProblemData
-from phga_ray.kernels.modern.tours import distance_of, scored, tour_lengths
+from phga_ray.kernels.modern.tours import mean_arc_of, scored, tour_lengths
 from phga_ray.model.solution import Score, Solution, join
 from phga_ray.operators.modern.prices import Shortage
-from phga_ray.operators.modern.route_exchange import Cross, Crossed
 from phga_ray.settings.modern import ModernSettings
 
 
@@ -52,8 +50,8 @@ class SearchState:
         if problem.is_plain and not best.unplaced:
             return min(cost, best.cost) / len(best.tour)
         if self._measured is None or self._measured[0] is not best:
-            self._measured = best, distance_of(problem, best) / max(len(best.tour), 1)
-        return problem.weights.distance * self._measured[1] or problem.spacing
+            self._measured = best, mean_arc_of(problem, best)
+        return self._measured[1]
 
     def within_fleet(self, plan: Solution) -> Solution:
         """Its fullest routes. Only earlier routes of the plain problem can be too many."""
@@ -91,12 +89,6 @@ class SearchState:
         if is_record := self.ranking.is_better(plan, self.best):
             self.best = plan
         return is_record
-
-    def crossing(
-        self, pairs: list[tuple[Solution, Solution]], receive: Callable[[Crossed], None]
-    ) -> Assignment:
-        task = Cross(pairs, self.seed(), self.r_min, self.ranking)
-        return Assignment("crossover", task, len(pairs), receive)
 
     def seed(self) -> int:
         return self.random.getrandbits(62)

@@ -95,7 +95,7 @@ def test_route_removal_loses_no_customer(instance, seed):
     assume(plan.vehicles > 1)
     result = run(
         instance,
-        RemoveRoutes(drop_route(prepare(instance, SETTINGS), plan, seed), 1, 2000, seed),
+        RemoveRoutes(drop_route(prepare(instance, SETTINGS), plan, seed), 1, 20_000, seed),
     )
     if result.best:
         assert_complete(instance, result.best, plan.vehicles - 1)
@@ -131,9 +131,10 @@ def test_partitioning_finds_a_plan_as_short_as_any_in_its_pool(instance, seed):
 def test_crossover_and_partitioning_join_the_good_halves(seed):
     near = on_a_line(1, 2, 3, 4, -1, -2, -3, -4, demand=1, capacity=2)
     parents = unscored(near, RIGHT_GOOD), unscored(near, LEFT_GOOD)
-    child = next(filter(None, run(near, Cross([parents] * 8, seed, 4, FLEET)).children))
+    [child] = run(near, Cross([parents], seed, 4, FLEET)).children
     plan = run(near, Partition(pack(RIGHT_GOOD + LEFT_GOOD), 4, parents[0], math.inf)).plan
     assert (parents[0].cost, child.cost, plan.cost) == (26, 24, 24)
+    assert run(near, Cross([(child, child)], seed, 4, FLEET)).children == [None]
 
 
 def test_crossover_can_withstand_a_far_depot():
