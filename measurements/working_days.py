@@ -145,10 +145,8 @@ def sooner(days: Days) -> bool:
     for kind in ("full", "short") if days.other else ():
         pairs = []
         for stops, seed in product(SIZES, range(days.seed, days.seed + SOONER_DAYS)):
-            request, seconds = (
-                days._replace(seed=seed).request(kind, stops),
-                SECONDS_PER_STOP * stops,
-            )
+            request = days._replace(seed=seed).request(kind, stops)
+            seconds = SECONDS_PER_STOP * stops
             ours = days.command(Path(__file__).parent.parent, request, SOONER_SHARE * seconds)
             pairs.append((ours, days.command(days.other, request, seconds)))
         means = [

@@ -97,7 +97,9 @@ class Epoch(Stage):
 
     def memory(self) -> Memory:
         seconds, steps, is_brief = self._size
-        numbers = {"epoch": [seconds, steps]} | ({"brief": []} if is_brief else {})
+        numbers = {"epoch": [seconds, steps]}
+        if is_brief:
+            numbers["brief"] = []
         return Memory({"members": list(self.members)}, numbers)
 
     def assign(self) -> Assignment:
