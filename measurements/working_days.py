@@ -84,10 +84,10 @@ class Days(NamedTuple):
         with tempfile.TemporaryDirectory() as folder:
             words = f"instance={request}", f"time_limit={seconds}", f"output_dir={folder}"
             command = sys.executable, "-P", "-m", "phga_ray", *words, "backend=threads", "workers=2"
-            subprocess.run(
-                command, env=os.environ | {"PYTHONPATH": str(checkout)}, capture_output=True
-            )
-            return self.judge(request, next(Path(folder).glob("*.vroom.json")).read_text())
+            environment = os.environ | {"PYTHONPATH": str(checkout)}
+            ran = subprocess.run(command, env=environment, capture_output=True, text=True)
+            reply = next(Path(folder).glob("*.vroom.json"), None) or sys.exit(ran.stderr)
+            return self.judge(request, reply.read_text())
 
     def vroom(self, request: Path, day: list[str]) -> tuple[float, Score]:
         with self.rows.open("a+", newline="") as file:
