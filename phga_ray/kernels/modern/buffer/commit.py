@@ -3,7 +3,7 @@
 import numpy as np
 
 from phga_ray.kernels.jit import Record, helper, inline, wide
-from phga_ray.kernels.modern.buffer.layout import RANKS, range_of
+from phga_ray.kernels.modern.buffer.layout import RANKS, range_around
 from phga_ray.kernels.modern.plan.routes import Plan, penalty_of, price_of
 from phga_ray.kernels.modern.plan.walk import walk
 from phga_ray.kernels.modern.problem import NONE, ProblemData
@@ -31,10 +31,12 @@ def write_out(problem: ProblemData, plan: Plan, buffer: Record) -> None:
         section, row = buffer.sections[number], plan.spare_rows[number]
         if section.is_changed:
             lowest, highest, size = wide(section.lowest), wide(section.highest), wide(section.size)
-            (first, end), shift = range_of(section), lowest + wide(section.arcs) - highest
+            first, end = range_around(problem, buffer, section)
+            shift = lowest + wide(section.arcs) - highest
             for arc in range(first, end):
                 place = int(buffer.rank[arc]) - number * RANKS
-                visits[np.uintp(row + lowest + 1 + place)] = buffer.head[arc]
+                if 0 <= place < RANKS:
+                    visits[np.uintp(row + lowest + 1 + place)] = buffer.head[arc]
             for position in range(1, lowest + 1):
                 visits[np.uintp(row + position)] = visits[np.uintp(section.front + position)]
             for position in range(highest + 1, size + 1):

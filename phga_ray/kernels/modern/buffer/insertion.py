@@ -8,7 +8,7 @@ from phga_ray.kernels.modern.buffer.layout import (
     RANKS,
     draw_arc,
     is_ordered,
-    range_of,
+    range_around,
     section_number,
 )
 from phga_ray.kernels.modern.buffer.loads import beyond_space, restow
@@ -26,7 +26,7 @@ from phga_ray.kernels.modern.plan.routes import Plan
 from phga_ray.kernels.modern.problem import ProblemData
 from phga_ray.kernels.modern.rules import usage
 from phga_ray.kernels.modern.rules.ways import partner_of
-from phga_ray.kernels.modern.variants import fleet_only, rules_of
+from phga_ray.kernels.modern.variants import fleet_only, has_fleet, rules_of
 from phga_ray.kernels.random import Random, below, uniform
 from phga_ray.kernels.vectors import WIDTH, count_true, load, store
 
@@ -57,13 +57,16 @@ def _split(problem: ProblemData, buffer: Record, number: int, arc: int, customer
     """The arc then leads to the customer. Returns the new one, which leads on."""
     section = buffer.sections[number]
     old = arc_for(problem, buffer, section, arc, customer)
-    trial, new = try_on(problem, section, old, customer), range_of(section)[1]
+    trial, new = try_on(problem, section, old, customer), range_around(problem, buffer, section)[1]
     usage.keep(problem, section.sums, usage.plus(usage.kept(problem, section.sums), trial.added))
     section.warp += trial.late + trial.late_after
-    tighten(buffer, section, arc, trial)
+    tighten(problem, buffer, number, arc, trial)
     draw_arc(problem, buffer, arc, old.tail, customer, trial.to)
     draw_arc(problem, buffer, new, customer, old.head, trial.onward)
     buffer.leg[new + WIDTH], buffer.rank[new + WIDTH] = -ENDLESS, np.nan
+    if not has_fleet(problem):
+        buffer.arcs, buffer.room[new] = new + 1, buffer.room[arc]
+        buffer.load_weight[new], buffer.warp_weight[new] = section.load_weight, section.warp_weight
     if is_ordered(problem):
         after = wide(section.first) + int(buffer.rank[new]) - number * RANKS
         for place in range(new, after, -1):

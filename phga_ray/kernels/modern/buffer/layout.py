@@ -1,8 +1,8 @@
 """What the buffer holds: the candidate arcs of a few sections of routes, in single precision.
 
-A step that is rejected here leaves nothing to undo. Each section has a range of arcs of its own, so
-that its vehicle is the same for a whole vector. A new arc goes at the end, and its rank says where
-it belongs.
+A step that is rejected here leaves nothing to undo. With a fleet, each section has a range of arcs
+of its own, so that its vehicle is the same for a whole vector. Otherwise all share one range, which
+fills fewer vectors. A new arc goes at the end of its range, and its rank says where it belongs.
 """
 
 import numpy as np
@@ -26,6 +26,7 @@ ARC_FIELDS = (
     "busy",  # The time before the departure, without waiting.
     *("lead", "cutoff"),  # The same from the trip's departure, and the latest time for that.
     *("gap_opens", "gap_closes"),  # Between the windows of its head.
+    *("room", "load_weight", "warp_weight"),  # Its section's, where they share a range.
     # For the customer in hand, and for a shipment's delivery.
     *("leg_to", "leg_from", "drive_to", "drive_from", "price", "penalties"),
     *("second_price", "least_later", "floor"),
@@ -94,6 +95,13 @@ def clear(buffer: Record) -> None:
 @inline
 def range_of(section: Record) -> tuple[int, int]:
     return wide(section.first), wide(section.first) + wide(section.arcs)
+
+
+@inline
+def range_around(problem: ProblemData, buffer: Record, section: Record) -> tuple[int, int]:
+    """From the first vector with an arc of that section. Other sections may have arcs in it too."""
+    first, end = range_of(section)
+    return (first, end) if has_fleet(problem) else (first & -WIDTH, wide(buffer.arcs))
 
 
 @inline

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phga_ray.kernels.jit import ENDLESS, Array, Record, helper, inline, unsigned, wide
-from phga_ray.kernels.modern.buffer.layout import range_of
+from phga_ray.kernels.modern.buffer.layout import range_around, range_of
 from phga_ray.kernels.modern.buffer.loads import beyond_rooms, beyond_space, restow
 from phga_ray.kernels.modern.buffer.prices import appraise, is_limited, span_of
 from phga_ray.kernels.modern.buffer.times import release_of
@@ -42,6 +42,11 @@ class Choice(NamedTuple):
     second: int
     price: float  # The cost, with the penalty.
     penalty: float
+
+
+class Point(NamedTuple):
+    x: float
+    y: float
 
 
 class Ways(NamedTuple):
@@ -82,16 +87,11 @@ def winner(cheapest: Cheapest) -> tuple[int, float]:
 
 
 @inline
-def _look_up(
-    buffer: Record, section: Record, distances: Array, durations: Array, place: int
-) -> None:
-    first, end = range_of(section)
-    for arc in range(first, end):
+def _look_up(buffer: Record, arcs: range, distances: Array, durations: Array, place: int) -> None:
+    for arc in arcs:
         origin, destination = buffer.origin[arc], buffer.destination[arc]
-        buffer.leg_to[arc], buffer.drive_to[arc] = (
-            distances[origin, place],
-            durations[origin, place],
-        )
+        buffer.leg_to[arc] = distances[origin, place]
+        buffer.drive_to[arc] = durations[origin, place]
         buffer.leg_from[arc] = distances[place, destination]
         buffer.drive_from[arc] = durations[place, destination]
 
@@ -99,11 +99,11 @@ def _look_up(
 @inline
 def _find_ways(problem: ProblemData, buffer: Record, section: Record, customer: int) -> None:
     """For travel that is not straight."""
+    first, end = range_around(problem, buffer, section)
     if len(problem.distances):
         place = wide(unsigned(problem.nodes[customer].place))
-        _look_up(buffer, section, problem.distances, problem.durations, place)
+        _look_up(buffer, range(first, end), problem.distances, problem.durations, place)
         return
-    first, end = range_of(section)
     for arc in range(first, end):
         tail, head = wide(buffer.tail[arc]), wide(buffer.head[arc])
         buffer.leg_to[arc] = buffer.drive_to[arc] = distance(problem, tail, customer)
@@ -121,7 +121,7 @@ def _find_special_ways(
         _find_ways(problem, buffer, section, customer)
     else:
         roads = fleet.roads[vehicle.roads]
-        _look_up(buffer, section, roads[DISTANCES], roads[DURATIONS], place)
+        _look_up(buffer, range(first, end), roads[DISTANCES], roads[DURATIONS], place)
     for arc in range(first, end):
         origin, destination, buffer.price[arc] = buffer.origin[arc], buffer.destination[arc], 0.0
         if vehicle.roads >= 0:
@@ -135,18 +135,18 @@ def _find_special_ways(
 
 
 @inline
-def _straight(xs: Array, ys: Array, start: int, node: Record) -> Vector:
-    dx, dy = load(xs, start) - node.x, load(ys, start) - node.y
+def _straight(xs: Array, ys: Array, start: int, point: Point) -> Vector:
+    dx, dy = load(xs, start) - point.x, load(ys, start) - point.y
     return sqrt(dx * dx + dy * dy)
 
 
 @inline
-def _ways(buffer: Record, start: int, node: Record, is_looked_up: bool) -> Ways:
+def _ways(buffer: Record, start: int, point: Point, is_looked_up: bool) -> Ways:
     if is_looked_up:
         legs = load(buffer.leg_to, start), load(buffer.leg_from, start)
         return Ways(*legs, load(buffer.drive_to, start), load(buffer.drive_from, start))
-    to = _straight(buffer.x, buffer.y, start, node)
-    onward = _straight(buffer.next_x, buffer.next_y, start, node)
+    to = _straight(buffer.x, buffer.y, start, point)
+    onward = _straight(buffer.next_x, buffer.next_y, start, point)
     return Ways(to, onward, to, onward)
 
 
@@ -175,9 +175,8 @@ def _detour(
         is_better = maximum(opens - closes, 0.0) < earliest - latest
         earliest, latest = where(is_better, opens, earliest), where(is_better, closes, latest)
     arc = load(buffer.busy, start), load(buffer.time, start)
-    return Detour(*arc, ways.drive_to, onward, earliest, latest), maximum(
-        earliest - latest, overrun
-    )
+    detour = Detour(*arc, ways.drive_to, onward, earliest, latest)
+    return detour, maximum(earliest - latest, overrun)
 
 
 @inline
@@ -190,22 +189,26 @@ def _note(
     return cheaper(cheapest, price, start)
 
 
-def _scan_plainly(
-    problem: ProblemData, plan: Plan, buffer: Record, number: int, customer: int, cheapest: Cheapest
-) -> Cheapest:
-    node, section = problem.nodes[customer], buffer.sections[number]
-    (first, end), stay = range_of(section), loosened(stay_in(problem, section, customer, wide(0)))
-    overload = section.load_weight * beyond_space(problem, plan, number, customer, False)
-    if not problem.metric.is_straight:
+def _scan_plainly(problem: ProblemData, plan: Plan, buffer: Record, customer: int) -> Choice:
+    node, section, cheapest = problem.nodes[customer], buffer.sections[0], none_yet()
+    stay = loosened(stay_in(problem, section, customer, wide(0)))
+    # Read once: the compiler must fear that each store changes them.
+    point, demand, is_straight = Point(node.x, node.y), node.demand, problem.metric.is_straight
+    if not is_straight:
         _find_ways(problem, buffer, section, customer)
-    for start in range(first, end, WIDTH):
-        ways = _ways(buffer, start, node, not problem.metric.is_straight)
+    for start in range(0, wide(buffer.arcs), WIDTH):
+        ways = _ways(buffer, start, point, not is_straight)
         warp = _detour(problem, buffer, section, start, customer, stay, ways)[1]
-        cost = ways.leg_to + ways.leg_from - load(buffer.leg, start) + section.base_cost
-        cheapest = _note(buffer, start, cost, overload + section.warp_weight * warp, cheapest)
-    return cheapest
+        overload = maximum(demand - load(buffer.room, start), 0.0)
+        penalty = (
+            load(buffer.load_weight, start) * overload + load(buffer.warp_weight, start) * warp
+        )
+        cost = ways.leg_to + ways.leg_from - load(buffer.leg, start)
+        cheapest = _note(buffer, start, cost, penalty, cheapest)
+    return _choice(buffer, cheapest)
 
 
+@inline
 def _scan_section(
     problem: ProblemData, plan: Plan, buffer: Record, number: int, customer: int, cheapest: Cheapest
 ) -> Cheapest:
@@ -216,7 +219,7 @@ def _scan_section(
             _note(buffer, start, broadcast(ENDLESS), broadcast(ENDLESS), cheapest)
         return cheapest
     base, stay = section.base_cost, loosened(stay_in(problem, section, customer, wide(0)))
-    is_special = False
+    point, is_special = Point(node.x, node.y), False
     if vehicle.is_special:
         base += stop_cost(problem, wide(section.vehicle), customer)
         is_special = vehicle.roads >= 0 or problem.fleet.stops[customer].is_shared
@@ -230,7 +233,7 @@ def _scan_section(
         restow(problem, plan, buffer, number)
 
     for start in range(first, end, WIDTH):
-        ways = _ways(buffer, start, node, is_special or not problem.metric.is_straight)
+        ways = _ways(buffer, start, point, is_special or not problem.metric.is_straight)
         is_driven, leg = load(buffer.is_driven, start), load(buffer.leg, start)
         drives = ways.drive_to * vehicle.pace, ways.drive_from * vehicle.pace * is_driven
         ways = Ways(ways.leg_to, ways.leg_from * is_driven, *drives)
@@ -251,32 +254,35 @@ def _scan_section(
     return cheapest
 
 
-scan_section = specialised(_scan_plainly, _scan_section)
-
-
 @inline
 def choice_of(buffer: Record, arc: int) -> Choice:
     return Choice(arc, arc, np.float64(buffer.price[arc]), np.float64(buffer.penalties[arc]))
+
+
+@inline
+def _choice(buffer: Record, cheapest: Cheapest) -> Choice:
+    arc, price = winner(cheapest)
+    choice = Choice(arc, arc, np.float64(price), np.float64(buffer.penalties[arc]))
+    return NO_CHOICE if price >= np.float32(NO_CHOICE.price) else choice
 
 
 def _scan(problem: ProblemData, plan: Plan, buffer: Record, customer: int) -> Choice:
     """The cheapest arc. Leaves each arc's price and penalty in the buffer."""
     cheapest = none_yet()
     for number in range(wide(buffer.section_count)):
-        cheapest = scan_section(problem, plan, buffer, number, customer, cheapest)
-    arc, price = winner(cheapest)
-    return NO_CHOICE if price >= np.float32(NO_CHOICE.price) else choice_of(buffer, arc)
+        cheapest = _scan_section(problem, plan, buffer, number, customer, cheapest)
+    return _choice(buffer, cheapest)
 
 
-scan = specialised(_scan, _scan, is_large=True)
+scan = specialised(_scan_plainly, _scan, is_large=True)
 
 
 @helper
-def runner_up(buffer: Record, cheapest: Choice) -> Choice:
+def runner_up(problem: ProblemData, buffer: Record, cheapest: Choice) -> Choice:
     """The next arc by the last scan's prices."""
     best, buffer.price[cheapest.arc] = NO_CHOICE, ENDLESS
     for section in buffer.sections[: buffer.section_count]:
-        first, end = range_of(section)
+        first, end = range_around(problem, buffer, section)
         for arc in range(first, end):
             best = choice_of(buffer, arc) if buffer.price[arc] < best.price else best
     return best

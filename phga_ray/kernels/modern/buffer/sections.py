@@ -2,11 +2,18 @@
 
 import numpy as np
 
-from phga_ray.kernels.jit import ENDLESS, Record, inline, wide
-from phga_ray.kernels.modern.buffer.layout import MOST_REMOVED, RANKS, draw_arc, is_ordered, take
+from phga_ray.kernels.jit import ENDLESS, Record, inline, unsigned, wide
+from phga_ray.kernels.modern.buffer.layout import (
+    MOST_REMOVED,
+    RANKS,
+    draw_arc,
+    is_ordered,
+    range_of,
+    take,
+)
 from phga_ray.kernels.modern.buffer.loads import stow
 from phga_ray.kernels.modern.buffer.prices import reprice
-from phga_ray.kernels.modern.buffer.times import retime
+from phga_ray.kernels.modern.buffer.times import Progress, drive, retime, set_deadlines
 from phga_ray.kernels.modern.plan.routes import Plan, penalty_of, price_of
 from phga_ray.kernels.modern.problem import ProblemData
 from phga_ray.kernels.modern.rules import usage
@@ -108,8 +115,14 @@ def _set_clock(
 
 
 @inline
-def _draw(problem: ProblemData, plan: Plan, buffer: Record, number: int, tail: int) -> int:
-    """Its arcs, and the sums up to the last one's head, which it returns."""
+def _draw(
+    problem: ProblemData, plan: Plan, buffer: Record, number: int, tail: int
+) -> tuple[int, Progress]:
+    """Its arcs, and the sums up to the last one's head, which it returns.
+
+    The plain problem has no clock to set first, so its arcs are driven in the same pass.
+    """
+    at = Progress(plan.stops[tail].departure, 0.0, 0.0, 0.0, 0.0)
     section, arc = buffer.sections[number], wide(buffer.arcs)
     sums, vehicle = usage.kept(problem, plan.stops[tail].before), wide(section.vehicle)
     rank, added = number * RANKS - arc, wide(section.reload) if rules_of(problem).reloads else 0
@@ -129,10 +142,24 @@ def _draw(problem: ProblemData, plan: Plan, buffer: Record, number: int, tail: i
         buffer.rank[arc], sums = rank + arc, usage.plus(sums, sums_of(problem, to, head))
         if is_ordered(problem):
             buffer.order[arc], buffer.deadline[arc] = arc, plan.stops[head].latest
-        tail, arc = head, arc + 1
+        if not has_fleet(problem):
+            at = drive(problem, buffer, section, arc, to.time, at)
+        tail, arc = head, wide(unsigned(arc + 1))
     section.first, section.last, section.arcs = buffer.arcs, arc - 1, arc - buffer.arcs
     usage.keep(problem, section.sums, usage.plus(sums, usage.kept(problem, plan.stops[tail].after)))
-    return tail
+    return tail, at
+
+
+@inline
+def _share_range(plan: Plan, buffer: Record, number: int) -> None:
+    """Each arc then has what the scan needs of its section."""
+    section = buffer.sections[number]
+    first, buffer.arcs = range_of(section)
+    buffer.leg[first] -= section.base_cost
+    for start in range(first, wide(buffer.arcs), WIDTH):
+        store(buffer.room, start, plan.spaces[number, 0])
+        store(buffer.load_weight, start, section.load_weight)
+        store(buffer.warp_weight, start, section.warp_weight)
 
 
 @inline
@@ -144,12 +171,15 @@ def lay(problem: ProblemData, plan: Plan, buffer: Record, number: int, random: R
         buffer.is_void = True
         return
     tail = visit(problem, plan, section, wide(section.lowest))
-    head = _draw(problem, plan, buffer, number, tail)
+    head, at = _draw(problem, plan, buffer, number, tail)
     route, left, right = plan.routes[section.route], plan.stops[tail], plan.stops[head]
     section.departure, section.latest = left.departure, right.latest
     section.outer_warp = left.warp_before + right.warp_after
-    _set_clock(problem, plan, section, (tail, head), random)
-    retime(problem, buffer, section)
+    if has_fleet(problem):
+        _set_clock(problem, plan, section, (tail, head), random)
+        retime(problem, buffer, section)
+    else:
+        set_deadlines(problem, buffer, section, at)
     stow(problem, plan, buffer, number)
 
     section.load_weight = weights.overload * route.load_weight
@@ -161,5 +191,8 @@ def lay(problem: ProblemData, plan: Plan, buffer: Record, number: int, random: R
     # A vector that reaches past the last arc must find nothing there.
     store(buffer.leg, end, -ENDLESS)
     store(buffer.rank, end, np.nan)
-    buffer.arcs = (end + MOST_REMOVED + 3 * WIDTH) // WIDTH * WIDTH
+    if has_fleet(problem):
+        buffer.arcs = (end + MOST_REMOVED + 3 * WIDTH) // WIDTH * WIDTH
+    else:
+        _share_range(plan, buffer, number)
     plan.totals.effort += arcs

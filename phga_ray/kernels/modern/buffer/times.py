@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from phga_ray.kernels.jit import TOLERANCE, Record, inline, wide
-from phga_ray.kernels.modern.buffer.layout import arc_at, range_of
+from phga_ray.kernels.modern.buffer.layout import RANKS, arc_at, range_around, range_of
 from phga_ray.kernels.modern.problem import ProblemData
 from phga_ray.kernels.modern.rules import usage
 from phga_ray.kernels.modern.rules.clock import on_clock
 from phga_ray.kernels.modern.rules.usage import Detour, Sums
 from phga_ray.kernels.modern.rules.ways import Way, service_of, sums_of, way
 from phga_ray.kernels.modern.rules.windows import gap_of, loosened, serve, stay_between
-from phga_ray.kernels.modern.variants import fleet_only, rules_of
+from phga_ray.kernels.modern.variants import fleet_only, has_fleet, rules_of
 from phga_ray.kernels.vectors import WIDTH, count_true, load, maximum, minimum, store, where
 
 
@@ -22,6 +22,16 @@ class Arc(NamedTuple):
     departure: float
     deadline: float
     busy: float
+
+
+class Progress(NamedTuple):
+    """Of a pass along a section, at one of its stops."""
+
+    departure: float
+    busy: float
+    arrival: float
+    warp: float  # Before that stop,
+    late: float  # and at it.
 
 
 class Trial(NamedTuple):
@@ -77,12 +87,13 @@ def push_of(trial: Trial) -> float:
 
 
 @inline
-def tighten(buffer: Record, section: Record, arc: int, trial: Trial) -> None:
+def tighten(problem: ProblemData, buffer: Record, number: int, arc: int, trial: Trial) -> None:
     """An insertion only tightens times, so each arc is updated without a pass along the route.
 
-    The arc then leads to the customer, and the one after its section's range leads on.
+    The arc then leads to the customer, and the one after its range leads on.
     """
-    (first, new), detour, warp = range_of(section), trial.detour, trial.late + trial.late_after
+    first, new = range_around(problem, buffer, buffer.sections[number])
+    detour, warp, lowest = trial.detour, trial.late + trial.late_after, number * RANKS - 0.5
     rank, deadline = buffer.rank[arc], buffer.deadline[arc] + trial.late_after
     latest = max(detour.latest + trial.late_after, buffer.departure[arc] + detour.to)
     added, push = detour.to + detour.onward - warp - detour.direct, push_of(trial)
@@ -90,10 +101,15 @@ def tighten(buffer: Record, section: Record, arc: int, trial: Trial) -> None:
     for start in range(first, new, WIDTH):
         ranks, busies = load(buffer.rank, start), load(buffer.busy, start)
         departures, deadlines = load(buffer.departure, start), load(buffer.deadline, start)
-        pushed, is_later = maximum(departures, busies + push), ranks > rank
+        is_earlier, is_later = ranks < rank, ranks > rank
+        if not has_fleet(problem):
+            is_own, rooms = (ranks > lowest) & (ranks < lowest + RANKS), load(buffer.room, start)
+            is_earlier, is_later = is_earlier & is_own, is_later & is_own
+            store(buffer.room, start, where(is_own, maximum(rooms - trial.added.load, 0.0), rooms))
+        pushed = maximum(departures, busies + push)
         pulled = minimum(deadlines, busies + load(buffer.time, start) + pull)
         store(buffer.departure, start, where(is_later, pushed, departures))
-        store(buffer.deadline, start, where(ranks < rank, pulled, deadlines))
+        store(buffer.deadline, start, where(is_earlier, pulled, deadlines))
         store(buffer.busy, start, where(is_later, busies + added, busies))
         store(buffer.rank, start, where(is_later, ranks + 1.0, ranks))
     buffer.deadline[arc], buffer.deadline[new] = latest, deadline
@@ -146,34 +162,44 @@ def _note_trips(problem: ProblemData, buffer: Record, section: Record) -> None:
 
 
 @inline
+def drive(
+    problem: ProblemData, buffer: Record, section: Record, arc: int, time: float, at: Progress
+) -> Progress:
+    """Among several windows, the arc's present deadline tells which are still worth waiting for."""
+    buffer.departure[arc], buffer.busy[arc] = at.departure, at.busy
+    if rules_of(problem).several_windows:
+        note_gap(problem, buffer, section, arc)
+    head, arrival, guide = wide(buffer.head[arc]), at.departure + time, buffer.deadline[arc]
+    stay = loosened(stay_between(problem, section, head, arrival, np.float64(guide), False))
+    departure, late = serve(stay, arrival)
+    busy = at.busy + (time + stay.service - late)
+    return Progress(departure, busy, arrival, at.warp + at.late, late)
+
+
+@inline
 def retime(problem: ProblemData, buffer: Record, section: Record) -> None:
-    """Among several windows, the arcs' present deadlines tell which are still worth waiting for."""
-    departure, busy, warp = section.departure, section.busy_before, section.outer_warp
-    arcs, arrival = wide(section.arcs), 0.0
-    for place in range(arcs):
+    at = Progress(section.departure, section.busy_before, 0.0, 0.0, 0.0)
+    for place in range(wide(section.arcs)):
         arc = arc_at(problem, buffer, section, place)
         if rules_of(problem).releases:
-            departure = max(departure, _release(problem, buffer, section, place))
-        buffer.departure[arc], buffer.busy[arc] = departure, busy
-        time, guide = np.float64(buffer.time[arc]), np.float64(buffer.deadline[arc])
-        arrival = departure + time
-        if rules_of(problem).several_windows:
-            note_gap(problem, buffer, section, arc)
-        if place < arcs - 1:
-            head = wide(buffer.head[arc])
-            stay = loosened(stay_between(problem, section, head, arrival, guide, False))
-            departure, late = serve(stay, arrival)
-            busy, warp = busy + (time + stay.service - late), warp + late
-    section.warp = warp + max(arrival - section.latest * TOLERANCE, 0.0)
+            departure = max(at.departure, _release(problem, buffer, section, place))
+            at = Progress(departure, *at[1:])
+        at = drive(problem, buffer, section, arc, np.float64(buffer.time[arc]), at)
+    set_deadlines(problem, buffer, section, at)
 
-    latest = section.latest
+
+@inline
+def set_deadlines(problem: ProblemData, buffer: Record, section: Record, end: Progress) -> None:
+    """Once all of its arcs have been driven."""
+    latest, arcs = section.latest, wide(section.arcs)
+    section.warp = section.outer_warp + end.warp + max(end.arrival - latest * TOLERANCE, 0.0)
     for place in range(arcs - 1, -1, -1):
         arc = arc_at(problem, buffer, section, place)
         tail, time = wide(buffer.tail[arc]), np.float64(buffer.time[arc])
         latest = max(latest, buffer.departure[arc] + time)
         buffer.deadline[arc] = latest * TOLERANCE
         service = service_of(problem, wide(section.vehicle), tail)
-        latest, begun = latest - time - service, buffer.departure[arc] - service
+        latest, begun = latest - (time + service), buffer.departure[arc] - service
         stay = stay_between(problem, section, tail, begun, latest, True)
         latest = min(latest, stay.due)
     if rules_of(problem).releases:

@@ -10,7 +10,7 @@ from phga_ray.kernels.modern.plan.routes import Plan
 from phga_ray.kernels.modern.problem import NONE, ProblemData
 from phga_ray.kernels.modern.rules.ways import partner_of
 from phga_ray.kernels.modern.search.absence import Absence, count_absent, price_of
-from phga_ray.kernels.modern.variants import cached_helper, fleet_only, variant_kernel
+from phga_ray.kernels.modern.variants import cached_helper, fleet_only, has_fleet, variant_kernel
 from phga_ray.kernels.random import Random, uniform
 from phga_ray.kernels.references import by_reference
 
@@ -90,12 +90,15 @@ def recreate(
 
     If it `opens` the last section's empty route, the first goes there at any cost.
     """
+    only_adds = problem.metric.is_straight and not has_fleet(problem)
+    if only_adds and not may_pass(plan, buffer, absence, goal, NOTHING):
+        return False
     line_up(problem, buffer, random)
     is_priced, index, queued = len(absence.prices) > 0, 0, wide(buffer.waiting)
     # Below 1, bargains go first. Above it, one customer may open the way for their neighbours.
     generosity = 0.5 / (1 - uniform(random)) if is_priced else 1.0
     while index < queued:
-        customer, index = wide(buffer.queue[index]), index + 1
+        customer, index = wide(buffer.queue[unsigned(index)]), index + 1
         if _is_second(problem, customer):
             continue
         if partner_of(problem, customer):
@@ -105,7 +108,7 @@ def recreate(
         else:
             at = scan(problem, plan, buffer, customer)
             # Only a blink at the cheapest position changes anything, so no other is drawn for.
-            at = runner_up(buffer, at) if uniform(random) < blink else at
+            at = runner_up(problem, buffer, at) if uniform(random) < blink else at
         decision, offered = INSERT, wide(buffer.sections[unsigned(buffer.section_count - 1)].first)
         if opens and buffer.penalties[offered] <= 0 and buffer.price[offered] < NO_CHOICE.price:
             at = choice_of(buffer, offered)
