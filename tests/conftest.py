@@ -1,8 +1,11 @@
+import copy
+import gc
 import os
 import shutil
 from pathlib import Path
 
 import pytest
+import yaml
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
@@ -21,6 +24,26 @@ os.environ.pop("RAY_ADDRESS", None)
 # No test may reach the real source: nothing listens on this port.
 os.environ["PHGA_DOWNLOAD_URL"] = "http://127.0.0.1:9"
 os.environ["no_proxy"] = "127.0.0.1"
+# As in the command's own process. The compiler leaves millions of objects to be revisited.
+gc.set_threshold(100_000)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def yaml_parsed_once():
+    """Hydra parses the same dozen files for each command, in pure Python."""
+    parse, parsed = yaml.load, {}
+
+    def load(stream, Loader):  # noqa: N803
+        text = stream.read() if hasattr(stream, "read") else stream
+        if (key := (text, Loader.__name__)) not in parsed:
+            if text is not stream:
+                stream.seek(0)  # So that an error names the file.
+            parsed[key] = parse(stream, Loader)
+        return copy.deepcopy(parsed[key])
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(yaml, "load", load)
+        yield
 
 
 @pytest.fixture(autouse=True)

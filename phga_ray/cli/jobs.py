@@ -82,7 +82,7 @@ def job_of(config: DictConfig, hydra: Any, swept: Sequence[str]) -> Job:
 
 def _resolved(config: DictConfig, hydra: Any) -> dict[str, Any]:
     """Without the user's own keys that only serve interpolations, such as `+tag=first`."""
-    text = OmegaConf.to_yaml(config) + OmegaConf.to_yaml(hydra)
+    text = str([OmegaConf.to_container(each) for each in (config, hydra)])
     settings = {key.partition(".")[0] for key in known_keys()}
     helpers = set(re.findall(r"\$\{(?:oc\.select:)?\.*(\w+)", text)) - settings
     keys = [str(key) for key in config if key != "hydra" and key not in helpers]

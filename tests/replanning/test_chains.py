@@ -156,7 +156,9 @@ class Chain:
         return "plan.csv"
 
 
-@pytest.mark.parametrize("batch", range(BATCHES))
+@pytest.mark.parametrize(
+    "batch", [0, 1, *(pytest.param(each, marks=pytest.mark.slow) for each in range(2, BATCHES))]
+)
 def test_no_van_is_overloaded_nothing_jumps_and_the_past_stays(batch):
     events = Counter()
     for seed in range(batch, CHAINS, BATCHES):
