@@ -1,4 +1,4 @@
-"""Run the whole command on made-up cities of 1,000 and 10,000 customers, with 2 workers.
+"""Run the whole command on made-up cities of 1,000 to 100,000 customers, with 2 workers.
 
 Exits 1 if a target is missed. It needs `pip install '.[peers]'`, and Linux for the memory.
 """
@@ -23,6 +23,8 @@ SMALL, LARGE, SECONDS = 1000, 10_000, 15
 MOST_SECONDS, MOST_TIME_GROWTH, MOST_MEMORY_GROWTH = 30, 15, 3
 MOST_OVERRUN_SHARE, MOST_OVERRUN_SECONDS = 0.02, 0.3
 MOST_FLEET_SECONDS, MOST_FLEET_MEGABYTES = 35, 1500
+HUGE, HUGE_SECONDS = 100_000, 120
+MOST_HUGE_SECONDS, MOST_HUGE_MEGABYTES, MOST_OVER_BOUND = 240, 4096, 1.01
 SECONDS_BETWEEN_SAMPLES = 0.5
 
 
@@ -96,16 +98,27 @@ def misses_with_a_fleet(kind: str, words: list[str]) -> list[str]:
     return [] if is_met else [f"the fleet on {kind}"]
 
 
+def misses_when_huge(kind: str, words: list[str]) -> list[str]:
+    huge = run(kind, HUGE, HUGE_SECONDS, words)
+    checks = {
+        "whole command": huge.seconds <= MOST_HUGE_SECONDS,
+        "memory": max(huge.megabytes) <= MOST_HUGE_MEGABYTES,
+        "fleet": huge.vehicles <= MOST_OVER_BOUND * huge.bound,
+    }
+    return [f"{what} on {kind}" for what, is_met in checks.items() if not is_met]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("words", nargs="*", help="further settings, such as open_routes=true")
     parser.add_argument("--kinds", nargs="*", choices=KINDS, default=list(KINDS))
     parser.add_argument("--fleet", action="store_true", help="of five types at three depots")
+    parser.add_argument("--huge", action="store_true", help="100,000 customers for 120 s")
     options = parser.parse_args()
 
     warm_up(compose({}).search, variant="fleet" if options.fleet else "plain")
     print("| Kind | Customers | Command | First plan | Overrun | Memory | Plan |")
-    measure = misses_with_a_fleet if options.fleet else misses
+    measure = misses_with_a_fleet if options.fleet else misses_when_huge if options.huge else misses
     missed = [miss for kind in options.kinds for miss in measure(kind, options.words)]
     sys.exit(f"Missed: {', '.join(missed)}" if missed else 0)
 

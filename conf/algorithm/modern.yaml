@@ -14,6 +14,10 @@ pop1:
   brief_share: 0.25           # of the time, for the members of an epoch that cannot have all their steps
   reheat: 1.5                 # where the long run begins after such a brief epoch
 
+savings:                      # make the first plan
+  customers: 800              # from so many,
+  types: 32                   # with at most so many vehicle types
+
 subproblems:                  # what a worker takes of a large plan
   customers: 400
   routes: 24                  # if that is more
@@ -33,6 +37,7 @@ ruin:
   longest_string: 9.0
   split_rate: 0.6             # how often a string spares a stretch in its middle
   tail_rate: 0.5              # how often two routes swap their ends first
+  reversal_rate: 0.3          # on long routes, how often a stretch may be driven the other way first
   invited: 12                 # the most absent customers that a step tries to place
   reach: 6                    # the stops on either side of a string where the removed may go,
   whole_rate: 0.2             # and how often they may go anywhere on those routes instead

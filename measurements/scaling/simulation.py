@@ -13,7 +13,7 @@ from phga_ray import Instance
 from phga_ray.evolution.evolution import Evolution
 from phga_ray.evolution.job import Job, build_start
 from phga_ray.evolution.progress import Progress
-from phga_ray.operators.work import Outcome, Prepared, Task, perform, prepare
+from phga_ray.operators.work import Outcome, Prepared, Task, perform, prepare, variant_of
 from phga_ray.preparation.reduction import Reduction
 from phga_ray.runtime.backend import Pace, deal, drive
 from phga_ray.runtime.warm_up import warm_up
@@ -64,11 +64,12 @@ class VirtualCluster:
 
 
 def simulate(instance: Instance, settings: Settings, overhead: Overhead) -> Progress:
-    run, start = settings.run, build_start(Reduction(instance))
+    run = settings.for_instance(instance).run
+    start = build_start(reduction := Reduction(instance, objective=str(run.objective)))
     limits = settings.seconds(instance.customers), run.max_generations, run.workers or 1
     job = Job(settings.search, start, run.seed, *limits)
-    problem = prepare(instance, job.settings)
-    warm_up(job.settings)
+    problem = prepare(reduction.servable, job.settings)
+    warm_up(job.settings, variant=variant_of(problem))
     cluster = VirtualCluster(problem, job, overhead)
     *_, last = drive(Evolution(problem, job, cluster.now), cluster)
     return last

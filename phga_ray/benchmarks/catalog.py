@@ -3,7 +3,9 @@
 The best-known values in catalog.csv are those of SINTEF's tables and zhu-he/vrptw-data in August
 2026: fleet first, in double precision. Those in families.csv are of the plans in PyVRP/Instances,
 and for Li and Lim's instances of SINTEF's plans in February 2024.
-The checksums are of the files at each source.
+Those in cvrplib.csv are CVRPLIB's, from tables that others have copied from it, and
+were not rechecked.
+The checksums are of the files at each source. Most of CVRPLIB's files have none here.
 """
 
 import csv
@@ -19,6 +21,11 @@ VRPTW_SOURCE, PDPTW_SOURCE = (f"{VROOM_SCRIPTS}/benchmarks/{kind}" for kind in (
 FAMILY_SOURCE = f"{GITHUB}/PyVRP/Instances/1445e12e99fc8c252994e45c902ed61db645fa58"
 
 SOLOMON_SETS = ("R1", "R2", "C1", "C2", "RC1", "RC2")
+
+TABLES = "catalog.csv", "families.csv", "cvrplib.csv"
+
+# The sets that hold others.
+UNIONS = {"SOLOMON": SOLOMON_SETS, "X": ("CVRP", "X")}
 
 # The paper's Table 1, column BB1-2: mean vehicles and distance, the best of three 120 s runs.
 TABLE_1 = {
@@ -36,7 +43,7 @@ class Benchmark(NamedTuple):
     name: str
     dataset: str
     customers: int
-    vehicles: int
+    vehicles: int  # 0 where the fleet does not count and is not known.
     distance: float  # The cost, where that is the objective.
     path: str
     sha256: str
@@ -53,10 +60,17 @@ class Benchmark(NamedTuple):
         return next((each for each in SOLOMON_SETS if self.name.startswith(each)), None)
 
     @property
-    def source(self) -> str:
+    def source(self) -> str | None:
+        """None if there is no copy with a licence."""
+        if self.dataset == "XL":
+            return None
         if self.dataset.startswith("li_lim"):
             return PDPTW_SOURCE
         return FAMILY_SOURCE if self.is_of_family else VRPTW_SOURCE
+
+    @property
+    def figures(self) -> str:
+        return f"{self.vehicles} / " * bool(self.vehicles) + f"{self.distance:.2f}"
 
     @property
     def full_name(self) -> str:
@@ -67,11 +81,11 @@ class Benchmark(NamedTuple):
 @cache
 def catalog() -> dict[str, Benchmark]:
     """Every benchmark, by its full name in capitals."""
-    files = (Path(__file__).with_name(name) for name in ("catalog.csv", "families.csv"))
+    files = (Path(__file__).with_name(name) for name in TABLES)
     benchmarks = (
-        Benchmark(name, dataset, int(customers), int(vehicles), float(distance), *rest)
+        Benchmark(name, dataset, int(customers), int(fleet or 0), float(cost), *rest)
         for file in files
-        for name, dataset, customers, vehicles, distance, *rest in csv.reader(
+        for name, dataset, customers, fleet, cost, *rest in csv.reader(
             file.read_text("utf-8").splitlines()[1:]
         )
     )
@@ -94,7 +108,7 @@ def dataset_names() -> list[str]:
 
 def members(dataset: str) -> list[Benchmark]:
     """The instances of a set, named in any letter case. Empty if there is no such set."""
-    wanted = SOLOMON_SETS if dataset.upper() == "SOLOMON" else (dataset.upper(),)
+    wanted = UNIONS.get(dataset.upper(), (dataset.upper(),))
     return [benchmark for benchmark in catalog().values() if benchmark.dataset.upper() in wanted]
 
 

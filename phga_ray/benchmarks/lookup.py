@@ -3,6 +3,7 @@
 import hashlib
 import logging
 import os
+import re
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -20,10 +21,12 @@ from phga_ray.settings.inputs import ReadingSettings, RuleSettings
 DOWNLOAD_TIMEOUT, RETRIES = 20, 2
 LARGEST_BENCHMARK = 2**24
 
+HEADER = re.compile(rb"\s*NAME\s*:\s*(\S+)\s.{0,500}?DIMENSION\s*:\s*(\d{1,9})\s", re.DOTALL)
+
 
 class Source(NamedTuple):
     path: Path
-    benchmark: Benchmark | None  # If the file has its bytes.
+    benchmark: Benchmark | None  # If the file is that one.
     named: Benchmark | None = None  # That was asked for. It brings its objective and rounding.
 
     def read(
@@ -42,6 +45,9 @@ class Source(NamedTuple):
                 f"{self.path} is not the published {named.name}, so no best-known value applies."
             )
             instance.metadata = instance.metadata.remarking((), [warning])
+        if known and not known.sha256:
+            note = f"It is taken for the benchmark {known.name} by its header alone."
+            instance.metadata = instance.metadata.remarking([note], ())
         return instance
 
 
@@ -82,14 +88,27 @@ def _may_be_instance(path: Path) -> bool:
 
 
 def _identify(path: Path) -> Source:
-    """A file is a benchmark only if its bytes are, line ends apart: its name proves nothing."""
+    """A file is a benchmark only if its bytes are, line ends apart: its name proves nothing.
+
+    Where no checksum is known, its header has to do.
+    """
     data = b""
     with suppress(OSError):  # The reader names the cause.
         if path.is_file() and path.stat().st_size <= LARGEST_BENCHMARK:
             data = path.read_bytes()
     versions = data, (unix := data.replace(b"\r\n", b"\n")), unix.replace(b"\n", b"\r\n")
     checksums = {hashlib.sha256(each).hexdigest() for each in versions}
-    return Source(path, next((b for b in catalog().values() if b.sha256 in checksums), None))
+    found = (each for each in catalog().values() if each.sha256 in checksums)
+    return Source(path, next(found, None) or _by_header(data))
+
+
+def _by_header(data: bytes) -> Benchmark | None:
+    """The files of XL call themselves X."""
+    if not (header := HEADER.match(data[:1000])):
+        return None
+    stated = header[1].decode("latin-1").replace("XL-", "X-"), int(header[2]) - 1
+    unsure = (each for each in catalog().values() if not each.sha256)
+    return next((b for b in unsure if (b.name.replace("XL-", "X-"), b.customers) == stated), None)
 
 
 def _find_benchmark(benchmark: Benchmark, data_dir: str | None) -> Source:
@@ -118,20 +137,24 @@ def _may_be(path: Path, benchmark: Benchmark) -> bool:
     """For a file of its name with other bytes. In a family's folder, it is that family's."""
     folder = path.parent.name.lower()
     if benchmark.is_of_family:
-        return folder == benchmark.dataset
+        return folder == benchmark.dataset.lower()
     return not any(each.is_of_family for each in members(folder))
 
 
 def _download(benchmark: Benchmark, folder: Path, advised_folder: Path) -> Path:
+    if benchmark.source is None:
+        raise InputError(
+            f"{benchmark.name} is not in {advised_folder}, and its source has no licence that "
+            "allows a download. Put your own copy there, or set data_dir= to a folder that has it."
+        )
     import pooch  # Slow to import, and seldom needed.
 
     pooch.get_logger().setLevel(logging.ERROR)
     url = f"{os.environ.get('PHGA_DOWNLOAD_URL', benchmark.source).rstrip('/')}/{benchmark.path}"
     name = benchmark.full_name + Path(benchmark.path).suffix
     downloader = pooch.HTTPDownloader(timeout=DOWNLOAD_TIMEOUT)
-    files = pooch.create(
-        folder, "", registry={name: benchmark.sha256}, urls={name: url}, retry_if_failed=RETRIES
-    )
+    registry = {name: benchmark.sha256 or None}
+    files = pooch.create(folder, "", registry=registry, urls={name: url}, retry_if_failed=RETRIES)
     try:
         return Path(files.fetch(name, downloader=downloader))
     except OSError as error:

@@ -38,7 +38,8 @@ def check_plan(values: dict[str, Any], terminal: Terminal) -> Exit:
         terminal.say(f"  {instance.label(customer)} is not visited")
     if verdict and known:
         best = (None, known.distance) if instance.has_costs else (known.distance, None)
-        terminal.say(f"Best known: {describe(known.vehicles, *best)}")
+        figures = describe(known.vehicles, *best) if known.vehicles else f"distance {known.figures}"
+        terminal.say(f"Best known: {figures}")
     if run.settings.run.output_dir:
         _write(run, judgement, path, user_path(run.settings.run.output_dir), terminal)
     return Exit.OK if verdict else Exit.NO_COMPLETE_PLAN

@@ -16,7 +16,8 @@ from phga_ray.runtime.search import Search
 from phga_ray.runtime.solver import Slot, Solver
 from phga_ray.storage.checkpoints import fingerprint_of, write_checkpoint
 
-SECONDS_BETWEEN_CHECKPOINTS = 2.0
+# Checking and saving a huge plan takes seconds, so it gets at most this share of the time.
+SECONDS_BETWEEN_CHECKPOINTS, CHECKPOINT_SHARE = 2.0, 0.05
 SECONDS_UNTIL_NOTICE = 15.0
 
 
@@ -102,6 +103,7 @@ class Supervision:
 
     def _keep(self) -> None:
         """A full disk does not end the search, since the plan can still be printed."""
+        began = time.thread_time()
         try:
             self._output.save_plan(self._record())
             self._write_checkpoint()
@@ -109,7 +111,8 @@ class Supervision:
             if self._can_write:
                 self._terminal.warn(f"{self._name}: warning: no checkpoint: {error.strerror}")
             self._can_write = False
-        self._next_checkpoint = time.monotonic() + SECONDS_BETWEEN_CHECKPOINTS
+        pause = max((time.thread_time() - began) / CHECKPOINT_SHARE, SECONDS_BETWEEN_CHECKPOINTS)
+        self._next_checkpoint = time.monotonic() + pause
 
     def _write_checkpoint(self) -> None:
         assert self._search.checkpoint
@@ -147,7 +150,7 @@ class Supervision:
             proof = "is proven minimal" if record.is_proven_minimal else f"cannot be below {bound}"
             terminal.say(f"{name}: the fleet {proof}")
         if record.benchmark and record.beats_best_known:
-            known = f"{record.benchmark.vehicles} / {record.benchmark.distance:.2f}"
+            known = record.benchmark.figures
             is_written = record.is_for_sintef and self.exit == Exit.OK
             advice = f"; to submit it, add the authors to {name}.sintef.txt" * is_written
             terminal.say(f"{name}: this plan beats the best known to this release, {known}{advice}")

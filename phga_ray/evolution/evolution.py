@@ -57,12 +57,13 @@ class Evolution:
         self._problem, self._job, self._clock = problem, job, clock
         self._began = clock() - (job.earlier.seconds if job.earlier else 0.0)
         self._populations = _populations(problem, job, lambda: self.seconds)
-        origin = job.earlier or at_first(self._populations.best, self._best_distance)
+        origin = job.earlier or at_first(self.best, self._distance(self.best))
         self._tickets = itertools.count()
         self._pending: dict[int, Task] = {}
         self._answers: dict[int, Outcome | None] = {}
         self._offspring, self._busy_seconds = origin.offspring, origin.busy_seconds
         self._history = list(origin.history)
+        self._unmeasured: Solution | None = None
         self._workers, self._cut_short = job.workers, False
         self._trace, self._deadline, self._is_patient = Trace(), job.seconds, True
         self.is_watched, self._improved_at = job.is_watched, self._history[-1].seconds
@@ -127,6 +128,7 @@ class Evolution:
             self._record_generation(calls, has_ended=self._stage != stage)
 
     def progress(self) -> Progress:
+        self._measure_record()
         return Progress(
             best=self._populations.best,
             generations=self._populations.generations,
@@ -140,10 +142,9 @@ class Evolution:
             trace=self._trace.take(),
         )
 
-    @property
-    def _best_distance(self) -> float:
-        problem, best = self._problem, self._populations.best
-        return distance_of(problem, best) if isinstance(problem, ProblemData) else best.cost
+    def _distance(self, plan: Solution) -> float:
+        problem = self._problem
+        return distance_of(problem, plan) if isinstance(problem, ProblemData) else plan.cost
 
     @property
     def _stage(self) -> int:
@@ -171,7 +172,7 @@ class Evolution:
         self._trace.count(calls)
         if has_ended:
             census = self._populations.census()
-            self._trace.end_generation(self._stage, self.seconds, self._best_distance, census)
+            self._trace.end_generation(self._stage, self.seconds, self._distance(self.best), census)
 
     def _record_best(self) -> None:
         best, history = self._populations.best, self._history
@@ -180,9 +181,16 @@ class Evolution:
         is_on_plateau = len(history) > 1 and history[-2].vehicles == best.vehicles
         if is_on_plateau and self.seconds < HISTORY_STEP * history[-2].seconds:
             history.pop()
-        generation = self._populations.generations
-        step = self.seconds, generation, best.vehicles, self._best_distance, best.cost
-        history.append(Improvement(*step))
+        else:
+            self._measure_record()
+        generation, self._unmeasured = self._populations.generations, best
+        history.append(Improvement(self.seconds, generation, best.vehicles, math.nan, best.cost))
+
+    def _measure_record(self) -> None:
+        """Only once it is to stay in the history, since that takes long on a huge plan."""
+        if plan := self._unmeasured:
+            self._history[-1] = self._history[-1]._replace(distance=self._distance(plan))
+        self._unmeasured = None
 
 
 def _are_alike(plan: Solution, other: Solution) -> bool:

@@ -21,8 +21,8 @@ TOO_MANY_ROWS = (
 )
 
 # Empty ones count, since a grid has every column in every row.
-MOST_CELLS = 200 * MOST_CUSTOMERS
-MOST_COLUMNS = MOST_ROWS  # A matrix is as wide as it is long.
+MOST_CELLS = 50 * MOST_CUSTOMERS
+MOST_COLUMNS = 75_100  # A matrix may have more places than the instance that uses it.
 MOST_MERGED_CELLS = 500_000
 
 # In the first megabyte of an instance's file.

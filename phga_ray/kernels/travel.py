@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numba.extending import overload
 
-from phga_ray.kernels.jit import INLINE, Array, helper, inline
+from phga_ray.kernels.jit import INLINE, Array, inline
 from phga_ray.model.instance import Instance
 
 # What is added before rounding down. The small part does what `Rounding` does for 0.29 * 100.
@@ -14,7 +14,8 @@ OFFSETS = {"exact": 0.0, "down": 5e-10, "nearest": 0.5 + 5e-10, "up": 1 - 5e-10}
 
 
 class Metric(NamedTuple):
-    is_straight: bool  # Otherwise there are matrices, or else these apply to the straight line:
+    is_planar: bool  # Every way is a line between coordinates,
+    is_straight: bool  # and is not rounded. Without matrices, these apply to that line:
     scale: float  # Lengths are multiples of 1 / scale, unless this is 0.
     offset: float
     is_open: bool
@@ -22,9 +23,10 @@ class Metric(NamedTuple):
 
 def metric_of(instance: Instance, has_matrix: bool) -> Metric:
     direction, scale = instance.travel.rounding
+    is_planar = not (has_matrix or instance.open_routes)
     is_straight = instance.is_euclidean and not has_matrix
     scale = 0.0 if direction == "exact" else float(scale)
-    return Metric(is_straight, scale, OFFSETS[direction], instance.open_routes)
+    return Metric(is_planar, is_straight, scale, OFFSETS[direction], instance.open_routes)
 
 
 class Roads(Protocol):
@@ -76,7 +78,7 @@ def _straight(nodes: Array, origin: int, destination: int) -> float:
     return math.sqrt((start.x - end.x) ** 2 + (start.y - end.y) ** 2)
 
 
-@helper
+@inline
 def _adjusted(metric: Metric, length: float, destination: int) -> float:
     if metric.is_open and not destination:
         return 0.0

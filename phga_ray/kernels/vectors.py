@@ -153,6 +153,11 @@ def sqrt(code: Any, vector: Vector) -> Vector:
     return _call(code, f"sqrt.v{WIDTH}f32", FLOATS, vector)
 
 
+@_instruction(VECTOR)
+def floor(code: Any, vector: Vector) -> Vector:
+    return _call(code, f"floor.v{WIDTH}f32", FLOATS, vector)
+
+
 @_instruction(types.float32)
 def pick(code: Any, vector: Vector, lane: Any) -> Any:
     return code.extract_element(vector, lane)

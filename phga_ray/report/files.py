@@ -211,7 +211,7 @@ def _summary_row(record: Record) -> dict[str, Any]:
         "distance": f"{result.distance:.6f}",
         "feasible": result.feasible,
         "unassigned": len(result.unassigned),
-        "best_known_vehicles": known and known.vehicles,
+        "best_known_vehicles": (known and known.vehicles) or None,
         "best_known_distance": known and known.distance,
         "gap_percent": None if record.gap is None else f"{record.gap:.3f}",
         **{key: result.settings[key] for key in ("algorithm", "seed", "workers")},

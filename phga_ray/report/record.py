@@ -19,6 +19,8 @@ from phga_ray.settings.run import Settings
 # Published figures have two decimals, and the families' plans were made on rounded arcs.
 CENT, KNOWN_PRECISION = 0.01, 1e-4
 
+MOST_DETAILED = 10_000  # Customers.
+
 
 @dataclass(frozen=True, eq=False)
 class Record:
@@ -97,14 +99,19 @@ class Record:
         return [node for node in self.result.unassigned if not self.instance.prize[node]]
 
     @property
+    def is_huge(self) -> bool:
+        """Then its report and its workbook are briefer, so that they still open."""
+        return self.instance.customers > MOST_DETAILED
+
+    @property
     def is_proven_minimal(self) -> bool:
         return self.result.feasible and self.result.vehicles == self.result.fleet_lower_bound
 
     @property
     def beats_best_known(self) -> bool:
-        """By more than the rounding of the published figure."""
+        """By more than the rounding of the published figure, on a file that is surely that one."""
         known, result = self.benchmark, self.result
-        if known is None or not result.feasible:
+        if known is None or not known.sha256 or not result.feasible:
             return False
         if known.objective == "fleet" and result.vehicles != known.vehicles:
             return result.vehicles < known.vehicles

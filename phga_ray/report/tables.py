@@ -55,7 +55,9 @@ def _instances(records: Sequence[Record]) -> Table:
         cells += [str(sum(len(result.unassigned) for result in results))] * has_left_out
         known = [record.benchmark for record in records if record.benchmark]
         if len(known) == len(records):
-            cells.append(f"{sum(b.vehicles for b in known)} / {sum(b.distance for b in known):.2f}")
+            fleet, total = _shares(known, 1)
+            fleet *= all(each.vehicles for each in known)
+            cells.append(known[0]._replace(vehicles=int(fleet), distance=total).figures)
         table.add_row("total", str(vehicles), f"{distance:.2f}", *cells)
     return table
 
@@ -69,7 +71,7 @@ def _comparison(record: Record) -> list[str]:
     elif record.result.feasible:
         extra = record.result.vehicles - known.vehicles
         gap = f"{extra:+d} vehicle{'s' * (abs(extra) > 1)}"
-    return [f"{known.vehicles} / {known.distance:.2f}", gap]
+    return [known.figures, gap]
 
 
 def _table_1_rows(records: Sequence[Record]) -> Iterator[list[str]]:

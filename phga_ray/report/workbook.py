@@ -56,8 +56,11 @@ def as_workbook(record: Record) -> bytes:
         *vehicle_notes(instance, next(iter(instance.roster))),
     )
     first = len(own) - len(others) - (RECORD in own)
-    for name, rows in timetable.rows(record).items():
-        book.add(record.title(name), *_for_dispatchers(instance, own, rows, first))
+    sheets = [(record.title(name), rows) for name, rows in timetable.rows(record).items()]
+    if record.is_huge:
+        sheets = [("Routes", [row for _, rows in sheets for row in rows])]
+    for title, rows in sheets:
+        book.add(title, *_for_dispatchers(instance, own, rows, first))
     return book.close()
 
 

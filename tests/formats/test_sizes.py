@@ -19,7 +19,7 @@ from processes import COMMAND
 from support import RECTANGLE, TABLE, write, write_workbook
 
 MEMORY_CAP = 600 * 2**20
-CUSTOMERS, CELLS = "25,000 customers", "the limit is 5,000,000"
+CUSTOMERS, CELLS = "100,000 customers", "the limit is 5,000,000"
 ROW = b"<row><c><v>1</v></c></row>"
 WIDE_ROW = b"<row>" + 16_000 * b"<c><v>1</v></c>" + b"</row>"
 MATRIX_ROW = ",".join(["12.5"] * 4000)
@@ -151,12 +151,13 @@ def test_a_large_matrix_of_the_right_shape_is_read(top, side, monkeypatch):
     assert phga_ray.read(table, distances=matrix).distance(3, 29) == 32
 
 
+@pytest.mark.slow
 def test_the_limit_itself_is_allowed():
-    assert phga_ray.read(write("a.csv", stops(25_000))).customers == 25_000
-    with pytest.raises(InputError, match=f"line 25003: .*{CUSTOMERS}"):
-        phga_ray.read(write("a.csv", stops(25_001)))
+    assert phga_ray.read(write("a.csv", stops(100_000))).customers == 100_000
+    with pytest.raises(InputError, match=f"line 100003: .*{CUSTOMERS}"):
+        phga_ray.read(write("a.csv", stops(100_001)))
     with pytest.raises(InputError, match=CUSTOMERS):
-        Instance(coordinates=np.zeros((25_002, 2)))
+        Instance(coordinates=np.zeros((100_002, 2)))
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,8 @@ import sys
 from collections.abc import Callable
 from functools import partial
 
+import numpy as np
+
 from phga_ray.evolution.modern import subproblems
 from phga_ray.evolution.modern.archive import Archive
 from phga_ray.evolution.modern.lending import LentPlan
@@ -71,7 +73,7 @@ class Annealing:
 
     def _begin_at(self, plan: Solution, weights: list[float] | None = None) -> None:
         first = self._schedule.penalty * (1 if self.is_whole else first_factor(self._search))
-        self._plan = LentPlan(self._search, plan, self._routes)
+        self.plan = LentPlan(self._search, plan, self._routes)
         self._weights = RouteWeights(plan, weights or [first, first])
 
     def _may_relax(self) -> bool:
@@ -80,17 +82,27 @@ class Annealing:
         slices = search.workload.work("annealing", RELAXED_SLICES * search.budget.slice)
         is_suited = not self._shortage and search.relaxations_won >= 0
         is_suited &= search.best.vehicles <= MOST_RELAXED_ROUTES
+        is_suited &= not subproblems.is_vast(search)
         return is_suited and self._expected_steps >= max(own.least_steps * search.customers, slices)
 
     @property
     def state(self) -> Solution:
         """It may be overloaded."""
-        return self._plan.solution()
+        return self.plan.solution()
+
+    @property
+    def temperature(self) -> float:
+        return self._temperature(self._progress(0, 0))
+
+    @property
+    def may_lose_routes(self) -> bool:
+        """To Pop₂. At its end, there would be no time left to shorten the others."""
+        return not self._is_relaxed and self._progress(0, 0) < LAST_CHANCE
 
     def clone(self) -> "Annealing":
         """One that goes on from the same state."""
         clone = copy.copy(self)
-        clone._plan = LentPlan(self._search, self.state, self._routes)
+        clone.plan = LentPlan(self._search, self.state, self._routes)
         clone._weights = self._weights.copy()
         return clone
 
@@ -100,13 +112,15 @@ class Annealing:
         if self.is_handed_out:
             return None
         self._end_relaxation_if_due()
-        plan, size = self._plan, subproblems.subproblem_size(search)
+        while self.plan.parked and not self.may_lose_routes:
+            self.plan.release(self.plan.parked[0])
+        plan, size = self.plan, subproblems.subproblem_size(search)
         is_full = budget.has_many_workers and len(plan.loans) >= subproblems.parallelism(search)
-        if is_full or not (loan := plan.lend(self.is_whole)):
+        if is_full or not (loan := plan.lend_all() if self.is_whole else plan.lend(size)):
             return None
         work = self._work(size)
         last = self._progress(work, search.workload.seconds("annealing", work))
-        temperatures = self._temperature(self._progress(0, 0)), self._temperature(last)
+        temperatures = self.temperature, self._temperature(last)
         self._steps, self.is_handed_out = self._steps + work, last >= 1
         task = Anneal(
             parent=join(loan.routes, NOT_SCORED),
@@ -142,7 +156,7 @@ class Annealing:
         return min(max((self._steps + more_steps) / schedule.steps, by_time), 1)
 
     def _temperature(self, progress: float) -> float:
-        mean_arc = self._search.mean_arc(self._plan.score.cost)
+        mean_arc = self._search.mean_arc(self.plan.score.cost)
         return max(self._schedule.heat(progress) * mean_arc, sys.float_info.min)
 
     def _relaxation(self, progress: float) -> Relaxation:
@@ -167,23 +181,43 @@ class Annealing:
             self._begin_at(self._best or search.best)
 
     def _receive(self, plan: LentPlan, task: Anneal, result: Annealed) -> None:
-        if plan is not self._plan:
+        if plan is not self.plan:
             return
-        loan = plan.loans.pop(task.seed)
-        self._weights.forget(loan.routes)
-        rest = Score(0, 0, 0.0) if self.is_whole else plan.score.plus(result.start.score, -1)
-        if result.best is not None and not self._weights.overloaded:
-            self._consider(result.best, rest.plus(result.best.score))
-        plan.put_back(loan, result.state, rest.plus(result.state.score))
+        if self._saves_a_vehicle(result):
+            assert result.best
+            penalties = result.penalties[: result.best.vehicles]
+            result = result._replace(state=result.best, penalties=penalties, overloaded=())
+        self._put_back(task.seed, result.start, result.best, result.state)
         self._weights.learn(result, may_jump=not (self.is_whole or self._is_relaxed))
         if self.archive is not None:
             self._add_to(self.archive, result)
         if self.is_whole:
             self._restart_if_far(task.temperatures[1])
-        pairs = zip(self.level, self._plan.score, strict=True)
+        pairs = zip(self.level, self.plan.score, strict=True)
         self.level = tuple(level + (now - level) / LEVEL_SLICES for level, now in pairs)
-        if self.is_handed_out and not self._plan.loans and self._best is not None:
+        if self.is_handed_out and not self.plan.loans and self._best is not None:
             self._on_end(self._best)
+
+    def _saves_a_vehicle(self, result: Annealed) -> bool:
+        """In passing. No later plan with that vehicle could set a record."""
+        best, counts = result.best, self._search.ranking.counts_vehicles and not self._shortage
+        return counts and best is not None and best.vehicles < result.state.vehicles
+
+    def take_back(self, ticket: int, start: Solution, part: Solution) -> None:
+        """A valid part that Pop₂ has borrowed."""
+        weights = np.median(self._weights.of(self.plan.loans[ticket].routes), axis=0)
+        self._put_back(ticket, start, part, part)
+        self._weights.give(part.packed_routes, weights.tolist())
+
+    def _put_back(
+        self, ticket: int, start: Solution, best: Solution | None, state: Solution
+    ) -> None:
+        plan, loan = self.plan, self.plan.loans.pop(ticket)
+        self._weights.forget(loan.routes)
+        rest = Score(0, 0, 0.0) if self.is_whole else plan.score.plus(start.score, -1)
+        if best is not None and not self._weights.overloaded:
+            self._consider(best, plan.vehicles - len(loan.routes), rest.plus(best.score))
+        plan.put_back(loan, state, rest.plus(state.score))
 
     def _add_to(self, archive: Archive, result: Annealed) -> None:
         overloaded = self._weights.overloaded
@@ -196,16 +230,16 @@ class Annealing:
         """Go back to the best plan if the state is further above it than the heat explains."""
         search, best = self._search, self._best
         threshold = RESTART_THRESHOLD * search.customers * temperature
-        if best is not None and self._plan.score.cost > best.cost + threshold:
+        if best is not None and self.plan.score.cost > best.cost + threshold:
             self._begin_at(best, self._weights.median())
 
-    def _consider(self, part: Solution, score: Score) -> None:
-        if self._best is None or score < self._best.score:
-            self._best = self._plan.solution(part, score)
+    def _consider(self, part: Solution, other_routes: int, score: Score) -> None:
+        key, whole = self._search.ranking.key, join([], score)
+        whole = whole._replace(vehicles=other_routes + part.vehicles)
+        if self._best is None or key(whole) < key(self._best):
+            self._best = self.plan.solution(part, score)
             if self._search.notice(self._best):
                 self.heat = self._schedule.heat(self._progress(0, 0))
-        elif self._shortage and self._search.ranking.counts_vehicles:
-            self._search.notice(self._plan.solution(part, score))  # It may have fewer vehicles.
 
 
 class Annealings:
@@ -216,6 +250,10 @@ class Annealings:
 
     def states(self) -> list[Solution]:
         return [annealing.state for annealing in self._running]
+
+    @property
+    def first(self) -> Annealing | None:
+        return next((each for each in self._running if not each.is_handed_out), None)
 
     def add(self, annealing: Annealing) -> None:
         self._running.append(annealing)

@@ -6,8 +6,10 @@ from phga_ray.evolution.job import Job
 from phga_ray.evolution.modern.balancing import Balancing
 from phga_ray.evolution.modern.budget import Budget
 from phga_ray.evolution.modern.cost_minimisation import CostMinimisation
+from phga_ray.evolution.modern.draining import Draining
 from phga_ray.evolution.modern.fleet_minimisation import FleetMinimisation
 from phga_ray.evolution.modern.state import SearchState
+from phga_ray.evolution.modern.subproblems import is_vast
 from phga_ray.evolution.modern.workload import Assignment
 from phga_ray.evolution.progress import NOTHING, Memory
 from phga_ray.evolution.trace import Census
@@ -78,11 +80,17 @@ class ModernCoevolution:
                 calls.append(OperatorCall(assignment.kind, seconds, self.best is not best))
             if self.initialised:
                 self._budget.count_slice()
-        self.initialised = True
-        has_advanced = self._standing != self._promoted_at or self.pop2.has_set_a_record
-        if has_advanced and not self._balancing:
+        is_first, self.initialised = not self.initialised, True
+        if not self._balancing and (is_first or self._has_advanced()):
             self._promote()
         return calls
+
+    def _has_advanced(self) -> bool:
+        """Beyond Pop₁'s plans. On a vast plan, a vehicle is saved within those."""
+        (r_min, is_complete), (before, was_complete) = self._standing, self._promoted_at
+        if is_complete != was_complete or self.pop2.has_set_a_record:
+            return True
+        return r_min != before and not (isinstance(self.pop2, Draining) and self.pop1.keeps_up())
 
     @property
     def _standing(self) -> tuple[int, bool]:
@@ -92,7 +100,7 @@ class ModernCoevolution:
         """Begin both populations anew from the best plan. Late answers go to the old ones."""
         self._promoted_at = self._standing
         self.pop1 = CostMinimisation(self._search, memory)
-        self.pop2 = FleetMinimisation(self._search, memory)
+        self.pop2 = (Draining if is_vast(self._search) else FleetMinimisation)(self._search, memory)
 
     def _batch(self) -> Batch:
         budget, booked, seconds = self._budget, list[tuple[Assignment, float]](), 0.0
@@ -108,12 +116,17 @@ class ModernCoevolution:
     def _assign(self) -> Assignment:
         search, start = self._search, self._search.start
         if not self.initialised:
-            task = Construct(
-                start.partial, search.seed(), start.cap, Shortage(start.ranking.counts_vehicles)
-            )
+            shortage, by_savings = Shortage(start.ranking.counts_vehicles), _suits_savings(search)
+            task = Construct(start.partial, search.seed(), start.cap, shortage, 0, by_savings)
             return Assignment("construction", task, 1, lambda built: search.notice(built.plan))
         if self._aim and not self._budget.left and search.best.vehicles > 1:
             self._balancing = self._balancing or Balancing(search, self._aim, NOTHING)
         if self._balancing:
             return self._balancing.assign()
-        return self.pop2.assign() if self.pop2.is_due else self.pop1.assign()
+        return (self.pop2.is_due and self.pop2.assign(self.pop1.annealing)) or self.pop1.assign()
+
+
+def _suits_savings(search: SearchState) -> bool:
+    types, own = len(search.unused_vehicles(search.best)), search.settings.savings
+    is_fresh = not search.start.partial.vehicles
+    return bool(is_fresh and search.customers >= own.customers and types <= own.types)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import chain
 
-from phga_ray.evolution.modern.annealing import Annealings
+from phga_ray.evolution.modern.annealing import Annealing, Annealings
 from phga_ray.evolution.modern.archive import Archive
 from phga_ray.evolution.modern.epoch import Epoch, EpochSize, next_size
 from phga_ray.evolution.modern.long_run import LongRun
@@ -12,7 +12,7 @@ from phga_ray.evolution.modern.regions import Regions, share_of_regions
 from phga_ray.evolution.modern.schedule import DESCENT_SHARE, Schedule
 from phga_ray.evolution.modern.stage import Stage
 from phga_ray.evolution.modern.state import SearchState
-from phga_ray.evolution.modern.subproblems import parallelism
+from phga_ray.evolution.modern.subproblems import fineness, parallelism
 from phga_ray.evolution.modern.workload import Assignment
 from phga_ray.evolution.progress import NOTHING, Memory
 from phga_ray.model.solution import Solution
@@ -67,11 +67,19 @@ class CostMinimisation:
 
     def _cooling(self, hottest: float, steps: float, deadline: float) -> Schedule:
         settings = self._search.settings
-        coldest = min(settings.annealing.coldest, hottest)
+        coldest = min(settings.annealing.coldest * fineness(self._search), hottest)
         return Schedule(hottest, coldest, settings.penalties.first, steps, deadline, DESCENT_SHARE)
 
     def memory(self) -> Memory:
         return self._stage.memory() if self._stage else NOTHING
+
+    @property
+    def annealing(self) -> Annealing | None:
+        """The one that has the first claim on the workers."""
+        return self._annealings.first
+
+    def keeps_up(self) -> bool:
+        return self._stage is not None and self._stage.keeps_up()
 
     def members(self) -> list[Solution]:
         """An epoch's population, or else the states of the annealings under way."""

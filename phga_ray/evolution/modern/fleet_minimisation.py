@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from functools import partial
 
+from phga_ray.evolution.modern.annealing import Annealing
 from phga_ray.evolution.modern.state import SearchState
 from phga_ray.evolution.modern.workload import Assignment
 from phga_ray.evolution.progress import Memory
@@ -15,9 +16,6 @@ from phga_ray.settings.modern import TINY
 # It has at most this share of the time, so that an early stop gives short routes too. A vehicle
 # that is saved after the last call would leave no time to shorten them.
 MOST_SHARE, LAST_CALL = 0.8, 0.9
-
-# Under `objective=cost`, it runs if fixed costs are more than this share of the whole.
-FIXED_SHARE = 0.75
 
 # To serve the one stop that is left over, it has so many times more patience. For several, less.
 COMPLETION_PATIENCE = 10
@@ -52,18 +50,6 @@ class FleetMinimisation:
         return bool(self._search.best.unplaced) and start.bound <= start.cap
 
     @property
-    def _may_drop(self) -> bool:
-        search, best, fleet = self._search, self._search.best, self._search.problem.fleet
-        if best.unplaced:  # Of identical vehicles, all are then needed.
-            return fleet is not None and search.ranking.counts_vehicles and best.vehicles > 1
-        if best.vehicles <= max(search.start.bound, 1):
-            return False
-        if search.ranking.counts_vehicles or fleet is None:
-            return search.ranking.counts_vehicles
-        fixed_costs = fleet.vehicles["fixed_cost"][best.types].sum()
-        return bool(fixed_costs > FIXED_SHARE * best.cost)
-
-    @property
     def _patience(self) -> float:
         budget, own = self._search.budget, self._own
         most = own.patience_share * budget.limit * budget.workers
@@ -73,7 +59,7 @@ class FleetMinimisation:
     def is_due(self) -> bool:
         """Its share of the workers falls as 1 / (1 + x²), after x patiences without success."""
         search, budget = self._search, self._search.budget
-        if not (self._may_complete or self._may_drop):
+        if not (self._may_complete or search.wants_fewer_routes):
             return False
         patience, fewest = self._patience, min(self._fewest, search.best.unplaced)
         patience *= COMPLETION_PATIENCE / max(fewest, 1) if self._may_complete else 1
@@ -85,19 +71,22 @@ class FleetMinimisation:
         ends = budget.now + budget.slice if budget.now else 0
         return owed <= MOST_SHARE * passed and ends <= LAST_CALL * budget.limit
 
-    def assign(self) -> Assignment:
+    def assign(self, annealing: Annealing | None) -> Assignment | None:
+        """Its attempts have plans of their own, so it leaves Pop₁'s annealing alone."""
         search, seconds = self._search, self._search.budget.slice
         self._idle.sort(key=lambda run: run.fewest)
         run = self._idle.pop(0) if self._idle else Run(self._new_attempt())
         self._spent, run.seconds = self._spent + seconds, run.seconds + seconds
         work, start = search.workload.work("absences", seconds), search.start
-        enough = start.bound if self._may_drop and not search.best.unplaced else start.enough
+        enough = (
+            start.bound if search.wants_fewer_routes and not search.best.unplaced else start.enough
+        )
         task = RemoveRoutes(run.attempt, enough, work, search.seed())
         return Assignment("absences", task, work, partial(self._receive, run))
 
     def _new_attempt(self) -> Attempt:
         search = self._search
-        if self._may_complete and not (self._may_drop and search.random.random() < 0.5):
+        if self._may_complete and not (search.wants_fewer_routes and search.random.random() < 0.5):
             return complete(search.problem, search.best, search.start.cap)
         return drop_route(search.problem, search.best, search.seed())
 

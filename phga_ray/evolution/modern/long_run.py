@@ -67,6 +67,12 @@ class LongRun(Stage):
         self._own.append(self._search.random.choice(self._own).clone())
         return self._annealings.begin(self._own[-1])
 
+    def keeps_up(self) -> bool:
+        behind = [each for each in self._own if each.plan.vehicles > self._search.r_min]
+        self._own = [each for each in self._own if each not in behind]
+        self._annealings.drop(behind)
+        return bool(self._own)
+
     def _enter(self, annealing: Annealing) -> None:
         self._own.append(annealing)
         self._annealings.add(annealing)

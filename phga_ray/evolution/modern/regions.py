@@ -20,7 +20,7 @@ from phga_ray.evolution.modern.workload import Assignment
 from phga_ray.evolution.progress import Memory
 from phga_ray.kernels.jit import Array
 from phga_ray.kernels.modern.tours import absent_from
-from phga_ray.model.solution import Solution, closings_of, join
+from phga_ray.model.solution import Solution, join
 from phga_ray.operators.modern.annealing import Anneal, Annealed
 
 # The kinds of attempt, which get equal time. A size counts in so many routes, or customers if less.
@@ -132,8 +132,7 @@ class Regions(Stage):
 
     def _room(self, plan: Solution) -> Array:
         """What each route carries less than the fullest."""
-        demands = self._search.problem.nodes["demand"][plan.tour.clip(0)]
-        loads = np.add.reduceat(demands, np.append(0, closings_of(plan.tour)[:-1] + 1))
+        loads = self._search.loads(plan)
         return loads.max() - loads
 
     def _receive(self, region: Solution, result: Annealed) -> None:

@@ -44,6 +44,9 @@ class RouteWeights:
             del self._weights[route]
         self.overloaded = self.overloaded.difference(routes)
 
+    def give(self, routes: list[bytes], weights: list[float]) -> None:
+        self._weights.update(dict.fromkeys(routes, weights))
+
     def learn(self, result: Annealed, may_jump: bool) -> None:
         routes = result.state.packed_routes
         is_wasted = result.kept_share < WASTED_SHARE

@@ -23,6 +23,10 @@ class Stage(ABC):
         """Called before each assignment."""
         return
 
+    def keeps_up(self) -> bool:
+        """Whether it can go on now that the fleet is smaller."""
+        return False
+
     def memory(self) -> Memory:
         """What it needs to go on after a break."""
         return NOTHING

@@ -1,5 +1,6 @@
 """What both populations share."""
 
+import math
 from random import Random
 
 import numpy as np
@@ -11,9 +12,15 @@ from phga_ray.evolution.progress import NOTHING, Memory
 from phga_ray.kernels.jit import Array
 from phga_ray.kernels.modern.problem import ProblemData
 from phga_ray.kernels.modern.tours import mean_arc_of, scored, tour_lengths
-from phga_ray.model.solution import Score, Solution, join
+from phga_ray.model.solution import Score, Solution, closings_of, join
 from phga_ray.operators.modern.prices import Shortage
 from phga_ray.settings.modern import ModernSettings
+
+# Under `objective=cost`, Pop₂ runs if fixed costs are more than this share of the whole.
+FIXED_SHARE = 0.75
+
+# The mean arc is measured again once the best plan's cost has changed by this share.
+STALE = 1e-3
 
 
 class SearchState:
@@ -33,7 +40,7 @@ class SearchState:
         self.best = self.within_fleet(start.fallback)
         self.is_settled = False  # Then the best plan changes only for its balance.
         self.relaxations_won = 0  # Those that ended without overload, less those that did not.
-        self._measured: tuple[Solution, float] | None = None
+        self._measured: tuple[float, float] | None = None
 
     @property
     def r_min(self) -> int:
@@ -44,13 +51,24 @@ class SearchState:
     def shortage(self) -> Shortage | None:
         return Shortage(self.ranking.counts_vehicles) if self.best.unplaced else None
 
+    @property
+    def wants_fewer_routes(self) -> bool:
+        best, fleet, counts = self.best, self.problem.fleet, self.ranking.counts_vehicles
+        if best.unplaced:  # Of identical vehicles, all are then needed.
+            return fleet is not None and counts and best.vehicles > 1
+        if best.vehicles <= max(self.start.bound, 1):
+            return False
+        if counts or fleet is None:
+            return counts
+        return bool(fleet.vehicles["fixed_cost"][best.types].sum() > FIXED_SHARE * best.cost)
+
     def mean_arc(self, cost: float) -> float:
         """In the best plan, or in one of this cost if that is less and is its distance."""
         problem, best = self.problem, self.best
         if problem.is_plain and not best.unplaced:
             return min(cost, best.cost) / len(best.tour)
-        if self._measured is None or self._measured[0] is not best:
-            self._measured = best, mean_arc_of(problem, best)
+        if self._measured is None or not math.isclose(self._measured[0], best.cost, rel_tol=STALE):
+            self._measured = best.cost, mean_arc_of(problem, best)
         return self._measured[1]
 
     def within_fleet(self, plan: Solution) -> Solution:
@@ -60,6 +78,11 @@ class SearchState:
         fullest = sorted(plan.packed_routes, key=len, reverse=True)[: self.start.cap]
         tour = np.frombuffer(b"".join(fullest), np.int32)
         return scored(self.problem, tour, float(tour_lengths(self.problem, tour).sum()), 0.0)
+
+    def loads(self, plan: Solution) -> Array:
+        """Of each route, in the first load unit."""
+        demands = self.problem.nodes["demand"][plan.tour.clip(0)]
+        return np.add.reduceat(demands, np.append(0, closings_of(plan.tour)[:-1] + 1))
 
     def unused_vehicles(self, plan: Solution) -> Array:
         """Of each type."""

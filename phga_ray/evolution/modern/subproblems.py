@@ -7,7 +7,7 @@ import numpy as np
 from phga_ray.evolution.modern.state import SearchState
 from phga_ray.kernels.jit import Array
 from phga_ray.kernels.modern.tours import arc_lengths
-from phga_ray.model.solution import RELOAD
+from phga_ray.model.solution import RELOAD, closings_of
 
 # Of the plan, or two workers would each get back what they have just returned.
 LARGEST_SHARE = 0.42
@@ -21,6 +21,17 @@ AMPLE_STEPS = 25_000
 
 # Per customer. With fewer steps, the first heat falls with their root.
 STEPS_FOR_HEAT = 2500
+
+# The mean arc that the temperatures suit, in ways to a close neighbour. The first heat follows a
+# longer one only with this power.
+USUAL_ARC, HOT_POWER = 2.5, 0.75
+
+# A subproblem's routes are chosen from so many times as many.
+SHORTLIST = 8
+
+# From so many customers, Pop₂ too takes only a part of the plan.
+# Its subproblems can be larger, and still leave enough for two workers.
+VAST, VAST_SIZE = 2000, 1000
 
 
 def subproblem_size(search: SearchState) -> float:
@@ -40,6 +51,10 @@ def is_whole(search: SearchState) -> bool:
     return subproblem_size(search) == search.customers
 
 
+def is_vast(search: SearchState) -> bool:
+    return search.customers >= VAST and not is_whole(search)
+
+
 def parallelism(search: SearchState) -> int:
     """The workers that one annealing can occupy."""
     size, lent = subproblem_size(search), LENT_SHARE * search.customers
@@ -50,37 +65,49 @@ def ample_size(search: SearchState) -> float:
     """Long routes overlap with many others, so they need larger subproblems."""
     own, customers = search.settings.subproblems, search.customers
     wanted = max(own.customers, own.routes * customers / max(search.best.vehicles, 1))
-    return customers if 2 * wanted > customers else min(wanted, LARGEST_SHARE * customers)
+    if 2 * wanted > customers:
+        return customers
+    return min(max(wanted, VAST_SIZE * (customers >= VAST)), LARGEST_SHARE * customers)
 
 
 def most_heat(search: SearchState, steps: float) -> float:
     """From which a large plan can recover in so many steps."""
     ample = STEPS_FOR_HEAT * search.customers
-    return float(search.settings.annealing.hottest * math.sqrt(steps / ample))
+    hottest = search.settings.annealing.hottest * fineness(search) ** HOT_POWER
+    return float(hottest * math.sqrt(steps / ample))
+
+
+def fineness(search: SearchState) -> float:
+    """Below 1 where most of the way is to and from the depot, and the mean arc is too coarse."""
+    if not is_vast(search):
+        return 1.0
+    return min(USUAL_ARC * search.problem.spacing / search.mean_arc(search.best.cost), 1.0)
 
 
 def nearby(
-    search: SearchState, routes: list[bytes], absent: Array, must_lend: bool
+    search: SearchState, routes: list[bytes], absent: Array, centre: int, wanted: float
 ) -> tuple[list[int], Array]:
-    """The places in both of those around a customer. None, if they would be too few.
-
-    The customer is absent, or on the first route, which has waited longest.
-    """
-    tour = stops_of(np.frombuffer(b"".join(routes), np.int32))
-    ends = np.flatnonzero(tour == 0)
-    sizes, served = np.diff(ends, prepend=-1), tour[tour > 0]
-    wanted = subproblem_size(search)
-    if not must_lend and len(tour) + len(absent) < 0.7 * wanted:
-        return [], absent[:0]
-    is_absent = search.random.randrange(len(served) + len(absent)) < len(absent)
-    centre = search.random.choice(absent if is_absent else tour[: ends[0]])
-    near = nearest_absent(search, absent, centre, wanted / (len(served) + len(absent)))
+    """The places in both of about so many customers around that one."""
+    tour = np.frombuffer(b"".join(routes), np.int32)
+    near = nearest_absent(search, absent, centre, wanted / (len(tour) + len(absent)))
     if not routes:
         return [], near
+    places = _shortlist(search, tour, centre, SHORTLIST * wanted)
+    tour = stops_of(np.frombuffer(b"".join(routes[place] for place in places), np.int32))
+    sizes = np.diff(np.flatnonzero(tour == 0), prepend=-1)
     closest, mean = remoteness_of_routes(search, tour, centre)
     order = np.argsort(closest + search.random.random() * mean, kind="stable")
     count = np.searchsorted((sizes[order].cumsum() - sizes[order] / 2), wanted - len(near))
-    return order[: max(count, 1)].tolist(), near
+    return np.take(places, order[: max(count, 1)]).tolist(), near
+
+
+def _shortlist(search: SearchState, tour: Array, centre: int, wanted: float) -> list[int]:
+    """The routes whose middles are nearest, so that a huge plan costs the Master little more."""
+    ends = closings_of(tour)
+    if (count := int(len(ends) * wanted / len(tour))) >= len(ends):
+        return list(range(len(ends)))
+    middles = tour[ends - np.diff(ends, prepend=-1) // 2].clip(0)
+    return list(arc_lengths(search.problem, centre, middles).argpartition(count)[: count + 1])
 
 
 def stops_of(tour: Array) -> Array:

@@ -1,11 +1,15 @@
 """Each customer's closest others, by Vidal et al.'s proximity."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from phga_ray.kernels.jit import Array, inline, kernel
 from phga_ray.kernels.travel import Metric, distance, duration
+
+# Customers lie in blocks of so many, and whole blocks are ruled out by their bounding boxes.
+BLOCK = 48
 
 
 class Area(NamedTuple):
@@ -20,12 +24,25 @@ class Area(NamedTuple):
 def neighbour_lists(area: Area, count: int) -> Array:
     """A row for each node, the closest first. The depot's is unused."""
     nodes = area.nodes
-    axis = max(nodes["x"], nodes["y"], key=np.ptp) * (not len(area.distances))
-    order = 1 + np.argsort(axis[1:], kind="stable")
-    lists = np.zeros((len(nodes), max(min(count, len(order) - 1), 0)), np.int32)
-    if lists.size:
-        _sweep(area, order, axis[order], lists, np.empty(lists.shape[1]))
+    lists = np.zeros((len(nodes), max(min(count, len(nodes) - 2), 0)), np.int32)
+    if not lists.size:
+        return lists
+    points = np.stack([nodes["x"], nodes["y"]]) * (not len(area.distances))
+    order = 1 + _in_blocks(*points[:, 1:])
+    firsts = np.arange(0, len(order), BLOCK)
+    low, high = (each.reduceat(points[:, order], firsts, 1) for each in (np.minimum, np.maximum))
+    keys = np.empty(lists.shape[1])
+    for block, first in enumerate(firsts):
+        gaps = np.hypot(*np.maximum(low - high[:, [block]], low[:, [block]] - high).clip(0))
+        near = np.argsort(gaps, kind="stable")
+        _search(area, order[first : first + BLOCK], order, firsts[near], gaps[near], lists, keys)
     return lists
+
+
+def _in_blocks(xs: Array, ys: Array) -> Array:
+    """An order in which each block is compact: strips from left to right, each from its foot up."""
+    strip = BLOCK * math.ceil(math.sqrt(len(xs) / BLOCK))
+    return np.lexsort((ys, xs.argsort(kind="stable").argsort() // strip))
 
 
 @inline
@@ -47,17 +64,16 @@ def _offer(closest: Array, keys: Array, customer: int, key: float) -> None:
 
 
 @kernel
-def _sweep(area: Area, order: Array, axis: Array, lists: Array, keys: Array) -> None:
-    """Outwards along the axis, until the gap on it alone rules out all who follow."""
-    for centre, customer in enumerate(order):
+def _search(
+    area: Area, own: Array, order: Array, firsts: Array, gaps: Array, lists: Array, keys: Array
+) -> None:
+    """Block by block, until the gap to a block alone rules out all that follow."""
+    for customer in own:
         for rank in range(len(keys)):
             keys[rank] = np.inf
-        for step in range(1, len(order)):
-            is_near = False
-            for index in (centre - step, centre + step):
-                if 0 <= index < len(order) and abs(axis[index] - axis[centre]) < keys[-1]:
-                    other, is_near = order[index], True
-                    key = min(_proximity(area, customer, other), _proximity(area, other, customer))
-                    _offer(lists[customer], keys, other, key)
-            if not is_near:
+        for block, first in enumerate(firsts):
+            if gaps[block] >= keys[-1]:
                 break
+            for other in order[first : first + BLOCK]:
+                key = min(_proximity(area, customer, other), _proximity(area, other, customer))
+                _offer(lists[customer], keys, other, np.inf if other == customer else key)

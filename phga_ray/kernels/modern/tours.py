@@ -15,7 +15,7 @@ def arc_lengths(problem: ProblemData, origins: Array, destinations: Array) -> Fl
     if len(problem.distances):
         return np.asarray(problem.distances[places[origins], places[destinations]])
     lengths = np.sqrt((x[origins] - x[destinations]) ** 2 + (y[origins] - y[destinations]) ** 2)
-    _, scale, offset, is_open = problem.metric
+    *_, scale, offset, is_open = problem.metric
     lengths = np.floor(lengths * scale + offset) / scale if scale else lengths
     return np.asarray(lengths * (places[destinations] > 0) if is_open else lengths)
 

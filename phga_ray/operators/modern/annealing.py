@@ -72,7 +72,9 @@ class Anneal(NamedTuple):
             until_complete=bool(shortage and shortage.until_complete),
         )
         outcome, tours = self.search(part, settings, absence)
-        best = part.solution(tours.best) if outcome.has_best else None
+        best = (
+            part.solution(tours.best) if outcome.has_best and not absence.until_complete else None
+        )
         state, is_used = part.solution(tours.settled), plan.routes["size"] > 0
         overloaded = np.flatnonzero(plan.routes["overload"][is_used])
         kept = outcome.last_settled / max(outcome.steps, 1)

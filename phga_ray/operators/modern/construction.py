@@ -1,4 +1,4 @@
-"""A first plan. Each customer goes to a cheap feasible position, or to a new route."""
+"""A first plan. Each customer without a route goes to a cheap feasible position, or a new route."""
 
 from typing import NamedTuple
 
@@ -11,10 +11,11 @@ from phga_ray.operators.modern.annealing import Anneal
 from phga_ray.operators.modern.attempt import complete
 from phga_ray.operators.modern.prices import Shortage
 from phga_ray.operators.modern.route_removal import RemoveRoutes
+from phga_ray.operators.modern.savings import savings_plan
 from phga_ray.settings.modern import ModernSettings
 
-# Each route has room for all customers, so a large plan gets its spare routes bit by bit.
-MOST_SPARE_PLACES = 20_000_000
+# Each spare route takes memory, so a large plan gets them bit by bit.
+MOST_SPARES = 2000
 STEPS_PER_ABSENT, FEWEST_STEPS = 4, 300
 
 
@@ -31,9 +32,11 @@ class Construct(NamedTuple):
     routes: int
     shortage: Shortage = Shortage()
     work: int = 0
+    by_savings: bool = False  # In place of the partial plan.
 
     def run(self, problem: ProblemData, settings: ModernSettings) -> Constructed:
-        plan = _filled(problem, settings, self.partial, self.routes, self.shortage, self.seed)
+        plan = savings_plan(problem, self.routes) if self.by_savings else self.partial
+        plan = _filled(problem, settings, plan, self.routes, self.shortage, self.seed)
         if not (self.work and plan.unplaced):
             return Constructed(plan, 0)
         removal = RemoveRoutes(
@@ -54,14 +57,14 @@ def _filled(
     """By a cold annealing, for which serving an absent customer is a move like any other."""
     temperature = settings.annealing.coldest * problem.spacing
     while plan.unplaced:
-        spares = min(plan.unplaced, max(MOST_SPARE_PLACES // problem.customers, plan.vehicles))
+        spares = min(plan.unplaced, max(MOST_SPARES, plan.vehicles))
         routes, steps = min(plan.vehicles + spares, most_routes), STEPS_PER_ABSENT * plan.unplaced
         task = Anneal(
             *(plan, routes, (temperature, temperature), np.ones(2), steps + FEWEST_STEPS, seed),
             absent=absent_from(problem, plan.tour),
             shortage=shortage._replace(until_complete=True),
         )
-        plan = task.run(problem, settings).best or plan
+        plan = task.run(problem, settings).state
         if plan.vehicles < routes or routes == most_routes:
             break
     return plan

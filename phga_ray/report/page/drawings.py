@@ -61,6 +61,12 @@ class Drawings:
         style = f'class="timeline" style="--stops: {len(stops)}"'
         return svg(f'{style} role="img" aria-label="Timeline"', parts)
 
+    def outline(self, axis: TimeAxis, vehicle: Vehicle) -> Markup:
+        """A bar from its departure to its end."""
+        start, end = axis.at(vehicle.visits[0].departure), axis.at(vehicle.schedule.end)
+        bar = f'<rect class="service" x="{start}%" width="{end - start:.2f}%" height="100%"/>'
+        return svg('class="timeline"', [bar])
+
     def day(self, axis: TimeAxis, visit: Visit | Rest) -> Markup:
         band = 'height="100%"'
         if isinstance(visit, Rest):

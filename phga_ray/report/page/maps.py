@@ -118,8 +118,12 @@ class Maps:
         if (streets := self._record.lines.get(vehicle.name)) is not None:
             yield f'<polyline points="{frame.line(self._projected(streets))}"/>'
         else:
-            yield f'<polyline class="road" points="{frame.line(self._points_of(vehicle.visits))}"/>'
+            if not self._record.is_huge:
+                road = frame.line(self._points_of(vehicle.visits))
+                yield f'<polyline class="road" points="{road}"/>'
             yield f'<polyline points="{frame.line(self._points_of(vehicle.calls))}"/>'
+        if self._record.is_huge:
+            return
         stops = [
             (n, v) for n, v in enumerate(vehicle.visits) if v.call.position and not v.call.is_depot
         ]

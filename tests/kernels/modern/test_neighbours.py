@@ -5,11 +5,20 @@ from hypothesis import given
 from phga_ray.kernels.modern.neighbours import Area, neighbour_lists
 from phga_ray.operators.work import prepare
 
-from support import instances, modern
+from support import instances, modern, random_instance
 
 
 @given(instances(40, has_limits=False))
 def test_the_lists_hold_the_closest_in_order(instance):
+    assert_closest_in_order(instance)
+
+
+@pytest.mark.parametrize("travel", ["plane", "grid", "matrices"])
+def test_no_block_with_a_close_customer_is_passed_over(travel):
+    assert_closest_in_order(random_instance(0, 700, travel))
+
+
+def assert_closest_in_order(instance):
     problem, nodes = prepare(instance, modern()), np.arange(instance.size)
     busy = instance.service[:, None] + instance.duration(nodes[:, None], nodes)
     ready, due = problem.nodes["ready"], problem.nodes["due"]

@@ -24,8 +24,8 @@ def differs(problem: ProblemData, plan: Plan, buffer: Record) -> bool:
 
 
 @inline
-def write_out(problem: ProblemData, plan: Plan, buffer: Record) -> None:
-    """Put the routes as the buffer has them into the plan's spare rows."""
+def write_out(problem: ProblemData, plan: Plan, buffer: Record) -> bool:
+    """Put the routes as the buffer has them into the plan's spare rows, if they fit."""
     visits = plan.visits
     for number in range(wide(buffer.section_count)):
         section, row = buffer.sections[number], plan.spare_rows[number]
@@ -33,6 +33,8 @@ def write_out(problem: ProblemData, plan: Plan, buffer: Record) -> None:
             lowest, highest, size = wide(section.lowest), wide(section.highest), wide(section.size)
             first, end = range_around(problem, buffer, section)
             shift = lowest + wide(section.arcs) - highest
+            if size + shift + 2 > len(plan.legs):
+                return False
             for arc in range(first, end):
                 place = int(buffer.rank[arc]) - number * RANKS
                 if 0 <= place < RANKS:
@@ -42,6 +44,7 @@ def write_out(problem: ProblemData, plan: Plan, buffer: Record) -> None:
             for position in range(highest + 1, size + 1):
                 visits[np.uintp(row + shift + position)] = visits[np.uintp(section.back + position)]
             section.new_size = size + shift
+    return True
 
 
 @helper

@@ -35,6 +35,7 @@ ARC_FIELDS = (
 PROPOSAL = [
     *((name, "u4") for name in ("route", "source", "vehicle", "size", "junction")),
     *((name, "u4") for name in ("begin", "end", "spared_begin", "spared_end")),
+    *(("reversed_begin", "u4"), ("reversed_end", "u4")),
     *(("reload", "u4"), ("drops_reloads", "u4"), ("is_changed", "u4")),
     *(("front", "i8"), ("back", "i8")),  # Added to a position, these give its place in `visits`.
     *(("lowest", "u4"), ("highest", "u4")),  # The positions that its arcs span.
@@ -136,7 +137,7 @@ def draw_arc(problem: ProblemData, buffer: Record, arc: int, tail: int, head: in
     buffer.tail[arc], buffer.x[arc], buffer.y[arc] = tail, origin.x, origin.y
     buffer.head[arc], buffer.next_x[arc], buffer.next_y[arc] = head, destination.x, destination.y
     buffer.leg[arc], buffer.time[arc] = to.leg, to.time
-    if not problem.metric.is_straight or has_fleet(problem):
+    if not problem.metric.is_planar or has_fleet(problem):
         buffer.origin[arc], buffer.destination[arc] = origin.place, destination.place
     if has_fleet(problem):
         buffer.is_driven[arc] = destination.is_driven_to

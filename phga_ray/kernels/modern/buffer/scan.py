@@ -23,6 +23,7 @@ from phga_ray.kernels.vectors import (
     Vector,
     argmin,
     broadcast,
+    floor,
     load,
     maximum,
     minimum,
@@ -45,8 +46,12 @@ class Choice(NamedTuple):
 
 
 class Point(NamedTuple):
+    """With the rounding of the ways to it."""
+
     x: float
     y: float
+    scale: float
+    offset: float
 
 
 class Ways(NamedTuple):
@@ -98,7 +103,7 @@ def _look_up(buffer: Record, arcs: range, distances: Array, durations: Array, pl
 
 @inline
 def _find_ways(problem: ProblemData, buffer: Record, section: Record, customer: int) -> None:
-    """For travel that is not straight."""
+    """For travel that is not planar."""
     first, end = range_around(problem, buffer, section)
     if len(problem.distances):
         place = wide(unsigned(problem.nodes[customer].place))
@@ -137,7 +142,13 @@ def _find_special_ways(
 @inline
 def _straight(xs: Array, ys: Array, start: int, point: Point) -> Vector:
     dx, dy = load(xs, start) - point.x, load(ys, start) - point.y
-    return sqrt(dx * dx + dy * dy)
+    length = sqrt(dx * dx + dy * dy)
+    return floor(length * point.scale + point.offset) * (1 / point.scale) if point.scale else length
+
+
+@inline
+def _point(problem: ProblemData, node: Record) -> Point:
+    return Point(node.x, node.y, problem.metric.scale, problem.metric.offset)
 
 
 @inline
@@ -193,11 +204,11 @@ def _scan_plainly(problem: ProblemData, plan: Plan, buffer: Record, customer: in
     node, section, cheapest = problem.nodes[customer], buffer.sections[0], none_yet()
     stay = loosened(stay_in(problem, section, customer, wide(0)))
     # Read once: the compiler must fear that each store changes them.
-    point, demand, is_straight = Point(node.x, node.y), node.demand, problem.metric.is_straight
-    if not is_straight:
+    point, demand, is_planar = _point(problem, node), node.demand, problem.metric.is_planar
+    if not is_planar:
         _find_ways(problem, buffer, section, customer)
     for start in range(0, wide(buffer.arcs), WIDTH):
-        ways = _ways(buffer, start, point, not is_straight)
+        ways = _ways(buffer, start, point, not is_planar)
         warp = _detour(problem, buffer, section, start, customer, stay, ways)[1]
         overload = maximum(demand - load(buffer.room, start), 0.0)
         penalty = (
@@ -219,13 +230,13 @@ def _scan_section(
             _note(buffer, start, broadcast(ENDLESS), broadcast(ENDLESS), cheapest)
         return cheapest
     base, stay = section.base_cost, loosened(stay_in(problem, section, customer, wide(0)))
-    point, is_special = Point(node.x, node.y), False
+    point, is_special = _point(problem, node), False
     if vehicle.is_special:
         base += stop_cost(problem, wide(section.vehicle), customer)
         is_special = vehicle.roads >= 0 or problem.fleet.stops[customer].is_shared
     if is_special:
         _find_special_ways(problem, buffer, section, customer)
-    elif not problem.metric.is_straight:
+    elif not problem.metric.is_planar:
         _find_ways(problem, buffer, section, customer)
     overload = beyond_space(problem, plan, number, customer, False)
     is_crowded = overload > 0 and problem.fleet.rules.uneven_loads
@@ -233,7 +244,7 @@ def _scan_section(
         restow(problem, plan, buffer, number)
 
     for start in range(first, end, WIDTH):
-        ways = _ways(buffer, start, point, is_special or not problem.metric.is_straight)
+        ways = _ways(buffer, start, point, is_special or not problem.metric.is_planar)
         is_driven, leg = load(buffer.is_driven, start), load(buffer.leg, start)
         drives = ways.drive_to * vehicle.pace, ways.drive_from * vehicle.pace * is_driven
         ways = Ways(ways.leg_to, ways.leg_from * is_driven, *drives)

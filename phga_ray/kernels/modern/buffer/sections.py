@@ -39,6 +39,8 @@ def visit(problem: ProblemData, plan: Plan, section: Record, position: int) -> i
     own = terminals(problem, wide(section.vehicle))
     if has_fleet(problem) and not 0 < position <= section.size:
         return own.end if position else own.start
+    if (section.reversed_begin <= position) & (position < section.reversed_end):
+        position = wide(section.reversed_begin) + wide(section.reversed_end) - 1 - position
     row = section.front if position <= section.junction else section.back
     node = wide(plan.visits[np.uintp(row + position)])
     return own.reload if rules_of(problem).reloads and node > problem.customers else node

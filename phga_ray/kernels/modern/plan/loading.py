@@ -13,6 +13,9 @@ from phga_ray.kernels.modern.variants import variant_kernel
 from phga_ray.kernels.references import by_reference
 from phga_ray.model.solution import RELOAD, Solution, Tour, closings_of
 
+# In the rows of all routes. Only in a very large part does that limit how long one may grow.
+MOST_PLACES = 20_000_000
+
 
 class Part(NamedTuple):
     """Some routes and absent customers, as a problem of their own."""
@@ -49,7 +52,9 @@ def open_part(
     is_customer = solution.tour > 0
     originals = np.concatenate([[0], solution.served, absent]).astype(np.int32)
     problem = restrict(problem, originals)
-    plan = new_plan(problem, max(routes, solution.vehicles, 1), problem.customers)
+    routes = max(routes, solution.vehicles, 1)
+    longest = max(MOST_PLACES // routes, 2 * _longest(solution.tour))
+    plan = new_plan(problem, routes, min(longest, problem.customers))
     plan = plan if balance is None else plan._replace(balance=balance)
     tour = (part := Part(problem, plan, originals)).new_tour()
     tour[: len(is_customer)] = np.where(is_customer, is_customer.cumsum(), solution.tour)
@@ -59,13 +64,22 @@ def open_part(
 
 def route_costs(problem: ProblemData, tour: Tour) -> Array:
     """Of each route in it. They may share customers."""
-    closings = closings_of(tour)
     if problem.fleet is None:
-        return np.add.reduceat(tour_lengths(problem, tour), np.append(0, closings[:-1] + 1))
+        begins = np.append(0, closings_of(tour)[:-1] + 1)
+        return np.add.reduceat(tour_lengths(problem, tour), begins)
+    return walked(problem, tour)["cost"]
+
+
+def walked(problem: ProblemData, tour: Tour) -> Array:
+    """A record for each of its routes."""
     whole = restrict(problem, np.arange(problem.customers + 1))
-    plan = new_plan(whole, len(closings), np.diff(closings, prepend=0).max())
+    plan = new_plan(whole, len(closings_of(tour)), _longest(tour))
     load_tour(whole, plan, tour.copy())
-    return plan.routes["cost"]
+    return plan.routes
+
+
+def _longest(tour: Tour) -> int:
+    return int(np.diff(closings_of(tour), prepend=0).max(initial=0))
 
 
 @helper

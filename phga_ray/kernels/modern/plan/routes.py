@@ -46,6 +46,7 @@ TOTALS = np.dtype(
         *(("distance", "f8"), ("cost", "f8"), ("violated_routes", "i8"), ("late_routes", "i8")),
         *(("priority", "i8"), ("unplaced", "i8"), ("prizes", "f8")),  # Of the absent,
         ("wanted", "i8"),  # and how many of them the search is to place.
+        ("used_routes", "i8"),
         ("route_fee", "f8"),  # What the search adds to the price of each route.
         ("effort", "i8"),  # The stops that all passes so far have gone over.
     ]

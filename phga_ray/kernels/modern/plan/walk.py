@@ -157,6 +157,7 @@ judge = specialised(_judge_plainly, _judge)
 def _count(plan: Plan, route: Record, sign: int) -> None:
     if route.held != NONE:
         plan.unused[unsigned(route.held)] -= sign
+        plan.totals.used_routes += sign
         plan.totals.distance += sign * route.distance
         plan.totals.cost += sign * route.cost
         plan.totals.violated_routes += sign * is_violated(route)

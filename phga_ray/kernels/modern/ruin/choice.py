@@ -7,6 +7,7 @@ from phga_ray.kernels.modern.buffer.layout import clear
 from phga_ray.kernels.modern.buffer.sections import lay
 from phga_ray.kernels.modern.plan.routes import SPARE_ROWS, Plan
 from phga_ray.kernels.modern.problem import NONE, ProblemData
+from phga_ray.kernels.modern.ruin.reversal import reverse
 from phga_ray.kernels.modern.ruin.strings import (
     Place,
     Ruin,
@@ -129,6 +130,8 @@ def choose(
             change_vehicles(problem, plan, buffer, seed, spare, random)
             strings = max(strings, wide(buffer.section_count))
             strings += CONVERTED_ROUTES if buffer.favoured != NONE else 0
+        if ruin.reversal_rate and not buffer.section_count and uniform(random) < ruin.reversal_rate:
+            reverse(problem, plan, buffer, seed, random)
         if not buffer.section_count and uniform(random) < ruin.tail_rate:
             _swap_tails(problem, plan, buffer, seed, ruin, random)
     _add_nearby(problem, plan, buffer, seed, strings, ruin, random)
@@ -157,7 +160,7 @@ def choose(
 @inline
 def empty_route(plan: Plan, last: int) -> int:
     """The one that was found last, if it is still empty or there is none."""
-    for offset in range(len(plan.routes)):
+    for offset in range(len(plan.routes) if plan.totals.used_routes < len(plan.routes) else 0):
         index = (last + offset) % len(plan.routes)
         if not plan.routes[index].size:
             return index

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from phga_ray.kernels.jit import Record, inline, unsigned, wide
 from phga_ray.kernels.modern.buffer.sections import is_marking, visit
 from phga_ray.kernels.modern.plan.routes import Plan
@@ -14,6 +16,13 @@ from phga_ray.settings.modern import ModernSettings
 # Of a string, and of the stretch that it spares.
 LONGEST, MOST_SPARED = 32, 16
 
+# From so many stops, a route winds enough to pass itself, unless windows dictate its order. They
+# do not if the usual one opens so many times sooner than it closes.
+LONG_ROUTE, WIDE_WINDOW = 16, 3
+
+# Without windows, the best place is nearly always close by, and long routes are slow to lay.
+WINDING_WHOLE_SHARE = 0.25
+
 
 class Ruin(NamedTuple):
     """The settings in a form that compiled code can read."""
@@ -22,6 +31,7 @@ class Ruin(NamedTuple):
     longest_string: float
     split_rate: float
     tail_rate: float
+    reversal_rate: float
     reach: int
     whole_rate: float
     vehicle_rate: float
@@ -49,10 +59,21 @@ def ruin_for(problem: ProblemData, routes: int, settings: ModernSettings) -> Rui
     ruin, fleet = Ruin(**vars(settings.ruin)), problem.fleet
     # Among identical vehicles, a route gains from another one only by way of the fixed costs.
     has_choice = fleet and (len(fleet.vehicles) > 1 or fleet.vehicles["fixed_cost"].any())
+    is_winding = problem.customers >= LONG_ROUTE * routes and _may_run_backwards(problem)
     return ruin._replace(
         longest_string=min(ruin.longest_string, problem.customers / routes),
         vehicle_rate=ruin.vehicle_rate if has_choice else 0.0,
+        reversal_rate=ruin.reversal_rate if is_winding else 0.0,
+        whole_rate=ruin.whole_rate * (WINDING_WHOLE_SHARE if is_winding else 1),
     )
+
+
+def _may_run_backwards(problem: ProblemData) -> bool:
+    """Whether most customers could be served in any order, as far as their windows go."""
+    if problem.fleet and (problem.fleet.rules.shipments or problem.fleet.rules.reloads):
+        return False
+    own = problem.nodes[1 : problem.customers + 1]
+    return bool(np.median(own["ready"]) <= np.median(own["due"]) / WIDE_WINDOW)
 
 
 @inline
@@ -70,6 +91,7 @@ def propose(plan: Plan, buffer: Record, until: Place, after: Place, vehicle: int
     section.size, section.junction = source.size - shift, until.position
     section.front, section.back = own.row, source.row + shift
     section.begin = section.end = section.spared_begin = section.spared_end = 0
+    section.reversed_begin = section.reversed_end = 0
     section.lowest, section.highest = until.position, until.position + 1
     section.reload, section.drops_reloads, section.is_changed = 0, False, until.route != after.route
     buffer.section_count += 1

@@ -52,7 +52,7 @@ class Course(NamedTuple):
 
 
 class Tours(NamedTuple):
-    best: Array  # The best feasible one.
+    best: Array  # The best feasible one, unless the search is only to complete the plan.
     settled: Array  # The last without a violation that may not stay; at first the parent's.
 
 
@@ -121,7 +121,8 @@ def _commit(problem: ProblemData, plan: Plan, buffer: Record, absence: Absence, 
     violated = plan.totals.violated_routes
     if buffer.penalty > 0 and buffer.cost + buffer.penalty < -MOST_BOUGHT * problem.spacing:
         return False
-    write_out(problem, plan, buffer)
+    if not write_out(problem, plan, buffer):
+        return False
     passes = swap_in(problem, plan, buffer) + buffer.prices < goal.threshold
     if len(absence.prices) and is_feasible(plan):
         passes = passes or is_progress(plan, buffer, goal.record, plan.totals.cost)
@@ -190,7 +191,8 @@ def search(
         empty = empty_route(plan, empty) if len(absence.prices) else empty
         if is_feasible(plan) and (not has_best or _score(problem, plan, 1.0) < record):
             has_best, record = True, _score(problem, plan, 1 - ROUNDING)
-            _write(problem, plan, tours.best)
+            if not absence.until_complete:  # Or it would be written for each customer.
+                _write(problem, plan, tours.best)
     if _is_settled(plan, course, has_best):
         _write(problem, plan, tours.settled)
     plan.balance.spread = record.spread
