@@ -16,6 +16,7 @@ pop1:
 
 savings:                      # make the first plan
   customers: 800              # from so many,
+  customers_with_sizes: 200   # or so many where vehicles differ in size,
   types: 32                   # with at most so many vehicle types
 
 subproblems:                  # what a worker takes of a large plan
@@ -42,6 +43,7 @@ ruin:
   reach: 6                    # the stops on either side of a string where the removed may go,
   whole_rate: 0.2             # and how often they may go anywhere on those routes instead
   vehicle_rate: 0.3           # how often routes change their vehicles first, split or merge
+  size_rate: 0.3              # how often two swap ends or one splits, and take the sizes that then fit
   opening_rate: 0.2           # how often an empty route is opened whatever that costs at first
   reload_rate: 0.3            # how often a string's reloads go too, and how often one is added
   trip_rate: 0.3              # how often a swap of ends is one of whole trips

@@ -129,4 +129,5 @@ class ModernCoevolution:
 def _suits_savings(search: SearchState) -> bool:
     types, own = len(search.unused_vehicles(search.best)), search.settings.savings
     is_fresh = not search.start.partial.vehicles
-    return bool(is_fresh and search.customers >= own.customers and types <= own.types)
+    least = own.customers_with_sizes if search.problem.has_sizes else own.customers
+    return bool(is_fresh and search.customers >= least and types <= own.types)

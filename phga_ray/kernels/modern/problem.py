@@ -56,6 +56,12 @@ class ProblemData(NamedTuple):
         """Whether a plan's cost is its distance."""
         return self.fleet is None and not self.stakes["prize"].any()
 
+    @property
+    def has_sizes(self) -> bool:
+        """Whether vehicles differ in size, and a route's load is the sum of its stops'."""
+        fleet = self.fleet
+        return bool(fleet and not fleet.rules.uneven_loads and np.ptp(fleet.vehicles["capacity"]))
+
 
 def restrict(problem: ProblemData, nodes: Array) -> ProblemData:
     """Only node 0 and these customers, numbered in this order. Other neighbours become 0."""

@@ -7,19 +7,17 @@ few steps for each customer to untangle them.
 import numpy as np
 
 from phga_ray.kernels.jit import ENDLESS, Array, read_only
+from phga_ray.kernels.modern.building import NEIGHBOURS, WAIT
 from phga_ray.kernels.modern.chains import END, KIND, Chains, merge
 from phga_ray.kernels.modern.fleet import TERMINALS
 from phga_ray.kernels.modern.neighbours import Area, neighbour_lists
 from phga_ray.kernels.modern.plan.loading import walked
 from phga_ray.kernels.modern.problem import ProblemData
-from phga_ray.kernels.modern.tours import arc_lengths, scored
+from phga_ray.kernels.modern.tours import arc_lengths, distance_rates, scored
 from phga_ray.model.solution import Routes, Solution, pack
 
-# Of each end of a chain. Once they are used up, the ends that are left get new ones.
-NEIGHBOURS, MOST_ROUNDS = 64, 6
-
-# What unavoidable waiting counts against driving.
-WAIT = 0.25
+# In each, the ends of the chains that are left get new neighbours among each other.
+MOST_ROUNDS = 6
 
 # So often do those for whom their vehicle type has run out try another.
 MOST_CHOICES = 5
@@ -55,9 +53,7 @@ def _prices(problem: ProblemData) -> Array:
     customers = np.arange(problem.customers + 1)
     if not (fleet := problem.fleet):
         return np.zeros((len(customers), 1))
-    vehicles, weights = fleet.vehicles, problem.weights
-    hourly = (vehicles["time_cost"] + vehicles["driving_cost"]) * vehicles["pace"]
-    rates = vehicles["distance_cost"] + hourly * weights.distance / weights.warp
+    vehicles, rates = fleet.vehicles, distance_rates(problem)
     ways = 2 * arc_lengths(problem, _kinds(problem)["start"], customers[:, None])
     prices = (vehicles["fixed_cost"] + rates * ways) / vehicles["size"]
     return np.where(fleet.is_allowed[customers], prices, np.inf)
@@ -111,7 +107,9 @@ def _by_saving(problem: ProblemData, area: Area, chains: Chains, ends: Array) ->
     """The tails and heads of ways between close ends, all of one vehicle type."""
     nodes, kind = np.append(0, ends), chains.kinds[chains.ends["kind"][ends[0]]]
     own = area.nodes[nodes]
-    near = neighbour_lists(area._replace(nodes=read_only(own)), NEIGHBOURS)[1:]
+    near = problem.neighbours[1:]
+    if len(ends) < problem.customers:
+        near = neighbour_lists(area._replace(nodes=read_only(own)), NEIGHBOURS)[1:]
     tails, heads = np.broadcast_arrays(ends[:, None], nodes[near])
     ways = arc_lengths(problem, tails, heads)
     ready, due = own["ready"], own["due"] + own["service"]

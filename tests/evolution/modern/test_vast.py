@@ -9,7 +9,8 @@ from phga_ray.evolution.modern import coevolution, subproblems
 from phga_ray.kernels.modern.plan import loading
 from phga_ray.operators.modern.draining import Drain
 
-SMALL_PARTS = {"subproblems": {"customers": 60, "routes": 4}, "savings": {"customers": 1}}
+SAVINGS = {"customers": 1, "customers_with_sizes": 1}
+SMALL_PARTS = {"subproblems": {"customers": 60, "routes": 4}, "savings": SAVINGS}
 
 
 @pytest.fixture(autouse=True)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import assume, given
 
-from phga_ray import check
+from phga_ray import Instance, check
 from phga_ray.evolution.job import build_start
 from phga_ray.kernels.jit import ENDLESS
 from phga_ray.kernels.modern.buffer.commit import swap_in, write_out
@@ -44,7 +44,9 @@ from support import (
 pytestmark = pytest.mark.slow
 
 SETTINGS = modern()
-RUIN = Ruin(**vars(SETTINGS.ruin))._replace(mean_removed=3.0, longest_string=3.0, vehicle_rate=0.0)
+RUIN = Ruin(**vars(SETTINGS.ruin))._replace(
+    mean_removed=3.0, longest_string=3.0, vehicle_rate=0.0, size_rate=0.0, reversal_rate=0.0
+)
 
 compiled = numba.njit(error_model="numpy", _nrt=False)
 
@@ -112,7 +114,7 @@ class Step:
 @given(instances(30), seeds)
 def test_a_step_costs_what_the_plan_says_and_can_be_undone(instance, seed):
     routes = random_routes(instance, seed)
-    step = Step(instance, routes, seed, RUIN._replace(reach=seed % 3))
+    step = Step(instance, routes, seed, RUIN._replace(reach=seed % 3, reversal_rate=0.5))
     ruined, _ = step.outcome()
     change = slow_cost(instance, ruined) - slow_cost(instance, routes)
     assert step.foreseen == pytest.approx(change, abs=0.01)
@@ -169,7 +171,8 @@ def test_a_step_that_changes_vehicles_is_foreseen_and_keeps_to_the_fleet(seed):
     assume(build_problem_data(Reduction(instance, objective="cost").servable).fleet)
     reduction, plan = first_plan(instance, seed)
     assume(plan.vehicles)
-    step = Step(reduction.servable, plan, seed, RUIN._replace(vehicle_rate=0.8, reach=seed % 3))
+    ruin = RUIN._replace(vehicle_rate=0.5, size_rate=0.7, reversal_rate=0.7, reach=seed % 3)
+    step = Step(reduction.servable, plan, seed, ruin)
     for customer in [None, *step.queue]:
         if customer:
             step.insert(customer, most_penalty=0)
@@ -202,6 +205,22 @@ def test_on_long_routes_the_buffer_proposes_what_the_checker_accepts(day):
             assert not is_exact or step.foreseen == pytest.approx(change, abs=0.05)
     assert len(verdicts) > 15
     assert np.mean(verdicts) >= (1 if is_exact else 0.8)
+
+
+@pytest.mark.parametrize("rounding", ["exact", "nearest"])
+def test_a_reversal_untangles_a_route_in_one_step(rounding):
+    angles = np.arange(31) * 2 * np.pi / 31
+    circle = 1000 * np.column_stack([np.cos(angles), np.sin(angles)])
+    instance = Instance(coordinates=circle, rounding=rounding)
+    tangled, found = [*range(1, 10), *range(14, 9, -1), *range(15, 31)], []
+    for seed in range(120):
+        step = Step(instance, [tangled], seed, RUIN._replace(reversal_rate=1.0, longest_string=1.0))
+        for customer in step.queue:
+            step.insert(customer)
+        routes, change = step.outcome()
+        assert step.foreseen == pytest.approx(change, abs=0.01)
+        found += routes
+    assert list(range(1, 31)) in found
 
 
 def test_only_the_violated_route_gets_dearer():

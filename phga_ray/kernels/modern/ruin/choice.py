@@ -8,6 +8,7 @@ from phga_ray.kernels.modern.buffer.sections import lay
 from phga_ray.kernels.modern.plan.routes import SPARE_ROWS, Plan
 from phga_ray.kernels.modern.problem import NONE, ProblemData
 from phga_ray.kernels.modern.ruin.reversal import reverse
+from phga_ray.kernels.modern.ruin.sizes import resize
 from phga_ray.kernels.modern.ruin.strings import (
     Place,
     Ruin,
@@ -130,6 +131,9 @@ def choose(
             change_vehicles(problem, plan, buffer, seed, spare, random)
             strings = max(strings, wide(buffer.section_count))
             strings += CONVERTED_ROUTES if buffer.favoured != NONE else 0
+        if has_fleet(problem) and not buffer.section_count and uniform(random) < ruin.size_rate:
+            resize(problem, plan, buffer, seed, spare, random)
+            strings = max(strings, wide(buffer.section_count))
         if ruin.reversal_rate and not buffer.section_count and uniform(random) < ruin.reversal_rate:
             reverse(problem, plan, buffer, seed, random)
         if not buffer.section_count and uniform(random) < ruin.tail_rate:

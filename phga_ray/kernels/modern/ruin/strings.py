@@ -35,6 +35,7 @@ class Ruin(NamedTuple):
     reach: int
     whole_rate: float
     vehicle_rate: float
+    size_rate: float
     opening_rate: float
     reload_rate: float
     trip_rate: float
@@ -63,6 +64,7 @@ def ruin_for(problem: ProblemData, routes: int, settings: ModernSettings) -> Rui
     return ruin._replace(
         longest_string=min(ruin.longest_string, problem.customers / routes),
         vehicle_rate=ruin.vehicle_rate if has_choice else 0.0,
+        size_rate=ruin.size_rate if problem.has_sizes else 0.0,
         reversal_rate=ruin.reversal_rate if is_winding else 0.0,
         whole_rate=ruin.whole_rate * (WINDING_WHOLE_SHARE if is_winding else 1),
     )

@@ -21,7 +21,7 @@ CHANGE, SWAP, SWAP_REMOTE, SPLIT, MERGE, DISSOLVE, KINDS = range(7)
 
 
 @inline
-def _is_unused(plan: Plan, buffer: Record, vehicle: int) -> bool:
+def is_unused(plan: Plan, buffer: Record, vehicle: int) -> bool:
     unused = plan.unused[unsigned(vehicle)]
     for number in range(wide(buffer.section_count)):  # This step may have taken the last.
         section = buffer.sections[number]
@@ -34,11 +34,11 @@ def vehicle_for(problem: ProblemData, plan: Plan, buffer: Record, index: int) ->
     """For a route that joins the ruin: its own, or the type that this step converts routes to."""
     route, favoured = plan.routes[unsigned(index)], buffer.favoured
     may_convert = favoured != NONE and route.size <= LONGEST_CONVERTED
-    return favoured if may_convert and _is_unused(plan, buffer, favoured) else wide(route.vehicle)
+    return favoured if may_convert and is_unused(plan, buffer, favoured) else wide(route.vehicle)
 
 
 @inline
-def _trip_cost(problem: ProblemData, number: int, customer: int, is_per_load: bool) -> float:
+def trip_cost(problem: ProblemData, number: int, customer: int, is_per_load: bool) -> float:
     vehicle = problem.fleet.vehicles[unsigned(number)]
     to = way(problem, number, terminals(problem, number).start, customer)
     cost = vehicle.fixed_cost + 2 * (to.cost + vehicle.time_cost * to.drive)
@@ -52,15 +52,15 @@ def unused_vehicle(
     """Of two types that may serve the customer, the cheaper: for the trip, or for each load."""
     types, own, chosen, least = len(plan.unused), problem.fleet.stops[customer], NONE, 0.0
     has_usual = own.change_cost > 0 and own.usual < types
-    if has_usual and uniform(random) < USUAL_RATE and _is_unused(plan, buffer, wide(own.usual)):
+    if has_usual and uniform(random) < USUAL_RATE and is_unused(plan, buffer, wide(own.usual)):
         return wide(own.usual)
     is_per_load = uniform(random) < 0.5
     for _ in range(min(types, 2)):
         vehicle = below(random, types)
         for _ in range(min(types, MOST_TYPES_TRIED)):
             vehicle = vehicle + 1 if vehicle + 1 < types else 0
-            if may_serve(problem, vehicle, customer) and _is_unused(plan, buffer, vehicle):
-                cost = _trip_cost(problem, vehicle, customer, is_per_load) if types > 1 else 0.0
+            if may_serve(problem, vehicle, customer) and is_unused(plan, buffer, vehicle):
+                cost = trip_cost(problem, vehicle, customer, is_per_load) if types > 1 else 0.0
                 if chosen == NONE or cost < least:
                     chosen, least = vehicle, cost
                 break
