@@ -82,7 +82,7 @@ class Annealing:
         slices = search.workload.work("annealing", RELAXED_SLICES * search.budget.slice)
         is_suited = not self._shortage and search.relaxations_won >= 0
         is_suited &= search.best.vehicles <= MOST_RELAXED_ROUTES
-        is_suited &= not subproblems.is_vast(search)
+        is_suited &= search.customers < subproblems.VAST
         return is_suited and self._expected_steps >= max(own.least_steps * search.customers, slices)
 
     @property

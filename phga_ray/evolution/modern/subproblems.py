@@ -20,7 +20,8 @@ FEWEST_CUSTOMERS, FEWEST_ROUTES, MIXING = 80, 7, 14_000
 AMPLE_STEPS = 25_000
 
 # Per customer. With fewer steps, the first heat falls with their root.
-STEPS_FOR_HEAT = 2500
+# Long routes need more heat to change their areas, so they count as if they had only so many stops.
+STEPS_FOR_HEAT, SHORT_ROUTE = 2500, 24
 
 # The mean arc that the temperatures suit, in ways to a close neighbour. The first heat follows a
 # longer one only with this power.
@@ -72,7 +73,7 @@ def ample_size(search: SearchState) -> float:
 
 def most_heat(search: SearchState, steps: float) -> float:
     """From which a large plan can recover in so many steps."""
-    ample = STEPS_FOR_HEAT * search.customers
+    ample = STEPS_FOR_HEAT * min(search.customers, SHORT_ROUTE * max(search.best.vehicles, 1))
     hottest = search.settings.annealing.hottest * fineness(search) ** HOT_POWER
     return float(hottest * math.sqrt(steps / ample))
 

@@ -43,7 +43,8 @@ def build_problem_data(instance: Instance, variant: Variant | None = None) -> Pr
     return ProblemData(
         *(instance.customers, read_only(nodes), *roads, min(instance.capacity + SLACK, ENDLESS)),
         *(neighbours, read_only(_turns(instance, own, stakes, fleet)), read_only(stakes)),
-        *(Weights(rate, rate * speed, rate * spacing / load), rate * spacing, fleet),
+        *(Weights(rate, rate * speed, rate * spacing / load), rate * spacing),
+        *(bool(nodes["due"].min() < ENDLESS), fleet),
     )
 
 

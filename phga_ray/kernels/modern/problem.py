@@ -49,6 +49,7 @@ class ProblemData(NamedTuple):
     stakes: Array
     weights: Weights  # Turn distance, time and load into cost, so that no constant has a unit.
     spacing: float  # The cost of the way to a close neighbour.
+    has_windows: bool
     fleet: FleetData | Any  # None without one. The variant for a fleet never asks.
 
     @property

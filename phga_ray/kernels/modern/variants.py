@@ -86,3 +86,5 @@ has_fleet: Callable[[Any], bool] = specialised(lambda: False, lambda problem: Tr
 rules_of: Callable[[Any], Rules] = specialised(
     lambda: NO_RULES, lambda problem: problem.fleet.rules
 )
+# The plain problem needs no times at all if nothing is ever due.
+is_timed: Callable[[Any], bool] = specialised(lambda problem: problem.has_windows, lambda _: True)

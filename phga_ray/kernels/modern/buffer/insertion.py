@@ -26,7 +26,7 @@ from phga_ray.kernels.modern.plan.routes import Plan
 from phga_ray.kernels.modern.problem import ProblemData
 from phga_ray.kernels.modern.rules import usage
 from phga_ray.kernels.modern.rules.ways import partner_of
-from phga_ray.kernels.modern.variants import fleet_only, has_fleet, rules_of
+from phga_ray.kernels.modern.variants import fleet_only, has_fleet, is_timed, rules_of
 from phga_ray.kernels.random import Random, below, uniform
 from phga_ray.kernels.vectors import WIDTH, count_true, load, store
 
@@ -59,7 +59,7 @@ def _split(problem: ProblemData, buffer: Record, number: int, arc: int, customer
     old = arc_for(problem, buffer, section, arc, customer)
     trial, new = try_on(problem, section, old, customer), range_around(problem, buffer, section)[1]
     usage.keep(problem, section.sums, usage.plus(usage.kept(problem, section.sums), trial.added))
-    section.warp += trial.late + trial.late_after
+    section.warp += trial.late + trial.late_after if is_timed(problem) else 0.0
     tighten(problem, buffer, number, arc, trial)
     draw_arc(problem, buffer, arc, old.tail, customer, trial.to)
     draw_arc(problem, buffer, new, customer, old.head, trial.onward)

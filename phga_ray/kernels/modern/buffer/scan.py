@@ -205,15 +205,15 @@ def _scan_plainly(problem: ProblemData, plan: Plan, buffer: Record, customer: in
     stay = loosened(stay_in(problem, section, customer, wide(0)))
     # Read once: the compiler must fear that each store changes them.
     point, demand, is_planar = _point(problem, node), node.demand, problem.metric.is_planar
+    has_windows = problem.has_windows
     if not is_planar:
         _find_ways(problem, buffer, section, customer)
     for start in range(0, wide(buffer.arcs), WIDTH):
         ways = _ways(buffer, start, point, not is_planar)
-        warp = _detour(problem, buffer, section, start, customer, stay, ways)[1]
-        overload = maximum(demand - load(buffer.room, start), 0.0)
-        penalty = (
-            load(buffer.load_weight, start) * overload + load(buffer.warp_weight, start) * warp
-        )
+        penalty = load(buffer.load_weight, start) * maximum(demand - load(buffer.room, start), 0.0)
+        if has_windows:
+            warp = _detour(problem, buffer, section, start, customer, stay, ways)[1]
+            penalty = penalty + load(buffer.warp_weight, start) * warp
         cost = ways.leg_to + ways.leg_from - load(buffer.leg, start)
         cheapest = _note(buffer, start, cost, penalty, cheapest)
     return _choice(buffer, cheapest)

@@ -144,7 +144,7 @@ def _draw(
         buffer.rank[arc], sums = rank + arc, usage.plus(sums, sums_of(problem, to, head))
         if is_ordered(problem):
             buffer.order[arc], buffer.deadline[arc] = arc, plan.stops[head].latest
-        if not has_fleet(problem):
+        if not has_fleet(problem) and problem.has_windows:
             at = drive(problem, buffer, section, arc, to.time, at)
         tail, arc = head, wide(unsigned(arc + 1))
     section.first, section.last, section.arcs = buffer.arcs, arc - 1, arc - buffer.arcs
@@ -180,7 +180,7 @@ def lay(problem: ProblemData, plan: Plan, buffer: Record, number: int, random: R
     if has_fleet(problem):
         _set_clock(problem, plan, section, (tail, head), random)
         retime(problem, buffer, section)
-    else:
+    elif problem.has_windows:
         set_deadlines(problem, buffer, section, at)
     stow(problem, plan, buffer, number)
 

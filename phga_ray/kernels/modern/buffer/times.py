@@ -12,7 +12,7 @@ from phga_ray.kernels.modern.rules.clock import on_clock
 from phga_ray.kernels.modern.rules.usage import Detour, Sums
 from phga_ray.kernels.modern.rules.ways import Way, service_of, sums_of, way
 from phga_ray.kernels.modern.rules.windows import gap_of, loosened, serve, stay_between
-from phga_ray.kernels.modern.variants import fleet_only, has_fleet, rules_of
+from phga_ray.kernels.modern.variants import fleet_only, has_fleet, is_timed, rules_of
 from phga_ray.kernels.vectors import WIDTH, count_true, load, maximum, minimum, store, where
 
 
@@ -97,21 +97,23 @@ def tighten(problem: ProblemData, buffer: Record, number: int, arc: int, trial: 
     rank, deadline = buffer.rank[arc], buffer.deadline[arc] + trial.late_after
     latest = max(detour.latest + trial.late_after, buffer.departure[arc] + detour.to)
     added, push = detour.to + detour.onward - warp - detour.direct, push_of(trial)
-    pull = latest - detour.to - detour.lead
+    pull, has_times = latest - detour.to - detour.lead, is_timed(problem)
     for start in range(first, new, WIDTH):
-        ranks, busies = load(buffer.rank, start), load(buffer.busy, start)
-        departures, deadlines = load(buffer.departure, start), load(buffer.deadline, start)
+        ranks = load(buffer.rank, start)
         is_earlier, is_later = ranks < rank, ranks > rank
         if not has_fleet(problem):
             is_own, rooms = (ranks > lowest) & (ranks < lowest + RANKS), load(buffer.room, start)
             is_earlier, is_later = is_earlier & is_own, is_later & is_own
             store(buffer.room, start, where(is_own, maximum(rooms - trial.added.load, 0.0), rooms))
-        pushed = maximum(departures, busies + push)
-        pulled = minimum(deadlines, busies + load(buffer.time, start) + pull)
-        store(buffer.departure, start, where(is_later, pushed, departures))
-        store(buffer.deadline, start, where(is_earlier, pulled, deadlines))
-        store(buffer.busy, start, where(is_later, busies + added, busies))
         store(buffer.rank, start, where(is_later, ranks + 1.0, ranks))
+        if has_times:
+            busies = load(buffer.busy, start)
+            departures, deadlines = load(buffer.departure, start), load(buffer.deadline, start)
+            pushed = maximum(departures, busies + push)
+            pulled = minimum(deadlines, busies + load(buffer.time, start) + pull)
+            store(buffer.departure, start, where(is_later, pushed, departures))
+            store(buffer.deadline, start, where(is_earlier, pulled, deadlines))
+            store(buffer.busy, start, where(is_later, busies + added, busies))
     buffer.deadline[arc], buffer.deadline[new] = latest, deadline
     buffer.departure[new], buffer.rank[new] = trial.departure, rank + 1
     buffer.busy[new] = detour.lead + detour.to + (detour.onward - trial.onward.time) - trial.late

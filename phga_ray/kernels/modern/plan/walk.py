@@ -147,7 +147,12 @@ def _judge_plainly(
     problem: ProblemData, plan: Plan, route: Record, row: Array, whole: Sums
 ) -> None:
     route.cost, route.overload = whole.distance, max(whole.load - problem.capacity, 0.0)
-    route.warp = _time(problem, plan, route, row, whole)[0]
+    if problem.has_windows:
+        route.warp = _time(problem, plan, route, row, whole)[0]
+        return
+    for node in row[1:-1]:
+        stop = plan.stops[node]
+        usage.keep(problem, stop.after, usage.minus(whole, usage.kept(problem, stop.before)))
 
 
 judge = specialised(_judge_plainly, _judge)
