@@ -55,7 +55,8 @@ class Annealing:
         self._follow(schedule)
         self._begin_at(plan)
         self._best: Solution | None = None
-        self.is_handed_out, self._is_relaxed = False, self._may_relax()
+        self.is_handed_out = self.is_dropped = False
+        self._is_relaxed = self._may_relax()
         self.heat = self._schedule.hottest  # When it last set the record.
         self.level: tuple[float, ...] = plan.score
         self.archive: Archive | None = None  # Is told of each state, if there is one.
@@ -97,7 +98,7 @@ class Annealing:
     @property
     def may_lose_routes(self) -> bool:
         """To Pop₂. At its end, there would be no time left to shorten the others."""
-        return not self._is_relaxed and self._progress(0, 0) < LAST_CHANCE
+        return not (self.is_dropped or self.is_handed_out) and self._progress(0, 0) < LAST_CHANCE
 
     def clone(self) -> "Annealing":
         """One that goes on from the same state."""
@@ -260,9 +261,11 @@ class Annealings:
 
     def drop(self, dropped: list[Annealing]) -> None:
         self._running = [each for each in self._running if each not in dropped]
+        for annealing in dropped:
+            annealing.is_dropped = True
 
     def clear(self) -> None:
-        self._running = []
+        self.drop(self._running)
 
     def begin(self, annealing: Annealing) -> Assignment:
         """Add one, and take its first slice."""

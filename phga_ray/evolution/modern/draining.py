@@ -68,7 +68,7 @@ class Draining(FleetMinimisation):
         self._efforts.pop(route, None)
         self._under_way += 1
         receive = partial(self._take_back, annealing, plan, task, effort)
-        return Assignment("absences", task, task.work, receive)
+        return Assignment("absences", task, task.work, receive, ends_batch=True)
 
     def _with_room(self, plan: LentPlan) -> bytes:
         drawn = self._search.random.sample(plan.free, min(DRAWN, len(plan.free)))
@@ -80,7 +80,7 @@ class Draining(FleetMinimisation):
     def _take_back(
         self, annealing: Annealing, plan: LentPlan, task: Drain, effort: Effort, result: Drained
     ) -> None:
-        search, part = self._search, result.plan or result.start
+        search, part = self._search, (annealing.may_lose_routes and result.plan) or result.start
         self._under_way -= 1
         self._spent += search.workload.seconds("absences", result.work)
         if plan is not annealing.plan:
