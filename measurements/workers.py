@@ -123,8 +123,8 @@ def trials() -> Iterator[Trial]:
         yield from (
             Trial("asynchronous", name, seed, n, GENERATIONS) for n in WORKERS if n >= AT_WORKERS
         )
-    for effort in (quality.CITY_CLUSTER, quality.CITY_SERIAL):
-        yield Trial("modern", quality.CITY, 1, *effort)
+    for effort in (quality.LARGE_CLUSTER, quality.LARGE_SERIAL):
+        yield from (Trial("modern", name, 1, *effort) for name in quality.LARGE)
     for effort in (quality.CLUSTER, *reversed(quality.SERIAL), *quality.ONLY_PLOTTED):
         yield from (Trial("modern", name, 1, *effort) for name in quality.THE_SIX)
 
@@ -155,12 +155,12 @@ def report_paper(rows: list[Row]) -> list[str]:
 
 
 def report_modern(rows: list[Row], plot: Path | None) -> list[str]:
-    six, large = (quality.by_effort(rows, each) for each in (quality.THE_SIX, (quality.CITY,)))
+    six, large = (quality.by_effort(rows, each) for each in (quality.THE_SIX, quality.LARGE))
     print("", *quality.table(six), "", sep="\n")
     for (workers, seconds), runs in large.items():
-        [row] = runs.values()
-        plan = f"{row.vehicles} / {row.distance:,.0f}, {row.busy_share:.0%} busy"
-        print(f"{quality.CITY}, {workers} for {seconds} s: {plan}")
+        for name, row in runs.items():
+            plan = f"{row.vehicles} / {row.distance:,.0f}, {row.busy_share:.0%} busy"
+            print(f"{name}, {workers} for {seconds} s: {plan}")
     if plot:
         quality.plot(six, plot)
     return quality.misses(six, large)

@@ -20,11 +20,12 @@ CLUSTER = Effort(18, 32)
 ONLY_PLOTTED = Effort(2, 10), Effort(2, 40), Effort(18, 8)
 
 CITY, CITY_CUSTOMERS = "uniform-short", 10_000
-CITY_SERIAL, CITY_CLUSTER = Effort(1, 240), Effort(18, 20)
+LARGE = CITY, "Ghent1"
+LARGE_SERIAL, LARGE_CLUSTER = Effort(1, 240), Effort(18, 20)
 
 # What four times the time may leave of the gap, and the percentage points that count as equal.
 MOST_LEFT, TOLERANCE = 0.75, 0.05
-LEAST_BUSY_SHARE = 0.9
+LEAST_BUSY_SHARE, MOST_CLUSTER_GAP = 0.9, 0.55
 
 Runs = dict[Effort, dict[str, Row]]  # By instance.
 
@@ -68,19 +69,21 @@ def table(runs: Runs) -> list[str]:
     return [f"| {' | '.join(cells)} |" for cells in lines]
 
 
-def misses(six: Runs, city: Runs) -> list[str]:
+def misses(six: Runs, large: Runs) -> list[str]:
     comparable, missed = _comparable(six), []
     standings = {effort: _standing(own, comparable) for effort, own in six.items()}
     for less, more in pairwise(SERIAL):
         if standings[more][1] > MOST_LEFT * standings[less][1]:
             missed.append(f"the gain from {less.seconds} to {more.seconds} s")
-    vehicles, gap = standings[SERIAL[-1]]
-    if standings[CLUSTER] > (vehicles, gap + TOLERANCE):
+    if standings[CLUSTER][1] > MOST_CLUSTER_GAP:
         missed.append("the speed-up on the six")
-    one, many = city[CITY_SERIAL][CITY], city[CITY_CLUSTER][CITY]
-    if (many.vehicles, many.distance) > (one.vehicles, one.distance * (1 + TOLERANCE / 100)):
-        missed.append("the speed-up on the city")
-    if min(row.busy_share for row in (many, *six[CLUSTER].values())) < LEAST_BUSY_SHARE:
+    for name in LARGE:
+        one, many = large[LARGE_SERIAL][name], large[LARGE_CLUSTER][name]
+        is_behind = name == CITY and many.vehicles > one.vehicles
+        if is_behind or many.distance > one.distance * (1 + TOLERANCE / 100):
+            missed.append(f"the speed-up on {name}")
+    clusters = *large[LARGE_CLUSTER].values(), *six[CLUSTER].values()
+    if min(row.busy_share for row in clusters) < LEAST_BUSY_SHARE:
         missed.append("the busy share of simulated workers")
     return missed
 

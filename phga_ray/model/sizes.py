@@ -5,6 +5,7 @@ from collections.abc import Callable
 from phga_ray.errors import InputError
 
 MOST_CUSTOMERS, MOST_WITH_MATRIX = 100_000, 10_000
+MOST_FOR_THE_PAPER = 25_000  # Its operators take time in the square of the customers.
 MOST_VEHICLES = 250_000
 MOST_UNITS, MOST_WINDOWS, MOST_BREAKS = 50, 100, 12
 

@@ -9,6 +9,7 @@ from typing import Any
 from phga_ray.errors import InputError, masked
 from phga_ray.model.features import beyond_the_paper
 from phga_ray.model.instance import Instance
+from phga_ray.model.sizes import MOST_FOR_THE_PAPER
 from phga_ray.settings.inputs import ReadingSettings, RuleSettings
 from phga_ray.settings.modern import ModernSettings
 from phga_ray.settings.mutations import Mutation
@@ -104,6 +105,11 @@ class Settings:
             raise InputError(
                 f"{instance.name} has {', and '.join(features)}, which the paper does not model; "
                 "give algorithm=modern"
+            )
+        if self.run.algorithm == "paper" and instance.customers > MOST_FOR_THE_PAPER:
+            raise InputError(
+                f"{instance.name} has more than {MOST_FOR_THE_PAPER:,} customers, which is the "
+                "limit for the paper's algorithm; give algorithm=modern"
             )
         if self.run.balance == "load" and not (
             instance.demand.any() or instance.pickups[:, 0].any()

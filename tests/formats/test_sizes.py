@@ -160,6 +160,11 @@ def test_the_limit_itself_is_allowed():
         Instance(coordinates=np.zeros((100_002, 2)))
 
 
+def test_the_paper_has_a_lower_limit():
+    with pytest.raises(InputError, match=r"25,000 customers.*algorithm=modern"):
+        phga_ray.solve(Instance(coordinates=np.zeros((25_002, 2))), algorithm="paper")
+
+
 @pytest.mark.parametrize(
     "text",
     [
