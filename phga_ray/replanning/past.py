@@ -61,7 +61,7 @@ def past_of(ways: Ways, timeline: Timeline, now: float) -> Past:
     past = Past(calls, ways.after(calls), max(last.left, now), (), rests, ahead)
     if last.is_depot and calls[1:] and not has_gone_on:
         is_held = last.departure > now and (last.progress == HELD or timeline.is_corrected(last))
-        free_at = max(last.arrival + (ways.vehicle.reload or 0), now)
+        free_at = max(last.start + (ways.vehicle.reload or 0), now)
         free_at = max(free_at, last.departure) if is_held else free_at
         calls[-1] = last._replace(progress=HELD if is_held else BEGUN, loaded=None, turns=())
         past, idle = past._replace(free_at=free_at, is_at_depot=True), last.arrival

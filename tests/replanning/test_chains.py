@@ -14,6 +14,7 @@ from phga_ray.report import result_json, timetable
 from phga_ray.report.record import Record
 
 from simulator import DEPOT, Order, Van, World
+from support import on_a_line
 
 CHAINS, BATCHES, ROUNDS, CLOSING = 300, 10, 5, 480
 
@@ -165,3 +166,16 @@ def test_no_van_is_overloaded_nothing_jumps_and_the_past_stays(batch):
         print("seed", seed)
         events += Chain(seed).play()
     assert events.keys() >= {"cancelled on board", "breakdowns", "failures", "reloads", "marked"}
+
+
+def test_a_reload_that_began_after_a_wait_still_takes_its_whole_length():
+    def plan(lunch, **settings):
+        rest = phga_ray.Break(20, (lunch, lunch))
+        van = phga_ray.VehicleType("Van", capacity=1, reload=10, breaks=[rest])
+        instance = on_a_line(10, 20, demand=1, due=[999, 10, 999], fleet=[van])
+        return phga_ray.solve(instance, max_generations=1, workers=1, **settings)
+
+    # It is back at 20 and waits for its break, until that is put off at 24.
+    loading = plan(200, initial=plan(25), now=24)
+    for result in (loading, plan(200, initial=loading, now=26)):
+        assert [row["start"] for row in result.schedule() if row["id"] == "2"] == [24 + 10 + 20]
