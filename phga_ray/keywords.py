@@ -73,6 +73,7 @@ class Constants(TypedDict, total=False):
     rss_m: Group
     rc_m: Group
     regret: Group
+    savings: Group
     subproblems: Group
     regions: Group
     ruin: Group

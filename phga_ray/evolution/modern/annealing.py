@@ -98,7 +98,8 @@ class Annealing:
     @property
     def may_lose_routes(self) -> bool:
         """To Pop₂. At its end, there would be no time left to shorten the others."""
-        return not (self.is_dropped or self.is_handed_out) and self._progress(0, 0) < LAST_CHANCE
+        is_open = not (self.is_whole or self.is_dropped or self.is_handed_out)
+        return is_open and self._progress(0, 0) < LAST_CHANCE
 
     def clone(self) -> "Annealing":
         """One that goes on from the same state."""

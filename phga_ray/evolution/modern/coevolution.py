@@ -83,14 +83,18 @@ class ModernCoevolution:
         is_first, self.initialised = not self.initialised, True
         if not self._balancing and (is_first or self._has_advanced()):
             self._promote()
+        self._last_standing = self._standing
         return calls
 
     def _has_advanced(self) -> bool:
         """Beyond Pop₁'s plans. On a vast plan, a vehicle is saved within those."""
-        (r_min, is_complete), (before, was_complete) = self._standing, self._promoted_at
+        (r_min, is_complete), (before, was_complete) = self._standing, self._last_standing
         if is_complete != was_complete or self.pop2.has_set_a_record:
             return True
-        return r_min != before and not (isinstance(self.pop2, Draining) and self.pop1.keeps_up())
+        if r_min == before:
+            return False
+        is_draining = isinstance(self.pop2, Draining) and is_vast(self._search)
+        return not (is_draining and self.pop1.keeps_up())
 
     @property
     def _standing(self) -> tuple[int, bool]:
@@ -98,7 +102,7 @@ class ModernCoevolution:
 
     def _promote(self, memory: Memory = NOTHING) -> None:
         """Begin both populations anew from the best plan. Late answers go to the old ones."""
-        self._promoted_at = self._standing
+        self._last_standing = self._standing
         self.pop1 = CostMinimisation(self._search, memory)
         self.pop2 = (Draining if is_vast(self._search) else FleetMinimisation)(self._search, memory)
 

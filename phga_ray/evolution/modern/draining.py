@@ -86,10 +86,10 @@ class Draining(FleetMinimisation):
         if plan is not annealing.plan:
             return
         annealing.take_back(task.seed, result.start, part)
-        [before, after] = (search.loads(each)[0] for each in (result.start, part))
-        is_lighter = (after, len(part.routes[0])) < (before, len(result.start.routes[0]))
         if part.vehicles < task.parent.vehicles:
             self._spent, self._spent_before = 0.0, search.workload.spent()
-        elif (failures := 0 if is_lighter else effort.failures + 1) < MOST_FAILURES:
+            return
+        before, after = ((search.loads(e)[0], len(e.routes[0])) for e in (result.start, part))
+        if (failures := 0 if after < before else effort.failures + 1) < MOST_FAILURES:
             plan.park(route := part.packed_routes[0])
             self._efforts[route] = Effort(min(2 * effort.prize, HIGHEST_PRIZE), failures)

@@ -5,7 +5,7 @@ import pytest
 
 import phga_ray
 from phga_ray import Instance, VehicleType
-from phga_ray.evolution.modern import coevolution, subproblems
+from phga_ray.evolution.modern import coevolution, draining, subproblems
 from phga_ray.kernels.modern.plan import loading
 from phga_ray.operators.modern.draining import Drain
 
@@ -20,10 +20,10 @@ def _vast(monkeypatch):
 
 
 def town(**columns):
-    """Its loads fill 40 vehicles of 100 to 99.5%."""
+    """Its loads fill 40 vehicles of 100 to 99%."""
     random = np.random.default_rng(0)
     demand = random.uniform(1, 25, 300)
-    demand = [0, *demand * 3980 / demand.sum()]
+    demand = [0, *demand * 3960 / demand.sum()]
     return Instance(coordinates=random.uniform(0, 100, (301, 2)), demand=demand, **columns)
 
 
@@ -33,6 +33,7 @@ def solve(instance, **values):
 
 
 def test_vehicles_are_saved_without_starting_the_annealing_again(monkeypatch):
+    monkeypatch.setattr(draining, "STEPS", 100)
     starts, begin = [], coevolution.CostMinimisation
     monkeypatch.setattr(coevolution, "CostMinimisation", lambda *a: starts.append(a) or begin(*a))
     result = solve(town(capacity=100))
@@ -63,3 +64,10 @@ def test_no_route_outgrows_its_row(monkeypatch):
     monkeypatch.setattr(loading, "MOST_PLACES", 0)
     result = solve(town(capacity=1000), max_generations=6, objective="distance")
     assert (result.feasible, result.vehicles <= 5) == (True, True)
+
+
+def test_a_plan_that_becomes_too_small_for_subproblems_still_saves_vehicles():
+    parts = {"subproblems": {"customers": 60, "routes": 20}, "savings": SAVINGS}
+    instance = town(capacity=103)  # With 39 routes, a subproblem would be over half of them.
+    result = phga_ray.solve(instance, max_generations=20, workers=1, backend="threads", **parts)
+    assert (result.vehicles, result.feasible) == (39, True)

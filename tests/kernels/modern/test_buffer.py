@@ -22,6 +22,7 @@ from phga_ray.kernels.modern.rules.ways import partner_of
 from phga_ray.kernels.random import seeded
 from phga_ray.kernels.references import by_reference
 from phga_ray.model.solution import Solution
+from phga_ray.model.travel import ROUNDINGS, Travel
 from phga_ray.operators.modern.construction import Construct
 from phga_ray.preparation.reduction import Reduction
 
@@ -211,7 +212,7 @@ def test_on_long_routes_the_buffer_proposes_what_the_checker_accepts(day):
 def test_a_reversal_untangles_a_route_in_one_step(rounding):
     angles = np.arange(31) * 2 * np.pi / 31
     circle = 1000 * np.column_stack([np.cos(angles), np.sin(angles)])
-    instance = Instance(coordinates=circle, rounding=rounding)
+    instance = Instance(coordinates=circle, travel=Travel(rounding=ROUNDINGS[rounding]))
     tangled, found = [*range(1, 10), *range(14, 9, -1), *range(15, 31)], []
     for seed in range(120):
         step = Step(instance, [tangled], seed, RUIN._replace(reversal_rate=1.0, longest_string=1.0))

@@ -38,7 +38,8 @@ def _propose_fitted(
     until: Place,
     after: Place,
     random: Random,
-) -> None:
+) -> bool:
+    """Returns whether there is a vehicle for it."""
     route, types = plan.routes[until.route], len(plan.unused)
     end = Place(after.route, wide(plan.routes[after.route].size))
     load = _load_until(problem, plan, until) + _load_until(problem, plan, end)
@@ -53,8 +54,9 @@ def _propose_fitted(
             key = lack, trip_cost(problem, vehicle, seed, False)
             if key < least:
                 chosen, least = vehicle, key
-    buffer.is_void |= chosen == NONE
-    propose(plan, buffer, until, after, max(chosen, 0))
+    if chosen != NONE:
+        propose(plan, buffer, until, after, chosen)
+    return chosen != NONE
 
 
 @fleet_only(is_large=True)
@@ -64,7 +66,6 @@ def resize(
     home, away = place_of(plan, seed, wide(0)), Place(spare, wide(0))
     if plan.routes[spare].size or uniform(random) >= SPLIT_RATE:
         away = place_of(plan, tail_partner(problem, plan, seed, random), wide(-1))
-    if away.route != NONE:
-        _propose_fitted(problem, plan, buffer, seed, home, away, random)
-        _propose_fitted(problem, plan, buffer, seed, away, home, random)
+    if away.route != NONE and _propose_fitted(problem, plan, buffer, seed, away, home, random):
+        _propose_fitted(problem, plan, buffer, seed, home, away, random)  # It has its own at least.
         buffer.has_moved = True
