@@ -185,10 +185,11 @@ class Annealing:
     def _receive(self, plan: LentPlan, task: Anneal, result: Annealed) -> None:
         if plan is not self.plan:
             return
-        if self._saves_a_vehicle(result):
-            assert result.best
-            penalties = result.penalties[: result.best.vehicles]
-            result = result._replace(state=result.best, penalties=penalties, overloaded=())
+        best, counts = result.best, self._search.ranking.counts_vehicles and not self._shortage
+        if counts and best and best.vehicles < result.state.vehicles:
+            # It saved a vehicle in passing, so no plan with that vehicle could set a record.
+            penalties = result.penalties[: best.vehicles]
+            result = result._replace(state=best, penalties=penalties, overloaded=())
         self._put_back(task.seed, result.start, result.best, result.state)
         self._weights.learn(result, may_jump=not (self.is_whole or self._is_relaxed))
         if self.archive is not None:
@@ -199,11 +200,6 @@ class Annealing:
         self.level = tuple(level + (now - level) / LEVEL_SLICES for level, now in pairs)
         if self.is_handed_out and not self.plan.loans and self._best is not None:
             self._on_end(self._best)
-
-    def _saves_a_vehicle(self, result: Annealed) -> bool:
-        """In passing. No later plan with that vehicle could set a record."""
-        best, counts = result.best, self._search.ranking.counts_vehicles and not self._shortage
-        return counts and best is not None and best.vehicles < result.state.vehicles
 
     def take_back(self, ticket: int, start: Solution, part: Solution) -> None:
         """A valid part that Pop₂ has borrowed."""

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from phga_ray.kernels.jit import Array
-from phga_ray.kernels.modern.plan.loading import route_costs
+from phga_ray.kernels.modern.plan.loading import walked
 from phga_ray.kernels.modern.problem import ProblemData
 from phga_ray.kernels.modern.tours import scored
 from phga_ray.model.solution import RELOAD, Solution, Tour, closings_of
@@ -35,7 +35,7 @@ class Partition(NamedTuple):
         if not len(tour):
             return Partitioned(None)
         begins = np.append(0, closings_of(tour)[:-1] + 1)
-        routes, own = np.split(tour, begins[1:]), route_costs(problem, tour)
+        routes, own = np.split(tour, begins[1:]), walked(problem, tour)["cost"]
         # All prizes count as left out, and a route earns its own back.
         scale, earned = self.to_beat.cost or 1, np.add.reduceat(prizes[tour.clip(0)], begins)
         costs = (own - earned) * SCALE / scale

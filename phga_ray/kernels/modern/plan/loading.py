@@ -8,7 +8,7 @@ from phga_ray.kernels.jit import Array, Record, helper, kernel
 from phga_ray.kernels.modern.plan.routes import Plan, new_plan
 from phga_ray.kernels.modern.plan.walk import walk
 from phga_ray.kernels.modern.problem import NONE, ProblemData, restrict
-from phga_ray.kernels.modern.tours import scored, tour_lengths
+from phga_ray.kernels.modern.tours import scored
 from phga_ray.kernels.modern.variants import variant_kernel
 from phga_ray.kernels.references import by_reference
 from phga_ray.model.solution import RELOAD, Solution, Tour, closings_of
@@ -62,16 +62,8 @@ def open_part(
     return part
 
 
-def route_costs(problem: ProblemData, tour: Tour) -> Array:
-    """Of each route in it. They may share customers."""
-    if problem.fleet is None:
-        begins = np.append(0, closings_of(tour)[:-1] + 1)
-        return np.add.reduceat(tour_lengths(problem, tour), begins)
-    return walked(problem, tour)["cost"]
-
-
 def walked(problem: ProblemData, tour: Tour) -> Array:
-    """A record for each of its routes."""
+    """A record for each of its routes. They may share customers."""
     whole = restrict(problem, np.arange(problem.customers + 1))
     plan = new_plan(whole, len(closings_of(tour)), _longest(tour))
     load_tour(whole, plan, tour.copy())
