@@ -10,7 +10,7 @@ from phga_ray.evolution.modern.archive import Archive
 from phga_ray.evolution.modern.cost_minimisation import CostMinimisation
 from phga_ray.evolution.modern.regions import Regions
 from phga_ray.evolution.modern.state import SearchState
-from phga_ray.kernels.modern.plan.loading import route_costs
+from phga_ray.kernels.modern.plan.loading import walked
 from phga_ray.kernels.modern.tours import scored
 from phga_ray.model.generated import generate
 
@@ -75,7 +75,7 @@ def test_regions_keep_every_rule(make, objective, monkeypatch):
 
     def watched(search, *parts):
         if plan := with_routes(search, *parts):
-            costs = route_costs(search.problem, plan.tour) if plan.vehicles else np.zeros(0)
+            costs = walked(search.problem, plan.tour)["cost"] if plan.vehicles else np.zeros(0)
             joined.append((plan.score, scored(search.problem, plan.tour, costs.sum(), 0).score))
         return plan
 
