@@ -12,7 +12,7 @@ pop1:
   patience: 0.7               # an epoch ends without a record for so long, against its initialisation
   first_share: 0.05           # of the time, for the first stage
   brief_share: 0.25           # of the time, for the members of an epoch that cannot have all their steps
-  reheat: 1.5                 # where the long run begins after such a brief epoch
+  reheat: 1.2                 # where the long run begins after such a brief epoch
 
 savings:                      # make the first plan
   customers: 800              # from so many,

@@ -102,9 +102,9 @@ class ModernCoevolution:
 
     def _promote(self, memory: Memory = NOTHING) -> None:
         """Begin both populations anew from the best plan. Late answers go to the old ones."""
-        self._last_standing = self._standing
-        self.pop1 = CostMinimisation(self._search, memory)
-        self.pop2 = (Draining if is_vast(self._search) else FleetMinimisation)(self._search, memory)
+        self._last_standing, parts = self._standing, (self._search, memory)
+        self.pop1 = pop1 = CostMinimisation(*parts)
+        self.pop2 = Draining(*parts, pop1) if is_vast(self._search) else FleetMinimisation(*parts)
 
     def _batch(self) -> Batch:
         budget, booked, seconds = self._budget, list[tuple[Assignment, float]](), 0.0
@@ -127,7 +127,7 @@ class ModernCoevolution:
             self._balancing = self._balancing or Balancing(search, self._aim, NOTHING)
         if self._balancing:
             return self._balancing.assign()
-        return (self.pop2.is_due and self.pop2.assign(self.pop1.annealing)) or self.pop1.assign()
+        return (self.pop2.is_due and self.pop2.assign()) or self.pop1.assign()
 
 
 def _suits_savings(search: SearchState) -> bool:

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from phga_ray.evolution.modern.annealing import NOT_SCORED, Annealing
-from phga_ray.evolution.modern.fleet_minimisation import FleetMinimisation
+from phga_ray.evolution.modern.cost_minimisation import CostMinimisation
 from phga_ray.evolution.modern.lending import LentPlan
+from phga_ray.evolution.modern.pop2 import Pop2
 from phga_ray.evolution.modern.state import SearchState
 from phga_ray.evolution.modern.subproblems import ample_size
 from phga_ray.evolution.modern.workload import Assignment
@@ -38,18 +39,13 @@ class Effort(NamedTuple):
     failures: int
 
 
-class Draining(FleetMinimisation):
-    def __init__(self, search: SearchState, memory: Memory) -> None:
+class Draining(Pop2):
+    def __init__(self, search: SearchState, memory: Memory, pop1: CostMinimisation) -> None:
         super().__init__(search, memory)
-        self._efforts: dict[bytes, Effort] = {}
-        self._under_way = 0
+        self._pop1, self._efforts, self._under_way = pop1, dict[bytes, Effort](), 0
 
-    @property
-    def _may_complete(self) -> bool:
-        """The annealing does that."""
-        return False
-
-    def assign(self, annealing: Annealing | None) -> Assignment | None:
+    def assign(self) -> Assignment | None:
+        annealing = self._pop1.annealing
         if not (annealing and annealing.may_lose_routes and annealing.plan.free):
             return None
         search, plan, size = self._search, annealing.plan, ample_size(self._search)

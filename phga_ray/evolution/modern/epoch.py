@@ -23,7 +23,10 @@ STEPS_GROWTH, MOST_STEPS = 3.7, 50_000
 
 # A brief epoch's members need so many per customer to tell anything. Shipments need this share:
 # their route clustering is set before any annealing, and no heat changes it.
-LEAST_STEPS, SHIPMENTS_SHARE = 400, 0.05
+USUAL_STEPS, SHIPMENTS_SHARE = 400, 0.05
+
+# Where the fleet is as small as can be, even so few members with half of those steps are a gain.
+FEWEST_MEMBERS = 5
 
 # The first epochs have so many members, each has so many times the time of the last, and the
 # members of the very last take this share of what is left.
@@ -56,16 +59,18 @@ def next_size(
     seconds = min(own.first_share * left, 2 * USUAL_SIZE * each) if is_first else seconds
     if seconds >= own.least_size * each:
         return EpochSize(seconds, max(steps, workload.work("annealing", seconds / own.size)), False)
-    seconds = own.brief_share * left
-    steps = workload.work("annealing", seconds / max(USUAL_SIZE, search.budget.workers))
-    is_worth = not (is_first or last) and is_whole(search) and steps >= _least_steps(search)
-    return EpochSize(seconds, steps, True) if is_worth else None
+    return None if is_first or last or not is_whole(search) else _brief_size(search, left)
 
 
-def _least_steps(search: SearchState) -> float:
-    fleet = search.problem.fleet
+def _brief_size(search: SearchState, left: float) -> EpochSize | None:
+    seconds, fleet = search.settings.pop1.brief_share * left, search.problem.fleet
     in_shipments = np.count_nonzero(fleet.stops["partner"]) / search.customers if fleet else 0
-    return float(LEAST_STEPS * SHIPMENTS_SHARE**in_shipments * search.customers)
+    steps = search.workload.work("annealing", seconds)
+    affordable = steps / (USUAL_STEPS * SHIPMENTS_SHARE**in_shipments * search.customers)
+    if affordable < (FEWEST_MEMBERS / 2 if search.ranking.counts_vehicles else USUAL_SIZE):
+        return None
+    members = max(min(affordable, USUAL_SIZE), FEWEST_MEMBERS, search.budget.workers)
+    return EpochSize(seconds, steps / members, True)
 
 
 class Epoch(Stage):

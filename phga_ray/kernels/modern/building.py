@@ -4,7 +4,7 @@ import numpy as np
 
 from phga_ray.kernels.jit import ENDLESS, Array, read_only
 from phga_ray.kernels.modern.fleet import TERMINALS, FleetData
-from phga_ray.kernels.modern.fleet_building import build_fleet, running_costs, typical
+from phga_ray.kernels.modern.fleet_building import build_fleet, typical
 from phga_ray.kernels.modern.neighbours import Area, neighbour_lists
 from phga_ray.kernels.modern.problem import NODE, STAKE, ProblemData, Weights
 from phga_ray.kernels.travel import metric_of
@@ -35,7 +35,7 @@ def build_problem_data(instance: Instance, variant: Variant | None = None) -> Pr
     if (variant or variant_for(instance)) == "fleet":
         nodes = np.append(nodes, _terminals(instance, origin))
         fleet = build_fleet(instance, nodes["place"].astype(np.intp), origin, reach, speed)
-        rate = typical(running_costs(instance, fleet.vehicles, reach, speed))
+        rate = typical(fleet.vehicles["running_cost"])
     load = typical(np.maximum(instance.loads, instance.pickups)[:, 0])
     stakes = np.zeros(len(own), STAKE)
     stakes["prize"][1:] = instance.prize[stops]

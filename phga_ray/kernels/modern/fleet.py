@@ -17,6 +17,7 @@ VEHICLE = np.dtype(
         ("pace", "f8"),  # Its travel times are the roads' times its pace.
         ("size", "f8"),  # The share of all loads that it can carry.
         ("capacity", "f8"),  # In the first load unit.
+        ("running_cost", "f8"),  # Of a unit of distance, with its time and its usual tolls.
         *((name, "f8") for name in (*COSTS, *(limit.name for limit in LIMITS))),
         *(("first_break", "u4"), ("breaks", "u4")),
         *(("profile", "u4"), ("roads", "i4")),  # The roads are negative for the instance's own.

@@ -63,8 +63,8 @@ def build_fleet(
     return FleetData._make([*map(read_only, common), rules, *map(read_only, by_node)])
 
 
-def running_costs(instance: Instance, vehicles: Array, reach: float, speed: float) -> Floats:
-    """Of a unit of distance, with the time that it takes and the tolls on a trip of that reach."""
+def _running_costs(instance: Instance, vehicles: Array, reach: float, speed: float) -> Floats:
+    """The tolls are those on a trip of that reach."""
     tolls = (instance.profile_of(vehicle).costs for vehicle in instance.vehicle_types)
     usual = [typical(each[-1]) if each is not None and each[-1].any() else 0.0 for each in tolls]
     by_time = (vehicles["time_cost"] + vehicles["driving_cost"]) * vehicles["pace"] / speed
@@ -91,9 +91,10 @@ def _vehicles(instance: Instance, capacities: Array, reach: float, speed: float)
     hourly = np.array([(each.hour_cost, each.driving_cost, each.task_cost) for each in types])
     for key, column in zip(fleet.COSTS[2:], hourly.T / MINUTES_PER_HOUR, strict=True):
         vehicles[key] = column
-    rates = running_costs(instance, vehicles, reach, speed)
+    rates = _running_costs(instance, vehicles, reach, speed)
     scale = rates.max() or max(vehicles["fixed_cost"].max(), instance.prize.max(), 1) / reach
     vehicles["distance_cost"][rates == 0] = LEAST_DISTANCE_COST * scale
+    vehicles["running_cost"] = np.where(rates, rates, vehicles["distance_cost"])
     limits = np.array([each.limits for each in types])
     for limit, values in zip(LIMITS, limits.T, strict=True):
         vehicles[limit.name] = np.minimum(values + SLACK, ENDLESS)

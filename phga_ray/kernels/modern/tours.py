@@ -45,16 +45,9 @@ def mean_arc_of(problem: ProblemData, plan: Solution) -> float:
     """As a cost. Temperatures are multiples of it."""
     mean = distance_of(problem, plan) / max(len(plan.tour), 1)
     if problem.fleet and plan.vehicles and not len(problem.fleet.roads):
-        rates = distance_rates(problem)  # Its vehicles may be cheaper than the usual one.
+        rates = problem.fleet.vehicles["running_cost"]  # Its own may be below the usual one.
         mean *= min(rates[plan.types].mean() / np.median(rates), 1)
     return float(problem.weights.distance * mean) or problem.spacing
-
-
-def distance_rates(problem: ProblemData) -> Floats:
-    """What each vehicle type pays for a unit of distance, with the time that it takes."""
-    vehicles, weights = problem.fleet.vehicles, problem.weights
-    hourly = (vehicles["time_cost"] + vehicles["driving_cost"]) * vehicles["pace"]
-    return np.asarray(vehicles["distance_cost"] + hourly * weights.distance / weights.warp)
 
 
 def absent_from(problem: ProblemData, tour: Tour) -> Array:

@@ -13,7 +13,7 @@ from phga_ray.kernels.modern.fleet import TERMINALS
 from phga_ray.kernels.modern.neighbours import Area, neighbour_lists
 from phga_ray.kernels.modern.plan.loading import walked
 from phga_ray.kernels.modern.problem import ProblemData
-from phga_ray.kernels.modern.tours import arc_lengths, distance_rates, scored
+from phga_ray.kernels.modern.tours import arc_lengths, scored
 from phga_ray.model.solution import Routes, Solution, pack
 
 # In each, the ends of the chains that are left get new neighbours among each other.
@@ -53,7 +53,7 @@ def _prices(problem: ProblemData) -> Array:
     customers = np.arange(problem.customers + 1)
     if not (fleet := problem.fleet):
         return np.zeros((len(customers), 1))
-    vehicles, rates = fleet.vehicles, distance_rates(problem)
+    vehicles, rates = fleet.vehicles, fleet.vehicles["running_cost"]
     ways = 2 * arc_lengths(problem, _kinds(problem)["start"], customers[:, None])
     prices = (vehicles["fixed_cost"] + rates * ways) / vehicles["size"]
     return np.where(fleet.is_allowed[customers], prices, np.inf)

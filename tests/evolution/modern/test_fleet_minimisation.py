@@ -20,6 +20,6 @@ def test_with_many_workers_attempts_that_lag_follow_the_leader(workers, expected
     search = Master(pop2__following_rate=1, pop2__patience=100).search
     search.budget.workers = workers
     pop2 = FleetMinimisation(search, NOTHING)
-    for assignment, unplaced in zip([pop2.assign(None) for _ in range(3)], (1, 7, 5), strict=True):
+    for assignment, unplaced in zip([pop2.assign() for _ in range(3)], (1, 7, 5), strict=True):
         leave_over(assignment, unplaced)
-    assert [pop2.assign(None).task.attempt.solution.unplaced for _ in range(3)] == expected
+    assert [pop2.assign().task.attempt.solution.unplaced for _ in range(3)] == expected

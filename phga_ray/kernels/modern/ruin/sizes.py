@@ -4,7 +4,7 @@ Where vehicles differ in size, the best plan fills each of them. A vehicle that 
 seldom fits a short route, and large ones would then win only because they forgive more.
 """
 
-from phga_ray.kernels.jit import Record, helper, wide
+from phga_ray.kernels.jit import Record, helper, inline, wide
 from phga_ray.kernels.modern.plan.routes import Plan
 from phga_ray.kernels.modern.problem import NONE, ProblemData
 from phga_ray.kernels.modern.ruin.strings import Place, place_of, propose
@@ -21,12 +21,9 @@ SPLIT_RATE = 0.4
 MOST_SHED = 0.7
 
 
-@helper
-def _load_until(problem: ProblemData, plan: Plan, place: Place) -> float:
-    row, load = plan.routes[place.route].row, 0.0
-    for node in plan.visits[row + 1 : row + place.position + 1]:
-        load += problem.nodes[node].demand
-    return load
+@inline
+def _load_until(plan: Plan, place: Place) -> float:
+    return plan.stops[plan.visits[plan.routes[place.route].row + place.position]].before.load
 
 
 @helper
@@ -42,8 +39,7 @@ def _propose_fitted(
     """Returns whether there is a vehicle for it."""
     route, types = plan.routes[until.route], len(plan.unused)
     end = Place(after.route, wide(plan.routes[after.route].size))
-    load = _load_until(problem, plan, until) + _load_until(problem, plan, end)
-    load -= _load_until(problem, plan, after)
+    load = _load_until(plan, until) + _load_until(plan, end) - _load_until(plan, after)
     load -= uniform(random) * MOST_SHED * problem.spacing / problem.weights.overload
     first, chosen, least = below(random, types), wide(route.held), (1e300, 0.0)
     for offset in range(min(types, MOST_TYPES_TRIED)):
