@@ -4,12 +4,13 @@ The variants take turns on each instance and seed, so that a noisy machine treat
 """
 
 import argparse
+from collections.abc import Sequence
 from itertools import product
 from statistics import fmean, stdev
 from typing import Any, NamedTuple
 
 import phga_ray
-from phga_ray.benchmarks.catalog import catalog
+from phga_ray.benchmarks.catalog import named
 from phga_ray.evolution.modern.budget import SLICE
 
 WITHOUT: dict[str, dict[str, Any]] = {
@@ -38,37 +39,51 @@ class Subset(NamedTuple):
 
 TIGHT = "R104 R110 R112 RC106 R203 R207 R211 RC203"
 MEDIUM = "C1_4_2 R1_4_2 R2_4_2 RC1_4_2 RC2_4_2"
-POPULATION, ANNEALING = "epochs crossover partitioning", "brief-epoch regions"
+SHIPMENTS = "lc1_4_2 lr1_4_2 lr2_4_2 lrc1_4_2"
 # The hardest of Solomon's, and of Gehring and Homberger's none that the comparison holds back.
 SUBSETS = {
-    "tight": Subset(2, TIGHT, POPULATION),
-    "tight-long": Subset(10, "R110 R112 R204 R207 R211 RC203", POPULATION),
-    "medium": Subset(4, MEDIUM, "pop2 quick-run violations relaxation tail-swaps regions"),
-    "medium-long": Subset(30, MEDIUM, ANNEALING),
-    "winners": Subset(15, MEDIUM, "partitioning regions", is_timed=False),
+    "tight": Subset(2, TIGHT, "epochs crossover partitioning"),
+    "shipments": Subset(4, SHIPMENTS, "brief-epoch crossover"),
+    "short": Subset(4, MEDIUM, "violations relaxation tail-swaps quick-run brief-epoch"),
+    "long": Subset(15, MEDIUM, "brief-epoch crossover partitioning regions", is_timed=False),
 }
 
+# The share of the limit at which a user might stop early.
+EARLY = 0.2
 
-def excess(name: str, subset: Subset, seed: int, variant: str) -> tuple[int, float]:
-    """Vehicles, and percent of distance, above the best known."""
+
+class Excess(NamedTuple):
+    """Over the best known."""
+
+    vehicles: int
+    percent: float
+
+
+def excesses(name: str, subset: Subset, seed: int, variant: str) -> tuple[Excess, Excess]:
+    """At the end, and early."""
     values = {"workers": 2, "seed": seed, **WITHOUT[variant]}
     if subset.is_timed:
         values["time_limit"] = subset.seconds
     else:
         values["max_generations"] = round(subset.seconds / SLICE)
-    result, known = phga_ray.solve(phga_ray.read(name), **values), catalog()[name]
-    return result.vehicles - known.vehicles, 100 * (result.distance / known.distance - 1)
+    result, known = phga_ray.solve(phga_ray.read(name), **values), named(name)
+    early = [each for each in result.history if each.seconds <= EARLY * result.search_seconds][-1]
+    last, first = (
+        Excess(each.vehicles - known.vehicles, 100 * (each.distance / known.distance - 1))
+        for each in (result, early)
+    )
+    return last, first
 
 
-def summary(runs: list[tuple[int, float]], default: list[tuple[int, float]]) -> str:
+def summary(runs: Sequence[Excess], default: Sequence[Excess]) -> str:
     """Distances are compared run by run, where both have the same fleet."""
     pairs = zip(runs, default, strict=True)
     added = [gap - usual for (fleet, gap), (same, usual) in pairs if fleet == same]
     vehicles = sum(fleet for fleet, _ in runs)
     gaps = [gap for fleet, gap in runs if not fleet]
-    if runs is default and gaps:
+    if runs == default and gaps:
         return f"{vehicles} | gap {fmean(gaps):.2f}%"
-    if runs is default or len(added) < 2:
+    if runs == default or len(added) < 2:
         return f"{vehicles} |"
     return f"{vehicles} | {fmean(added):+.2f} ± {stdev(added) / len(added) ** 0.5:.2f}"
 
@@ -82,15 +97,17 @@ def main() -> None:
 
     subset = SUBSETS[options.subset]
     variants = "nothing", *(options.without or subset.parts.split())
-    runs: dict[str, list[tuple[int, float]]] = {variant: [] for variant in variants}
+    runs: dict[str, list[tuple[Excess, Excess]]] = {variant: [] for variant in variants}
     seeds = range(1, options.seeds + 1)
     for seed, name, variant in product(seeds, subset.instances.split(), runs):
-        runs[variant].append(latest := excess(name, subset, seed, variant))
-        print(f"{name}, seed {seed}, without {variant}: {latest[0]}, {latest[1]:.2f}%", flush=True)
+        runs[variant].append(latest := excesses(name, subset, seed, variant))
+        print(f"{name}, seed {seed}, without {variant}: {latest[0]}", flush=True)
 
-    print("\n| Without | Vehicles over | Added gap, with its standard error |\n|---|---|---|")
+    print("\n| Without | Vehicles over | Added gap | Early: vehicles over | Added gap |")
+    print("|---|---|---|---|---|")
     for variant, results in runs.items():
-        print(f"| {variant} | {summary(results, runs['nothing'])} |")
+        columns = (zip(*each, strict=True) for each in (results, runs["nothing"]))
+        print("", variant, *map(summary, *columns), "", sep=" | ")
 
 
 if __name__ == "__main__":

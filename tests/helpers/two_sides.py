@@ -33,10 +33,7 @@ class Master:
         self.annealing = Annealing(self.search, self.search.best, COLD, lambda _: None)
 
 
-def answer(assignment, routes, overloaded=()):
+def answer(assignment, routes, overloaded=(), best=None):
     start, state = unscored(SIDES, assignment.task.parent.routes), unscored(SIDES, routes)
-    assignment.receive(
-        Annealed(
-            start, None if overloaded else state, state, np.ones((len(routes), 2)), 1, overloaded
-        )
-    )
+    best = None if overloaded else unscored(SIDES, best or routes)
+    assignment.receive(Annealed(start, best, state, np.ones((len(routes), 2)), 1, overloaded))

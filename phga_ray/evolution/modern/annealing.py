@@ -40,6 +40,12 @@ FEWEST_VISITS = 24
 NOT_SCORED = Score(0, 0, math.nan)
 
 
+def _is_far(state: Score, best: Solution, task: Anneal) -> bool:
+    """Further above the best than the heat explains."""
+    customers = len(task.parent.served) + len(task.absent)
+    return state.cost > best.cost + RESTART_THRESHOLD * customers * task.temperatures[1]
+
+
 class Annealing:
     def __init__(
         self,
@@ -185,21 +191,26 @@ class Annealing:
     def _receive(self, plan: LentPlan, task: Anneal, result: Annealed) -> None:
         if plan is not self.plan:
             return
-        best, counts = result.best, self._search.ranking.counts_vehicles and not self._shortage
-        if counts and best and best.vehicles < result.state.vehicles:
-            # It saved a vehicle in passing, so no plan with that vehicle could set a record.
-            penalties = result.penalties[: best.vehicles]
+        if (best := result.best) and self._has_strayed(result.state, best, task):
+            penalties = np.resize(result.penalties, (best.vehicles, 2))
             result = result._replace(state=best, penalties=penalties, overloaded=())
         self._put_back(task.seed, result.start, result.best, result.state)
         self._weights.learn(result, may_jump=not (self.is_whole or self._is_relaxed))
         if self.archive is not None:
             self._add_to(self.archive, result)
-        if self.is_whole:
-            self._restart_if_far(task.temperatures[1])
+        if self.is_whole and self._best and _is_far(plan.score, self._best, task):
+            self._begin_at(self._best, self._weights.median())
         pairs = zip(self.level, self.plan.score, strict=True)
         self.level = tuple(level + (now - level) / LEVEL_SLICES for level, now in pairs)
         if self.is_handed_out and not self.plan.loans and self._best is not None:
             self._on_end(self._best)
+
+    def _has_strayed(self, state: Solution, best: Solution, task: Anneal) -> bool:
+        """From the best of its slice, such as by opening a route to be rid of an overload."""
+        counts = self._search.ranking.counts_vehicles and not self._shortage
+        if counts and best.vehicles < state.vehicles:
+            return True  # No plan with that vehicle could set a record.
+        return not self.is_whole and _is_far(state.score, best, task)
 
     def take_back(self, ticket: int, start: Solution, part: Solution) -> None:
         """A valid part that Pop₂ has borrowed."""
@@ -220,16 +231,7 @@ class Annealing:
     def _add_to(self, archive: Archive, result: Annealed) -> None:
         overloaded = self._weights.overloaded
         valid = [route for route in result.state.packed_routes if route not in overloaded]
-        archive.add(join(valid, result.state.score))
-        if result.best is not None:
-            archive.add(result.best)
-
-    def _restart_if_far(self, temperature: float) -> None:
-        """Go back to the best plan if the state is further above it than the heat explains."""
-        search, best = self._search, self._best
-        threshold = RESTART_THRESHOLD * search.customers * temperature
-        if best is not None and self.plan.score.cost > best.cost + threshold:
-            self._begin_at(best, self._weights.median())
+        archive.add(*filter(None, (join(valid, result.state.score), result.best)))
 
     def _consider(self, part: Solution, other_routes: int, score: Score) -> None:
         key, whole = self._search.ranking.key, join([], score)

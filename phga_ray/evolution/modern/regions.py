@@ -30,8 +30,8 @@ ROUTES, CUSTOMERS = 4, 100
 # For each customer at a heat of 1, and with its root.
 STEPS = 128
 
-# They gain only on a plan that has had so many steps per customer. Any other leaves them a crumb.
-LEAST_STEPS, LEAST_SHARE = 10_000, 0.01
+# They gain only below so many customers, who have each had so many steps. Else they get a crumb.
+MOST_CUSTOMERS, LEAST_STEPS, LEAST_SHARE = 2000, 10_000, 0.01
 
 # How often a route with room to spare joins a region, and the share of the time between partitions.
 ROOM_RATE, PARTITIONING_INTERVAL = 0.5, 0.04
@@ -54,9 +54,8 @@ class Effort(NamedTuple):
 def share_of_regions(search: SearchState) -> float:
     """In the time that is left."""
     steps = search.workload.work("annealing", search.budget.limit * search.budget.workers)
-    return max(
-        search.settings.regions.share * (steps >= LEAST_STEPS * search.customers), LEAST_SHARE
-    )
+    is_worth = steps >= LEAST_STEPS * search.customers and search.customers < MOST_CUSTOMERS
+    return float(max(search.settings.regions.share * is_worth, LEAST_SHARE))
 
 
 class Regions(Stage):

@@ -13,7 +13,7 @@ from phga_ray.model.solution import RELOAD, closings_of
 LARGEST_SHARE = 0.42
 
 # With more workers subproblems shrink, until this share of the plan occupies them all,
-LENT_SHARE = 0.55
+LENT_SHARE = 0.7
 # but not below these, nor below this over the slices that a worker does in all,
 FEWEST_CUSTOMERS, FEWEST_ROUTES, MIXING = 80, 7, 14_000
 # nor below what gets so many steps per customer from one worker.

@@ -31,6 +31,16 @@ def test_a_state_far_above_its_best_goes_back():
     assert master.annealing.assign().task.parent.routes == GOOD
 
 
+def test_a_subproblem_that_ends_far_above_its_best_goes_on_from_that(monkeypatch):
+    monkeypatch.setattr(subproblems, "subproblem_size", lambda _: 6)
+    master = Master(subproblems__customers=4, subproblems__routes=1)
+    master.search.ranking = master.search.ranking._replace(counts_vehicles=False)
+    assignment = master.annealing.assign()
+    first, second = paired(assignment)
+    answer(assignment, [first, second[:1], second[1:]], best=[first, second])
+    assert first in master.annealing.state.routes and second in master.annealing.state.routes
+
+
 def test_a_clone_goes_on_from_the_same_state_on_its_own():
     master = Master()
     lent = master.annealing.assign()

@@ -5,7 +5,7 @@ import pytest
 from phga_ray.evolution.modern.annealing import Annealings
 from phga_ray.evolution.modern.archive import Archive
 from phga_ray.evolution.modern.cost_minimisation import CostMinimisation
-from phga_ray.evolution.modern.epoch import EpochSize
+from phga_ray.evolution.modern.epoch import USUAL_STEPS, EpochSize, next_size
 from phga_ray.evolution.modern.long_run import ROUNDS, LongRun
 from phga_ray.evolution.progress import NOTHING
 from phga_ray.operators.modern.construction import Construct
@@ -93,6 +93,22 @@ def test_a_multi_start_follows_the_quick_stage_of_a_whole_plan_if_there_is_time(
             answer(assignment, assignment.task.parent.routes)
         master.now += 1
     assert any(isinstance(task, Construct) for task in tasks) == has_multi_start
+
+
+@pytest.mark.parametrize(
+    ("affordable", "counts_vehicles", "members"),
+    [(30, False, 12), (8, False, None), (8, True, 8), (3, True, 5), (2, True, None)],
+)
+def test_a_brief_epoch_has_fewer_members_only_for_the_smallest_fleet(
+    affordable, counts_vehicles, members
+):
+    search = Master(pop1__least_size=10**9).search
+    search.ranking = search.ranking._replace(counts_vehicles=counts_vehicles)
+    steps = affordable * USUAL_STEPS * search.customers
+    share = search.workload.seconds("annealing", steps) / search.budget.left
+    search.settings = search.settings.changed("pop1", brief_share=share)
+    size = next_size(search, None)
+    assert (size and round(steps / size.steps)) == members
 
 
 def test_a_resumed_brief_epoch_keeps_its_members_and_its_size():
