@@ -52,8 +52,8 @@ def test_each_kind_of_attempt_gets_as_much_work():
 
 @pytest.mark.parametrize("objective", ["fleet", "distance"])
 def test_a_brief_epoch_and_regions_give_a_valid_plan_again_and_again(objective, monkeypatch):
-    for module in ("epoch", "regions"):
-        monkeypatch.setattr(f"phga_ray.evolution.modern.{module}.LEAST_STEPS", 0)
+    for constant in ("epoch.USUAL_STEPS", "regions.LEAST_STEPS"):
+        monkeypatch.setattr(f"phga_ray.evolution.modern.{constant}", 1e-9)
     values = {"pop1.least_size": 10**9}
     values |= {"algorithm": "modern", "objective": objective, "max_generations": 20, "workers": 2}
     first, second = (phga_ray.solve(generate(120), **values) for _ in range(2))
