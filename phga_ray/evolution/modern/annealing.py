@@ -74,9 +74,8 @@ class Annealing:
         in_time = search.workload.work("annealing", (schedule.deadline - budget.now) * workers)
         self._expected_steps = min(schedule.steps, in_time)
         if not self.is_whole:
-            self._schedule = schedule.no_hotter_than(
-                subproblems.most_heat(search, self._expected_steps)
-            )
+            most = subproblems.most_heat(search, self._expected_steps)
+            self._schedule = schedule.no_hotter_than(most)
 
     def _begin_at(self, plan: Solution, weights: list[float] | None = None) -> None:
         first = self._schedule.penalty * (1 if self.is_whole else first_factor(self._search))
@@ -168,13 +167,11 @@ class Annealing:
         return max(self._schedule.heat(progress) * mean_arc, sys.float_info.min)
 
     def _relaxation(self, progress: float) -> Relaxation:
-        search = self._search
         if not self._is_relaxed:
             return Relaxation()
+        search, heat = self._search, self._schedule.heat(progress)
         steps = self._expected_steps / search.customers
-        return relaxation_at(
-            self._schedule.heat(progress), steps, search.settings.relaxation.overload_share
-        )
+        return relaxation_at(heat, steps, search.settings.relaxation.overload_share)
 
     def _end_relaxation_if_due(self) -> None:
         """If the overload will not go, the rest of the time is for the best valid plan."""

@@ -84,10 +84,8 @@ class Regions(Stage):
         share = max(region.vehicles, 1) / max(best.vehicles, 1)
         absent = absent[nearest_absent(search, absent, centre, share)]
         steps = self._steps(effort) * (len(region.served) + len(absent))
-        work = min(
-            int(steps) + 1,
-            search.workload.work("annealing", min(max(budget.left, budget.slice), LONGEST)),
-        )
+        seconds = min(max(budget.left, budget.slice), LONGEST)
+        work = min(int(steps) + 1, search.workload.work("annealing", seconds))
         arc, penalty = search.mean_arc(best.cost), search.settings.penalties.first
         task = Anneal(
             parent=region,
@@ -111,10 +109,9 @@ class Regions(Stage):
         """In a region. On a large plan, it must be work enough for the Master to keep up."""
         search, budget = self._search, self._search.budget
         usual = min(ROUTES * search.customers / search.best.vehicles, CUSTOMERS)
-        least = search.workload.work(
-            "annealing", budget.workers * search.customers * MASTERS_SECONDS
-        )
-        return max(usual * effort.size, least / self._steps(effort))
+        seconds = budget.workers * search.customers * MASTERS_SECONDS
+        least = search.workload.work("annealing", seconds) / self._steps(effort)
+        return max(usual * effort.size, least)
 
     def _draw(self, centre: int, effort: Effort) -> list[int]:
         """The best plan's routes around a customer, and sometimes one more that has room."""

@@ -100,9 +100,8 @@ class SearchState:
             return None
         joined = join(kept + new.packed_routes, score)
         has_vehicles = joined.vehicles <= self.r_min and self.unused_vehicles(joined).min() >= 0
-        return (
-            joined if has_vehicles and np.bincount(joined.served, minlength=1).max() <= 1 else None
-        )
+        has_repeats = np.bincount(joined.served, minlength=1).max() > 1
+        return joined if has_vehicles and not has_repeats else None
 
     def notice(self, plan: Solution | None) -> bool:
         """Keep the best valid plan, wherever it turns up. Returns whether this is it."""

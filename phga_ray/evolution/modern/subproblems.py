@@ -40,9 +40,8 @@ def subproblem_size(search: SearchState) -> float:
     budget, customers = search.budget, search.customers
     ample = ample_size(search)
     least = max(FEWEST_CUSTOMERS, FEWEST_ROUTES * customers / max(search.best.vehicles, 1))
-    least = max(
-        least, MIXING / budget.rounds, budget.limit / search.workload.nominal_step / AMPLE_STEPS
-    )
+    steps = budget.limit / search.workload.nominal_step
+    least = max(least, MIXING / budget.rounds, steps / AMPLE_STEPS)
     if not budget.has_many_workers or 2 * least > LENT_SHARE * customers:
         return ample
     return min(ample, max(LENT_SHARE * customers / budget.workers, least))

@@ -72,15 +72,12 @@ class Anneal(NamedTuple):
             until_complete=bool(shortage and shortage.until_complete),
         )
         outcome, tours = self.search(part, settings, absence)
-        best = (
-            part.solution(tours.best) if outcome.has_best and not absence.until_complete else None
-        )
+        has_best = outcome.has_best and not absence.until_complete
+        best = part.solution(tours.best) if has_best else None
         state, is_used = part.solution(tours.settled), plan.routes["size"] > 0
         overloaded = np.flatnonzero(plan.routes["overload"][is_used])
-        kept = outcome.last_settled / max(outcome.steps, 1)
-        return Annealed(
-            start, best, state, get_weights(plan)[is_used], outcome.work, overloaded, kept
-        )
+        weights, kept = get_weights(plan)[is_used], outcome.last_settled / max(outcome.steps, 1)
+        return Annealed(start, best, state, weights, outcome.work, overloaded, kept)
 
     def search(
         self, part: Part, settings: ModernSettings, absence: Absence

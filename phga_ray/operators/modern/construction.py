@@ -39,10 +39,8 @@ class Construct(NamedTuple):
         plan = _filled(problem, settings, plan, self.routes, self.shortage, self.seed)
         if not (self.work and plan.unplaced):
             return Constructed(plan, 0)
-        removal = RemoveRoutes(
-            complete(problem, plan, self.routes), self.routes, self.work, self.seed
-        )
-        result = removal.run(problem, settings)
+        attempt = complete(problem, plan, self.routes)
+        result = RemoveRoutes(attempt, self.routes, self.work, self.seed).run(problem, settings)
         return Constructed(result.best or plan, result.work)
 
 

@@ -69,9 +69,7 @@ def _place(
     task = Anneal(solution, routes, (heat, heat), np.ones(2), work, seed)
     share, own = RUIN_SHARES[seed % len(RUIN_SHARES)], settings.ruin
     sizes = {"mean_removed": share * own.mean_removed, "longest_string": share * own.longest_string}
-    settings = settings.changed(
-        "ruin", **sizes, invited=MOST_INVITED, whole_rate=share**3 * own.whole_rate
-    )
-    outcome, _ = task.search(part, settings, absence)
+    sizes |= {"invited": MOST_INVITED, "whole_rate": share**3 * own.whole_rate}
+    outcome, _ = task.search(part, settings.changed("ruin", **sizes), absence)
     failures[part.originals[1:] - 1] = counts[1:]
     return Attempt(part.solution(), attempt.routes, failures), max(outcome.work, 1)
