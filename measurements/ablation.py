@@ -40,9 +40,9 @@ class Subset(NamedTuple):
 TIGHT = "R104 R110 R112 RC106 R203 R207 R211 RC203"
 MEDIUM = "C1_4_2 R1_4_2 R2_4_2 RC1_4_2 RC2_4_2"
 SHIPMENTS = "lc1_4_2 lr1_4_2 lr2_4_2 lrc1_4_2"
-# The hardest of Solomon's, and of Gehring and Homberger's none that the comparison holds back.
 SUBSETS = {
     "tight": Subset(2, TIGHT, "epochs crossover partitioning"),
+    "few-vehicles": Subset(5, "C1_4_2 C1_4_8 RC2_4_2", "crossover"),
     "shipments": Subset(4, SHIPMENTS, "brief-epoch crossover"),
     "short": Subset(4, MEDIUM, "violations relaxation tail-swaps quick-run brief-epoch"),
     "long": Subset(15, MEDIUM, "brief-epoch crossover partitioning regions", is_timed=False),
