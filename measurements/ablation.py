@@ -10,7 +10,7 @@ from statistics import fmean, stdev
 from typing import Any, NamedTuple
 
 import phga_ray
-from phga_ray.benchmarks.catalog import named
+from phga_ray.benchmarks.catalog import catalog
 from phga_ray.evolution.modern.budget import SLICE
 
 WITHOUT: dict[str, dict[str, Any]] = {
@@ -66,7 +66,7 @@ def excesses(name: str, subset: Subset, seed: int, variant: str) -> tuple[Excess
         values["time_limit"] = subset.seconds
     else:
         values["max_generations"] = round(subset.seconds / SLICE)
-    result, known = phga_ray.solve(phga_ray.read(name), **values), named(name)
+    result, known = phga_ray.solve(phga_ray.read(name), **values), catalog()[name.upper()]
     early = [each for each in result.history if each.seconds <= EARLY * result.search_seconds][-1]
     last, first = (
         Excess(each.vehicles - known.vehicles, 100 * (each.distance / known.distance - 1))

@@ -6,6 +6,7 @@ Both act at the end, and gain less than two runs differ. So each is measured wit
 import argparse
 from itertools import product
 from statistics import fmean, stdev
+from typing import Any
 from unittest.mock import patch
 
 from ablation import MEDIUM
@@ -22,11 +23,11 @@ def gains(name: str, seconds: float, seed: int) -> tuple[float, float]:
     annealed, before_regions = list[Solution](), list[Solution]()
     consider, begin = Annealing._consider, Regions.__init__
 
-    def considered(self: Annealing, *arguments: object) -> None:
+    def considered(self: Annealing, *arguments: Any) -> None:
         consider(self, *arguments)
-        annealed.append(self._best)
+        annealed.extend(filter(None, [self._best]))
 
-    def begun(self: Regions, search: SearchState, *arguments: object) -> None:
+    def begun(self: Regions, search: SearchState, *arguments: Any) -> None:
         begin(self, search, *arguments)
         before_regions.append(search.best)
 
