@@ -3,7 +3,8 @@
 import numpy as np
 
 from phga_ray.kernels.jit import Record, helper, inline, wide
-from phga_ray.kernels.modern.buffer.layout import RANKS, range_around
+from phga_ray.kernels.modern.buffer.layout import RANKS, range_around, section_number
+from phga_ray.kernels.modern.buffer.scan import Choice
 from phga_ray.kernels.modern.plan.routes import Plan, penalty_of, price_of
 from phga_ray.kernels.modern.plan.walk import walk
 from phga_ray.kernels.modern.problem import NONE, ProblemData
@@ -21,6 +22,14 @@ def differs(problem: ProblemData, plan: Plan, buffer: Record) -> bool:
         if buffer.cost + buffer.penalty < -noise:
             return True
     return buffer.has_moved or abs(buffer.distance) > ROUNDING * plan.totals.distance
+
+
+@inline
+def restores(problem: ProblemData, plan: Plan, buffer: Record, last: int, at: Choice) -> bool:
+    """The same, but before the last insertion, which can then be spared. Not with a fleet."""
+    is_home = buffer.sections[section_number(buffer, at.arc)].route == plan.stops[last].route
+    is_tie = abs(buffer.distance + at.price) < SINGLE_ROUNDING * problem.spacing
+    return is_home & is_tie & (not buffer.has_moved)
 
 
 @inline

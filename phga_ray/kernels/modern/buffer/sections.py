@@ -1,5 +1,7 @@
 """Laying the sections that a ruin has proposed, less the stops that it removes."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from phga_ray.kernels.jit import ENDLESS, Record, inline, unsigned, wide
@@ -33,13 +35,25 @@ NEW_PAUSE_RATE = 0.1
 KEPT, REMOVED, TURNED_AWAY = range(3)
 
 
+class Splice(NamedTuple):
+    """A copy of what `visit` reads of a section, which no store in a loop can have changed."""
+
+    vehicle: int
+    size: int
+    front: int
+    back: int
+    junction: int
+    reversed_begin: int
+    reversed_end: int
+
+
 @inline
 def visit(problem: ProblemData, plan: Plan, section: Record, position: int) -> int:
     """The node at that position of the proposed route."""
     own = terminals(problem, wide(section.vehicle))
     if has_fleet(problem) and not 0 < position <= section.size:
         return own.end if position else own.start
-    if (section.reversed_begin <= position) & (position < section.reversed_end):
+    if section.reversed_begin <= position < section.reversed_end:
         position = wide(section.reversed_begin) + wide(section.reversed_end) - 1 - position
     row = section.front if position <= section.junction else section.back
     node = wide(plan.visits[np.uintp(row + position)])
@@ -128,9 +142,11 @@ def _draw(
     section, arc = buffer.sections[number], wide(buffer.arcs)
     sums, vehicle = usage.kept(problem, plan.stops[tail].before), wide(section.vehicle)
     rank, added = number * RANKS - arc, wide(section.reload) if rules_of(problem).reloads else 0
+    joints = wide(section.junction), wide(section.reversed_begin), wide(section.reversed_end)
+    splice = Splice(vehicle, wide(section.size), section.front, section.back, *joints)
     for step in range(wide(section.lowest) + 1, wide(section.highest) + 1 + (added > 0)):
         position = step - (0 < added < step)
-        head = visit(problem, plan, section, position)
+        head = visit(problem, plan, splice, position)
         outcome = fate(problem, plan, buffer, section, position, head)
         if step == added:
             head = terminals(problem, vehicle).reload

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from phga_ray.kernels.jit import ENDLESS, Record, inline, unsigned, wide
+from phga_ray.kernels.modern.buffer.commit import restores
 from phga_ray.kernels.modern.buffer.insertion import insert, line_up
 from phga_ray.kernels.modern.buffer.pairs import Request, cheapest_pair
 from phga_ray.kernels.modern.buffer.scan import NO_CHOICE, Choice, choice_of, runner_up, scan
@@ -125,6 +126,8 @@ def recreate(
         if not may_pass(plan, buffer, absence, goal, at):
             return False
         if decision == INSERT:
+            if only_adds and index == queued and restores(problem, plan, buffer, customer, at):
+                return False
             insert(problem, plan, buffer, customer, at)
     return may_pass(plan, buffer, absence, goal, NOTHING)
 
