@@ -4,10 +4,13 @@ The variants take turns on each instance and seed, so that a noisy machine treat
 """
 
 import argparse
+import math
 from collections.abc import Sequence
+from contextlib import ExitStack
 from itertools import product
 from statistics import fmean, stdev
 from typing import Any, NamedTuple
+from unittest.mock import patch
 
 import phga_ray
 from phga_ray.benchmarks.catalog import catalog
@@ -27,6 +30,16 @@ WITHOUT: dict[str, dict[str, Any]] = {
     "partitioning": {"partitioning.share": 0},
 }
 
+# These have no setting, so constants are replaced.
+REPLACED: dict[str, dict[str, float]] = {
+    "winners": {
+        "long_run.SELECTED_ROUNDS": 0,
+        "long_run.CROWDED_ROUNDS": 0,
+        "cost_minimisation.ENTRANTS": 2,
+    },
+    "going-back": {"annealing.RESTART_THRESHOLD": math.inf},
+}
+
 
 class Subset(NamedTuple):
     seconds: float
@@ -40,12 +53,15 @@ class Subset(NamedTuple):
 TIGHT = "R104 R110 R112 RC106 R203 R207 R211 RC203"
 MEDIUM = "C1_4_2 R1_4_2 R2_4_2 RC1_4_2 RC2_4_2"
 SHIPMENTS = "lc1_4_2 lr1_4_2 lr2_4_2 lrc1_4_2"
+ALWAYS = "pop2 violations relaxation tail-swaps quick-run brief-epoch winners going-back"
 SUBSETS = {
     "tight": Subset(2, TIGHT, "epochs crossover partitioning"),
+    "tight-long": Subset(10, TIGHT, "epochs"),
     "few-vehicles": Subset(5, "C1_4_2 C1_4_8 RC2_4_2", "crossover"),
     "shipments": Subset(4, SHIPMENTS, "brief-epoch crossover"),
-    "short": Subset(4, MEDIUM, "violations relaxation tail-swaps quick-run brief-epoch"),
-    "long": Subset(15, MEDIUM, "brief-epoch crossover partitioning regions", is_timed=False),
+    "minute": Subset(60, "lr2_4_2 lrc1_4_2 lrc2_4_2 RC2_4_2", "crossover"),
+    "short": Subset(4, MEDIUM, ALWAYS),
+    "long": Subset(15, MEDIUM, f"{ALWAYS} crossover partitioning regions", is_timed=False),
 }
 
 # The share of the limit at which a user might stop early.
@@ -61,12 +77,15 @@ class Excess(NamedTuple):
 
 def excesses(name: str, subset: Subset, seed: int, variant: str) -> tuple[Excess, Excess]:
     """At the end, and early."""
-    values = {"workers": 2, "seed": seed, **WITHOUT[variant]}
+    values = {"workers": 2, "seed": seed, **WITHOUT.get(variant, {})}
     if subset.is_timed:
         values["time_limit"] = subset.seconds
     else:
         values["max_generations"] = round(subset.seconds / SLICE)
-    result, known = phga_ray.solve(phga_ray.read(name), **values), catalog()[name.upper()]
+    with ExitStack() as patches:
+        for constant, value in REPLACED.get(variant, {}).items():
+            patches.enter_context(patch(f"phga_ray.evolution.modern.{constant}", value))
+        result, known = phga_ray.solve(phga_ray.read(name), **values), catalog()[name.upper()]
     early = [each for each in result.history if each.seconds <= EARLY * result.search_seconds][-1]
     last, first = (
         Excess(each.vehicles - known.vehicles, 100 * (each.distance / known.distance - 1))
@@ -75,15 +94,15 @@ def excesses(name: str, subset: Subset, seed: int, variant: str) -> tuple[Excess
     return last, first
 
 
-def summary(runs: Sequence[Excess], default: Sequence[Excess]) -> str:
+def summary(runs: Sequence[Excess], default: Sequence[Excess] | None) -> str:
     """Distances are compared run by run, where both have the same fleet."""
-    pairs = zip(runs, default, strict=True)
+    pairs = zip(runs, default, strict=True) if default else []
     added = [gap - usual for (fleet, gap), (same, usual) in pairs if fleet == same]
     vehicles = sum(fleet for fleet, _ in runs)
     gaps = [gap for fleet, gap in runs if not fleet]
-    if runs == default and gaps:
+    if default is None and gaps:
         return f"{vehicles} | gap {fmean(gaps):.2f}%"
-    if runs == default or len(added) < 2:
+    if len(added) < 2:
         return f"{vehicles} |"
     return f"{vehicles} | {fmean(added):+.2f} ± {stdev(added) / len(added) ** 0.5:.2f}"
 
@@ -91,7 +110,7 @@ def summary(runs: Sequence[Excess], default: Sequence[Excess]) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("subset", choices=SUBSETS)
-    parser.add_argument("--without", nargs="*", choices=WITHOUT)
+    parser.add_argument("--without", nargs="*", choices=WITHOUT | REPLACED)
     parser.add_argument("--seeds", type=int, default=3)
     options = parser.parse_args()
 
@@ -106,8 +125,8 @@ def main() -> None:
     print("\n| Without | Vehicles over | Added gap | Early: vehicles over | Added gap |")
     print("|---|---|---|---|---|")
     for variant, results in runs.items():
-        columns = (zip(*each, strict=True) for each in (results, runs["nothing"]))
-        print("", variant, *map(summary, *columns), "", sep=" | ")
+        usual = (None, None) if variant == "nothing" else zip(*runs["nothing"], strict=True)
+        print("", variant, *map(summary, zip(*results, strict=True), usual), "", sep=" | ")
 
 
 if __name__ == "__main__":
