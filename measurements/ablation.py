@@ -30,15 +30,8 @@ WITHOUT: dict[str, dict[str, Any]] = {
     "partitioning": {"partitioning.share": 0},
 }
 
-# These have no setting, so constants are replaced.
-REPLACED: dict[str, dict[str, float]] = {
-    "winners": {
-        "long_run.SELECTED_ROUNDS": 0,
-        "long_run.CROWDED_ROUNDS": 0,
-        "cost_minimisation.ENTRANTS": 2,
-    },
-    "going-back": {"annealing.RESTART_THRESHOLD": math.inf},
-}
+# These have no setting, so a constant is replaced.
+REPLACED = {"dwelling": ("cost_minimisation.SHORT_ROUTE", math.inf)}
 
 
 class Subset(NamedTuple):
@@ -52,14 +45,17 @@ class Subset(NamedTuple):
 
 TIGHT = "R104 R110 R112 RC106 R203 R207 R211 RC203"
 MEDIUM = "C1_4_2 R1_4_2 R2_4_2 RC1_4_2 RC2_4_2"
+FULL_LOADS = "X-n101-k25 X-n200-k36 X-n303-k21 X-n401-k29"
 SHIPMENTS = "lc1_4_2 lr1_4_2 lr2_4_2 lrc1_4_2"
-ALWAYS = "pop2 violations relaxation tail-swaps quick-run brief-epoch winners going-back"
+ALWAYS = "pop2 violations relaxation tail-swaps quick-run brief-epoch"
 SUBSETS = {
     "tight": Subset(2, TIGHT, "epochs crossover partitioning"),
     "tight-long": Subset(10, TIGHT, "epochs"),
     "few-vehicles": Subset(5, "C1_4_2 C1_4_8 RC2_4_2", "crossover"),
     "shipments": Subset(4, SHIPMENTS, "brief-epoch crossover"),
     "minute": Subset(60, "lr2_4_2 lrc1_4_2 lrc2_4_2 RC2_4_2", "crossover"),
+    "full-loads": Subset(2, FULL_LOADS, "partitioning relaxation", is_timed=False),
+    "long-routes": Subset(4, "R2_4_2 R2_4_8 RC2_4_8 R2_6_2", "dwelling"),
     "short": Subset(4, MEDIUM, ALWAYS),
     "long": Subset(15, MEDIUM, f"{ALWAYS} crossover partitioning regions", is_timed=False),
 }
@@ -83,12 +79,16 @@ def excesses(name: str, subset: Subset, seed: int, variant: str) -> tuple[Excess
     else:
         values["max_generations"] = round(subset.seconds / SLICE)
     with ExitStack() as patches:
-        for constant, value in REPLACED.get(variant, {}).items():
+        if variant in REPLACED:
+            constant, value = REPLACED[variant]
             patches.enter_context(patch(f"phga_ray.evolution.modern.{constant}", value))
         result, known = phga_ray.solve(phga_ray.read(name), **values), catalog()[name.upper()]
     early = [each for each in result.history if each.seconds <= EARLY * result.search_seconds][-1]
+    counts = known.objective == "fleet"
     last, first = (
-        Excess(each.vehicles - known.vehicles, 100 * (each.distance / known.distance - 1))
+        Excess(
+            counts * (each.vehicles - known.vehicles), 100 * (each.distance / known.distance - 1)
+        )
         for each in (result, early)
     )
     return last, first
@@ -110,7 +110,7 @@ def summary(runs: Sequence[Excess], default: Sequence[Excess] | None) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("subset", choices=SUBSETS)
-    parser.add_argument("--without", nargs="*", choices=WITHOUT | REPLACED)
+    parser.add_argument("--without", nargs="*", choices=[*WITHOUT, *REPLACED])
     parser.add_argument("--seeds", type=int, default=3)
     options = parser.parse_args()
 

@@ -22,11 +22,8 @@ from phga_ray.operators.modern.annealing import Anneal, Annealed
 # The last slice may be this much longer than the others, so that no crumb is left.
 LAST_SLICE = 1.2
 
-# A hot state is noisy, so annealings are compared by a running mean over about so many slices.
-LEVEL_SLICES = 4
-
-# It goes back to its best plan from so many temperatures per customer above that.
-RESTART_THRESHOLD = 0.15
+# A subproblem goes back to the best plan of its slice from so many temperatures per customer above.
+FURTHEST = 0.15
 
 # Relaxing capacity takes so many slices, and among more routes some overload nearly always stays.
 RELAXED_SLICES, MOST_RELAXED_ROUTES = 12, 250
@@ -38,12 +35,6 @@ LAST_CHANCE = 0.88
 FEWEST_VISITS = 24
 
 NOT_SCORED = Score(0, 0, math.nan)
-
-
-def _is_far(state: Score, best: Solution, task: Anneal) -> bool:
-    """Further above the best than the heat explains."""
-    customers = len(task.parent.served) + len(task.absent)
-    return state.cost > best.cost + RESTART_THRESHOLD * customers * task.temperatures[1]
 
 
 class Annealing:
@@ -64,7 +55,6 @@ class Annealing:
         self.is_handed_out = self.is_dropped = False
         self._is_relaxed = self._may_relax()
         self.heat = self._schedule.hottest  # When it last set the record.
-        self.level: tuple[float, ...] = plan.score
         self.archive: Archive | None = None  # Is told of each state, if there is one.
 
     def _follow(self, schedule: Schedule) -> None:
@@ -77,10 +67,10 @@ class Annealing:
             most = subproblems.most_heat(search, self._expected_steps)
             self._schedule = schedule.no_hotter_than(most)
 
-    def _begin_at(self, plan: Solution, weights: list[float] | None = None) -> None:
+    def _begin_at(self, plan: Solution) -> None:
         first = self._schedule.penalty * (1 if self.is_whole else first_factor(self._search))
         self.plan = LentPlan(self._search, plan, self._routes)
-        self._weights = RouteWeights(plan, weights or [first, first])
+        self._weights = RouteWeights(plan, [first, first])
 
     def _may_relax(self) -> bool:
         """Not once overload has more often stayed than gone."""
@@ -195,10 +185,6 @@ class Annealing:
         self._weights.learn(result, may_jump=not (self.is_whole or self._is_relaxed))
         if self.archive is not None:
             self._add_to(self.archive, result)
-        if self.is_whole and self._best and _is_far(plan.score, self._best, task):
-            self._begin_at(self._best, self._weights.median())
-        pairs = zip(self.level, self.plan.score, strict=True)
-        self.level = tuple(level + (now - level) / LEVEL_SLICES for level, now in pairs)
         if self.is_handed_out and not self.plan.loans and self._best is not None:
             self._on_end(self._best)
 
@@ -207,7 +193,8 @@ class Annealing:
         counts = self._search.ranking.counts_vehicles and not self._shortage
         if counts and best.vehicles < state.vehicles:
             return True  # No plan with that vehicle could set a record.
-        return not self.is_whole and _is_far(state.score, best, task)
+        heat = (len(task.parent.served) + len(task.absent)) * task.temperatures[1]
+        return not self.is_whole and state.cost > best.cost + FURTHEST * heat
 
     def take_back(self, ticket: int, start: Solution, part: Solution) -> None:
         """A valid part that Pop₂ has borrowed."""

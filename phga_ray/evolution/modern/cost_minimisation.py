@@ -12,12 +12,12 @@ from phga_ray.evolution.modern.regions import Regions, share_of_regions
 from phga_ray.evolution.modern.schedule import DESCENT_SHARE, Schedule
 from phga_ray.evolution.modern.stage import Stage
 from phga_ray.evolution.modern.state import SearchState
-from phga_ray.evolution.modern.subproblems import fineness, parallelism
+from phga_ray.evolution.modern.subproblems import SHORT_ROUTE, fineness, is_whole, parallelism
 from phga_ray.evolution.modern.workload import Assignment
 from phga_ray.evolution.progress import NOTHING, Memory
 from phga_ray.model.solution import Solution
 
-# So many of an epoch's members go on to the long run.
+# So many of an epoch's members go on to the long run, if each has a worker.
 ENTRANTS = 4
 
 
@@ -63,12 +63,15 @@ class CostMinimisation:
         search, budget = self._search, self._search.budget
         end = budget.limit - share_of_regions(search) * budget.left
         plans = sorted(dict.fromkeys([search.best, *members]), key=lambda plan: plan.score)
-        return LongRun(*self._parts, self._cooling(hottest, math.inf, end), plans[:ENTRANTS])
+        entrants = plans[: min(ENTRANTS, budget.workers)]
+        return LongRun(*self._parts, self._cooling(hottest, math.inf, end), entrants)
 
     def _cooling(self, hottest: float, steps: float, deadline: float) -> Schedule:
-        settings = self._search.settings
-        coldest = min(settings.annealing.coldest * fineness(self._search), hottest)
-        return Schedule(hottest, coldest, settings.penalties.first, steps, deadline, DESCENT_SHARE)
+        search, settings = self._search, self._search.settings
+        heats = hottest, min(settings.annealing.coldest * fineness(search), hottest)
+        is_long = len(search.best.served) > SHORT_ROUTE * search.best.vehicles
+        dwells = is_long and search.problem.has_windows and is_whole(search)
+        return Schedule(*heats, settings.penalties.first, steps, deadline, DESCENT_SHARE, dwells)
 
     def memory(self) -> Memory:
         return self._stage.memory() if self._stage else NOTHING

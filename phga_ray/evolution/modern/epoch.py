@@ -69,7 +69,7 @@ def _brief_size(search: SearchState, left: float) -> EpochSize | None:
     affordable = steps / (USUAL_STEPS * SHIPMENTS_SHARE**in_shipments * search.customers)
     if affordable < (FEWEST_MEMBERS / 2 if search.ranking.counts_vehicles else USUAL_SIZE):
         return None
-    members = max(min(affordable, USUAL_SIZE), FEWEST_MEMBERS, search.budget.workers)
+    members = max(min(affordable, max(USUAL_SIZE, search.budget.workers)), FEWEST_MEMBERS)
     return EpochSize(seconds, steps / members, True)
 
 

@@ -15,7 +15,12 @@ from phga_ray.evolution.modern.annealing import NOT_SCORED
 from phga_ray.evolution.modern.archive import Archive
 from phga_ray.evolution.modern.stage import Stage
 from phga_ray.evolution.modern.state import SearchState
-from phga_ray.evolution.modern.subproblems import nearest_absent, remoteness_of_routes, stops_of
+from phga_ray.evolution.modern.subproblems import (
+    VAST,
+    nearest_absent,
+    remoteness_of_routes,
+    stops_of,
+)
 from phga_ray.evolution.modern.workload import Assignment
 from phga_ray.evolution.progress import Memory
 from phga_ray.kernels.jit import Array
@@ -30,8 +35,8 @@ ROUTES, CUSTOMERS = 4, 100
 # For each customer at a heat of 1, and with its root.
 STEPS = 128
 
-# They gain only below so many customers, who have each had so many steps. Else they get a crumb.
-MOST_CUSTOMERS, LEAST_STEPS, LEAST_SHARE = 2000, 10_000, 0.01
+# They gain only below a vast size, and after so many steps per customer. Else a crumb will do.
+LEAST_STEPS, LEAST_SHARE = 10_000, 0.01
 
 # How often a route with room to spare joins a region, and the share of the time between partitions.
 ROOM_RATE, PARTITIONING_INTERVAL = 0.5, 0.04
@@ -54,7 +59,7 @@ class Effort(NamedTuple):
 def share_of_regions(search: SearchState) -> float:
     """In the time that is left."""
     steps = search.workload.work("annealing", search.budget.limit * search.budget.workers)
-    is_worth = steps >= LEAST_STEPS * search.customers and search.customers < MOST_CUSTOMERS
+    is_worth = steps >= LEAST_STEPS * search.customers and search.customers < VAST
     return float(max(search.settings.regions.share * is_worth, LEAST_SHARE))
 
 

@@ -36,9 +36,6 @@ class RouteWeights:
     def of(self, routes: list[bytes]) -> Array:
         return np.array([self._weights[route] for route in routes] or [self._first])
 
-    def median(self) -> list[float]:
-        return list(np.median(self.of(list(self._weights)), axis=0))
-
     def forget(self, routes: list[bytes]) -> None:
         for route in routes:
             del self._weights[route]

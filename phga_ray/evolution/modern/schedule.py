@@ -2,10 +2,15 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from phga_ray.kernels.modern.plan.penalties import Relaxation
 
 # Below 1, it cools faster while it is hot.
 SHAPE = 0.75
+
+# Long routes with windows take their shape between these heats, and cool so much slower there.
+SETTING, SLOWNESS = (1.2, 0.3), 5
 
 # At the end of a long annealing, in this share of it, it gets so many times colder still.
 DESCENT_SHARE, DESCENT = 0.03, 5
@@ -26,6 +31,7 @@ class Schedule(NamedTuple):
     steps: float
     deadline: float
     descent_share: float = 0.0
+    dwells: bool = False
 
     def no_hotter_than(self, heat: float) -> "Schedule":
         return self._replace(hottest=max(min(self.hottest, heat), self.coldest))
@@ -34,7 +40,14 @@ class Schedule(NamedTuple):
         cooling = 1 - self.descent_share
         if progress > cooling:
             return float(self.coldest / DESCENT ** ((progress - cooling) / (1 - cooling)))
+        if self.dwells:
+            return self._dwelling(progress / cooling)
         return float(self.hottest * (self.coldest / self.hottest) ** (progress / cooling) ** SHAPE)
+
+    def _dwelling(self, progress: float) -> float:
+        heats = np.log(np.clip([self.hottest, *SETTING, self.coldest], self.coldest, self.hottest))
+        times = np.append(0, np.cumsum(-np.diff(heats) * (1, SLOWNESS, 1)))
+        return float(np.exp(np.interp(progress * times[-1], times, heats)))
 
 
 def relaxation_at(heat: float, steps: float, most_overload: float) -> Relaxation:

@@ -36,7 +36,7 @@ def specialised(plain: Callable[..., Any], fleet: Function, is_large: bool = Fal
 def cached_helper(function: Function) -> Function:
     """A helper that another process can compile meanwhile. This one then waits for it."""
     variants = (cached_in(folder, function, no_cpython_wrapper=True) for folder in FOLDERS)
-    return _chosen(function, *variants, lock=FileLock(compile_cache().folder / "helper.lock"))
+    return _chosen(function, *variants, lock=compile_cache().folder / "helper.lock")
 
 
 def _chosen(function: Function, *variants: Any, lock: Any = None) -> Function:
@@ -49,7 +49,7 @@ def _chosen(function: Function, *variants: Any, lock: Any = None) -> Function:
         variant = variants[_has_fleet(kinds[0])]
         taken = tuple(map(types.unliteral, kinds[: variant.__code__.co_argcount]))
         kind = types.Dispatcher(variant)
-        with lock or nullcontext():
+        with FileLock(lock) if lock else nullcontext():  # An older one would not survive a fork.
             return kind, context.resolve_function_type(kind, taken, {})
 
     @type_callable(either)  # type: ignore[untyped-decorator]

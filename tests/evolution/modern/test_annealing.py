@@ -1,11 +1,8 @@
 """The Master's side of annealings, with answers made up by the test."""
 
 from phga_ray.evolution.modern import subproblems
-from phga_ray.evolution.modern.annealing import Annealings
-from phga_ray.evolution.modern.archive import Archive
-from phga_ray.evolution.modern.long_run import LongRun
 
-from two_sides import COLD, CROSSED, GOOD, Master, answer
+from two_sides import CROSSED, GOOD, Master, answer
 
 
 def paired(assignment):
@@ -22,13 +19,6 @@ def test_the_gains_of_two_subproblems_add_up(monkeypatch):
     answer(second, paired(second))
     assert sorted(master.search.best.routes) == GOOD
     assert master.search.best.cost == 2 * (52 + 54 + 52 + 54)
-
-
-def test_a_state_far_above_its_best_goes_back():
-    master = Master()
-    answer(master.annealing.assign(), GOOD)
-    answer(master.annealing.assign(), [[1, 5], [2, 6], [3, 7], [4, 8]])
-    assert master.annealing.assign().task.parent.routes == GOOD
 
 
 def test_a_subproblem_that_ends_far_above_its_best_goes_on_from_that(monkeypatch):
@@ -49,17 +39,3 @@ def test_a_clone_goes_on_from_the_same_state_on_its_own():
     answer(lent, CROSSED)
     assert clone.assign().task.parent.routes == GOOD
     assert master.annealing.assign().task.parent.routes == CROSSED
-
-
-def test_clones_of_the_better_annealings_replace_the_worse():
-    master = Master()
-    search, annealings = master.search, Annealings()
-    search.budget.workers = 4
-    run = LongRun(search, annealings, Archive(search), COLD, [search.best])
-    assignments = [annealings.assign() or run.assign() for _ in range(4)]
-    for assignment, routes in zip(assignments, (CROSSED, GOOD, CROSSED, GOOD), strict=True):
-        answer(assignment, routes)
-    master.now = 10
-    run.keep_time()
-    parents = [(annealings.assign() or run.assign()).task.parent.routes for _ in range(4)]
-    assert parents == [GOOD] * 4

@@ -1,12 +1,13 @@
-"""The multi-start and going with the winners, with answers made up by the test."""
+"""The stages of Pop₁, with answers made up by the test."""
 
+import numpy as np
 import pytest
 
 from phga_ray.evolution.modern.annealing import Annealings
 from phga_ray.evolution.modern.archive import Archive
 from phga_ray.evolution.modern.cost_minimisation import CostMinimisation
 from phga_ray.evolution.modern.epoch import USUAL_STEPS, EpochSize, next_size
-from phga_ray.evolution.modern.long_run import ROUNDS, LongRun
+from phga_ray.evolution.modern.long_run import LongRun
 from phga_ray.evolution.progress import NOTHING
 from phga_ray.operators.modern.construction import Construct
 from phga_ray.operators.modern.partitioning import Partition
@@ -14,57 +15,54 @@ from phga_ray.operators.modern.partitioning import Partition
 from support import unscored
 from two_sides import COLD, CROSSED, GOOD, LEFT_GOOD, RIGHT_GOOD, SIDES, Master, answer
 
-ROUND = COLD.deadline / ROUNDS
 
-
-class Winners(Master):
+class Entrants(Master):
     def __init__(self, *starts, **overrides):
         super().__init__(**overrides)
         self.annealings, self.archive = Annealings(), Archive(self.search)
         plans = [unscored(SIDES, routes) for routes in starts]
         self.stage = LongRun(self.search, self.annealings, self.archive, COLD, plans)
 
-    def end_rounds(self, count):
-        for _ in range(count):
-            self.now += ROUND + 1e-6
-            self.stage.keep_time()
-
-    def field(self):
-        """The plans of all who are left, each of which stays where it is."""
-        assignments = list(iter(self.annealings.assign, None))
-        for assignment in assignments:
-            answer(assignment, assignment.task.parent.routes)
-        return [assignment.task.parent.routes for assignment in assignments]
+    def go_to(self, share):
+        self.now = share * COLD.deadline
+        self.stage.keep_time()
 
 
 def test_one_worker_serves_all_plans__in_turn():
-    winners, served = Winners(CROSSED, GOOD, LEFT_GOOD), []
+    entrants, served = Entrants(CROSSED, GOOD, LEFT_GOOD), []
     for _ in range(6):
-        assignment = winners.annealings.assign()
+        assignment = entrants.annealings.assign()
         served.append(assignment.task.parent.routes)
         answer(assignment, served[-1])
     assert served == [CROSSED, GOOD, LEFT_GOOD] * 2
 
 
-def test_the_search_narrows_to_its_best_entrant():
-    winners = Winners(CROSSED, LEFT_GOOD, CROSSED, GOOD)
-    winners.end_rounds(1)
-    assert sorted(winners.field()) == [GOOD, GOOD, LEFT_GOOD, LEFT_GOOD]
-    winners.end_rounds(3)
-    assert winners.field() == [GOOD]
-    assert winners.stage.assign().task.parent.routes == GOOD
+def test_a_worker_who_is_left_over_anneals_a_clone():
+    entrants = Entrants(CROSSED)
+    answer(entrants.annealings.assign(), LEFT_GOOD)
+    assert entrants.annealings.assign().task.parent.routes == LEFT_GOOD
+    assert entrants.annealings.assign() is None
+    assert entrants.stage.assign().task.parent.routes == LEFT_GOOD
 
 
-def test_partitioning_joins_what_the_search_passed_through(monkeypatch):
-    monkeypatch.setattr("phga_ray.evolution.modern.annealing.RESTART_THRESHOLD", 1e6)
-    winners = Winners(CROSSED)
-    search, archive = winners.search, winners.archive
+@pytest.mark.parametrize(("hottest", "share"), [(2.5, 0.72), (1.2, 0.79), (0.2, 0), (0.045, 0)])
+def test_a_schedule_that_dwells_spends_most_of_its_time_where_routes_set(hottest, share):
+    schedule = COLD._replace(hottest=hottest, coldest=0.045, dwells=True)
+    heats = np.array([schedule.heat(progress) for progress in np.linspace(0, 1, 1000)])
+    assert heats[[0, -1]] == pytest.approx([hottest, 0.045])
+    assert (np.diff(heats) <= 0).all()
+    assert np.mean((heats > 0.3) & (heats <= 1.2)) == pytest.approx(share, abs=0.01)
+
+
+def test_partitioning_joins_what_the_search_passed_through():
+    entrants = Entrants(CROSSED)
+    search, archive = entrants.search, entrants.archive
     search.workload.settle("annealing", 0, 0, seconds=50)
-    winners.end_rounds(9)
-    answer(winners.annealings.assign(), RIGHT_GOOD)
-    answer(winners.annealings.assign(), LEFT_GOOD)
+    entrants.go_to(0.6)
+    answer(entrants.annealings.assign(), RIGHT_GOOD)
+    answer(entrants.annealings.assign(), LEFT_GOOD)
     assert archive.assign() is None
-    winners.end_rounds(3)
+    entrants.go_to(0.8)
     assignment = archive.assign()
     assert isinstance(assignment.task, Partition)
     archive.call_for_partitioning()
@@ -96,16 +94,21 @@ def test_a_multi_start_follows_the_quick_stage_of_a_whole_plan_if_there_is_time(
 
 
 @pytest.mark.parametrize(
-    ("affordable", "counts_vehicles", "members"),
-    [(30, False, 12), (8, False, None), (8, True, 8), (3, True, 5), (2, True, None)],
+    ("affordable", "workers", "counts_vehicles", "members"),
+    [
+        *((30, 1, False, 12), (8, 1, False, None)),
+        *((8, 1, True, 8), (3, 1, True, 5), (2, 1, True, None)),
+        *((30, 18, False, 18), (14, 18, False, 14), (8, 18, True, 8)),
+    ],
 )
 def test_a_brief_epoch_has_fewer_members_only_for_the_smallest_fleet(
-    affordable, counts_vehicles, members
+    affordable, workers, counts_vehicles, members
 ):
     search = Master(pop1__least_size=10**9).search
     search.ranking = search.ranking._replace(counts_vehicles=counts_vehicles)
     steps = affordable * USUAL_STEPS * search.customers
-    share = search.workload.seconds("annealing", steps) / search.budget.left
+    share = search.workload.seconds("annealing", steps) / (search.budget.left * workers)
+    search.budget.workers = workers
     search.settings = search.settings.changed("pop1", brief_share=share)
     size = next_size(search, None)
     assert (size and round(steps / size.steps)) == members
