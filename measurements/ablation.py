@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from unittest.mock import patch
 
 import phga_ray
-from phga_ray.benchmarks.catalog import catalog
+from phga_ray.benchmarks.catalog import named
 from phga_ray.evolution.modern.budget import SLICE
 
 WITHOUT: dict[str, dict[str, Any]] = {
@@ -82,8 +82,9 @@ def excesses(name: str, subset: Subset, seed: int, variant: str) -> tuple[Excess
         if variant in REPLACED:
             constant, value = REPLACED[variant]
             patches.enter_context(patch(f"phga_ray.evolution.modern.{constant}", value))
-        result, known = phga_ray.solve(phga_ray.read(name), **values), catalog()[name.upper()]
+        result, known = phga_ray.solve(phga_ray.read(name), **values), named(name)
     early = [each for each in result.history if each.seconds <= EARLY * result.search_seconds][-1]
+    assert known
     counts = known.objective == "fleet"
     last, first = (
         Excess(
