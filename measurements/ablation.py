@@ -6,7 +6,7 @@ The variants take turns on each instance and seed, so that a noisy machine treat
 import argparse
 import math
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import nullcontext
 from itertools import product
 from statistics import fmean, stdev
 from typing import Any, NamedTuple
@@ -30,8 +30,8 @@ WITHOUT: dict[str, dict[str, Any]] = {
     "partitioning": {"partitioning.share": 0},
 }
 
-# These have no setting, so a constant is replaced.
-REPLACED = {"dwelling": ("cost_minimisation.SHORT_ROUTE", math.inf)}
+# This part has no setting. It is off where no route counts as long.
+DWELLING, LONG_FROM = "dwelling", "phga_ray.evolution.modern.cost_minimisation.SHORT_ROUTE"
 
 
 class Subset(NamedTuple):
@@ -55,7 +55,7 @@ SUBSETS = {
     "shipments": Subset(4, SHIPMENTS, "brief-epoch crossover"),
     "minute": Subset(60, "lr2_4_2 lrc1_4_2 lrc2_4_2 RC2_4_2", "crossover"),
     "full-loads": Subset(2, FULL_LOADS, "partitioning relaxation", is_timed=False),
-    "long-routes": Subset(4, "R2_4_2 R2_4_8 RC2_4_8 R2_6_2", "dwelling"),
+    "long-routes": Subset(4, "R2_4_2 R2_4_8 RC2_4_8 R2_6_2", DWELLING),
     "short": Subset(4, MEDIUM, ALWAYS),
     "long": Subset(15, MEDIUM, f"{ALWAYS} crossover partitioning regions", is_timed=False),
 }
@@ -78,10 +78,7 @@ def excesses(name: str, subset: Subset, seed: int, variant: str) -> tuple[Excess
         values["time_limit"] = subset.seconds
     else:
         values["max_generations"] = round(subset.seconds / SLICE)
-    with ExitStack() as patches:
-        if variant in REPLACED:
-            constant, value = REPLACED[variant]
-            patches.enter_context(patch(f"phga_ray.evolution.modern.{constant}", value))
+    with patch(LONG_FROM, math.inf) if variant == DWELLING else nullcontext():
         result, known = phga_ray.solve(phga_ray.read(name), **values), named(name)
     early = [each for each in result.history if each.seconds <= EARLY * result.search_seconds][-1]
     assert known
@@ -111,7 +108,7 @@ def summary(runs: Sequence[Excess], default: Sequence[Excess] | None) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("subset", choices=SUBSETS)
-    parser.add_argument("--without", nargs="*", choices=[*WITHOUT, *REPLACED])
+    parser.add_argument("--without", nargs="*", choices=[*WITHOUT, DWELLING])
     parser.add_argument("--seeds", type=int, default=3)
     options = parser.parse_args()
 

@@ -26,7 +26,7 @@ def differs(problem: ProblemData, plan: Plan, buffer: Record) -> bool:
 
 @inline
 def restores(problem: ProblemData, plan: Plan, buffer: Record, last: int, at: Choice) -> bool:
-    """The same, but before the last insertion, which can then be spared. Not with a fleet."""
+    """Whether the last insertion would only put everyone back. With a fleet it cannot tell."""
     is_home = buffer.sections[section_number(buffer, at.arc)].route == plan.stops[last].route
     is_tie = abs(buffer.distance + at.price) < SINGLE_ROUNDING * problem.spacing
     return is_home & is_tie & (not buffer.has_moved)
