@@ -90,6 +90,7 @@ def _operator(function: Any, operands: LanesType, result: Any, emit: Callable[..
 _operator(operator.add, VECTOR, VECTOR, lambda code, a, b: code.fadd(a, b, flags=["contract"]))
 _operator(operator.sub, VECTOR, VECTOR, lambda code, a, b: code.fsub(a, b, flags=["contract"]))
 _operator(operator.mul, VECTOR, VECTOR, lambda code, a, b: code.fmul(a, b, flags=["contract"]))
+_operator(operator.truediv, VECTOR, VECTOR, lambda code, a, b: code.fdiv(a, b))
 _operator(operator.lt, VECTOR, MASK, lambda code, a, b: code.fcmp_ordered("<", a, b))
 _operator(operator.gt, VECTOR, MASK, lambda code, a, b: code.fcmp_ordered(">", a, b))
 _operator(operator.and_, MASK, MASK, lambda code, a, b: code.and_(a, b))

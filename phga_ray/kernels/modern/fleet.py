@@ -65,6 +65,7 @@ class Rules(NamedTuple):
 
     cargo: bool = False  # One sum no longer says whether a route's loads fit,
     uneven_loads: bool = False  # nor does one for each load unit.
+    pickups: bool = False
     several_windows: bool = False
     releases: bool = False
     reloads: bool = False

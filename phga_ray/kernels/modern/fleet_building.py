@@ -50,6 +50,7 @@ def build_fleet(
     rules = Rules(
         cargo=len(sizes) > 1 or is_uneven or has_max_loads,
         uneven_loads=is_uneven,
+        pickups=bool(instance.pickups.any()),
         several_windows=any(instance.windows),
         releases=bool(stops["release"].any()),
         reloads=has_reloads,
@@ -60,7 +61,7 @@ def build_fleet(
     vehicles = _vehicles(instance, capacities, reach, speed, rich)
     vehicles["roads"], roads = _roads(instance)
     vehicles["is_special"] = (vehicles["roads"] >= 0) | (vehicles["task_cost"] > 0)
-    vehicles["is_special"] |= rules.spared_setups or stops["change_cost"].any()
+    vehicles["is_special"] |= stops["change_cost"].any()
     vehicles["latest_start"] = np.minimum(vehicles["latest_start"] - origin + SLACK, ENDLESS)
     tolerant = vehicles.copy()
     if instance.traffic:  # The buffer adds up the usual times, so this is left to the walk.
@@ -156,9 +157,9 @@ def _stops(
     is_common = np.bincount(stops["address"])[stops["address"]] > 1
     stops["is_shared"] = np.isin(stops["address"], stops["address"][has_setup & is_common])
     if is_rich:
-        stops["is_shared"][1:own] |= np.array(
-            [bool(instance.part_of[n]) for n in places[1:own]], bool
-        )
+        orders = np.array(instance.part_of)[places[1:own]]
+        _, order, parts = np.unique(orders, return_inverse=True, return_counts=True)
+        stops["is_shared"][1:own] |= (orders != "") & (parts[order] > 1)
     stops["release"][1:own] = (instance.release[places[1:own]] - windows.origin).clip(0)
     if instance.change_cost:
         types = {tie: n for n, each in enumerate(instance.vehicle_types) for tie in each.ties}

@@ -31,7 +31,6 @@ class RichRules(NamedTuple):
     rides: bool
     traffic: bool
     relations: bool
-    positions: bool
     groups: bool
     apart: bool
     parts: bool

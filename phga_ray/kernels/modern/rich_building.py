@@ -41,7 +41,6 @@ def build_rich(instance: Instance, places: Array, origin: float) -> RichData:
         rides=bool(stops["ride"].min() < ENDLESS),
         traffic=bool(instance.traffic),
         relations=bool(stops["is_related"].any()),
-        positions=any(instance.position),
         groups=bool(stops["group"].any()),
         apart=bool(stops["apart"].any()),
         parts=bool(stops["order"].any()),

@@ -1,11 +1,16 @@
 """Relations in the buffer: a group keeps to one section, and a stop to the arcs that suit it."""
 
-from phga_ray.kernels.jit import ENDLESS, Record, inline, wide
+import numpy as np
+
+from phga_ray.kernels.jit import ENDLESS, Record, helper, inline, wide
 from phga_ray.kernels.modern.buffer.layout import arc_at, is_on
 from phga_ray.kernels.modern.plan.routes import Plan
 from phga_ray.kernels.modern.problem import NONE, ProblemData
-from phga_ray.kernels.modern.rules.relations import may_follow
+from phga_ray.kernels.modern.rules.relations import USUAL, may_follow
 from phga_ray.kernels.modern.variants import rich_only
+
+# Further values of `apart` share the last bit.
+MOST_KINDS = 63
 
 
 @rich_only(False)
@@ -32,9 +37,25 @@ def is_parted(problem: ProblemData, plan: Plan, buffer: Record, section: Record,
     return False
 
 
+@inline
+def _bit_of(kind: int) -> int:
+    return np.uint64(kind > 0) << np.uint64(min(kind, MOST_KINDS))
+
+
+@inline
+def _is_usual(own: Record, section: Record) -> bool:
+    """Whether its relations bar it from no more arcs of the section than any stop is."""
+    others = section.kinds & ~_bit_of(own.apart) if own.apart < MOST_KINDS else section.kinds
+    return (own.stage == USUAL) & (own.enter == 0) & ((own.apart == 0) | (others == 0))
+
+
 @rich_only()
 def note_placing(problem: ProblemData, plan: Plan, buffer: Record, number: int, node: int) -> None:
     plan.placings[node].step, plan.placings[node].section = buffer.number, number
+    section, own = buffer.sections[number], problem.fleet.rich.stops[node]
+    section.kinds |= _bit_of(own.apart)
+    section.has_usual_bars &= own.stage == USUAL
+    section.has_short_rides |= own.ride < section.span
 
 
 @inline
@@ -57,19 +78,9 @@ def _precedes(one: Record, other: Record) -> bool:
     return (one.enter < other.enter) & (other.enter < one.leave)
 
 
-@rich_only(True, is_large=True)
-def may_join(problem: ProblemData, plan: Plan, buffer: Record, number: int, customer: int) -> bool:
-    """Whether they may go into that section at all. If so, it bars the arcs that do not suit."""
-    rich, section = problem.fleet.rich, buffer.sections[number]
-    own, arcs = rich.stops[customer], wide(section.arcs)
-    if not rich.rules.relations:
-        return True
-    if own.group and _is_elsewhere(problem, plan, buffer, number, customer):
-        return False
-    if not (own.is_related or rich.rules.positions):
-        for arc in range(wide(section.first), wide(section.first) + arcs):
-            buffer.bar[arc] = 0.0
-        return True
+@helper
+def _bar(problem: ProblemData, buffer: Record, section: Record, own: Record) -> None:
+    rich, arcs = problem.fleet.rich, wide(section.arcs)
     is_past, is_mixed = False, False
     for place in range(arcs):
         arc = arc_at(problem, buffer, section, place)
@@ -79,6 +90,7 @@ def may_join(problem: ProblemData, plan: Plan, buffer: Record, number: int, cust
             is_mixed | ((own.apart * other.apart > 0) & (own.apart != other.apart))
         )
         buffer.bar[arc] = ENDLESS if is_past | is_mixed else 0.0
+        section.kinds |= _bit_of(other.apart) | _bit_of(rich.stops[buffer.head[arc]].apart)
     is_ahead, is_mixed = False, False
     for place in range(arcs - 1, -1, -1):
         arc = arc_at(problem, buffer, section, place)
@@ -88,4 +100,17 @@ def may_join(problem: ProblemData, plan: Plan, buffer: Record, number: int, cust
             is_mixed | ((own.apart * other.apart > 0) & (own.apart != other.apart))
         )
         buffer.bar[arc] = ENDLESS if is_ahead | is_mixed else buffer.bar[arc]
+    section.has_usual_bars = _is_usual(own, section)
+
+
+@rich_only(True)
+def may_join(problem: ProblemData, plan: Plan, buffer: Record, number: int, customer: int) -> bool:
+    """Whether they may go into that section at all. If so, it bars the arcs that do not suit."""
+    if not problem.fleet.rich.rules.relations:
+        return True
+    section, own = buffer.sections[number], problem.fleet.rich.stops[customer]
+    if own.group and _is_elsewhere(problem, plan, buffer, number, customer):
+        return False
+    if not (section.has_usual_bars and _is_usual(own, section)):
+        _bar(problem, buffer, section, own)
     return True

@@ -24,12 +24,12 @@ from phga_ray.kernels.modern.buffer.times import (
     tighten,
     try_on,
 )
+from phga_ray.kernels.modern.buffer.traffic import meets_other_traffic, note_period
 from phga_ray.kernels.modern.plan.routes import Plan
 from phga_ray.kernels.modern.problem import ProblemData
 from phga_ray.kernels.modern.rules import usage
-from phga_ray.kernels.modern.rules.traffic import has_traffic
 from phga_ray.kernels.modern.rules.ways import partner_of
-from phga_ray.kernels.modern.variants import fleet_only, has_fleet, is_timed, rules_of
+from phga_ray.kernels.modern.variants import fleet_only, has_fleet, is_rich, is_timed, rules_of
 from phga_ray.kernels.random import Random, below, uniform
 from phga_ray.kernels.vectors import WIDTH, count_true, load, store
 
@@ -78,6 +78,11 @@ def _split(problem: ProblemData, buffer: Record, number: int, arc: int, customer
     if rules_of(problem).several_windows:
         note_gap(problem, buffer, section, arc)
         note_gap(problem, buffer, section, new)
+    if is_rich(problem):
+        note_period(problem, buffer, section, arc)
+        note_period(problem, buffer, section, new)
+        buffer.bar[new], buffer.ride_slack[new] = buffer.bar[arc], buffer.ride_slack[arc]
+        buffer.lead[new], buffer.cutoff[new] = buffer.lead[arc], buffer.cutoff[arc]
     section.last = new if arc == section.last else section.last
     section.arcs, section.is_changed = section.arcs + 1, True
     return new
@@ -100,11 +105,11 @@ def insert(problem: ProblemData, plan: Plan, buffer: Record, customer: int, at: 
         new = _split(problem, buffer, number, arc, customer)
         note_placing(problem, plan, buffer, number, customer)
         customer, partner, arc = partner, 0, new if at.second == at.arc else at.second
-    is_stale = rules.releases or has_traffic(problem)
+    is_stale = rules.releases or meets_other_traffic(problem, buffer, section)
     if is_stale or (rules.several_windows and meets_a_gap(buffer, section)):
         _retime(problem, plan, buffer, section)
-    review(problem, plan, buffer, section)
+    review(problem, plan, buffer, section, False)
     section.overload, section.is_stale = section.overload + overload, True
-    if rules.uneven_loads and overload:
+    if rules.uneven_loads and section.is_uneven and overload:
         restow(problem, plan, buffer, number)
     reprice(problem, plan, buffer, section)

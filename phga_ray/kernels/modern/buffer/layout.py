@@ -13,7 +13,7 @@ from phga_ray.kernels.modern.problem import ProblemData
 from phga_ray.kernels.modern.rules.clock import CLOCK
 from phga_ray.kernels.modern.rules.usage import SUMS, Span
 from phga_ray.kernels.modern.rules.ways import Way
-from phga_ray.kernels.modern.variants import has_fleet, is_rich, rules_of
+from phga_ray.kernels.modern.variants import has_fleet, rich_only, rules_of
 from phga_ray.kernels.vectors import WIDTH
 
 MOST_REMOVED = 128
@@ -33,6 +33,7 @@ ARC_FIELDS = (
     # Under the rich rules: the hinge of lateness at its head, the detour that the rides over it
     # can bear, and a price that bars it to the customer in hand.
     *("knee", "rate", "ride_slack", "bar"),
+    *("same_until", "is_outbound"),  # The last departure into the same traffic; if from a depot.
 )
 # What a ruin proposes: a route that may go on past its junction with another's tail, less a cut.
 PROPOSAL = [
@@ -47,7 +48,7 @@ SECTION = np.dtype(
     [
         *PROPOSAL,
         *(("first", "u4"), ("last", "u4"), ("arcs", "u4")),
-        ("is_stale", "i8"),  # Whether its arcs' rooms are.
+        *(("is_uneven", "u4"), ("is_stale", "u4")),  # Whether its arcs' rooms differ, and are old.
         ("new_size", "u4"),  # Of the route that waits in this section's spare row.
         # Of the whole route.
         *((name, "f8") for name in ("distance", "cost", "penalty", "warp", "overload")),
@@ -59,6 +60,10 @@ SECTION = np.dtype(
         *((name, "f8") for name in ("base_cost", "base_penalty", "hidden_time", *Span._fields)),
         ("clock", CLOCK),
         *((name, "f8") for name in ("leaves", "hidden_cost", "lateness", "overrun")),
+        ("span", "f8"),  # No ride that is longer than this needs to be watched,
+        ("has_short_rides", "u4"),  # and whether it has another.
+        ("has_usual_bars", "u4"),  # Whether they are those for a stop without relations.
+        ("kinds", "u8"),  # A bit for each value of `apart` in it.
     ]
 )
 STEP = [
@@ -109,12 +114,18 @@ def range_around(problem: ProblemData, buffer: Record, section: Record) -> tuple
     return (first, end) if has_fleet(problem) else (first & -WIDTH, wide(buffer.arcs))
 
 
+@rich_only(False)
+def _makes_passes(problem: ProblemData) -> bool:
+    rules = problem.fleet.rich.rules
+    return rules.lateness | rules.rides | rules.traffic | rules.relations
+
+
 @inline
 def is_ordered(problem: ProblemData) -> bool:
     """Whether the buffer keeps the order of each section's arcs, for passes along it."""
     rules = rules_of(problem)
     is_uneven = rules.several_windows | rules.releases | rules.shipments | rules.uneven_loads
-    return is_uneven | is_rich(problem)
+    return is_uneven | _makes_passes(problem)
 
 
 @inline

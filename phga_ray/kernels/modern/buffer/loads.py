@@ -64,7 +64,9 @@ def _add_up_units(problem: ProblemData, plan: Plan, buffer: Record, number: int)
 def stow(problem: ProblemData, plan: Plan, buffer: Record, number: int) -> None:
     """A section that has just been laid."""
     section = buffer.sections[number]
-    if rules_of(problem).uneven_loads:
+    reloads = plan.routes[section.route].reloads + plan.routes[section.source].reloads
+    section.is_uneven = rules_of(problem).pickups or reloads + section.reload > 0
+    if rules_of(problem).uneven_loads and section.is_uneven:
         restow(problem, plan, buffer, number)
     elif rules_of(problem).cargo:
         _add_up_units(problem, plan, buffer, number)

@@ -3,7 +3,7 @@
 Both are lower bounds, so that the walk gets to judge every step that could pass.
 """
 
-from phga_ray.kernels.jit import ENDLESS, TOLERANCE, Record, inline, wide
+from phga_ray.kernels.jit import ENDLESS, TOLERANCE, Record, helper, inline, wide
 from phga_ray.kernels.modern.buffer.layout import arc_at
 from phga_ray.kernels.modern.buffer.times import Trial, note_trips
 from phga_ray.kernels.modern.plan.routes import Plan
@@ -16,7 +16,7 @@ from phga_ray.kernels.modern.variants import enriched, rich_only
 from phga_ray.kernels.vectors import Vector, load, maximum
 
 
-@inline
+@helper
 def _note_lateness(problem: ProblemData, plan: Plan, buffer: Record, section: Record) -> float:
     last, right = section.last, plan.delays[buffer.head[section.last]]
     hinge = Hinge(right.knee, right.rate)
@@ -31,7 +31,7 @@ def _note_lateness(problem: ProblemData, plan: Plan, buffer: Record, section: Re
     return cost + plan.delays[buffer.tail[section.first]].before
 
 
-@inline
+@helper
 def _note_rides(problem: ProblemData, plan: Plan, buffer: Record, section: Record) -> float:
     """Returns by how much they are too long, however the vehicle waits."""
     overrun, trip, first = 0.0, NONE, wide(section.first)
@@ -42,7 +42,8 @@ def _note_rides(problem: ProblemData, plan: Plan, buffer: Record, section: Recor
         trip, buffer.ride_slack[arc] = place if tail > problem.customers else trip, ENDLESS
         plan.placings[tail].place = place
         ride = problem.fleet.rich.stops[head].ride
-        if ride == ENDLESS:
+        buffer.floor[arc] = ENDLESS
+        if ride == ENDLESS or not section.has_short_rides:
             continue
         partner = partner_of(problem, head)
         boarding = wide(plan.placings[partner].place) if partner else trip
@@ -57,17 +58,25 @@ def _note_rides(problem: ProblemData, plan: Plan, buffer: Record, section: Recor
         overrun += max(
             max(least, start - (buffer.deadline[begun] - buffer.time[begun])) - longest, 0.0
         )
-        for between in buffer.order[first + boarding : first + place + 1]:
-            buffer.ride_slack[between] = min(buffer.ride_slack[between], max(longest - least, 0.0))
+        slack = max(longest - least, 0.0)
+        buffer.floor[arc] = ENDLESS if partner else slack
+        for between in buffer.order[first + boarding : first + place + 1 if partner else first]:
+            buffer.ride_slack[between] = min(buffer.ride_slack[between], slack)
+    slack = ENDLESS  # Of the rides from the depot, each of which is over all arcs up to its own.
+    for place in range(wide(section.arcs) - 1 if section.has_short_rides else -1, -1, -1):
+        arc = arc_at(problem, buffer, section, place)
+        slack = min(slack, buffer.floor[arc]) if buffer.head[arc] <= problem.customers else ENDLESS
+        buffer.ride_slack[arc] = min(buffer.ride_slack[arc], slack)
     return overrun
 
 
-@rich_only(is_large=True)
-def review(problem: ProblemData, plan: Plan, buffer: Record, section: Record) -> None:
+@rich_only()
+def review(problem: ProblemData, plan: Plan, buffer: Record, section: Record, is_new: bool) -> None:
     """Once its times are up to date."""
     rules = problem.fleet.rich.rules
     section.lateness = _note_lateness(problem, plan, buffer, section) if rules.lateness else 0.0
-    section.overrun = _note_rides(problem, plan, buffer, section) if rules.rides else 0.0
+    if rules.rides and (is_new or section.has_short_rides):
+        section.overrun = _note_rides(problem, plan, buffer, section)
 
 
 def _punctual(problem: ProblemData, deadline: float, buffer: Record, arc: int) -> float:

@@ -10,16 +10,17 @@ from phga_ray.kernels.modern.buffer.layout import range_around, range_of
 from phga_ray.kernels.modern.buffer.loads import beyond_rooms, beyond_space, restow
 from phga_ray.kernels.modern.buffer.prices import appraise, is_limited, span_of
 from phga_ray.kernels.modern.buffer.promises import with_promises
-from phga_ray.kernels.modern.buffer.times import arc_for, moments_of, release_of
+from phga_ray.kernels.modern.buffer.times import release_of
+from phga_ray.kernels.modern.buffer.traffic import meet_traffic
 from phga_ray.kernels.modern.fleet import DISTANCES, DURATIONS, TOLLS
 from phga_ray.kernels.modern.plan.routes import Plan
 from phga_ray.kernels.modern.problem import ProblemData
 from phga_ray.kernels.modern.rules.setups import spared_setup
-from phga_ray.kernels.modern.rules.traffic import drive_from, has_traffic
+from phga_ray.kernels.modern.rules.traffic import has_traffic
 from phga_ray.kernels.modern.rules.usage import Detour, Usage, duration_of, with_detour
-from phga_ray.kernels.modern.rules.ways import may_serve, service_of, stop_cost
+from phga_ray.kernels.modern.rules.ways import may_serve, stop_cost
 from phga_ray.kernels.modern.rules.windows import Stay, loosened, stay_in, window_count
-from phga_ray.kernels.modern.variants import fleet_only, rich_only, rules_of, specialised
+from phga_ray.kernels.modern.variants import fleet_only, rules_of, specialised
 from phga_ray.kernels.travel import distance
 from phga_ray.kernels.vectors import (
     WIDTH,
@@ -118,48 +119,6 @@ def _find_ways(problem: ProblemData, buffer: Record, section: Record, customer: 
         buffer.leg_from[arc] = buffer.drive_from[arc] = distance(problem, customer, head)
 
 
-@rich_only()
-def _meet_traffic(problem: ProblemData, buffer: Record, section: Record, customer: int) -> None:
-    """The ways that have been found get the times that they would take when they are driven."""
-    (first, end), pace = range_of(section), problem.fleet.vehicles[section.vehicle].pace
-    service = service_of(problem, wide(section.vehicle), customer)
-    for index in range(first, end if has_traffic(problem) else first):
-        arc, usual = (
-            arc_for(problem, buffer, section, index, customer),
-            buffer.drive_to[index] * pace,
-        )
-        _, moment, opens = moments_of(problem, section, arc, customer, usual)
-        to = drive_from(problem, section, arc.tail, customer, usual, moment)
-        usual, moment = buffer.drive_from[index] * pace, max(moment + to, opens) + service
-        onward = drive_from(problem, section, customer, arc.head, usual, moment)
-        buffer.drive_to[index], buffer.drive_from[index] = to / pace, onward / pace
-
-
-@fleet_only(is_large=True)
-def _find_special_ways(
-    problem: ProblemData, buffer: Record, section: Record, customer: int
-) -> None:
-    """With the vehicle's own roads, traffic and spared set-ups. Added tolls are left in `price`."""
-    fleet, number, place = problem.fleet, wide(section.vehicle), wide(problem.nodes[customer].place)
-    (first, end), vehicle = range_of(section), fleet.vehicles[number]
-    if vehicle.roads < 0:
-        _find_ways(problem, buffer, section, customer)
-    else:
-        roads = fleet.roads[vehicle.roads]
-        _look_up(buffer, range(first, end), roads[DISTANCES], roads[DURATIONS], place)
-    _meet_traffic(problem, buffer, section, customer)
-    for arc in range(first, end):
-        origin, destination, buffer.price[arc] = buffer.origin[arc], buffer.destination[arc], 0.0
-        if vehicle.roads >= 0:
-            tolls = fleet.roads[vehicle.roads, TOLLS]
-            onward = tolls[place, destination] - tolls[origin, destination]
-            buffer.price[arc] = tolls[origin, place] + buffer.is_driven[arc] * onward
-        if fleet.stops[customer].is_shared:
-            tail, head = wide(buffer.tail[arc]), wide(buffer.head[arc])
-            buffer.drive_to[arc] -= spared_setup(problem, number, tail, customer) / vehicle.pace
-            buffer.drive_from[arc] -= spared_setup(problem, number, customer, head) / vehicle.pace
-
-
 @inline
 def _straight(xs: Array, ys: Array, start: int, point: Point) -> Vector:
     dx, dy = load(xs, start) - point.x, load(ys, start) - point.y
@@ -170,6 +129,47 @@ def _straight(xs: Array, ys: Array, start: int, point: Point) -> Vector:
 @inline
 def _point(problem: ProblemData, node: Record) -> Point:
     return Point(node.x, node.y, problem.metric.scale, problem.metric.offset)
+
+
+@inline
+def _measure(buffer: Record, starts: range, point: Point) -> None:
+    for start in starts:
+        to = _straight(buffer.x, buffer.y, start, point)
+        onward = _straight(buffer.next_x, buffer.next_y, start, point)
+        store(buffer.leg_to, start, to)
+        store(buffer.drive_to, start, to)
+        store(buffer.leg_from, start, onward)
+        store(buffer.drive_from, start, onward)
+
+
+@fleet_only(is_large=True)
+def _find_special_ways(
+    problem: ProblemData, buffer: Record, section: Record, customer: int
+) -> None:
+    """With the vehicle's own roads, traffic and spared set-ups. Added tolls are left in `price`."""
+    fleet, number, place = problem.fleet, wide(section.vehicle), wide(problem.nodes[customer].place)
+    (first, end), vehicle = range_of(section), fleet.vehicles[number]
+    if vehicle.roads >= 0:
+        roads = fleet.roads[vehicle.roads]
+        _look_up(buffer, range(first, end), roads[DISTANCES], roads[DURATIONS], place)
+    elif problem.metric.is_planar:
+        _measure(buffer, range(first, end, WIDTH), _point(problem, problem.nodes[customer]))
+    else:
+        _find_ways(problem, buffer, section, customer)
+    meet_traffic(problem, buffer, section, customer)
+    for start in range(first, end, WIDTH):
+        store(buffer.price, start, 0.0)
+    for arc in range(first, end if vehicle.roads >= 0 else first):
+        origin, destination = buffer.origin[arc], buffer.destination[arc]
+        tolls = fleet.roads[vehicle.roads, TOLLS]
+        onward = tolls[place, destination] - tolls[origin, destination]
+        buffer.price[arc] = tolls[origin, place] + buffer.is_driven[arc] * onward
+    for arc in range(first, end if fleet.stops[customer].is_shared else first):
+        tail, head = wide(buffer.tail[arc]), wide(buffer.head[arc])
+        if fleet.stops[tail].is_shared:
+            buffer.drive_to[arc] -= spared_setup(problem, number, tail, customer) / vehicle.pace
+        if fleet.stops[head].is_shared:
+            buffer.drive_from[arc] -= spared_setup(problem, number, customer, head) / vehicle.pace
 
 
 @inline
@@ -255,13 +255,14 @@ def _scan_section(
     point, is_special = _point(problem, node), has_traffic(problem)
     if vehicle.is_special:
         base += stop_cost(problem, wide(section.vehicle), customer)
-        is_special |= vehicle.roads >= 0 or problem.fleet.stops[customer].is_shared
+        is_special |= vehicle.roads >= 0
+    is_special |= problem.fleet.rules.spared_setups and problem.fleet.stops[customer].is_shared
     if is_special:
         _find_special_ways(problem, buffer, section, customer)
     elif not problem.metric.is_planar:
         _find_ways(problem, buffer, section, customer)
     overload = beyond_space(problem, plan, number, customer, False)
-    is_crowded = overload > 0 and problem.fleet.rules.uneven_loads
+    is_crowded = overload > 0 and section.is_uneven > 0
     if is_crowded and section.is_stale:
         restow(problem, plan, buffer, number)
 

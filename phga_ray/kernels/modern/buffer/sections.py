@@ -153,12 +153,25 @@ def _set_clock(
         section.hidden_time = 0.0
 
 
+@rich_only(False)
+def has_short_rides(problem: ProblemData, plan: Plan, section: Record) -> bool:
+    own, source = plan.routes[section.route], plan.routes[section.source]
+    is_new = own.held != section.vehicle
+    return (
+        problem.fleet.rich.rules.rides
+        and (own.has_short_rides | source.has_short_rides | is_new) > 0
+    )
+
+
 @rich_only()
 def _set_departure(problem: ProblemData, plan: Plan, section: Record, random: Random) -> None:
     """A route that is laid whole now and then tries the traffic of another time."""
     route, changes = plan.routes[section.route], problem.fleet.rich.changes
     is_new = route.held != section.vehicle
     section.leaves, section.hidden_cost = route.leaves, 0.0 if is_new else route.hidden_cost
+    section.span = route.span
+    section.has_short_rides = has_short_rides(problem, plan, section)
+    section.overrun = section.kinds = section.has_usual_bars = 0
     is_whole = not section.lowest and section.highest > section.size
     if problem.fleet.rich.rules.traffic and (
         is_new or (is_whole and uniform(random) < NEW_PAUSE_RATE)
@@ -235,7 +248,7 @@ def lay(problem: ProblemData, plan: Plan, buffer: Record, number: int, random: R
         _set_clock(problem, plan, section, (tail, head), random)
         _set_departure(problem, plan, section, random)
         retime(problem, buffer, section)
-        review(problem, plan, buffer, section)
+        review(problem, plan, buffer, section, True)
     elif problem.has_windows:
         set_deadlines(problem, buffer, section, at)
     stow(problem, plan, buffer, number)

@@ -6,6 +6,7 @@ import numpy as np
 
 from phga_ray.kernels.jit import TOLERANCE, Record, inline, wide
 from phga_ray.kernels.modern.buffer.layout import RANKS, arc_at, range_around, range_of
+from phga_ray.kernels.modern.buffer.traffic import note_period, rate
 from phga_ray.kernels.modern.problem import ProblemData
 from phga_ray.kernels.modern.rules import usage
 from phga_ray.kernels.modern.rules.clock import on_clock
@@ -63,7 +64,7 @@ def arc_for(problem: ProblemData, buffer: Record, section: Record, arc: int, cus
 
 
 @rich_only((0.0, 0.0, 0.0))
-def moments_of(
+def _moments_of(
     problem: ProblemData, section: Record, arc: Arc, customer: int, drive: float
 ) -> tuple[float, float, float]:
     """For the traffic: when the arc is left, when the way to the customer is, and their opening."""
@@ -84,7 +85,7 @@ def try_on(problem: ProblemData, section: Record, arc: Arc, customer: int) -> Tr
     added = usage.minus(sums_of(problem, onward, arc.head), sums_of(problem, direct, arc.head))
     added = usage.plus(added, sums_of(problem, to, customer))
     service = service_of(problem, vehicle, customer)
-    left, moment, opens = moments_of(problem, section, arc, customer, to.time)
+    left, moment, opens = _moments_of(problem, section, arc, customer, to.time)
     direct = in_traffic(problem, direct, section, arc.tail, arc.head, left)
     to = in_traffic(problem, to, section, arc.tail, customer, moment)
     moment = max(moment + to.time, opens) + service
@@ -198,21 +199,6 @@ def drive(
     return Progress(departure, busy, arrival, at.warp + at.late, late)
 
 
-@rich_only()
-def _rate(problem: ProblemData, buffer: Record, section: Record, arc: int, at: Progress) -> None:
-    """An arc takes the traffic of its present time."""
-    if problem.fleet.rich.rules.traffic:
-        tail, head = wide(buffer.tail[arc]), wide(buffer.head[arc])
-        to, hours = (
-            way(problem, wide(section.vehicle), tail, head),
-            hours_of(problem, section, head),
-        )
-        moment = present_moment(section, at.departure, at.busy, hours.due - buffer.time[arc])
-        if tail > problem.customers:
-            moment = max(moment, hours.ready - buffer.time[arc])
-        buffer.time[arc] = in_traffic(problem, to, section, tail, head, moment).time
-
-
 @inline
 def retime(problem: ProblemData, buffer: Record, section: Record) -> None:
     at = Progress(section.departure, section.busy_before, 0.0, 0.0, 0.0)
@@ -221,7 +207,7 @@ def retime(problem: ProblemData, buffer: Record, section: Record) -> None:
         if rules_of(problem).releases:
             departure = max(at.departure, _release(problem, buffer, section, place))
             at = Progress(departure, *at[1:])
-        _rate(problem, buffer, section, arc, at)
+        rate(problem, buffer, section, arc, at.departure, at.busy)
         at = drive(problem, buffer, section, arc, np.float64(buffer.time[arc]), at)
     set_deadlines(problem, buffer, section, at)
 
@@ -236,6 +222,7 @@ def set_deadlines(problem: ProblemData, buffer: Record, section: Record, end: Pr
         tail, time = wide(buffer.tail[arc]), np.float64(buffer.time[arc])
         latest = max(latest, buffer.departure[arc] + time)
         buffer.deadline[arc] = latest * TOLERANCE
+        note_period(problem, buffer, section, arc)
         service = service_of(problem, wide(section.vehicle), tail)
         latest, begun = latest - (time + service), buffer.departure[arc] - service
         stay = stay_between(problem, section, tail, begun, latest, True)

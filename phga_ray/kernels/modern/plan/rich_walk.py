@@ -15,11 +15,31 @@ from phga_ray.kernels.references import by_reference
 
 
 @rich_only(False)
-def needs_departure(problem: ProblemData, vehicle: Record) -> bool:
+def needs_departure(problem: ProblemData, route: Record) -> bool:
     """Whether a route's earliest times do not say all."""
-    own = problem.fleet.rich.rules
+    own, vehicle = problem.fleet.rich.rules, problem.fleet.vehicles[route.vehicle]
     is_limited = min(vehicle.latest_start, vehicle.break_after) < ENDLESS
-    return own.rides or own.traffic or is_limited or (own.lateness and vehicle.is_timed)
+    is_limited |= route.has_short_rides > 0
+    return own.traffic or is_limited or (own.lateness and vehicle.is_timed)
+
+
+@rich_only()
+def note_rides(problem: ProblemData, plan: Plan, route: Record, row: Array) -> None:
+    """No ride can be too long that may last as long as the route, if that leaves at once."""
+    fleet, shortest = problem.fleet, ENDLESS
+    if not fleet.rich.rules.rides:
+        return
+    begin = time = problem.nodes[row[0]].ready
+    for position in range(1, len(row)):
+        node = wide(row[position])
+        time = max(time + plan.legs[position].time, problem.nodes[node].ready)
+        time += service_of(problem, wide(route.vehicle), node)
+        shortest = min(shortest, fleet.rich.stops[node].ride)
+    vehicle = fleet.vehicles[route.vehicle]
+    has_rests = vehicle.breaks > 0 or vehicle.break_after < ENDLESS
+    is_slower = fleet.rules.releases or fleet.rules.several_windows or fleet.rich.rules.traffic
+    route.span = ENDLESS if has_rests or is_slower else time - begin
+    route.has_short_rides = shortest < route.span
 
 
 def schedule_richly(

@@ -44,6 +44,8 @@ ROUTE = np.dtype(
         *(("hidden_time", "f8"), ("false_warp", "f8"), ("clock", CLOCK)),
         # Under the rich rules: of its best schedule, and the cost that the buffer does not see.
         *((name, "f8") for name in ("leaves", "driving", "lateness", "hidden_cost", "own_cost")),
+        # From its earliest departure to its earliest end, and whether any ride must be shorter.
+        *(("span", "f8"), ("has_short_rides", "u4"), ("reloads", "u4")),
     ]
 )
 # Where the step in hand has put a stop: its section, and its arc's place there.
@@ -54,7 +56,7 @@ TOTALS = np.dtype(
         *(("distance", "f8"), ("cost", "f8"), ("violated_routes", "i8"), ("late_routes", "i8")),
         *(("priority", "i8"), ("unplaced", "i8"), ("prizes", "f8")),  # Of the absent,
         ("wanted", "i8"),  # and how many of them the search is to place.
-        ("used_routes", "i8"),
+        *(("used_routes", "i8"), ("reloads", "i8")),
         ("route_fee", "f8"),  # What the search adds to the price of each route.
         ("effort", "i8"),  # The stops that all passes so far have gone over.
     ]

@@ -28,7 +28,9 @@ def _drop_empty_trips(problem: ProblemData, plan: Plan, route: Record) -> None:
             size += 1
             row[size] = reload_like(problem, wide(route.vehicle), wide(node)) if is_reload else node
         is_at_depot = is_reload
-    route.size = size - (size > 0 and is_at_depot)
+    route.size, route.reloads = size - (size > 0 and is_at_depot), 0
+    for node in row[1 : route.size + 1]:
+        route.reloads += node > problem.customers
 
 
 @inline
@@ -137,7 +139,8 @@ def _judge(problem: ProblemData, plan: Plan, route: Record, row: Array, whole: S
         _note_releases(problem, plan, row)
     is_timed = vehicle.is_timed or plan.balance.duration > 0
     needs_schedule = vehicle.breaks > 0 or own.spared_setups or (is_timed and own.several_windows)
-    needs_schedule |= rich_walk.needs_departure(problem, vehicle)
+    rich_walk.note_rides(problem, plan, route, row)
+    needs_schedule |= rich_walk.needs_departure(problem, route)
     warp = duration = 0.0
     if needs_schedule:
         warp, duration, passes = schedule(problem, plan, route, row, is_timed)
@@ -179,6 +182,7 @@ def _count(plan: Plan, route: Record, sign: int) -> None:
     if route.held != NONE:
         plan.unused[unsigned(route.held)] -= sign
         plan.totals.used_routes += sign
+        plan.totals.reloads += sign * wide(route.reloads)
         plan.totals.distance += sign * route.distance
         plan.totals.cost += sign * route.cost
         plan.totals.violated_routes += sign * is_violated(route)

@@ -4,7 +4,7 @@ import numpy as np
 
 from phga_ray.kernels.jit import Record, helper, inline, unsigned, wide
 from phga_ray.kernels.modern.buffer.layout import clear
-from phga_ray.kernels.modern.buffer.sections import lay
+from phga_ray.kernels.modern.buffer.sections import has_short_rides, lay
 from phga_ray.kernels.modern.plan.routes import SPARE_ROWS, Plan
 from phga_ray.kernels.modern.problem import NONE, ProblemData
 from phga_ray.kernels.modern.ruin.reversal import reverse
@@ -19,7 +19,7 @@ from phga_ray.kernels.modern.ruin.strings import (
     string,
 )
 from phga_ray.kernels.modern.ruin.tails import tail_partner
-from phga_ray.kernels.modern.ruin.trips import move_reloads, ruin_trip, trip_ends
+from phga_ray.kernels.modern.ruin.trips import move_reloads, reloading_share, ruin_trip, trip_ends
 from phga_ray.kernels.modern.ruin.vehicles import (
     change_vehicles,
     remote_place,
@@ -53,7 +53,7 @@ def _swap_tails(
     problem: ProblemData, plan: Plan, buffer: Record, seed: int, ruin: Ruin, random: Random
 ) -> None:
     home = place_of(plan, seed, wide(0))
-    if rules_of(problem).reloads and uniform(random) < ruin.trip_rate:
+    if rules_of(problem).reloads and uniform(random) < ruin.trip_rate * reloading_share(plan):
         home, away = trip_ends(problem, plan, home, random)
     else:
         away = place_of(plan, tail_partner(problem, plan, seed, random), wide(-1))
@@ -103,13 +103,13 @@ def _add_nearby(
         number = _section_of(buffer, place.route)
         if number == NONE:
             propose(plan, buffer, place, place, vehicle_for(problem, plan, buffer, place.route))
-        elif rules_of(problem).reloads:
+        elif rules_of(problem).reloads and plan.routes[place.route].reloads:
             wanted -= ruin_trip(problem, plan, buffer, buffer.sections[number], place, ruin, random)
 
 
 @rich_only(False)
-def _needs_whole_routes(problem: ProblemData) -> bool:
-    return problem.fleet.rich.rules.rides or problem.fleet.rich.rules.apart
+def _keeps_apart(problem: ProblemData) -> bool:
+    return problem.fleet.rich.rules.apart
 
 
 @inline
@@ -146,17 +146,22 @@ def choose(
     _add_nearby(problem, plan, buffer, seed, strings, ruin, random)
 
     rules = rules_of(problem)
-    is_whole = rules.shipments or rules.releases or _needs_whole_routes(problem)
+    is_whole = rules.shipments or rules.releases or _keeps_apart(problem)
     is_whole = is_whole or uniform(random) < ruin.whole_rate
-    reach = ALL_TRIPS if rules.reloads else WHOLE if is_whole else ruin.reach
     for number in range(wide(buffer.section_count)):
         section = buffer.sections[number]
         if number < strings and section.size and not section.end:
             cut = string(wide(section.size), wide(section.junction), ruin, random)
             remove(problem, plan, buffer, section, cut)
+        reach = WHOLE if is_whole or has_short_rides(problem, plan, section) else ruin.reach
+        if (
+            rules.reloads
+            and plan.routes[section.route].reloads + plan.routes[section.source].reloads
+        ):
+            reach = ALL_TRIPS
         cover(section, section.lowest + 1 - reach, section.highest + reach)
         if rules.reloads:
-            move_reloads(problem, section, ruin.reload_rate, random)
+            move_reloads(problem, section, ruin.reload_rate * reloading_share(plan), random)
 
     is_offered = not plan.routes[spare].size and _section_of(buffer, spare) == NONE
     vehicle = unused_vehicle(problem, plan, buffer, seed, random) if is_offered else NONE

@@ -10,6 +10,15 @@ from phga_ray.kernels.modern.rules.ways import may_serve, reload_like, terminal_
 from phga_ray.kernels.modern.variants import fleet_only, is_rich
 from phga_ray.kernels.random import Random, below, from_range, uniform
 
+# Where no route reloads, so much of the usual effort goes into trying it.
+LEAST_SHARE = 0.05
+
+
+@inline
+def reloading_share(plan: Plan) -> float:
+    """Of the usual rates of moving reloads and trips. One on every other route makes it whole."""
+    return min(LEAST_SHARE + 2 * plan.totals.reloads / max(plan.totals.used_routes, 1), 1.0)
+
 
 @inline
 def _trip_around(problem: ProblemData, plan: Plan, place: Place) -> tuple[int, int]:
@@ -54,7 +63,7 @@ def move_reloads(problem: ProblemData, section: Record, rate: float, random: Ran
         if uniform(random) < rate:
             places = 1, size + 1, from_range(random, wide(1), size), max(wide(section.begin), 1)
             section.reload, section.is_changed = places[min(below(random, wide(6)), 3)], True
-            cover(section, wide(section.reload), wide(section.reload))
+            cover(section, wide(1), size + 1)
             if is_rich(problem):
                 first = terminals(problem, vehicle).reload
                 other = first + below(random, wide(terminal_count(problem) - 2))

@@ -6,7 +6,8 @@ breaks, which slip from one way to the next as the stops come earlier or later.
 
 import numpy as np
 
-from phga_ray.kernels.jit import Record, inline
+from phga_ray.kernels.jit import ENDLESS, Record, inline
+from phga_ray.kernels.vectors import Vector, maximum, minimum
 
 # Of any further breaks, only the walk knows.
 MOST_PAUSES = 4
@@ -24,11 +25,12 @@ def on_clock(clock: Record, time: float) -> float:
 
 
 @inline
-def off_clock(clock: Record, time: float) -> float:
-    """The time of day."""
+def off_clock(clock: Record, time: Vector) -> Vector:
+    """The time of day, for one time or sixteen."""
     real = time
     for number in range(min(clock.pauses, MOST_PAUSES)):
-        real += clock.lengths[number] if time > clock.starts[number] else 0.0
+        beyond = minimum(maximum(time - clock.starts[number], 0.0), 1.0) * ENDLESS
+        real = real + minimum(beyond, clock.lengths[number])
     return real
 
 

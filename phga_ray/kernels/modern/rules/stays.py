@@ -64,7 +64,7 @@ def until(stay: Record, span: float) -> float:
 @inline
 def earlier_stay(day: Journey, position: int, slot: int, earlier: int) -> Record:
     """The label at an earlier position from which that one comes."""
-    for place in range(position, earlier, -1):
+    for place in range(position, earlier if day.stays.shape[1] > 1 else position, -1):
         slot = wide(day.stays[place, slot].parent)
     return day.stays[earlier, slot]
 

@@ -5,6 +5,7 @@ from phga_ray.kernels.modern.problem import ProblemData
 from phga_ray.kernels.modern.rules.clock import off_clock
 from phga_ray.kernels.modern.rules.ways import Way
 from phga_ray.kernels.modern.variants import enriched, rich_only
+from phga_ray.kernels.vectors import Vector, maximum, minimum
 
 
 @rich_only(False)
@@ -37,7 +38,7 @@ def whole_drive(
 
 
 @inline
-def drive_from(
+def _drive_from(
     problem: ProblemData, section: Record, tail: int, head: int, usual: float, moment: float
 ) -> float:
     """For the buffer, from that moment on the section's clock."""
@@ -57,7 +58,7 @@ def _in_traffic(
     """Only its time changes. The sums of a section stay those of the usual times."""
     if not problem.fleet.rich.rules.traffic:
         return to
-    drive = drive_from(problem, section, tail, head, to.drive, moment)
+    drive = _drive_from(problem, section, tail, head, to.drive, moment)
     return Way(to.leg, to.drive, to.time - to.drive + drive, to.cost)
 
 
@@ -65,6 +66,6 @@ in_traffic = enriched(lambda problem, to: to, _in_traffic)
 
 
 @inline
-def present_moment(section: Record, earliest: float, busy: float, latest: float) -> float:
+def present_moment(section: Record, earliest: Vector, busy: Vector, latest: Vector) -> Vector:
     """When a place is left, if the route leaves when it did and nothing bids it hurry."""
-    return max(earliest, min(section.leaves + busy, latest))
+    return maximum(earliest, minimum(section.leaves + busy, latest))

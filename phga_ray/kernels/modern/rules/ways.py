@@ -90,9 +90,14 @@ def _special_way(problem: ProblemData, vehicle: int, tail: int, head: int) -> Wa
     return Way(leg, drive, drive - spared, cost)
 
 
+@inline
+def _are_shared(problem: ProblemData, tail: int, head: int) -> bool:
+    return problem.fleet.stops[tail].is_shared & problem.fleet.stops[head].is_shared
+
+
 def _way(problem: ProblemData, vehicle: int, tail: int, head: int) -> Way:
     own, share = problem.fleet.vehicles[vehicle], problem.nodes[head].is_driven_to
-    if own.is_special:
+    if own.is_special or (problem.fleet.rules.spared_setups and _are_shared(problem, tail, head)):
         return _special_way(problem, vehicle, tail, head)
     leg = share * distance(problem, tail, head)
     drive = share * own.pace * duration(problem, tail, head)

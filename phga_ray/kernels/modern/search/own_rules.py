@@ -1,6 +1,6 @@
 """How the steps make up for a buffer that knows nothing of the user's own functions."""
 
-from phga_ray.kernels.jit import Record, inline, wide
+from phga_ray.kernels.jit import Record, helper, inline, wide
 from phga_ray.kernels.modern.buffer.commit import write_section
 from phga_ray.kernels.modern.buffer.layout import RANKS, section_number
 from phga_ray.kernels.modern.buffer.scan import NO_CHOICE, Choice, choice_of, runner_up
@@ -46,10 +46,9 @@ def _allows(problem: ProblemData, plan: Plan, buffer: Record, customer: int, arc
     return is_allowed(plan, vehicle, describe(problem, plan, vehicle, row))
 
 
-def _allowed(problem: ProblemData, at: Choice, plan: Plan, buffer: Record, customer: int) -> Choice:
+@helper
+def _ask(problem: ProblemData, at: Choice, plan: Plan, buffer: Record, customer: int) -> Choice:
     """The cheapest arc from that one on which the constraint allows, or else an empty route."""
-    if not plan.own_constraint or buffer.number % UNASKED == 0:
-        return at
     last = buffer.sections[buffer.section_count - 1]
     for left in range(MOST_ASKED, -1, -1):
         if not left and last.arcs == 1:
@@ -62,4 +61,9 @@ def _allowed(problem: ProblemData, at: Choice, plan: Plan, buffer: Record, custo
     return NO_CHOICE
 
 
-allowed = enriched(lambda problem, at: at, _allowed, is_large=True)
+def _allowed(problem: ProblemData, at: Choice, plan: Plan, buffer: Record, customer: int) -> Choice:
+    is_asked = plan.own_constraint and buffer.number % UNASKED
+    return _ask(problem, at, plan, buffer, customer) if is_asked else at
+
+
+allowed = enriched(lambda problem, at: at, _allowed)
