@@ -47,6 +47,8 @@ file_mounts:  # The package alone, and nothing that lies beside it.
   ~/phga-ray/phga_ray: phga_ray
   ~/phga-ray/hydra_plugins: hydra_plugins
   ~/phga-ray/conf: conf
+  ~/phga-ray/examples/Monaco.xlsx: examples/Monaco.xlsx
+  ~/phga-ray/examples/Wholesaler.xlsx: examples/Wholesaler.xlsx
   ~/phga-ray/scripts/setup: scripts/setup
   ~/phga-ray/scripts/setup-node: scripts/setup-node
   ~/phga-ray/pyproject.toml: pyproject.toml

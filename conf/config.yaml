@@ -38,7 +38,8 @@ detour: null           # a road's length over the straight line's (1.3 with lati
 rounding: null         # of distances: exact, nearest, or truncated to one decimal
 distances: null        # a matrix: a table labelled by id, NumPy, or an OSRM table reply
 durations: null
-router: null           # real streets: an OSRM server such as http://localhost:5000, or an .osm.pbf file
+router: null           # real streets: an OSRM or Valhalla server, or an .osm.pbf file
+routers: {}            # one for each profile of a VROOM request, such as bike: http://localhost:5001
 router_timeout: null   # seconds for one answer (30)
 max_off_road: null     # a stop that is more metres from the router's nearest road is left out (500)
 
@@ -56,6 +57,8 @@ decimal: null          # point or comma
 date_order: null       # dmy or mdy
 time_unit: null        # of plain numbers in windows: seconds, minutes, hours, days or hhmm
 service_unit: null
+geocoder: null         # finds addresses: a Nominatim or Photon server, or an .osm.pbf file; the router's if null
+positions: null        # a table of addresses and their positions, as an earlier run has written it
 columns:               # a heading, or none
   id: null
   x: null
@@ -97,7 +100,7 @@ seed: 1
 monitor: false         # show both populations, R_min and how busy the workers are
 trace: false           # record each generation in <name>.trace.csv
 
-backend: ray           # the library's default is threads
+backend: null          # ray or threads. If null, threads for one short search here, and in the library
 workers: null          # the CPUs available if null
 oversubscribe: false   # allow more workers than CPUs
 address: null          # a running Ray cluster to join: host:port, or auto on one of its nodes.

@@ -19,6 +19,7 @@ from comparison.days import request as generated
 
 import phga_ray
 from phga_ray.model.result import Result
+from phga_ray.report.record import Record
 from phga_ray.report.vroom_reply import as_reply
 from phga_ray.runtime.solver import Solver
 from phga_ray.settings.compose import compose
@@ -70,7 +71,7 @@ class Days(NamedTuple):
         instance = phga_ray.read(request)
         result = self.solver.solve(instance, compose(settings | {"workers": 2}))
         schedules = result.plan.schedules
-        score = self.judge(request, as_reply(instance, result, schedules))
+        score = self.judge(request, as_reply(Record(instance, None, result)))
         durations = [each.usage.duration for each in schedules.values()]
         return Solved(result, score, max(durations) - min(durations))
 

@@ -1,8 +1,11 @@
 """Work outside the search that may take a while, for whoever wants to show it."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
+from threading import Event
+
+from phga_ray.errors import CancelledError
 
 # It is told what is being done, and the share of it that is done. None ends it.
 Watcher = Callable[[str, float | None], None]
@@ -17,6 +20,16 @@ def watched_by(watcher: Watcher) -> Iterator[None]:
         yield
     finally:
         _watcher.reset(token)
+
+
+def cancellable(cancel: Event | None) -> AbstractContextManager[None]:
+    """Once the event is set, such work ends at its next step."""
+
+    def watch(_what: str, share: float | None) -> None:
+        if share is not None and cancel and cancel.is_set():
+            raise CancelledError
+
+    return watched_by(watch) if cancel else nullcontext()
 
 
 @contextmanager

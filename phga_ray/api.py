@@ -7,8 +7,10 @@ import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import fields
 from functools import partial
+from threading import Event
 from typing import Any, Unpack
 
+from phga_ray.activity import cancellable
 from phga_ray.benchmarks.catalog import require_benchmark_set
 from phga_ray.benchmarks.lookup import find_instance
 from phga_ray.errors import InputError, SearchError
@@ -63,32 +65,38 @@ def solve(
     instance: Instance,
     *,
     on_progress: Callable[[Result], object] | None = None,
+    cancel: Event | None = None,
     **settings: Unpack[Solving],
 ) -> Result:
     """Search with the command line's settings, such as `time_limit=10` or `pop2={"overlap": 9}`.
 
-    Nothing is printed or written, but for the log `phga_ray`.
-    `on_progress` gets each better plan, and stops the search by
-    returning True. `initial` may be a file, a `Result`, or routes. Ctrl-C raises a
-    `KeyboardInterrupt`, and a task that keeps failing a `SearchError`. The `result` of either is
-    the best plan so far.
+    Nothing is printed or written, but for the log `phga_ray`. `on_progress` gets each better plan,
+    and stops the search by returning True. Another thread stops it by setting the event `cancel`.
+    `initial` may be a file, a `Result`, or routes. Ctrl-C raises a `KeyboardInterrupt`, and a task
+    that keeps failing a `SearchError`. The `result` of either is the best plan so far.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"solve takes an Instance, not {type(instance).__name__}; see read()")
     if on_progress is not None and not callable(on_progress):
         raise InputError("on_progress must be a function of a Result")
+    if cancel is not None and not hasattr(cancel, "is_set"):
+        raise InputError("cancel must be a threading.Event")
     values: dict[str, Any] = dict(settings)
     is_in_memory = not isinstance(values.get("initial"), str | os.PathLike)
     initial = values.pop("initial", None) if is_in_memory else None
     composed = _composed(values, instance)
-    instance = with_working_day(require_capacity(with_rules(instance, composed.rules)))
+    with cancellable(cancel):
+        instance = with_working_day(require_capacity(with_rules(instance, composed.rules)))
     earlier = _earlier_plan(instance, composed.run.initial or initial)
     replanning = Replanning(instance, earlier, composed.run)
     on_compile = partial(logging.getLogger("phga_ray").info, "compiling the operators")
     with Solver(on_compile, lambda notice: warnings.warn(notice, stacklevel=2)) as solver:
         try:
             watcher = _Watcher(on_progress) if on_progress else None
-            return Result.of(solver.solve(instance, composed, replanning=replanning, watch=watcher))
+            found = solver.solve(
+                instance, composed, replanning=replanning, watch=watcher, cancel=cancel
+            )
+            return Result.of(found)
         except (result.Interrupted, SearchError) as error:
             error.result = error.result and Result.of(error.result)
             raise
@@ -146,8 +154,10 @@ def _composed(values: dict[str, Any], instance: Instance) -> Settings:
 
 
 def _earlier_plan(
-    instance: Instance, plan: str | result.Result | Stops | None
+    instance: Instance, plan: str | result.Result | StoredPlan | Stops | None
 ) -> StoredPlan | None:
+    if isinstance(plan, StoredPlan):
+        return plan
     if isinstance(plan, str):
         return read_earlier_plan(user_path(plan), instance)
     if isinstance(plan, result.Result):

@@ -15,7 +15,7 @@ from filelock import FileLock
 from phga_ray.folders import cache_folder
 
 CHECKSUMS, PATTERN = "checksums.json", "*.nb[ci]"
-LEAST_FREE_BYTES = 2**25  # All kernels take about a third of this.
+LEAST_FREE_BYTES = 2**26  # All kernels together take about so many.
 
 
 class CompileCache(NamedTuple):

@@ -41,6 +41,11 @@ class SearchError(RuntimeError):
     result: Any = None
 
 
+class CancelledError(SearchError):
+    def __init__(self) -> None:
+        super().__init__("the search was cancelled before it had a plan")
+
+
 def suggestion(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str:
     """A sentence to end a message with, if `word` looks like a slip for one of `choices`."""
     matches = difflib.get_close_matches(word, list(choices), n=1, cutoff=cutoff)

@@ -43,6 +43,7 @@ class Rules(TypedDict, total=False):
     distances: File | None
     durations: File | None
     router: File | None
+    routers: Mapping[str, File]
     router_timeout: float | None
     max_off_road: float | None
     data_dir: File | None
@@ -64,6 +65,8 @@ class Reading(Rules, total=False):
     date_order: Literal["dmy", "mdy"] | None
     time_unit: str | None
     service_unit: str | None
+    geocoder: File | None
+    positions: File | None
 
 
 class Solving(Rules, Constants, total=False):

@@ -51,9 +51,10 @@ class Result(result.Result):
 
     def vroom(self) -> dict[str, Any]:
         """The reply, if the instance was read from a VROOM request."""
-        if self.plan.instance.metadata.request is None:
+        if (request := self.plan.instance.metadata.request) is None:
             raise InputError("only a VROOM request has a reply; see schedule()")
-        return as_reply(self.plan.instance, self, self.plan.schedules)
+        record = self._record
+        return as_reply(record.with_streets(warnings.warn) if request.wants_geometry else record)
 
     def _repr_html_(self) -> str:
         page = as_page(self._record.with_streets(warnings.warn), is_brief=True)

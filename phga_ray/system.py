@@ -1,5 +1,6 @@
 """What differs between Linux, macOS and Windows."""
 
+import ipaddress
 import shlex
 import subprocess
 import sys
@@ -35,3 +36,10 @@ def out_of_reach_of_ctrl_c() -> dict[str, Any]:
 def as_word(text: str) -> str:
     """As it is typed in this system's shell. Double quotes suit both PowerShell and cmd."""
     return subprocess.list2cmdline([text]) if platform() == "win32" else shlex.quote(text)
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return host.lower() == "localhost" or ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return False

@@ -56,6 +56,11 @@ def required(thing, reason):
 
 
 @pytest.fixture(scope="session")
+def require():
+    return required
+
+
+@pytest.fixture(scope="session")
 def data_dir():
     reason = "set PHGA_DATA_DIR to a folder with the benchmark files"
     return Path(required(os.environ.get("PHGA_DATA_DIR"), reason))
@@ -71,8 +76,8 @@ def monaco_map():
 @pytest.fixture
 def road_cache(tmp_path, monkeypatch):
     """Of its own for tables and graphs, while the compiled kernels stay where they are."""
-    for module in ("cache", "extract"):
-        monkeypatch.setattr(f"phga_ray.roads.{module}.cache_folder", lambda: tmp_path / "cache")
+    for module in ("roads.cache", "roads.extract", "addresses.map_file", "addresses.service"):
+        monkeypatch.setattr(f"phga_ray.{module}.cache_folder", lambda: tmp_path / "cache")
     return tmp_path / "cache"
 
 

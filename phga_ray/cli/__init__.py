@@ -19,6 +19,7 @@ from phga_ray.cli.arguments import Arguments, parse_arguments
 from phga_ray.cli.checking import check_plan
 from phga_ray.cli.exits import Exit
 from phga_ray.cli.resuming import resumed_commands
+from phga_ray.cli.serving import compile_all, serve
 from phga_ray.cli.signals import Signals
 from phga_ray.cli.solving import Solving, solve_alone
 from phga_ray.cli.terminal import Terminal
@@ -70,6 +71,11 @@ def _run(arguments: Arguments, terminal: Terminal) -> Exit:
                 terminal.page(OmegaConf.to_yaml(settings.as_dict()))
         case "check":
             return check_plan(composed_jobs(arguments.words)[0].checked_values, terminal)
+        case "compile":
+            compile_all(terminal)
+        case "serve":
+            [job] = composed_jobs(arguments.words)
+            serve(arguments.of_the_server, job.checked_values, terminal)
         case _:
             return _solve(arguments, terminal)
     return Exit.OK

@@ -15,7 +15,15 @@ from hydra.core.override_parser.types import Quote, QuotedString
 from phga_ray.benchmarks.catalog import dataset_names
 from phga_ray.errors import InputError, login_in, suggestion
 from phga_ray.folders import user_path
-from phga_ray.settings.defaults import NAME_KEYS, PATH_KEYS, known_keys, sole_algorithm
+from phga_ray.settings.defaults import (
+    NAME_KEYS,
+    PATH_KEYS,
+    has_login,
+    is_router,
+    known_keys,
+    sole_algorithm,
+)
+from phga_ray.settings.serving import SERVER_KEYS
 
 COMMANDS = {
     "-h": "help",
@@ -23,6 +31,8 @@ COMMANDS = {
     "help": "help",
     "--version": "version",
     "check": "check",
+    "compile": "compile",
+    "serve": "serve",
 }
 SHORT = {
     "-m": "--multirun",
@@ -60,9 +70,10 @@ FOLDER_OPTION = "folder:"
 
 
 class Arguments(NamedTuple):
-    command: str  # solve, resume, check, settings, help or version.
+    command: str  # solve, resume, check, compile, serve, settings, help or version.
     words: list[str]
     logins: Mapping[str, str] = {}  # For the environment, from which the words take them.
+    of_the_server: Mapping[str, str] = {}  # Hydra would store them, and one is a token.
 
 
 def parse_arguments(words: Sequence[str]) -> Arguments:
@@ -76,13 +87,19 @@ def parse_arguments(words: Sequence[str]) -> Arguments:
         options.pop("--resolve", None)
     if "check" in commands and is_sweep:
         raise InputError("check takes one instance and one plan, so -m does not apply")
+    if is_sweep and {"compile", "serve"} & set(commands):
+        raise InputError(f"-m does not apply to {commands[0]}")
+    own = [w for w in settings if "serve" in commands and w.partition("=")[0] in SERVER_KEYS]
+    settings = [word for word in settings if word not in own]
     translator = _Overrides(options, is_sweep)
     overrides = translator.translated(settings)
     if any(re.match(r"\+*resume=(?!null$)", word) for word in overrides):
         commands.append("resume")
     flags = [name if value is None else f"{name}={value}" for name, value in options.items()]
     command = "help" if "help" in commands else next(iter(commands), "solve")
-    return Arguments(command, [*overrides, *flags], translator.logins)
+    return Arguments(
+        command, [*overrides, *flags], translator.logins, dict(w.split("=", 1) for w in own)
+    )
 
 
 def is_completion(words: Sequence[str]) -> bool:
@@ -146,13 +163,13 @@ class _Overrides:
         else:
             if key.endswith(".mix") and self._is_paper:
                 yield f"~{key}"  # Or Hydra would merge the new mix into the old.
-            is_text = key in (*PATH_KEYS, *NAME_KEYS, *FOLDER_KEYS, "plan")
+            is_text = key in (*PATH_KEYS, *NAME_KEYS, *FOLDER_KEYS, "plan") or is_router(key)
             prefix = "++" if self._may_be_new(key, prefix) else prefix
             yield f"{prefix}{key}{equals}{self._as_typed(key, text) if is_text else text}"
 
     def _may_be_new(self, key: str, prefix: str) -> bool:
         """Whether Hydra should set it without asking if it is there. We check it afterwards."""
-        if key == "plan" or key.startswith("operators.") or key.endswith(".mix"):
+        if key == "plan" or key.startswith(("operators.", "routers.")) or key.endswith(".mix"):
             return True
         if sole_algorithm(key) == "paper" and not self._is_paper:
             return True
@@ -175,7 +192,7 @@ class _Overrides:
         text = text[1:-1] if _is_quoted(text) and not os.path.lexists(text) else text
         if key == "dataset":
             text = self._dataset_option(text)
-        elif key == "router" and (login := login_in(text)) and "${" not in login:
+        elif has_login(key) and (login := login_in(text)) and "${" not in login:
             self.logins[variable := f"PHGA_LOGIN_{len(self.logins)}"] = login
             text = text.replace(
                 f"{login}@", f"${{oc.env:{variable}}}@", 1

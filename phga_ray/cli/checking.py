@@ -9,10 +9,12 @@ from phga_ray.cli.runs import Run, read_runs
 from phga_ray.cli.terminal import Terminal, counted, describe
 from phga_ray.errors import InputError
 from phga_ray.folders import user_path
+from phga_ray.model.matches import AddressError
 from phga_ray.replanning.earlier_plans import read_earlier_plan
 from phga_ray.replanning.judging import Judgement, judge
 from phga_ray.report.costs import lateness
 from phga_ray.report.files import OutputFolder
+from phga_ray.report.positions import with_table
 from phga_ray.report.record import checked_record
 
 
@@ -20,7 +22,10 @@ def check_plan(values: dict[str, Any], terminal: Terminal) -> Exit:
     settings = {key: value for key, value in values.items() if key != "plan"}
     if not values.get("plan") or (values.get("dataset") and not values.get("instance")):
         raise InputError("check needs an instance and a plan: check instance=R104 plan=R104.sol")
-    [run], path = read_runs(settings), user_path(values["plan"])
+    try:
+        [run], path = read_runs(settings), user_path(values["plan"])
+    except AddressError as error:
+        raise with_table(error, user_path(values.get("output_dir") or ".")) from None
     instance, known, initial = run.instance, run.benchmark, run.settings.run.initial
     earlier = read_earlier_plan(user_path(initial), instance) if initial else None
     judgement = judge(instance, path, earlier, run.settings.run)

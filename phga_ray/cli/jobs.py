@@ -19,7 +19,7 @@ from phga_ray.cli.exits import Exit
 from phga_ray.errors import InputError, masked
 from phga_ray.report.sweep import Totals
 from phga_ray.settings.changes import changes
-from phga_ray.settings.defaults import known_keys
+from phga_ray.settings.defaults import has_login, known_keys
 
 
 class Job(NamedTuple):
@@ -111,5 +111,5 @@ def _label(override: Override) -> str:
     key, value = override.key_or_group, str(override.value())
     if key == "dataset" and value.startswith(FOLDER_OPTION):
         value = unquote(value.removeprefix(FOLDER_OPTION))
-    value = masked(value) if key == "router" else value
+    value = masked(value) if has_login(key) else value
     return f"{key.replace('-', '+')}={value}"

@@ -8,7 +8,7 @@ from phga_ray.benchmarks.catalog import members
 from phga_ray.cli.jobs import Job
 from phga_ray.errors import InputError, masked
 from phga_ray.folders import user_path
-from phga_ray.settings.defaults import PATH_KEYS
+from phga_ray.settings.defaults import PATH_KEYS, has_login
 from phga_ray.storage.commands import Command, command_files, read_command
 
 
@@ -25,8 +25,7 @@ def _anchored(values: dict[str, Any]) -> dict[str, Any]:
         values = {"operators_dir": "."} | values
     if isinstance(names := values.get("instances"), list):
         values = values | {"instances": [_anchored({"instance": n})["instance"] for n in names]}
-    if isinstance(router := values.get("router"), str):
-        values = values | {"router": masked(router)}
+    values = {k: masked(v) if has_login(k) and isinstance(v, str) else v for k, v in values.items()}
     texts = {key: values[key] for key in PATH_KEYS if isinstance(values.get(key), str)}
     paths = {key: user_path(text) for key, text in texts.items() if text}
     if "dataset" in paths and members(values["dataset"]):

@@ -32,6 +32,7 @@ class Run(NamedTuple):
     checkpoint: Checkpoint | None = None
     job: str = ""  # Its folder within a sweep's.
     swept: str = ""
+    is_spared_ray: bool = False  # It is on threads because it is short.
 
     @property
     def searched(self) -> Instance:

@@ -57,6 +57,8 @@ def _slots(runs: list[Run], solver: Solver, terminal: Terminal) -> list[Slot]:
     run, workers = settings.run, solver.workers(settings.run)
     run = replace(run, backend=solver.backend(run))
     _introduce(run, workers, solver.cpus(run), terminal)
+    if runs[0].is_spared_ray:
+        terminal.say("Threads start at once, which suits a short search; backend=ray starts Ray.")
     if runs[0].job:
         terminal.say(f"Job {runs[0].job}: {runs[0].swept}")
     for name in settings.unused_operators:

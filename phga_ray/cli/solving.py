@@ -14,10 +14,13 @@ from phga_ray.cli.runs import Run, list_runs
 from phga_ray.cli.side_by_side import solve_runs
 from phga_ray.cli.terminal import Terminal
 from phga_ray.errors import InputError
+from phga_ray.evolution.modern.budget import SLICE
 from phga_ray.kernels.jit import compile_cache
+from phga_ray.model.matches import AddressError
 from phga_ray.replanning.earlier_plans import read_earlier_plan
 from phga_ray.report.convergence import CONVERGENCE, convergence_plot
 from phga_ray.report.files import OutputFolder, resume_setting
+from phga_ray.report.positions import with_table
 from phga_ray.report.study import Study
 from phga_ray.report.sweep import Totals, score, sweep_table, totals
 from phga_ray.runtime.solver import Solver
@@ -25,6 +28,8 @@ from phga_ray.storage.checkpoints import migrated_progress, read_checkpoint
 from phga_ray.storage.commands import claimed
 
 COMPILING = "Compiling the operators. This takes about half a minute, once on each machine."
+
+ASKING_FOR_RAY, LONGEST_ON_THREADS = {"backend", "workers", "address"}, 60
 
 
 class Solving:
@@ -171,7 +176,25 @@ def solve_alone(job: Job) -> JobResult:
 def _runs_of(job: Job) -> list[Run]:
     if job.checked_values.get("resume"):
         raise InputError("resume= belongs on the command line, not in a file")
-    return [run._replace(job=job.folder, swept=job.swept) for run in list_runs(job.values)]
+    try:
+        runs = [run._replace(job=job.folder, swept=job.swept) for run in list_runs(job.values)]
+    except AddressError as error:
+        raise with_table(error, job.root) from None
+    return runs if job.folder or job.values.keys() & ASKING_FOR_RAY else [*map(_soonest, runs)]
+
+
+def _soonest(run: Run) -> Run:
+    """Ray takes some seconds to start, which one short search on this machine does not repay."""
+    settings, own = run.settings, run.settings.run
+    seconds = settings.seconds(run.instance.customers)
+    if own.algorithm == "modern" and own.max_generations is not None:
+        seconds = min(seconds, SLICE * own.max_generations)
+    is_alone = own.instance is not None and own.address is None
+    has_python = settings.operators or run.instance.has_functions  # Which holds the GIL.
+    if not is_alone or has_python or seconds > LONGEST_ON_THREADS:
+        return run
+    on_threads = replace(settings, run=replace(own, backend="threads"))
+    return run._replace(settings=on_threads, is_spared_ray=True)
 
 
 def _is_done(run: Run, output: OutputFolder) -> bool:

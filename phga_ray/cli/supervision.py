@@ -47,6 +47,9 @@ class Supervision:
             self._terminal.warn(f"{self._name}: error: the search could not go on: {error}")
             self.exit = Exit.FAILED
             return False
+        if progress and progress.trace and self._run.settings.run.monitor:
+            shown = populations(progress.trace[-1], progress)
+            self._terminal.status(f"{self._name}'s populations", shown)
         if self._search.is_finished:
             return False
         if progress is not None:
@@ -96,8 +99,6 @@ class Supervision:
         left = max(settings.seconds(self._run.instance.customers) - now.seconds, 0)
         parts.append(f"{left:.0f} s left" if left < math.inf else f"generation {now.generations}")
         self._terminal.status(self._name, ", ".join(parts))
-        if settings.run.monitor and now.trace:
-            self._terminal.status(f"{self._name}'s populations", populations(now.trace[-1], now))
 
     def _record(self) -> Record:
         run, search = self._run, self._search

@@ -100,6 +100,13 @@ def patience_for(settings: Settings, instance: Instance, workers: int) -> Patien
     is_limited = run.time_limit is not None or run.max_generations is not None
     if is_limited or not isinstance(search, ModernSettings):
         return Patience()
+    return Patience(seconds_to_converge(search, instance, workers, bool(run.balance)), 1.0)
+
+
+def seconds_to_converge(
+    search: ModernSettings, instance: Instance, workers: int, is_balanced: bool
+) -> float:
+    """If no better plan comes for so long, there is probably none."""
     seconds = search.convergence.seconds * (instance.customers / 100) ** 3 / min(workers, 2)
-    seconds *= SLOWER_IN_A_DAY if day_features(instance) or run.balance else 1
-    return Patience(max(seconds, LEAST_PATIENCE), 1.0)
+    seconds *= SLOWER_IN_A_DAY if day_features(instance) or is_balanced else 1
+    return max(seconds, LEAST_PATIENCE)

@@ -8,6 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 from phga_ray.errors import InputError
+from phga_ray.folders import user_path
 from phga_ray.formats import delimited
 from phga_ray.formats.grid import Grid, Row
 from phga_ray.formats.in_memory import Bytes, Content, Document
@@ -16,12 +17,18 @@ from phga_ray.formats.json_text import is_json, load_json
 from phga_ray.formats.overrides import with_rules
 from phga_ray.formats.paired import is_paired, parse_paired
 from phga_ray.formats.plans import ROUTE
+from phga_ray.formats.positions_table import read_positions
 from phga_ray.formats.sheets import read_fleet_file, sort_sheets
 from phga_ray.formats.sizes import read_bytes
 from phga_ray.formats.solomon import has_solomons_header, has_solomons_rows, parse_solomon
-from phga_ray.formats.table import parse_table
+from phga_ray.formats.table import Amendments, parse_table
 from phga_ray.formats.table.benchmark_fleet import with_fleet
-from phga_ray.formats.table.layout import MOST_TITLE_ROWS, header_index, no_header
+from phga_ray.formats.table.layout import (
+    MOST_TITLE_ROWS,
+    address_header_index,
+    header_index,
+    no_header,
+)
 from phga_ray.formats.text import TextFile, as_text_file
 from phga_ray.formats.traffic import with_traffic
 from phga_ray.formats.vroom import is_request, parse_request
@@ -29,6 +36,7 @@ from phga_ray.formats.vrplib import is_vrplib, parse_vrplib
 from phga_ray.formats.vrprep import is_xml, parse_vrprep
 from phga_ray.formats.workbook import is_workbook
 from phga_ray.model.instance import Instance
+from phga_ray.model.matches import AddressError
 from phga_ray.model.outliers import doubts
 from phga_ray.model.vehicles import has_own_fleet
 from phga_ray.settings.inputs import ReadingSettings, RuleSettings, given
@@ -44,7 +52,7 @@ KEY_AND_VALUE = re.compile(r"[A-Z_]+ ?: ?[^,;\t]+")
 def read_instance(
     path: Path, reading: ReadingSettings, rules: RuleSettings, vehicles: Grid | None = None
 ) -> Instance:
-    instance = _parse(Bytes(path, read_bytes(path)), reading, rules, vehicles, path.parent)
+    instance = parse(Bytes(path, read_bytes(path)), reading, rules, vehicles, path.parent)
     files = path.absolute(), *instance.metadata.files
     instance.metadata = replace(instance.metadata, files=files)
     return with_rules(instance, rules, reading)
@@ -54,42 +62,71 @@ def read_content(
     content: Content, reading: ReadingSettings, rules: RuleSettings, vehicles: Grid | None
 ) -> Instance:
     """It may have come from anyone, as in a service, so it cannot name a server by itself."""
-    instance = _parse(content, reading, rules, vehicles)
+    instance = parse(content, reading, rules, vehicles)
     if instance.metadata.routing.of_vehicles and not (rules.router or reading.fleet):
         raise InputError("its vehicles name routers, which are asked only if router= is given too")
     return with_rules(instance, rules, reading)
 
 
-def _parse(
+def parse(
     content: Content,
     reading: ReadingSettings,
     rules: RuleSettings,
     vehicles: Grid | None,
     folder: Path | None = None,
+    amendments: Amendments = Amendments(),  # noqa: B008
 ) -> Instance:
     """`vehicles` takes the place of the file of `fleet=`. It may name files in `folder`."""
-    name, warnings = content.path.stem if isinstance(content, Bytes) else "stops", list[str]()
+    name = content.path.stem if isinstance(content, Bytes) else "stops"
+    if reading.positions:
+        known = read_positions(user_path(reading.positions), reading)
+        amendments = amendments._replace(positions=known | dict(amendments.positions))
+    try:
+        instance = _parse_content(content, reading, rules, vehicles, folder, amendments)
+    except AddressError as error:
+        error.name = name
+        raise
+    instance.name = name
+    return _with_doubts(instance)
+
+
+def _parse_content(
+    content: Content,
+    reading: ReadingSettings,
+    rules: RuleSettings,
+    vehicles: Grid | None,
+    folder: Path | None,
+    amendments: Amendments,
+) -> Instance:
     if isinstance(content, Bytes) and is_workbook(content.data):
         has_stops = partial(_has_header, reading=reading, rules=rules)
         stops, own, depots, traffic = sort_sheets(*content, reading, has_stops)
         vehicles = vehicles or own or read_fleet_file(reading)
-        instance = parse_table(stops, reading, rules, False, vehicles, depots)
+        instance = parse_table(stops, reading, rules, False, vehicles, depots, amendments)
         if traffic and not rules.traffic:
             instance = with_traffic(instance, traffic, folder, reading)
     elif reading.sheet is not None:
         source = content.path if isinstance(content, Bytes) else "this"
         raise InputError(f"sheet= is for workbooks, and {source} is none")
     elif isinstance(content, Grid):
-        instance = parse_table(content, reading, rules, False, vehicles or read_fleet_file(reading))
+        instance = parse_table(
+            content, reading, rules, False, vehicles or read_fleet_file(reading), None, amendments
+        )
     elif isinstance(content, Document):
         instance = _parse_document(content, reading, rules, vehicles or read_fleet_file(reading))
     else:
         file = as_text_file(*content, reading.encoding)
-        instance = _parse_text(file, reading, rules, vehicles or read_fleet_file(reading))
+        instance = _parse_text(
+            file, reading, rules, vehicles or read_fleet_file(reading), amendments
+        )
         if file.guess and instance.metadata.extra_cells:  # Only a table has names in it.
-            warnings.append(
-                f"The text is read as {file.guess}; if names look wrong, give encoding=."
-            )
+            warning = f"The text is read as {file.guess}; if names look wrong, give encoding=."
+            instance.metadata = instance.metadata.remarking((), [warning])
+    return instance
+
+
+def _with_doubts(instance: Instance) -> Instance:
+    warnings = list[str]()
     has_loads = bool(instance.demand.any() or instance.pickups.any())
     lacks_capacity = instance.capacity == math.inf and has_loads
     lacks_capacity &= not has_own_fleet(instance)
@@ -97,7 +134,6 @@ def _parse(
         far = list(doubts(instance.coordinates).items())
         warnings += (f"{instance.ids[node]} {doubt}." for node, doubt in far[:MOST_DOUBTS])
         warnings += [f"{len(far) - MOST_DOUBTS} more are far off."] * (len(far) > MOST_DOUBTS)
-    instance.name = name
     instance.metadata = replace(
         instance.metadata.remarking((), warnings), lacks_capacity=lacks_capacity
     )
@@ -120,7 +156,11 @@ def _parse_document(
 
 
 def _parse_text(
-    file: TextFile, reading: ReadingSettings, rules: RuleSettings, vehicles: Grid | None
+    file: TextFile,
+    reading: ReadingSettings,
+    rules: RuleSettings,
+    vehicles: Grid | None,
+    amendments: Amendments,
 ) -> Instance:
     if is_json(file):
         document = Document(Row(str(file.path), ()), load_json(file))
@@ -132,7 +172,8 @@ def _parse_text(
                 "save the stops as a table with a header"
             )
         if (separator := _separator(file, reading, rules)) is not None:
-            return parse_table(delimited.split(file, separator), reading, rules, vehicles=vehicles)
+            grid = delimited.split(file, separator)
+            return parse_table(grid, reading, rules, vehicles=vehicles, amendments=amendments)
         for line in (line for line in file.lines() if ROUTE.match(line.text)):
             raise line.error("this is a plan, not an instance; give it to check as plan=")
     of_others = ("decimal",) * bool(rules.matrix_files) + ("decimal", "notes", "ignore") * bool(
@@ -156,6 +197,9 @@ def _separator(file: TextFile, reading: ReadingSettings, rules: RuleSettings) ->
         if _has_header(grid, reading, rules):
             return grid.separator
     tables = [grid for grid in trials if grid.separator != " " and grid.rows]
+    headers = [(g.rows[n], g) for g in tables if (n := address_header_index(g)) is not None]
+    if headers:
+        return max(headers, key=lambda pair: len(pair[0].cells))[1].separator
     if tables and not has_solomons_rows(file):
         raise no_header(tables, reading.columns)
     return "," if rules.matrix_files and not trials else None

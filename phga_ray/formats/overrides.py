@@ -11,7 +11,7 @@ from phga_ray.folders import user_path
 from phga_ray.formats.grid import Row
 from phga_ray.formats.matrices import with_matrices
 from phga_ray.formats.matrix_files import read_matrices
-from phga_ray.formats.sheets import read_traffic_file
+from phga_ray.formats.sheets import read_table_file
 from phga_ray.formats.table.clock import parse_span
 from phga_ray.formats.traffic import with_traffic
 from phga_ray.model.fleet import LARGEST_VALUE, LIMITS
@@ -20,7 +20,7 @@ from phga_ray.model.metadata import Notation
 from phga_ray.model.promises import UNSTATED
 from phga_ray.model.travel import MINUTES_PER_HOUR, ON_THE_GLOBE, ROUNDINGS, Travel
 from phga_ray.model.vehicles import has_own_fleet
-from phga_ray.roads.streets import on_streets
+from phga_ray.roads.streets import Limits, on_streets
 from phga_ray.settings.inputs import ReadingSettings, RuleSettings
 
 KILOMETRES_PER_MILE = 1.609344
@@ -44,10 +44,13 @@ def with_rules(
         if name := getattr(rules, kind):
             instance = _with_file(instance, kind, name, rules, reading or ReadingSettings())
     timeout = rules.router_timeout or ROUTER_TIMEOUT
-    instance = on_streets(instance, rules.router, timeout, rules.max_off_road or OFF_ROAD)
+    reach = rules.max_off_road or OFF_ROAD
+    instance = on_streets(instance, rules.router, rules.routers, Limits(timeout, reach))
     if rules.traffic:
         path, reading = user_path(rules.traffic), reading or ReadingSettings()
-        instance = with_traffic(instance, read_traffic_file(path, reading), path.parent, reading)
+        instance = with_traffic(
+            instance, read_table_file(path, reading, "Traffic"), path.parent, reading
+        )
     limits = {key: getattr(rules, key) for key in AS_GIVEN}
     changes: dict[str, Any] = {key: value for key, value in limits.items() if value is not None}
     for key in (limit.name for limit in LIMITS if limit.is_time and limit.name in changes):

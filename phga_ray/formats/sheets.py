@@ -15,6 +15,7 @@ from phga_ray.formats.sizes import read_bytes
 from phga_ray.formats.table.headings import INFORMATION, VEHICLES, key_of, meaning
 from phga_ray.formats.table.layout import (
     MOST_TITLE_ROWS,
+    address_header_index,
     fleet_header_index,
     header_index,
     no_header,
@@ -27,6 +28,7 @@ from phga_ray.settings.inputs import ReadingSettings
 FLEET = re.compile("(the|our)?(vehicles?(types|list)?|fleet|fahrzeuge|fuhrpark|flotte)")
 DEPOTS = re.compile("depots?|warehouses?|lager")
 TRAFFIC = re.compile("traffic|verkehr")
+TITLES = {"Traffic": TRAFFIC, "Positions": re.compile(".*positions")}
 NO_FLEET = "none"
 
 
@@ -43,10 +45,14 @@ def sort_sheets(
         raise InputError(f"{path} has no sheet {reading.sheet!r} with anything on it.{hint}")
     if reading.sheet is None:
         tables = [name for name, grid in shown.items() if has_stops(grid)]
+        if all(FLEET.fullmatch(key_of(n)) or DEPOTS.fullmatch(key_of(n)) for n in tables):
+            tables += (n for n, grid in shown.items() if address_header_index(grid) is not None)
         plain = [
             n for n in tables if not (FLEET.fullmatch(key_of(n)) or DEPOTS.fullmatch(key_of(n)))
         ]
-        if not (stops := _only(path, plain or tables, "stops; choose one with sheet=")):
+        if not (
+            stops := _only(path, plain or [*dict.fromkeys(tables)], "stops; choose one with sheet=")
+        ):
             raise no_header(list(shown.values()), reading.columns)
     others = [name for name in shown if name != stops]
     fleet = _only(
@@ -124,12 +130,15 @@ def fleet_in(content: Content, reading: ReadingSettings) -> Grid:
     return grid._replace(description=str(path))
 
 
-def read_traffic_file(path: Path, reading: ReadingSettings) -> Grid:
+def read_table_file(path: Path, reading: ReadingSettings, title: str) -> Grid:
+    """Of a workbook, the only sheet, or else the one with that title."""
     if is_workbook(data := read_bytes(path)):
         sheets = read_sheets(path, data)
-        names = list(sheets) if len(sheets) == 1 else _named(list(sheets), TRAFFIC)
+        names = list(sheets) if len(sheets) == 1 else _named(list(sheets), TITLES[title])
         if len(names) != 1:
-            raise InputError(f"{path}: name the sheet with the traffic, and no other, Traffic")
+            raise InputError(
+                f"{path}: name the sheet with the {title.lower()}, and no other, {title}"
+            )
         return sheets[names[0]]._replace(description=f"sheet {names[0]!r} of {path}")
     file = as_text_file(path, data, reading.encoding)
     trials = (each for each in delimited.trials(file, 1) if each.separator != " " and each.rows)

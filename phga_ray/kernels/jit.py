@@ -13,6 +13,7 @@ import numpy as np
 from numba.core import event
 
 from phga_ray.compile_cache import CompileCache, open_cache
+from phga_ray.kernels.portability import Locator, compile_for_the_class
 from phga_ray.model.instance import SLACK
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -36,6 +37,12 @@ TOLERANCE = 1 + 1e-6
 CACHE_LINE = 64
 OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
+# All that is compiled, and the files whose constants end up in it.
+COMPILED = ("kernels/**/*.py", "operators/paper/**/*.py")
+CONSTANTS = ("relations", "route_functions", "solution", "stays", "timing")
+
+compile_for_the_class()
+
 
 def aligned_zeros(size: int) -> Array:
     """So many bytes from the start of a cache line, where vector loads are quickest."""
@@ -55,12 +62,14 @@ def kernel(function: Function) -> Function:
 
 
 def cached_in(subfolder: str, function: Function, **options: bool) -> Function:
-    callers_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(compile_cache().folder / subfolder)
+    config = numba.config
+    callers = config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES
+    config.CACHE_DIR = str(compile_cache().folder / subfolder)
+    config.CACHE_LOCATOR_CLASSES = f"{Locator.__module__}.{Locator.__name__}"
     try:
         return numba.njit(cache=True, **OPTIONS | options)(function)
     finally:
-        numba.config.CACHE_DIR = callers_folder
+        config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = callers
 
 
 def helper(function: Function) -> Function:
@@ -95,9 +104,8 @@ def compile_cache() -> CompileCache:
     """A folder named after all compiled sources, since numba misses changes in a callee's file."""
     package = Path(__file__).parent.parent
     digest = hashlib.sha256(f"{numba.__version__} {SLACK}".encode())
-    for source in sorted(
-        [*package.glob("kernels/**/*.py"), *package.glob("operators/paper/**/*.py")]
-    ):
+    patterns = *COMPILED, *(f"model/{name}.py" for name in CONSTANTS)
+    for source in sorted(source for each in patterns for source in package.glob(each)):
         digest.update(source.read_bytes())
     return open_cache(Path("kernels", digest.hexdigest()[:16]))
 

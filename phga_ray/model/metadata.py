@@ -8,9 +8,12 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from phga_ray.model.matches import Match
+
 Json = dict[str, Any]
 
 MINUTES_PER_DAY = 24 * 60
+TASKS = ("job", "pickup", "delivery")  # The steps of a request that are stops.
 
 # Some thousand years, in minutes. A calendar holds little more.
 LONGEST_SPAN = 5e8
@@ -86,12 +89,24 @@ class Routing(NamedTuple):
     of_vehicles: Mapping[str, str] = {}  # By the label of their row.
     timeout: float = 0.0
     replaceable: tuple[str, ...] = ()  # The instance's matrices that are not the user's own.
-    of_profiles: Mapping[
-        str, tuple[str, ...]
-    ] = {}  # The same for the profiles that have their own,
-    estimates: tuple[str, ...] = ()  # and in words, for as long as there is no router.
+    # The same for the profiles that have their own.
+    of_profiles: Mapping[str, tuple[str, ...]] = {}
+    own: Mapping[str, str] = {}  # The router that has made each such profile.
+    modes: Mapping[str, str] = {}  # Each vehicle's profile in a request,
+    estimates: Mapping[str, str] = {}  # and what is estimated for that, while it has no router.
+    sizes: Mapping[str, Mapping[str, float]] = {}  # Of the vehicles that state theirs.
+    engine: str = "OSRM"  # Of the common one.
     off_road: Mapping[str, str] = {}  # Why no road leads to a stop, by its id.
     nowhere: tuple[int, ...] = ()  # Nodes that stand for no place, and are no way from any.
+
+
+class Step(NamedTuple):
+    """Of a route that a request gives, with the times between which it must begin."""
+
+    kind: str
+    name: str = ""  # Of its stop, or its break's id.
+    earliest: float = -math.inf
+    latest: float = math.inf
 
 
 class VehicleEcho(NamedTuple):
@@ -99,6 +114,7 @@ class VehicleEcho(NamedTuple):
     start: Json  # Empty if it has none, like the end.
     end: Json
     breaks: list[Json]
+    steps: Sequence[Step]
 
 
 class Request(NamedTuple):
@@ -109,6 +125,8 @@ class Request(NamedTuple):
     origin: int  # The second from which the instance's minutes count.
     units: int
     has_distances: bool
+    depots: Sequence[Json]
+    wants_geometry: bool
 
 
 @dataclass(frozen=True)
@@ -130,6 +148,7 @@ class InputMetadata:
     files: tuple[Path, ...] = ()  # That it was read from, and that no result may replace.
     is_renumbered: bool = False  # Its nodes' numbers would mean nothing to the user.
     routing: Routing = field(default_factory=Routing)
+    matches: Sequence[Match] = ()  # Of the addresses that stand for positions.
     separator: str = ","  # Of a table in text,
     decimal: str = "."  # and its decimal mark.
     notes: tuple[str, ...] = ()  # How the file was understood.

@@ -69,6 +69,10 @@ class Vehicle(NamedTuple):
         return any(getattr(self, key) != free for key, free in FREE.items())
 
     @property
+    def uses_distance(self) -> bool:
+        return bool(self.distance_cost) or self.limit("max_distance") < math.inf
+
+    @property
     def reloads(self) -> tuple[int, ...]:
         """The depots at which it may."""
         return () if self.reload is None else self.reload_at or (self.start,)

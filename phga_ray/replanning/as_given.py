@@ -19,7 +19,7 @@ class AsGiven:
         self._day, self._precision = day, plan.precision
         self._stored = Reconstruction(day.instance, plan._replace(routes=timed))
 
-    def schedule(self, name: str, nodes: Sequence[int]) -> Schedule:
+    def schedule(self, name: str, nodes: Sequence[int], is_given: bool) -> Schedule:
         """A route whose stops have been moved gets new times, if there are any that suit it."""
         day, future = self._day, Continuation(self._day, name)
         # A stop that has failed for good is timed too, so that it can be named.
@@ -27,7 +27,7 @@ class AsGiven:
             each._replace(windows=each.windows or day.instance.starts_of(each.node))
             for each in map(day.errand, nodes)
         ]
-        if (route := self._stored.routes.get(name)) is None:
+        if not is_given or (route := self._stored.routes.get(name)) is None:
             return future.schedule(self._to_come(name, errands))
         ways = Ways(day.instance, vehicle_named(day.instance, name))
         timeline = Timeline(

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from phga_ray.errors import suggestion
 from phga_ray.formats.plans import read_plan
@@ -23,6 +24,9 @@ from phga_ray.replanning.faults import against_the_record
 from phga_ray.replanning.remainder import plan_of
 from phga_ray.replanning.splitting import Parts
 from phga_ray.settings.run import RunSettings
+
+# Beside those of the plan, the routes whose times are kept.
+MOST_REMEMBERED = 500
 
 
 class Judgement(NamedTuple):
@@ -52,10 +56,11 @@ def judge_routes(
     if instance.split.any():
         parts = Parts(instance, plan := stored_routes(instance, routes), keeps_visits=True)
         own = parts.cut_routes(routes, plan), earlier and parts.cut(earlier)
-        return _joined(parts, judge_routes(parts.instance, *own, run))
+        return of_whole_loads(parts, judge_routes(parts.instance, *own, run))
     replanning = Replanning(instance, earlier, run)
     named = _named(replanning.day.instance, routes)
-    return _judged(replanning, routes, stored_routes(instance, named), [])
+    judge = Judge(replanning, routes, stored_routes(instance, named))
+    return judge.judged(judge.routes)
 
 
 def judge_stored(
@@ -65,28 +70,14 @@ def judge_stored(
     if instance.split.any():
         parts = Parts(instance, plan, keeps_visits=True)
         plans = parts.cut(plan), earlier and parts.cut(earlier)
-        return _joined(parts, judge_stored(parts.instance, *plans, run))
-    plan, own = plan if run.now else _without_reports(plan), plan.log.now
-    if (earlier is None and (run.now or plan.log.locked or plan.log.unavailable)) or (
-        own is not None and not run.now
-    ):
-        earlier = plan
-    replanning = Replanning(instance, earlier, run, -math.inf if own is None else own)
-    numbers, behind = instance.numbers, replanning.day.visited
-    routes, strangers = [], []
-    for index, (vehicle, calls, *_) in enumerate(plan.routes):
-        stops = [call.id for call in calls if call.progress != FAILED]
-        routes.append(Route((numbers[stop] for stop in stops if stop in numbers), vehicle))
-        for name in (stop for stop in stops if stop not in numbers and stop not in behind):
-            cause = f"{name} is not among the stops.{suggestion(name, numbers, 0.8)}"
-            strangers.append(Violation(cause, None, index, f"route {index + 1} ({vehicle})"))
-    judgement = _judged(replanning, routes, plan, strangers)
-    return judgement._replace(
-        notes=[*(plan.notes if plan is not earlier else ()), *judgement.notes]
-    )
+        return of_whole_loads(parts, judge_stored(parts.instance, *plans, run))
+    judge = Judge.of(instance, plan, earlier, run)
+    judgement = judge.judged(judge.routes)
+    own = plan.notes if judge.is_new else ()
+    return judgement._replace(notes=[*own, *judgement.notes])
 
 
-def _joined(parts: Parts, judgement: Judgement) -> Judgement:
+def of_whole_loads(parts: Parts, judgement: Judgement) -> Judgement:
     """A stop with visits that do not add up to its load breaks a rule."""
     verdict, plan, label = judgement.verdict, parts.joined(judgement.plan), parts.whole.label
     lacking = parts.reasons(dict.fromkeys(verdict.unassigned, "no visit has it"))
@@ -125,43 +116,81 @@ def _without_reports(plan: StoredPlan) -> StoredPlan:
     return plan.with_calls(bare)
 
 
-def _judged(
-    replanning: Replanning, routes: list[Route], plan: StoredPlan, strangers: Sequence[Violation]
-) -> Judgement:
-    day, instance = replanning.day, replanning.day.instance
-    listed = {route.vehicle for route in _named(instance, routes, day)}
-    routes = [*routes, *(Route([], name) for name in day.pasts if name not in listed)]
-    named, schedules, further = _named(instance, routes, day), dict[int, Schedule](), []
-    stored = [
-        each._replace(vehicle=r.vehicle)
-        for each, r in zip(plan.routes, named, strict=False)
-        if r.vehicle
-    ]
-    given = AsGiven(day, plan._replace(routes=stored))
-    for index, (route, name) in enumerate((r, str(r.vehicle)) for r in named):
-        if route.vehicle is None:
-            continue
-        schedules[index] = timed = given.schedule(name, route)
-        faults = *_against_the_past(day, route), *against_the_record(day, name, timed)
-        further += [Violation(f, f.node, index, f"route {index + 1} ({name})") for f in faults]
-        if day.now > -math.inf:
-            foreign = [node for node in routes[index] if node not in route]
-            routes[index] = Route([*plan_of(instance, {name: timed}).routes[0], *foreign], name)
-    verdict = check(instance, routes, schedules=schedules)
-    whole = plan_of(instance, {str(named[n].vehicle): each for n, each in schedules.items()})
-    violations = [*strangers, *further, *verdict.violations]
-    vehicles = max(verdict.vehicles, len(schedules))
-    faults_by_vehicle = [
-        Fault(
-            None if v.route is None else named[v.route].vehicle or routes[v.route].vehicle,
-            v.node,
-            v.cause,
-        )
-        for v in violations
-    ]
-    changes = replanning.issue(whole, {}, "it was edited")
-    verdict = replace(verdict, vehicles=vehicles, violations=violations)
-    return Judgement(verdict, whole, faults_by_vehicle, changes, replanning.notes)
+class Judge:
+    """Of one plan, and of others that differ from it. A route that is the same keeps its times."""
+
+    def __init__(
+        self,
+        replanning: Replanning,
+        routes: list[Route],
+        plan: StoredPlan,
+        strangers: Sequence[Violation] = (),
+        is_new: bool = True,
+    ) -> None:
+        self._replanning, self._strangers, self.is_new = replanning, strangers, is_new
+        self.day = day = replanning.day
+        listed = {route.vehicle for route in _named(day.instance, routes, day)}
+        self.routes = [*routes, *(Route([], name) for name in day.pasts if name not in listed)]
+        named = _named(day.instance, self.routes, day)
+        pairs = zip(plan.routes, named, strict=False)
+        stored = [each._replace(vehicle=route.vehicle) for each, route in pairs if route.vehicle]
+        self._given = AsGiven(day, plan._replace(routes=stored))
+        self._as_given = {route.vehicle: tuple(route) for route in named}
+        self.timed = lru_cache(2 * len(routes) + MOST_REMEMBERED)(self._timed)
+
+    @classmethod
+    def of(
+        cls, instance: Instance, plan: StoredPlan, earlier: StoredPlan | None, run: RunSettings
+    ) -> Self:
+        plan, own = plan if run.now else _without_reports(plan), plan.log.now
+        if (earlier is None and (run.now or plan.log.locked or plan.log.unavailable)) or (
+            own is not None and not run.now
+        ):
+            earlier = plan
+        replanning = Replanning(instance, earlier, run, -math.inf if own is None else own)
+        numbers, behind = instance.numbers, replanning.day.visited
+        routes, strangers = [], []
+        for index, (vehicle, calls, *_) in enumerate(plan.routes):
+            stops = [call.id for call in calls if call.progress != FAILED]
+            routes.append(Route((numbers[stop] for stop in stops if stop in numbers), vehicle))
+            for name in (stop for stop in stops if stop not in numbers and stop not in behind):
+                cause = f"{name} is not among the stops.{suggestion(name, numbers, 0.8)}"
+                strangers.append(Violation(cause, None, index, f"route {index + 1} ({vehicle})"))
+        return cls(replanning, routes, plan, strangers, is_new=plan is not earlier)
+
+    def _timed(self, name: str, nodes: tuple[int, ...]) -> tuple[Schedule, list[Violation]]:
+        """With the faults that only the record of the day can tell."""
+        timed = self._given.schedule(name, nodes, nodes == self._as_given.get(name))
+        past = _against_the_past(self.day, Route(nodes, name))
+        return timed, [*past, *against_the_record(self.day, name, timed)]
+
+    def judged(self, routes: Sequence[Route]) -> Judgement:
+        day, instance, routes = self.day, self.day.instance, list(routes)
+        named, schedules, further = _named(instance, routes, day), dict[int, Schedule](), []
+        for index, (route, name) in enumerate((r, str(r.vehicle)) for r in named):
+            if route.vehicle is None:
+                continue
+            timed, faults = self.timed(name, tuple(route))
+            schedules[index] = timed
+            further += [Violation(f, f.node, index, f"route {index + 1} ({name})") for f in faults]
+            if day.now > -math.inf:
+                foreign = [node for node in routes[index] if node not in route]
+                routes[index] = Route([*plan_of(instance, {name: timed}).routes[0], *foreign], name)
+        verdict = check(instance, routes, schedules=schedules)
+        whole = plan_of(instance, {str(named[n].vehicle): each for n, each in schedules.items()})
+        violations = [*self._strangers, *further, *verdict.violations]
+        vehicles = max(verdict.vehicles, len(schedules))
+        faults_by_vehicle = [
+            Fault(
+                None if v.route is None else named[v.route].vehicle or routes[v.route].vehicle,
+                v.node,
+                v.cause,
+            )
+            for v in violations
+        ]
+        changes = self._replanning.issue(whole, {}, "it was edited")
+        verdict = replace(verdict, vehicles=vehicles, violations=violations)
+        return Judgement(verdict, whole, faults_by_vehicle, changes, self._replanning.notes)
 
 
 def _named(instance: Instance, routes: list[Route], day: Day | None = None) -> list[Route]:

@@ -23,11 +23,15 @@ def read_result(file: TextFile, instance: Instance) -> StoredPlan:
             return _reply(document, instance)
         if document.get("format_version", 1) > FORMAT_VERSION:
             raise InputError(f"{file.path} is of a later release of phga-ray; upgrade to read it")
-        return _result(document, instance).later(shift_of(document, instance.metadata.notation))
+        return plan_in(document, instance)
     except InputError:
         raise
     except MALFORMED:
         raise InputError(f"{file.path}: this is not a result, with routes and their ids") from None
+
+
+def plan_in(document: Json, instance: Instance) -> StoredPlan:
+    return _result(document, instance).later(shift_of(document, instance.metadata.notation))
 
 
 def _result(document: Json, instance: Instance) -> StoredPlan:
@@ -102,6 +106,10 @@ def _reply(document: Json, instance: Instance) -> StoredPlan:
         key = step["type"], step.get("id")
         entry: Json = dict(zip(Call._fields[1:4], (each / 60 for each in times), strict=True))
         entry["id"] = labels.get(key, "{} {}".format(*key))
+        if step["type"] == "reload":
+            place = {key: value for key, value in step.items() if key.startswith("location")}
+            depots = zip(instance.ids, request.depots, strict=False)
+            return call_of(entry | {"id": next((n for n, p in depots if p == place), "reload")})
         node = instance.numbers.get(entry["id"], 0)
         # The loads say only by how much a stop changes them.
         if "load" in step and not (instance.loads[node].any() and instance.pickups[node].any()):

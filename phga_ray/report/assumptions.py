@@ -18,25 +18,35 @@ def has_estimated_times(instance: Instance, vehicle: Vehicle) -> bool:
     return is_straight or ("durations" in lacking and not routing.common)
 
 
-def assumptions(instance: Instance) -> list[str]:
-    """None for plain straight lines, or a matrix, without units."""
+def estimates(instance: Instance) -> list[str]:
+    """The ways that are from neither a matrix nor a router."""
     travel, metadata, sentences = instance.travel, instance.metadata, []
-    if instance.distances is None and travel.is_geographic:
+    views = [instance.seen_by(vehicle) for vehicle in instance.vehicle_types]
+    is_straight = any(view.distances is None for view in views)
+    if is_straight and travel.is_geographic:
         sentences.append(
             f"Distances are estimates: great-circle kilometres times detour={travel.detour:g}."
         )
-    elif instance.distances is None and travel.detour != 1:
+    elif is_straight and travel.detour != 1:
         sentences.append(f"Distances are estimates: straight lines times detour={travel.detour:g}.")
-    if instance.durations is None and metadata.distance_unit:
+    if metadata.distance_unit and any(view.durations is None for view in views):
         speed = plain(travel.speed * MINUTES_PER_HOUR, 1)
         sentences.append(f"Travel times are estimates, at speed={speed} km/h.")
-    elif instance.durations is None and (metadata.notation.pattern or travel.speed != 1):
+    return [*sentences, *metadata.routing.estimates.values()]
+
+
+def assumptions(instance: Instance) -> list[str]:
+    """None for plain straight lines, or a matrix, without units."""
+    travel, metadata, sentences = instance.travel, instance.metadata, estimates(instance)
+    has_speed = metadata.notation.pattern or travel.speed != 1
+    if instance.durations is None and not metadata.distance_unit and has_speed:
         unit = "a minute" if metadata.notation.pattern else "in a unit of time"
         sentences.append(f"Vehicles cover speed={travel.speed:g} units of distance {unit}.")
-    sentences += metadata.routing.estimates * (not metadata.routing.common)
-    if metadata.routing.common and metadata.routing.replaceable:
+    if (routing := metadata.routing).own or (routing.common and routing.replaceable):
         lack = "" if instance.traffic else ", without traffic"
-        sentences.append(f"Ways are OSRM's{lack}. Map data © OpenStreetMap contributors.")
+        sentences.append(
+            f"Ways are {routing.engine}'s{lack}. Map data © OpenStreetMap contributors."
+        )
     direction, scale = travel.rounding
     if direction != "exact":
         way = "" if direction == "nearest" else f" {direction}"

@@ -18,6 +18,7 @@ from phga_ray.report import drivers, result_json
 from phga_ray.report.geojson import as_geojson
 from phga_ray.report.page import as_page, as_replaced
 from phga_ray.report.plan_text import format_for_sintef, format_plan
+from phga_ray.report.positions import save_positions
 from phga_ray.report.record import Record
 from phga_ray.report.text import inert
 from phga_ray.report.timetable import as_csv
@@ -82,8 +83,7 @@ class OutputFolder(StorageFolder):
         if result.trace:
             write(folder / f"{name}.trace.csv", _trace_text(result.trace))
         if record.instance.metadata.request:
-            reply = as_reply(record.instance, result, record.schedules)
-            write(folder / f"{name}.vroom.json", result_json.as_text(reply))
+            write(folder / f"{name}.vroom.json", result_json.as_text(as_reply(record)))
 
     def save(self, record: Record) -> None:
         """The plan comes first, lest it be lost for the sake of a view of it."""
@@ -104,6 +104,8 @@ class OutputFolder(StorageFolder):
                 ledger.write(folder / file, content)
             except (PermissionError, FileExistsError) as error:  # It must not cost the others.
                 faults.append(error)
+        if not all(match.is_given for match in record.instance.metadata.matches):
+            save_positions(folder, name, record.instance.metadata.matches)
         rare = (folder / f"{name}{suffix}" for suffix in (".trace.csv", ".sintef.txt", ".geojson"))
         ledger.keep_only([*self._files(record.job, record.instance), *rare])
         if faults:

@@ -51,6 +51,24 @@ def details(record: Record) -> dict[str, Any]:
     }
 
 
+def bare_plan(record: Record) -> dict[str, Any]:
+    """No more of a result than it takes to read its plan again."""
+    result = record.result
+    routes = {"routes": result.routes, "route_vehicles": result.route_vehicles, "ids": result.ids}
+    return {"format_version": FORMAT_VERSION, **routes, **_record(record)}
+
+
+def _record(record: Record) -> dict[str, Any]:
+    calls = {
+        route.vehicle: {
+            "calls": [as_entry(call) for call in route.every_call],
+            "breaks": [as_entry(call) for call in route.rests],
+        }
+        for route in record.stored.routes
+    }
+    return {**as_heading(record.stored, record.instance.metadata.notation), "record": calls}
+
+
 def record_of_the_day(record: Record) -> dict[str, Any]:
     """What `now=` and `change_cost=` need of an earlier plan."""
     instance, plan = record.instance, record.stored
@@ -61,13 +79,6 @@ def record_of_the_day(record: Record) -> dict[str, Any]:
         }
         for route in plan.routes
     }
-    calls = {
-        route.vehicle: {
-            "calls": [as_entry(call) for call in route.every_call],
-            "breaks": [as_entry(call) for call in route.rests],
-        }
-        for route in plan.routes
-    }
     undelivered = [
         {"vehicle": name, "id": stop, "amounts": amounts, "reason": reason}
         for name in record.schedules
@@ -75,8 +86,7 @@ def record_of_the_day(record: Record) -> dict[str, Any]:
     ]
     return {
         "times": times,
-        **as_heading(plan, instance.metadata.notation),
-        "record": calls,
+        **_record(record),
         "undelivered": undelivered,
         "coordinates": None if instance.coordinates is None else instance.coordinates.tolist(),
     }

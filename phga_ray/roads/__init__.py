@@ -1,1 +1,1 @@
-"""Times, distances and the shapes of routes on real streets, from OSRM."""
+"""Times, distances and the shapes of routes on real streets, from OSRM or Valhalla."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from phga_ray.folders import cache_folder
 from phga_ray.model.travel import Floats
-from phga_ray.roads.server import Table
+from phga_ray.roads.engine import Table
 
 LIFETIME = 30 * 24 * 3600  # In seconds.
 

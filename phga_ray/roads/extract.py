@@ -10,8 +10,8 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
-from functools import cached_property
+from contextlib import ExitStack, closing, contextmanager, suppress
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 from filelock import FileLock
@@ -19,18 +19,21 @@ from filelock import FileLock
 from phga_ray.activity import doing
 from phga_ray.errors import InputError
 from phga_ray.folders import cache_folder, user_path
-from phga_ray.roads.server import Server
+from phga_ray.roads.kept import Running, kept
+from phga_ray.roads.osrm import Osrm
 
 PROFILES = ("car", "bicycle", "foot")
 LOOPBACK = "127.0.0.1"
 MOST_PLACES = 1000  # In one request.
+KEEPER = Path(__file__).with_name("keeper.py")
 
 
 class Extract:
     def __init__(self, setting: str, timeout: float) -> None:
         """`setting` is such as `city.osm.pbf`, or `city.osm.pbf#bicycle`."""
         name, mark, profile = setting.rpartition("#")
-        if not mark or user_path(setting).exists():
+        self.has_profile = bool(mark) and not user_path(setting).exists()
+        if not self.has_profile:
             name, profile = setting, PROFILES[0]
         self._path, self._profile, self._timeout = user_path(name), profile, timeout
         self.name = self._path.name + f"#{profile}" * (profile != PROFILES[0])
@@ -41,41 +44,45 @@ class Extract:
             )
         if profile not in PROFILES:
             raise InputError(f"after the # of {setting} comes one of {', '.join(PROFILES)}")
-        self._programs = _programs()
+        self._extractor = _extractor()
+        self._programs = self._extractor.parent
 
     @cached_property
     def identity(self) -> str:
         """A graph can be read only by the version of OSRM that built it."""
-        with self._path.open("rb") as file:
-            digest = hashlib.file_digest(file, "sha256")
-        digest.update(f"{self._profile} {self._run('extract', '--version')}".encode())
-        return digest.hexdigest()[:32]
+        facts = f"{digest_of(self._path)} {self._profile} {digest_of(self._extractor)}"
+        return hashlib.sha256(facts.encode()).hexdigest()[:32]
 
     @contextmanager
-    def serving(self) -> Iterator[Server]:
+    def serving(self) -> Iterator[Osrm]:
+        with ExitStack() as stack:
+            port = (
+                kept.port(self.identity, self._running) or stack.enter_context(self._running())[0]
+            )
+            yield stack.enter_context(
+                closing(Osrm(f"http://{LOOPBACK}:{port}", self._timeout, self.name))
+            )
+
+    @contextmanager
+    def _running(self) -> Iterator[Running]:
         with socket.create_server((LOOPBACK, 0)) as spare:
             port = spare.getsockname()[1]
         limits = f"--max-table-size={MOST_PLACES}", f"--max-viaroute-size={MOST_PLACES}"
         command = self._command("routed", f"--ip={LOOPBACK}", f"--port={port}", *limits)
-        with tempfile.TemporaryFile("w+", errors="replace") as log:
-            process = subprocess.Popen(
-                [*command, "--verbosity=ERROR", self._graph()],
-                stdout=log,
-                stderr=log,
-                env=self._environment,
-            )
-            try:
-                while not _is_listening(port):
-                    if process.poll() is not None:
-                        log.seek(0)
-                        shutil.rmtree(self._folder, ignore_errors=True)
-                        raise self._failure("routed", f"{log.read()} Run again to build it anew.")
-                    time.sleep(0.02)
-                with closing(Server(f"http://{LOOPBACK}:{port}", self._timeout, self.name)) as own:
-                    yield own
-            finally:
-                process.kill()
-                process.wait()
+        command = [sys.executable, "-IS", KEEPER, *command, "--verbosity=ERROR", self._graph()]
+        with (
+            tempfile.TemporaryFile("w+", errors="replace") as log,
+            subprocess.Popen(
+                command, stdin=subprocess.PIPE, stdout=log, stderr=log, env=self._environment
+            ) as process,
+        ):
+            while not _is_listening(port):
+                if process.poll() is not None:
+                    log.seek(0)
+                    shutil.rmtree(self._folder, ignore_errors=True)
+                    raise self._failure("routed", f"{log.read()} Run again to build it anew.")
+                time.sleep(0.02)
+            yield port, process
 
     @property
     def _folder(self) -> Path:
@@ -133,13 +140,24 @@ class Extract:
         return InputError(f"{self._path}: osrm-{program} cannot use this map: {cause}")
 
 
-def _programs() -> Path:
-    """Their folder: that of OSRM's Python package, or else one on the PATH."""
+def digest_of(path: Path) -> str:
+    facts = path.stat()
+    return _digest(path.resolve(), facts.st_size, facts.st_mtime_ns)
+
+
+@lru_cache(16)  # A server would otherwise read a whole country for each request.
+def _digest(path: Path, _size: int, _changed: int) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _extractor() -> Path:
+    """That of OSRM's Python package, or else one on the PATH. The other programs are beside it."""
     package = importlib.util.find_spec("osrm")
     folders = [str(Path(package.origin).with_name("bin"))] if package and package.origin else []
     for path in (*folders, None):
         if found := shutil.which("osrm-extract", path=path):
-            return Path(found).resolve().parent
+            return Path(found).resolve()
     remedy = "pip install osrm-bindings"
     if sys.version_info < (3, 12):
         remedy = f"its package has no wheel for this Python, so under 3.12 or later, {remedy}"

@@ -1,18 +1,21 @@
 """An instance on its routers' streets: its matrices before the search, and its lines after."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from functools import cache
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from phga_ray.errors import InputError
+from phga_ray.model.fleet import VehicleType, skill_set
 from phga_ray.model.instance import Instance
-from phga_ray.model.profiles import Profile
+from phga_ray.model.profiles import MATRICES, Profile
 from phga_ray.model.schedule import Schedule
 from phga_ray.model.sizes import require_size
 from phga_ray.model.travel import Floats
-from phga_ray.model.vehicles import label_of
+from phga_ray.model.vehicles import label_of, resolved
 
 if TYPE_CHECKING:
     from phga_ray.roads.router import Router
@@ -22,19 +25,34 @@ MOST_NAMED = 10
 CHECK = "check its position, and that the map covers it"
 
 
-def on_streets(instance: Instance, router: str | None, timeout: float, reach: float) -> Instance:
+class Limits(NamedTuple):
+    timeout: float  # For one answer.
+    reach: float  # The metres from a place to its road.
+
+
+def on_streets(
+    instance: Instance, router: str | None, routers: Mapping[str, str], limits: Limits
+) -> Instance:
     """Matrices that the user has given stay, and the router then only draws the routes."""
     routing = instance.metadata.routing
-    pending = {each for each in routing.of_vehicles.values() if each not in instance.profiles}
-    if not router and not pending:
+    if routers and not routing.modes:
+        raise InputError(
+            "routers.* are for a VROOM request's profiles; a fleet has a column router"
+        )
+    own = _routers_of_vehicles(instance, router, routers, limits.timeout)
+    if routing.modes and len(own) == len(routing.modes):  # The common one would serve no one.
+        router = next(iter(own.values()))
+    own = {label: setting for label, setting in own.items() if setting != router}
+    if not router and not own:
         return instance
     if not instance.travel.is_geographic:
         raise InputError(f"a router needs latitudes and longitudes, which {instance.name} lacks")
     require_size(instance.size - 1, has_matrix=True)
     if router:
-        instance = _with_common_ways(instance, router, timeout, reach)
-    for setting in sorted(pending):
-        instance = _with_own_ways(instance, setting, timeout, reach)
+        instance = _with_common_ways(instance, _router(router, limits.timeout), limits)
+    for setting in dict.fromkeys(own.values()):
+        labels = [label for label in own if own[label] == setting]
+        instance = _with_own_ways(instance, _router(setting, limits.timeout), labels, limits)
     return instance
 
 
@@ -44,11 +62,33 @@ def _router(setting: str, timeout: float) -> "Router":
     return Router(setting, timeout)
 
 
-def _with_common_ways(instance: Instance, setting: str, timeout: float, reach: float) -> Instance:
-    router, before = _router(setting, timeout), instance.metadata.routing
+def _routers_of_vehicles(
+    instance: Instance, common: str | None, routers: Mapping[str, str], timeout: float
+) -> dict[str, str]:
+    """By their labels, apart from those that have their ways already."""
+    routing, found, router = instance.metadata.routing, {}, cache(_router)
+    for index, kind in enumerate(instance.fleet or ()):
+        label = label_of(kind, index)
+        mode, size = routing.modes.get(label, ""), routing.sizes.get(label, {})
+        setting = routing.of_vehicles.get(label) or routers.get(mode) or common
+        if kind.profile in routing.own or not (size or (setting and (mode or setting != common))):
+            continue
+        if not (suited := setting and router(setting, timeout).suited_to(mode, size)):
+            raise InputError(
+                f"{label} has a size, which only a Valhalla server can take into account; name "
+                "one in router=, or name the columns of the size in ignore="
+            )
+        found[label] = suited
+    return found
+
+
+def _with_common_ways(instance: Instance, router: "Router", limits: Limits) -> Instance:
+    before, reach = instance.metadata.routing, limits.reach
     given = (key for key in ("distances", "durations") if getattr(instance, key) is not None)
     kinds = sorted({"distances", "durations"} - set(given) | set(before.replaceable))
-    routing = before._replace(common=setting, timeout=timeout, replaceable=tuple(kinds))
+    routing = before._replace(
+        common=router.setting, timeout=limits.timeout, replaceable=tuple(kinds), estimates={}
+    )
     if not kinds and not any(before.of_profiles.values()):
         note = f"The input's own matrices stand, so {router.name} only draws the routes."
         return instance.replace(
@@ -69,7 +109,10 @@ def _with_common_ways(instance: Instance, setting: str, timeout: float, reach: f
         for name, each in instance.profiles.items()
     }
     note = f"The {' and '.join(kinds) or 'missing ways'} are from the router {router.name}."
-    metadata = replace(instance.metadata, routing=routing._replace(off_road=off_road))
+    metadata = replace(
+        instance.metadata,
+        routing=routing._replace(common=router.setting, engine=router.engine, off_road=off_road),
+    )
     matrices: dict[str, Any] = {kind: getattr(ways, kind) for kind in kinds}
     return instance.replace(
         **matrices, profiles=profiles, metadata=metadata.remarking([note], warnings)
@@ -81,33 +124,85 @@ def _require_roads(off_road: Mapping[str, str]) -> None:
         raise InputError(f"{name} cannot be reached: {reason}")
 
 
-def _with_own_ways(instance: Instance, setting: str, timeout: float, reach: float) -> Instance:
-    """The vehicles that name this router get a profile of its name."""
-    router, routing = _router(setting, timeout), instance.metadata.routing._replace(timeout=timeout)
-    labels = [label for label, each in routing.of_vehicles.items() if each == setting]
-    ways, warnings, off_road = _ways(instance, router, reach)
-    _require_roads({k: v for k, v in off_road.items() if k not in routing.off_road})
-    for origin, destination in np.argwhere(np.isinf(ways.durations + ways.distances))[:1]:
-        raise InputError(
-            f"the router {router.name} of {labels[0]} knows no way from {instance.label(origin)} "
-            f"to {instance.label(destination)}, and a vehicle's own router must reach every place; "
-            "correct that position, or plan without it"
+def _with_own_ways(
+    instance: Instance, router: "Router", labels: Sequence[str], limits: Limits
+) -> Instance:
+    """Those vehicles get a profile with its ways. A stop that they cannot reach is for others."""
+    ways, warnings, off_road = _ways(instance, router, limits.reach)
+    routing, profiles, fleet = (
+        instance.metadata.routing,
+        dict(instance.profiles),
+        list(instance.fleet or ()),
+    )
+    own = {index: kind for index, kind in enumerate(fleet) if label_of(kind, index) in labels}
+    is_closed = _closed(instance, ways, own.values(), router) | np.isin(instance.ids, [*off_road])
+    made, lacking = {}, dict(routing.of_profiles)
+    for index, kind in own.items():
+        view = instance.seen_by(resolved(instance, kind))
+        kinds = (
+            lacking.get(kind.profile or "", routing.replaceable) if routing.modes else MATRICES[:2]
         )
-    fleet = [
-        replace(kind, profile=setting) if label_of(kind, index) in labels else kind
-        for index, kind in enumerate(instance.fleet or ())
-    ]
+        name = f"{kind.profile or ''} {router.name}".strip()
+        matrices = {
+            key: getattr(ways if key in kinds or getattr(view, key) is None else view, key)
+            for key in MATRICES[:2]
+        }
+        profiles[name] = profiles.get(kind.profile or "", Profile())._replace(**matrices)
+        fleet[index], made[name] = replace(kind, profile=name), router.setting
+    skills: Sequence[frozenset[str]] = instance.skills
+    if closed := [instance.ids[node] for node in np.flatnonzero(is_closed)]:
+        access = {f"a road that is closed to {labels[0]}"}
+        skills = [
+            each | access if shut else each for each, shut in zip(skills, is_closed, strict=True)
+        ]
+        fleet = [
+            k if i in own else replace(k, skills=skill_set(k.skills) | access)
+            for i, k in enumerate(fleet)
+        ]
+        warnings.append(
+            f"{router.name} knows no way for {labels[0]} to {', '.join(closed[: 10 * MOST_NAMED])}."
+        )
+    modes = {routing.modes.get(label) for label in labels}
+    routing = routing._replace(
+        timeout=limits.timeout,
+        engine=routing.engine if routing.common else router.engine,
+        own={**routing.own, **made},
+        of_profiles=lacking | dict.fromkeys(made, ()),
+        estimates={mode: text for mode, text in routing.estimates.items() if mode not in modes},
+    )
     note = f"The ways of {', '.join(labels[:MOST_NAMED])} are from the router {router.name}."
     metadata = replace(instance.metadata, routing=routing).remarking([note], warnings)
-    profiles = instance.profiles | {setting: ways}
-    return instance.replace(fleet=fleet, profiles=profiles, metadata=metadata)
+    used = {name: each for name, each in profiles.items() if any(k.profile == name for k in fleet)}
+    return instance.replace(fleet=fleet, profiles=used, skills=skills, metadata=metadata)
+
+
+def _closed(
+    instance: Instance, ways: Profile, kinds: Iterable[VehicleType], router: "Router"
+) -> NDArray[np.bool_]:
+    """The stops to which they have no way, or none back. Also fills each gap in `ways`.
+
+    A profile can have no missing road. Between two other places there is one by way of the start.
+    """
+    vehicles = [resolved(instance, kind) for kind in kinds]
+    bases = [n for each in vehicles for n in (*each.places(()), *each.reloads)]
+    start, *_ = bases = [n for n in bases if n not in instance.metadata.routing.nowhere]
+    is_closed = np.isinf(ways.durations[start] + ways.durations[:, start])
+    for node in (node for node in bases if is_closed[node]):
+        raise InputError(
+            f"the router {router.name} knows no way between {instance.label(start)} and "
+            f"{instance.label(node)}; correct that position, or plan without it"
+        )
+    for matrix in ways.distances, ways.durations:
+        np.copyto(matrix, matrix[:, start, None] + matrix[start], where=np.isinf(matrix))
+        matrix[np.isinf(matrix)] = matrix[np.isfinite(matrix)].max()
+    return np.asarray(is_closed & (np.arange(instance.size) >= instance.depots))
 
 
 def _ways(
     instance: Instance, router: "Router", reach: float
 ) -> tuple[Profile, list[str], dict[str, str]]:
     """In kilometres and minutes; any warnings; and why some stops are too far from a road."""
-    from phga_ray.roads.server import OffRoadError
+    from phga_ray.roads.engine import OffRoadError
 
     assert instance.coordinates is not None
     try:
@@ -136,6 +231,8 @@ def _ways(
 
 
 def _length(metres: float) -> str:
+    if metres == np.inf:
+        return "very far"
     return f"{metres:.0f} m" if metres < 2000 else f"{metres / 1000:,.0f} km"
 
 
@@ -157,12 +254,11 @@ def street_lines(instance: Instance, schedules: Mapping[str, Schedule]) -> dict[
     """For each vehicle that has a router, the longitudes and latitudes along its route."""
     routing, places = instance.metadata.routing, dict[str, dict[str, Floats]]()
     for name, (vehicle, visits, *_) in schedules.items():
-        is_own = vehicle.profile in routing.of_vehicles.values()
         # A turn's position is on the straight line, and so may be far from the streets driven.
         stops = [
             v.call.position for v in visits if v.call.position and v.node not in routing.nowhere
         ]
-        if (setting := vehicle.profile if is_own else routing.common) and stops[1:]:
+        if (setting := routing.own.get(vehicle.profile or "", routing.common)) and stops[1:]:
             places.setdefault(setting, {})[name] = np.array(stops)
     lines: dict[str, Floats] = {}
     for setting, routes in places.items():

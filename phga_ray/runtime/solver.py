@@ -6,9 +6,10 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from functools import partial
 from importlib.util import find_spec
+from threading import Event
 from typing import NamedTuple, Self
 
-from phga_ray.errors import InputError, SearchError
+from phga_ray.errors import CancelledError, InputError, SearchError
 from phga_ray.evolution.job import Job
 from phga_ray.evolution.progress import Progress
 from phga_ray.model.features import variant_for
@@ -25,9 +26,6 @@ from phga_ray.settings.run import RunSettings, Settings
 # Ray takes a second to import, which a run on threads need not pay: hence the late imports.
 
 log = logging.getLogger("phga_ray")
-
-# The kernels that this process has loaded, by algorithm and variant.
-_loaded: set[tuple[type, str]] = set()
 
 
 class Slot(NamedTuple):
@@ -68,6 +66,7 @@ class Solver:
         on_progress: Callable[[Progress], None] = lambda _: None,
         replanning: Replanning | None = None,
         watch: Callable[[Search], bool] | None = None,
+        cancel: Event | None = None,
     ) -> Result:
         """`watch` ends it by returning True. `Interrupted` and `SearchError` hold any result."""
         workers = self.workers(settings.run)
@@ -81,7 +80,14 @@ class Solver:
             workers,
         )
         try:
-            for progress in filter(None, search.steps(self.runner(settings, Slot()))):
+            for progress in search.steps(self.runner(settings, Slot())):
+                if cancel and cancel.is_set():
+                    self.dismiss_workers()
+                    if search.checkpoint is None:
+                        raise CancelledError
+                    break
+                if progress is None:
+                    continue
                 search.backend, step = self.backend(settings.run), progress.history[-1]
                 if step != logged or progress.finished:
                     level, logged = logging.INFO if progress.finished else logging.DEBUG, step
@@ -130,10 +136,8 @@ class Solver:
         self, settings: Settings, slot: Slot, instance: Instance, job: Job
     ) -> Iterator[Progress | None]:
         run = settings.run
-        kernels = type(job.settings), variant_for(instance, job.variant)
-        if run.address is None and kernels not in _loaded:
-            warm_up(job.settings, self._on_compile, kernels[1])
-            _loaded.add(kernels)
+        if run.address is None:
+            warm_up(job.settings, self._on_compile, variant_for(instance, job.variant))
         layout = run.backend, run.address, run.workers, run.oversubscribe, slot.of
         if layout != self._layout:
             self.dismiss_workers()

@@ -8,6 +8,7 @@ from phga_ray.errors import SearchError
 from phga_ray.evolution.evolution import Evolution
 from phga_ray.evolution.job import Job
 from phga_ray.evolution.progress import Progress
+from phga_ray.operators import halting
 from phga_ray.operators.work import Outcome, Prepared, Task, perform
 from phga_ray.runtime.backend import drive
 
@@ -15,7 +16,8 @@ from phga_ray.runtime.backend import drive
 class ThreadBackend:
     def __init__(self, workers: int) -> None:
         self.count = workers
-        self._pool = ThreadPoolExecutor(workers, thread_name_prefix="phga-worker")
+        self._halt = halting.new_flag()
+        self._pool = ThreadPoolExecutor(workers, "phga-worker", halting.heed, (self._halt,))
 
     def search(self, problem: Prepared, job: Job) -> Iterator[Progress]:
         self._problem, self._settings = problem, job.settings
@@ -23,7 +25,8 @@ class ThreadBackend:
         return drive(Evolution(problem, job, time.monotonic), self)
 
     def close(self) -> None:
-        """Ctrl-C must not wait for a long task."""
+        """Tasks under way end within a moment. Ctrl-C must not wait even for that."""
+        self._halt[0] = True
         self._pool.shutdown(wait=False, cancel_futures=True)
 
     def start(self, tasks: dict[int, Task], seconds: float) -> None:

@@ -9,14 +9,18 @@ import pickle
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack, suppress
 
 from phga_ray.kernels.jit import cache_in_use, compilation, rare_collections
-from phga_ray.model.features import Variant
+from phga_ray.model.features import VARIANTS, Variant
 from phga_ray.operators.work import first_calls
 from phga_ray.runtime.backend import available_cpus
+from phga_ray.settings.compose import compose
 from phga_ray.settings.run import SearchSettings
+
+# The kernels that this process has loaded, by algorithm and variant.
+_loaded: set[tuple[type, str]] = set()
 
 
 def warm_up(
@@ -25,6 +29,8 @@ def warm_up(
     variant: Variant = "plain",
 ) -> None:
     """`on_compile` is called once, unless the cache serves."""
+    if (kernels := (type(settings), variant)) in _loaded:
+        return
     assistants = ExitStack()
 
     def on_start() -> None:
@@ -37,6 +43,13 @@ def warm_up(
     with compilation(on_start), assistants:
         for call in first_calls(settings, variant):
             call()
+    _loaded.add(kernels)
+
+
+def warm_up_all(algorithms: Iterable[str], on_compile: Callable[[], None] = lambda: None) -> None:
+    for algorithm in algorithms:
+        for variant in VARIANTS if algorithm == "modern" else VARIANTS[:1]:
+            warm_up(compose({"algorithm": algorithm}).search, on_compile, variant)
 
 
 def start_assistant(

@@ -23,6 +23,7 @@ from phga_ray.settings.defaults import (
     dataset_file,
     defaults,
     flatten,
+    is_router,
     sole_algorithm,
     unknown_setting,
 )
@@ -36,7 +37,7 @@ from phga_ray.user_code import UserFunction, find_function
 Schema = TypeVar("Schema")
 
 # These differ from call to call, and need no conversion if they have the right type already.
-VARIED = {"seed": int, "time_limit": float}
+VARIED = {"seed": int, "time_limit": float, "patience": float}
 
 
 def compose(overrides: Mapping[str, Any]) -> Settings:
@@ -83,12 +84,15 @@ def _composed(values: dict[str, Any]) -> Settings:
     folder = user_path(texts.get("operators_dir") or ".")
     operators, given = _operators(values, folder), {key: values.pop(key, None) for key in KEYS}
     _make_room_in_mixes(tree, values)
+    routers = _routers(values)
     for key, value in values.items():
         _assign(tree, key, value)
+    tree["backend"] = tree["backend"] or "ray"
     run = _take(RunSettings, tree)
     reading = _take(ReadingSettings, tree)
     rules = _take(RuleSettings, tree)
     vars(rules).update({k: find_function(k, v, folder) for k, v in given.items() if v is not None})
+    rules.routers = routers
     for key, text in texts.items():
         group, _, name = key.rpartition(".")
         owners = [reading.columns] if group else [run, reading, rules]
@@ -100,7 +104,7 @@ def _composed(values: dict[str, Any]) -> Settings:
         return Settings(
             run, reading, rules, ModernSettings.of(tree, defaults(algorithm)), operators
         )
-    search = _typed(PaperSettings, tree)
+    search = typed(PaperSettings, tree)
     if search.total_overlap is not None:
         between("pop1.overlap", search.pop1.overlap, 0, search.total_overlap)
         search.pop2.overlap = search.total_overlap - search.pop1.overlap
@@ -141,6 +145,14 @@ def _operators(values: dict[str, Any], folder: Path) -> dict[str, UserFunction]:
             )
         values[key] = own.path
     return operators
+
+
+def _routers(values: dict[str, Any]) -> dict[str, str]:
+    """Takes them out of `values`, since they are text as typed too."""
+    if values.pop("routers", None):
+        raise InputError("routers is a group of settings; give one, such as routers.bike=…")
+    given = {key: _text(key, values.pop(key)) for key in list(values) if is_router(key)}
+    return {key.removeprefix("routers."): text for key, text in given.items() if text}
 
 
 def _make_room_in_mixes(tree: dict[str, Any], values: Mapping[str, Any]) -> None:
@@ -198,10 +210,10 @@ def _assign(tree: dict[str, Any], key: str, value: Any) -> None:
 
 def _take(schema: type[Schema], tree: dict[str, Any]) -> Schema:
     names = [each.name for each in fields(cast(Any, schema))]
-    return _typed(schema, {name: tree.pop(name) for name in names})
+    return typed(schema, {name: tree.pop(name) for name in names})
 
 
-def _typed(schema: type[Schema], values: dict[str, Any]) -> Schema:
+def typed(schema: type[Schema], values: dict[str, Any]) -> Schema:
     return cast(Schema, pickle.loads(_converted(cast(Any, schema), _as_key(values))))
 
 

@@ -11,11 +11,11 @@ from omegaconf import OmegaConf
 
 from phga_ray.errors import InputError, suggestion
 from phga_ray.settings.inputs import Columns
-from phga_ray.settings.run import ALGORITHMS
+from phga_ray.settings.run import ALGORITHMS, SERVERS
 
 PATH_KEYS = (
     *("instance", "dataset", "data_dir", "distances", "durations", "fleet", "initial"),
-    *("output_dir", "resume", "operators_dir", "router", "traffic"),
+    *("output_dir", "resume", "operators_dir", "router", "traffic", "geocoder", "positions"),
 )
 NAME_KEYS = (
     *("address", "sheet", "depot", "depot_hours", "now", "unavailable", "available"),
@@ -23,6 +23,17 @@ NAME_KEYS = (
     *("tiles", "tiles_attribution"),
     *(f"columns.{each.name}" for each in fields(Columns)),
 )
+
+
+def is_router(key: str) -> bool:
+    """Whether it names that of a request's profile."""
+    return key.startswith("routers.")
+
+
+def has_login(key: str) -> bool:
+    """Whether its value may be an address with a password."""
+    return key in SERVERS or is_router(key)
+
 
 # A wheel has the folder inside the package; a checkout has it beside.
 PACKAGE = Path(__file__).parent.parent

@@ -75,6 +75,8 @@ class ReadingSettings:
     date_order: str | None = None
     time_unit: str | None = None
     service_unit: str | None = None
+    geocoder: str | None = None
+    positions: str | None = None
 
     def validate(self) -> None:
         choices = {
@@ -118,6 +120,7 @@ class RuleSettings:
     distances: str | None = None
     durations: str | None = None
     router: str | None = None
+    routers: dict[str, str] = field(default_factory=dict)  # By a request's profile.
     router_timeout: float | None = None
     max_off_road: float | None = None
 
@@ -128,6 +131,12 @@ class RuleSettings:
     @property
     def files(self) -> list[Path]:
         return [*self.matrix_files, *([user_path(self.traffic)] if self.traffic else [])]
+
+    @property
+    def map_file(self) -> str | None:
+        """That of `router=`, if it names one."""
+        match = re.fullmatch(r"(.*\.pbf)(#\w+)?", self.router or "", re.IGNORECASE | re.DOTALL)
+        return match[1] if match and "://" not in match[1] else None
 
     def speed_and_unit(self) -> tuple[float, str]:
         if not (match := SPEED.fullmatch(str(self.speed).strip().lower())):
@@ -168,5 +177,7 @@ def given(settings: ReadingSettings | RuleSettings) -> list[str]:
     defaults = type(settings)()
     names = (each.name for each in fields(settings))
     # To take the rest of the columns, or all rows, says nothing of a file that has none.
+    # Nor does a way to find addresses.
     changed = (name for name in names if getattr(settings, name) != getattr(defaults, name))
+    changed = (name for name in changed if name not in ("geocoder", "positions"))
     return [name for name in changed if (name, getattr(settings, name)) not in SWEEPING]

@@ -23,6 +23,7 @@ BACKENDS = ("ray", "threads")
 OBJECTIVES = ("fleet", "distance", "cost")
 BALANCES = ("duration", "stops", "load")
 TILES = re.compile(r"(?P<origin>https?://[\w.-]+(:\d+)?)/(?=.*{z})(?=.*{x})(?=.*{y})\S*", re.ASCII)
+SERVERS = ("router", "geocoder")  # Their addresses may hold a password.
 PAPER_SECONDS = 120.0
 LEAST_MODERN_SECONDS, MOST_MODERN_SECONDS = 10.0, 600.0
 
@@ -151,8 +152,9 @@ class Settings:
 
     def as_dict(self) -> dict[str, Any]:
         """By the keys that users type, and fit to be stored."""
-        rules = _plain(self.rules) | {"router": self.rules.router and masked(self.rules.router)}
-        return _plain(self.run) | _plain(self.reading) | rules | _plain(self.search)
+        values = _plain(self.run) | _plain(self.reading) | _plain(self.rules) | _plain(self.search)
+        values["routers"] = {name: masked(each) for name, each in self.rules.routers.items()}
+        return values | {key: values[key] and masked(values[key]) for key in SERVERS}
 
 
 def _plain(group: Any) -> dict[str, Any]:

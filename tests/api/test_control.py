@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 
@@ -38,6 +39,21 @@ def test_true_stops_the_search(backend):
         generate(), time_limit=3600, on_progress=second_will_do, backend=backend
     )
     assert (len(seen), result.routes) == (2, seen[1].routes)
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "backend"), [("modern", "threads"), ("paper", "threads"), ("modern", "ray")]
+)
+def test_a_search_that_has_stopped_improving_can_be_cancelled(algorithm, backend):
+    cancel = threading.Event()
+    timer = threading.Timer(0.5, cancel.set)
+    result = phga_ray.solve(
+        on_a_line(1, 2, 3),
+        cancel=cancel,
+        on_progress=lambda _: timer.ident or timer.start(),
+        **{"time_limit": 3600, "algorithm": algorithm, "backend": backend},
+    )
+    assert (result.feasible, result.distance, cancel.is_set()) == (True, 6, True)
 
 
 def test_the_callers_error_comes_through():

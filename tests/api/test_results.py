@@ -46,9 +46,9 @@ def test_it_shows_its_map_and_timelines_in_a_notebook(result, browser):
     page = browser.new_page()
     page.set_content(f"<h1>Theirs</h1>{result._repr_html_()}")
     frame = page.frame_locator("iframe")
-    frame.locator("button.lane").first.click()
-    parts = "#map circle", ".timeline", ".picked", ".driver"
-    assert [frame.locator(part).count() for part in parts] == [24, 4, 2, 0]
+    frame.locator(".lanes .name").first.click()
+    parts = "#map .stop", ".track", ".picked", ".driver"
+    assert [frame.locator(part).count() for part in parts] == [24, 4, 1, 0]
     assert page.evaluate("getComputedStyle(document.body).maxWidth") == "none"
 
 

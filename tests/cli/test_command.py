@@ -161,3 +161,27 @@ def test_solomon_gives_each_set_its_own_settings_and_ends_with_table_1(phga, dat
         assert figure in printed
     settings = [json.loads(Path(f"out/{n}.json").read_text())["settings"] for n in ("R201", "C201")]
     assert [each["pop1"]["operator"] for each in settings] == ["LNSB_M", "IB_X"]
+
+
+@pytest.mark.parametrize(
+    ("words", "backend"),
+    [
+        (["instance=a.txt"], "threads"),
+        (["instance=a.txt", "time_limit=61"], "ray"),
+        (["instance=a.txt", "workers=1"], "ray"),
+        (["instance=a.txt", "backend=ray"], "ray"),
+        (["instances=[a.txt]"], "ray"),
+        (["-m", "instance=a.txt", "seed=1,2"], "ray"),
+        ([], "ray"),
+    ],
+)
+def test_only_one_short_search_goes_without_ray(phga, monkeypatch, words, backend):
+    """Ray is made to fail, so that the attempt shows at once."""
+
+    def refuse(**_):
+        raise RuntimeError("it was tried")
+
+    write("a.txt"), monkeypatch.setattr("ray.init", refuse)
+    code, printed = phga(*words, "patience=0.1")
+    said = "it was tried" in printed, "Threads start at once" in printed
+    assert (code, said) == (0, (backend == "ray", backend == "threads")), printed

@@ -57,7 +57,7 @@ def boxes(page, selector):
 
 
 def spread(page):
-    lefts = sorted(box["x"] for box in boxes(page, "#map circle"))
+    lefts = sorted(box["x"] for box in boxes(page, "#map .stop"))
     return lefts[-2] - lefts[1]
 
 
@@ -74,25 +74,14 @@ def test_each_page_suits_each_screen(plan, visit, stops):
             assert page.fetched == []
 
 
-def test_the_map_zooms_and_pans_and_its_marks_keep_their_size(plan, visit):
-    plan(stops_in_monaco(10))
-    page = visit("stops.html")
-    [frame], first, width = boxes(page, ".view .map"), boxes(page, "#map circle")[0], spread(page)
-    page.mouse.move(first["x"] + first["width"] / 2, first["y"] + first["height"] / 2)
-    page.mouse.wheel(0, -300 * math.log(4))
-    page.wait_for_function("view[2] < home[2] / 3")
-    zoomed = boxes(page, "#map circle")[0]
-    assert spread(page) == pytest.approx(4 * width, rel=0.02)
-    assert [zoomed[key] for key in ("x", "width")] == pytest.approx(
-        [first["x"], first["width"]], abs=4
-    )
-    page.mouse.down()
-    page.mouse.move(frame["x"] + 100, frame["y"] + 200, steps=3)
-    page.mouse.up()
-    assert boxes(page, "#map circle")[0]["x"] == pytest.approx(frame["x"] + 100, abs=first["width"])
-    assert page.locator(".picked").count() == 0
-    page.click("#fit")
-    assert spread(page) == pytest.approx(width)
+def test_stops_among_many_get_their_numbers_when_zoomed_in_or_picked(plan, visit):
+    plan(stops_in_monaco(300))
+    page, numbers = visit("stops.html"), "#map .number"
+    assert page.locator(numbers).count() == 0
+    page.evaluate("void map.map.setZoom(18, {animate: false})")
+    assert 0 < page.locator(numbers).count() < 100
+    page.click("#fit"), page.click(".lanes .name")
+    assert 0 < page.locator(numbers).count() == page.locator(".picked .stay").count()
 
 
 def test_one_far_off_stop_does_not_ruin_the_map(plan, visit):
@@ -102,8 +91,8 @@ def test_one_far_off_stop_does_not_ruin_the_map(plan, visit):
     page = visit("stops.html")
     assert (spread(page) > 150, "S4" in page.inner_text("#far-off")) == (True, True)
     page.click("#fit-all")
-    [frame] = boxes(page, ".view .map")
-    assert all(frame["left"] < box["x"] < frame["right"] for box in boxes(page, "#map circle"))
+    [frame] = boxes(page, "#map .map")
+    assert all(frame["left"] < box["x"] < frame["right"] for box in boxes(page, "#map .stop"))
 
 
 def test_streets_load_only_when_asked_and_lie_under_their_stops(plan, visit):
@@ -112,30 +101,44 @@ def test_streets_load_only_when_asked_and_lie_under_their_stops(plan, visit):
     with serving(lambda _: (200, tile.getvalue())) as (url, paths):
         plan(rows, f"tiles={url}/{{z}}/{{x}}/{{y}}.png", "tiles_attribution=© Us, <b>too</b>")
         page = visit("stops.html")
-        page.click("#zoom-in"), page.click("#fit")
-        assert (paths, page.is_visible("#attribution")) == ([], False)
+        assert (paths, page.inner_text(".leaflet-control-attribution")) == ([], "")
         loaded = []
         page.on("requestfinished", lambda request: loaded.append(request.url))
         page.click("#streets")
         for _ in range(600):  # The server must outlast the last tile.
             page.wait_for_timeout(50)
-            if 0 < page.locator("[href$='.png']").count() <= len(loaded) == len(page.fetched):
+            if 0 < page.locator("[src$='.png']").count() <= len(loaded) == len(page.fetched):
                 break
     assert sorted(loaded) == sorted(page.fetched)
-    assert page.inner_text("#attribution") == "© Us, <b>too</b>"
+    assert page.inner_text(".leaflet-control-attribution") == "© Us, <b>too</b>"
     assert 4 <= len(page.fetched) <= 25
 
     z, north = int(paths[0].split("/")[1]), math.radians(float(rows[0]["lat"]))
     x = (float(rows[0]["lon"]) + 180) / 360 * 2**z
     y = (1 - math.log(math.tan(north) + 1 / math.cos(north)) / math.pi) / 2 * 2**z
     [under], [depot] = (
-        boxes(page, f"[href$='/{z}/{int(x)}/{int(y)}.png']"),
+        boxes(page, f"[src$='/{z}/{int(x)}/{int(y)}.png']"),
         boxes(page, "#map .depot"),
     )
     for axis, side, share in (("x", "width", x % 1), ("y", "height", y % 1)):
         assert under[axis] + share * under[side] == pytest.approx(
             depot[axis] + depot[side] / 2, abs=1
         )
+
+
+def test_tiles_that_are_refused_leave_no_broken_images(plan, browser):
+    with serving(lambda _: (403, b"")) as (url, _), browser.new_page() as page:
+        plan(stops_in_monaco(5), f"tiles={url}/{{z}}/{{x}}/{{y}}.png")
+        page.goto(Path("out/stops.html").resolve().as_uri())
+        page.click("#streets")
+        assert "has refused its tiles" in page.wait_for_selector(".notice").inner_text()
+        assert page.locator("img").count() == 0
+
+
+def test_a_saved_report_does_not_offer_openstreetmaps_tiles(plan, visit):
+    plan(stops_in_monaco(5))
+    page = visit("stops.html")
+    assert (page.locator("#streets").count(), "tile.openstreetmap" in page.content()) == (0, False)
 
 
 def test_a_drivers_page_has_their_stops_alone(plan, visit):
@@ -199,7 +202,7 @@ def test_the_numbers_that_are_dialled(text, numbers):
 def test_a_printed_route_of_25_stops_fits_two_pages(plan, visit, paper):
     plan(stops_in_monaco(25))
     report = visit("stops.html")
-    report.click("button.lane")
+    report.click(".lanes .name")
     for page in (report, visit("stops.drivers/Vehicle-1.html")):
         assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) <= 2
 

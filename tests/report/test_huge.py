@@ -33,9 +33,9 @@ def test_the_workbook_has_one_sheet_of_routes_and_can_be_checked(phga):
 def test_picking_a_route_lists_its_stops(browser):
     page = browser.new_page()
     page.goto(Path("out/stops.html").resolve().as_uri())
-    assert page.locator("#map circle, table, .listed:visible").count() == 0
+    assert page.locator("table, .listed:visible").count() == 0
     listed = ""
-    for lane in page.locator("button.lane").all():
+    for lane in page.locator(".lanes .name").all():
         lane.click()
         listed += page.locator(".listed:visible p").inner_text()
     stops = {row["Customer"] for row in rows_of("stops.csv")[1:]}

@@ -40,8 +40,8 @@ def open_report(phga, browser):
     assert mishaps == []
 
 
-def opacities(page, selector):
-    script = "parts => parts.map(part => getComputedStyle(part).opacity == 1)"
+def lit(page, selector):
+    script = "parts => parts.map(part => getComputedStyle(part).strokeOpacity > 0.5)"
     return page.eval_on_selector_all(selector, script)
 
 
@@ -50,27 +50,39 @@ def test_it_shows_the_plan_and_users_text_as_text(open_report):
     assert page.locator(".totals dd").all_inner_texts() == ["2", "54.1", "3 of 4", "40 min"]
     assert "heavy: its demand of 99 is over" in page.inner_text("#left-out")
     assert page.locator("td.text", has_text=f"{HOSTILE} <b>Note</b> {HOSTILE}").count() == 1
-    assert (page.title(), page.locator("script, img").count()) == ("stops: plan", 1)
-    parts = (
-        "#map circle",
-        "#map .missed",
-        "#timelines .window",
-        "#timelines .wait",
-        ".progress path",
-    )
+    assert (page.title(), page.locator("script, img").count()) == ("stops: plan", 3)
+    parts = "#map .stop", "#map .missed", "#timelines .stay", "#timelines .wait", ".progress path"
     assert [page.locator(part).count() for part in parts] == [3, 1, 3, 1, 1]
 
 
-@pytest.mark.parametrize(
-    "handle", ["button[data-vehicle='2']", "g[data-vehicle='2'] text >> nth=0"]
-)
-def test_picking_a_route_highlights_it_in_both_views(open_report, handle):
+def test_a_search_finds_a_stop_with_its_van(open_report):
     page = open_report(STOPS)
-    page.click(handle, force=True)
-    assert opacities(page, "#map g") == opacities(page, "button.lane") == [False, True]
+    page.locator(".search").press_sequentially("WEST\n")
+    [van] = page.locator(".found .row .van").all_inner_texts()
+    assert set(page.locator(".driver:visible td.van").all_inner_texts()) == {van}
+    assert [page.locator(part).count() for part in (".number .chosen", ".track .window")] == [1, 1]
+
+
+def test_broken_rules_are_marked_on_the_timelines(open_report, phga):
+    page = open_report(STOPS)
+    words = "instance=stops.csv", "capacity=9", "output_dir=tried"
+    phga("check", *words, f"plan={write('p.sol', 'Route #1: 1 3')}")
+    page.goto(Path("tried/stops.html").resolve().as_uri())
+    assert "late at west: arrives at 08:30, closes at 08:10" in page.get_attribute(
+        ".stay.broken", "title"
+    )
+    assert page.locator(".drive.broken").count() == 1
+
+
+def test_picking_a_route_highlights_it_in_all_views(open_report):
+    page = open_report(STOPS)
+    page.locator(".lanes .name").last.click()
+    assert (sorted(lit(page, "#map .route")), page.locator(".lane.picked").count()) == ([0, 1], 1)
     assert [sheet.is_visible() for sheet in page.locator(".driver").all()] == [False, True]
     page.keyboard.press("Escape")
-    assert opacities(page, "#map g") == opacities(page, "button.lane") == [True, True]
+    assert lit(page, "#map .route") == [True, True]
+    page.locator("#map .stop").first.click(force=True)
+    assert page.locator(".stay.picked").count() == page.locator(".driver:visible").count() == 1
 
 
 def test_each_driver_gets_a_printed_page(open_report):
@@ -79,14 +91,14 @@ def test_each_driver_gets_a_printed_page(open_report):
 
     page = open_report(STOPS)
     assert pages() == 1 + 2
-    page.click("button.lane")
+    page.click(".lanes .name")
     assert pages() == 1
 
 
 def test_without_positions_there_is_no_map(open_report):
     write("m.csv", ",depot,A\ndepot,0,1\nA,2,0\n")
     page = open_report("id\ndepot\nA\n", "durations=m.csv")
-    assert (page.locator(".map").count(), page.locator(".timeline").count()) == (0, 1)
+    assert (page.locator(".map").count(), page.locator(".track").count()) == (0, 1)
 
 
 def test_a_plan_without_any_route(open_report):
@@ -99,6 +111,6 @@ def test_the_labels_of_a_time_axis_stand_apart(open_report, window):
     page = open_report(f"id,x,y,window\ndepot,0,0,\na,0,95,{window}\n")
     script = "labels => labels.map(label => label.getBoundingClientRect())"
     for axis in ("#timelines", ".driver"):
-        boxes = page.eval_on_selector_all(f"{axis} .ticks text", script)
+        boxes = page.eval_on_selector_all(f"{axis} .ticks :is(text, small)", script)
         assert len(boxes) > 1
         assert all(one["right"] + 2 < other["left"] for one, other in pairwise(boxes))

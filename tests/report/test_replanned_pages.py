@@ -64,7 +64,7 @@ def test_a_driver_sees_what_is_done_what_is_next_and_what_has_changed(plan, visi
     assert "Ida gains Elm (new); loses Cedar (cancelled)." in page.inner_text("#changes")
     assert "3 for Cedar" in page.inner_text("#standing")
     assert "Fir F, 7 Far Road: " in page.inner_text("#left-out")
-    assert (page.inner_text("tr.now"), page.locator("line.now").count()) == ("Now, 08:15", 1)
+    assert (page.inner_text("tr.now"), page.locator("i.now").count()) == ("Now, 08:15", 1)
 
 
 def test_a_van_that_is_out_says_so_and_no_earlier_page_is_left(plan, visit):

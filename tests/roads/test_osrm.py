@@ -2,10 +2,7 @@
 
 import json
 import shutil
-import socket
 import subprocess
-import time
-from contextlib import contextmanager
 from itertools import pairwise
 from pathlib import Path
 from xml.etree import ElementTree
@@ -16,36 +13,12 @@ import requests
 
 import phga_ray
 
+from routers import built, routed
 from servers import serving
 from streets import stops_in_monaco, write_monaco
 from support import MODERN, write, write_rows
 
 pytestmark = pytest.mark.usefixtures("road_cache")
-
-
-def built(monaco_map, folder, profile):
-    script = Path(shutil.which("osrm-extract")).parent.parent / f"share/profiles/{profile}.lua"
-    source = shutil.copyfile(monaco_map, folder / "map.osm.pbf")
-    for command in (["osrm-extract", "-p", script, source], ["osrm-contract", folder / "map.osrm"]):
-        subprocess.run(command, check=True, capture_output=True)
-    return folder / "map.osrm"
-
-
-@contextmanager
-def routed(graph, *options):
-    with socket.create_server(("127.0.0.1", 0)) as spare:
-        port = spare.getsockname()[1]
-    command = ["osrm-routed", "--ip", "127.0.0.1", "--port", str(port), *options, graph]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
-        try:
-            while process.poll() is None:
-                with socket.socket() as probe:
-                    if not probe.connect_ex(("127.0.0.1", port)):
-                        break
-                time.sleep(0.02)
-            yield f"http://127.0.0.1:{port}"
-        finally:
-            process.kill()
 
 
 @pytest.fixture(scope="module")

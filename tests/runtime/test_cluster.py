@@ -21,10 +21,18 @@ from phga_ray.folders import cache_folder
 from phga_ray.model.generated import generate
 from phga_ray.runtime import cluster
 
-from processes import COMMAND, actors, wait_until
+from bodies import TRIANGLE, in_monaco, visits
+from processes import COMMAND, PIPED, actors, wait_until
 from support import ROOT, as_table, write_own_operator
 
 pytestmark = pytest.mark.slow
+
+CLIENT = """
+import json, requests, sys
+_, method, path, *body = sys.argv
+url = f"http://127.0.0.1:3000/{path}"
+print(requests.request(method, url, json=json.loads(*body or ["0"])).text)
+"""
 
 
 def launcher_file(name):
@@ -47,6 +55,7 @@ def test_only_the_package_is_uploaded_and_it_can_be_built(tmp_path):
     names = {path.name for path in (tmp_path / "phga-ray").iterdir()}
     assert names - {"LICENSE", "README.md", "pyproject.toml"} == {
         "conf",
+        "examples",
         "hydra_plugins",
         "phga_ray",
         "scripts",
@@ -139,6 +148,22 @@ class TestOnHosts:
         code, printed = ending(nodes.phga(nodes.head, "route_cost=fuel.cost", "max_generations=2"))
         assert (code, "by route_cost" in printed, "Python" in printed) == (0, True, False), printed
         shutil.rmtree(nodes.head.home / "out")
+
+    def test_the_server_searches_on_the_cluster(self, nodes):
+        def ask(*request):
+            return json.loads(nodes.head.run(sys.executable, "-c", CLIENT, *request))
+
+        command = *COMMAND, "serve", f"address={nodes.address}"
+        with nodes.head.start(*command, env=nodes.environment, **PIPED) as server:
+            assert any("Ready" in line for line in server.stdout)
+            job = f"jobs/{ask('POST', 'jobs', json.dumps(in_monaco(30, l=3000)))['id']}"
+            wait_until(lambda: ask("GET", job)["result"])
+            assert actors("OperatorWorker", nodes.steady.pid)
+            assert visits(ask("POST", "", json.dumps(TRIANGLE))) == [[6, 5]]
+            assert ask("DELETE", job)["result"]["summary"]["unassigned"] == 0
+            wait_until(lambda: not actors("OperatorWorker"))
+            psutil.Process(server.pid).children()[0].terminate()
+            assert "Traceback" not in ending(server)[1]
 
     def test_a_wrong_token_is_refused(self, nodes):
         code, printed = ending(nodes.phga(nodes.head, RAY_AUTH_TOKEN="another"))

@@ -26,7 +26,7 @@ from phga_ray.runtime.swept_folder import swept_folder
 
 from support import QUICK, ROOT, TABLE, on_a_line, write
 
-ON_RAY = "max_generations=1", "output_dir=out"
+ON_RAY = "backend=ray", "max_generations=1", "output_dir=out"
 
 
 @pytest.fixture

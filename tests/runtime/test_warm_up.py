@@ -27,6 +27,7 @@ warm_up(compose({"algorithm": "paper"}).search, lambda: print("compiling"))
 def cold(monkeypatch, tmp_path):
     """An empty cache for assistants, and a first call that has to compile."""
     monkeypatch.setattr(module, "cache_in_use", lambda: tmp_path)
+    monkeypatch.setattr(module, "_loaded", set())
     monkeypatch.setattr(module, "available_cpus", lambda: 2)
     calls = [lambda: helper(lambda: 0).compile(())]
     monkeypatch.setattr(module, "first_calls", lambda *_: calls)

@@ -1,13 +1,16 @@
 """A table of stops, whichever format its cells came from."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from types import MappingProxyType
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from phga_ray.formats.grid import Grid, as_text
+from phga_ray.formats.table.addresses import Positions, locate
 from phga_ray.formats.table.calendar import Window, require_one_day
-from phga_ray.formats.table.columns import NOTE, Table
+from phga_ray.formats.table.columns import AXES, NOTE, Table
 from phga_ray.formats.table.days import read_days
 from phga_ray.formats.table.depot import Nodes, add_depots, put_depots_first
 from phga_ray.formats.table.fleet import FleetReader, described
@@ -22,11 +25,20 @@ from phga_ray.formats.table.times import Times, read_times
 from phga_ray.formats.table.understanding import summary, understand
 from phga_ray.model.fleet import VehicleError
 from phga_ray.model.instance import Instance
+from phga_ray.model.matches import Match
 from phga_ray.model.metadata import InputMetadata, plain
 from phga_ray.model.sizes import require_size
 from phga_ray.model.travel import ON_THE_GLOBE
 from phga_ray.model.validation import NodeError
 from phga_ray.settings.inputs import Columns, ReadingSettings, RuleSettings
+
+
+class Amendments(NamedTuple):
+    """What the user has added to a file."""
+
+    positions: Positions = MappingProxyType({})
+    # Gets the tables of the stops and the vehicles, before their columns are understood.
+    on_tables: Callable[[Table, Table | None], None] = lambda *_: None
 
 
 def parse_table(
@@ -36,20 +48,26 @@ def parse_table(
     has_matrix: bool = False,
     vehicles: Grid | None = None,
     depots: Grid | None = None,
+    amendments: Amendments = Amendments(),  # noqa: B008
 ) -> Instance:
     """Without positions, its distances are all 0 until the caller supplies the matrix."""
     has_matrix |= bool(rules.matrix_files)
     table = read_table(grid, STOPS, reading, has_matrix)
     fleet = vehicles and read_table(vehicles, VEHICLES, reading)
     bases = depots and read_table(depots, STOPS, replace(reading, columns=Columns()), has_matrix)
+    amendments.on_tables(table, fleet)
     loads = understand(table, fleet, bases, reading, rules)
     table.notes[:0] = summary(table, "Columns")
+    matches, depot = list[Match](), reading.depot
+    if not has_matrix or table.having(*AXES):
+        tables = list(filter(None, (table, bases, fleet)))
+        matches, depot = locate(tables, reading, rules, amendments.positions)
     split_shipments(table)
     if bases:
         add_depots(table, bases)
     require_size(len(table.records) - 1, has_matrix, grid.rows[-1].error)
 
-    nodes = put_depots_first(table, fleet, reading.depot)
+    nodes = put_depots_first(table, fleet, depot)
     positions, size = read_positions(table), len(nodes.ids)
     times = read_times(table, reading, is_geographic(table), fleet)
     if rules.max_shift is None and rules.assume_hours is not False:
@@ -62,7 +80,9 @@ def parse_table(
     facts |= read_pickups(table, demands, pickups, nodes.ids, nodes.depots)
     windows = _windows(nodes, times)
     always_open = np.flatnonzero(np.isinf(windows[: nodes.depots, 0])).tolist()
-    metadata = replace(_metadata(table, nodes, times), always_open=tuple(always_open))
+    metadata = replace(
+        _metadata(table, nodes, times), always_open=tuple(always_open), matches=matches
+    )
     facts |= read_promises(table, metadata) | read_relations(table, nodes.ids, facts["shipments"])
     facts |= read_split(table)
     days, *working = read_days([table, *filter(None, [fleet])], reading.date_order)

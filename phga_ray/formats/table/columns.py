@@ -1,7 +1,7 @@
 """A table of stops, vehicles or depots: its columns, each with one role, and its records."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -27,6 +27,7 @@ class Column:
     meaning: Meaning = field(default_factory=Meaning)
     role: str = ""  # Empty while it is not understood,
     doubt: str = ""  # perhaps with the reason.
+    likely: Sequence[str] = ()  # The roles that it may then have.
     is_named: bool = False  # Its role is from a setting.
     is_hidden: bool = False
     end: str = ""  # Of a shipment in one row: pickup or delivery.

@@ -37,6 +37,12 @@ KM = unit_for("km", "length")
 # On a clock, a bare shift of up to so many is more likely hours than minutes.
 LONGEST_IN_HOURS, LONGEST_PAUSE_IN_HOURS = 24, 2
 
+# The kind of each one's cells, its usual unit, and the most that a vehicle on a road can have.
+SIZES = {
+    **{"height": ("length", "m", 6), "width": ("length", "m", 5), "length": ("length", "m", 60)},
+    "gross_weight": ("load", "t", 100),
+}
+
 
 class FleetReader:
     """Each method gives "" for a cell that says nothing."""
@@ -175,6 +181,20 @@ class FleetReader:
         return span_in(entry, self._numbers, self._metadata, doubtful)
 
 
+def _sizes(fleet: Table) -> Iterator[dict[str, float]]:
+    """Of each vehicle, in metres and tonnes."""
+    for entries in zip(*map(fleet.entries, SIZES), strict=True):
+        size: dict[str, float] = {}
+        for (role, (kind, unit, most)), entry in zip(SIZES.items(), entries, strict=True):
+            value = not_negative(entry, fleet.numbers, kind, unit_for(unit, kind))
+            if kind == "load" and value > most and not unit_in(entry, kind):
+                value /= 1000  # No truck has so many tonnes, so they are kilograms.
+            if value > most:
+                raise entry.error(f"but no vehicle has over {most} {unit}; state its unit")
+            size |= {role.removeprefix("gross_"): value} if value else {}
+        yield size
+
+
 def described(instance: Instance, fleet: Table) -> Instance:
     """With what the table said beyond the vehicles. Even a cost of 1 asks for that objective."""
     labels, columns = labels_of(fleet), fleet.having("name", NOTE)
@@ -184,7 +204,10 @@ def described(instance: Instance, fleet: Table) -> Instance:
     metadata = replace(
         instance.metadata.remarking(notes),
         objective="cost" if any(map(fleet.cells, fleet.having(*FREE))) else None,
-        routing=Routing(of_vehicles={label: router for label, router in routers if router}),
+        routing=Routing(
+            of_vehicles={label: router for label, router in routers if router},
+            sizes={label: size for label, size in zip(labels, _sizes(fleet), strict=True) if size},
+        ),
         vehicle_notes={
             label: {each.heading: as_text(cells.get(each, "")) for each in shown}
             for label, (_, cells) in zip(labels, fleet.records, strict=True)

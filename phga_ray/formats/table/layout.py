@@ -41,6 +41,16 @@ def header_index(grid: Grid, columns: Columns, has_matrix: bool) -> int | None:
     return 0 if has_matrix and grid.rows and _roles(grid.rows[0], columns) else None
 
 
+def address_header_index(grid: Grid) -> int | None:
+    """For a table without positions: the row with an address and the most known headings."""
+    counts = {}
+    for index, row in enumerate(grid.rows[:MOST_TITLE_ROWS]):
+        roles = [meaning(c).role for c in row.cells if isinstance(c, str) and 0 < len(c) < 100]
+        if "address" in roles:
+            counts[index] = len([role for role in roles if role])
+    return max(counts, key=counts.__getitem__, default=None)
+
+
 def fleet_header_index(grid: Grid) -> int | None:
     """The first row with two known headings, or else with one."""
     counts = [len(_roles(row, Columns(), VEHICLES)) for row in grid.rows[:MOST_TITLE_ROWS]]
@@ -57,8 +67,8 @@ def no_header(grids: list[Grid], columns: Columns) -> InputError:
     )
     return row.error(
         f"no position is named among the headings {', '.join(map(repr, headings))}. A table needs "
-        "a header with x and y, or lat and lon; name other headings with columns.x= and columns.y=,"
-        f" or columns.lat= and columns.lon=; or give distances=.{''.join(slips)}"
+        "a header with x and y, lat and lon, or address; name other headings with columns.x= and "
+        f"columns.y=, or columns.lat= and columns.lon=; or give distances=.{''.join(slips)}"
     )
 
 
@@ -74,6 +84,7 @@ def read_table(
 ) -> Table:
     is_fleet, named = subject == VEHICLES, reading.columns
     index = fleet_header_index(grid) if is_fleet else header_index(grid, named, has_matrix)
+    index = address_header_index(grid) if index is None and not is_fleet else index
     if index is None:
         cause = "the vehicles need a header, with headings such as id, count and capacity"
         raise grid.rows[0].error(cause) if is_fleet else no_header([grid], named)
@@ -115,6 +126,7 @@ def _rows(table: Table, rows: list[Row]) -> Iterator[Row]:
     width, is_fleet = len(table.columns), table.subject == VEHICLES
     roles = dict(enumerate(column.role for column in table.columns))
     positions = [i for i, role in roles.items() if role in AXES]
+    positions = positions or [i for i, c in enumerate(table.columns) if c.meaning.role == "address"]
     needed = max((i for i, role in roles.items() if role in ESSENTIAL), default=0)
     for number, row in enumerate(rows):
         first, *others = (as_text(cell) for cell in row.cells if cell != "")

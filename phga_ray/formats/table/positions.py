@@ -66,15 +66,20 @@ def _look_like_degrees(positions: Floats) -> bool:
 def _on_the_globe(table: Table) -> Floats:
     cells = zip(*map(table.entries, ("lat_lon", "lat", "lon")), strict=True)
     has_halves = bool(table.having("lat"))
-    pairs = [
-        (lat, lon) if has_halves and not both.text else _halves(both) for both, lat, lon in cells
-    ]
-    positions = np.array([(_degrees(lon, "lon"), _degrees(lat, "lat")) for lat, lon in pairs])
+    positions = np.array([position_of(both, lat, lon, has_halves) for both, lat, lon in cells])
     is_zero = ~positions.any(axis=1)
     if (great_circle(positions[~is_zero], np.zeros(2)) > FAR_FROM_ZERO).all():
         for index in np.flatnonzero(is_zero):
-            raise pairs[index][0].row.error("the position is 0, 0: was the address not found?")
+            raise table.records[index].row.error("the position is 0, 0: was the address not found?")
     return positions
+
+
+def position_of(
+    both: Entry, lat: Entry, lon: Entry, has_halves: bool = True
+) -> tuple[float, float]:
+    """The longitude and the latitude, from one cell or from two."""
+    lat, lon = (lat, lon) if has_halves and not both.text else _halves(both)
+    return _degrees(lon, "lon"), _degrees(lat, "lat")
 
 
 def _halves(entry: Entry) -> tuple[Entry, Entry]:

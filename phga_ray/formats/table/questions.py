@@ -53,7 +53,7 @@ def require_understood(
     lines, unclear = [line for table in tables for line in table.questions], list[Column]()
     for table, column in (pair for pair in columns if not pair[1].role):
         looks = table.looks(column)
-        roles = list(_likely_roles(table, column, looks, tables, lacks_load))
+        roles = column.likely = list(_likely_roles(table, column, looks, tables, lacks_load))
         denied = [r for r in _with_window(roles) if getattr(reading.columns, r, "") == NO_COLUMN]
         is_denied = table.subject == STOPS and denied and ("window" in denied or denied == roles)
         if looks == "nothing" or is_denied or (looks == "text" and not (roles or column.doubt)):

@@ -10,7 +10,7 @@ from phga_ray.formats.table.questions import as_setting
 WINDOWS = (("ready", "due"), ("window",))
 BREAKS = (("break_ready", "break_due"), ("break_window",)), (("break_due",), ("break_end",))
 # Several columns may have these. The loads' are settled when they are paired.
-SHARED = ("", NOTE, IGNORED, "name", "skills", "skill", "vehicle", "demand", "pickup")
+SHARED = ("", NOTE, IGNORED, "name", "skills", "skill", "vehicle", "demand", "pickup", "address")
 
 
 def ask_about_rivals(table: Table) -> None:

@@ -65,7 +65,10 @@ def _read_ends_and_letters(table: Table) -> None:
         for end in (end for end in ("pickup", "delivery") if is_a(f"{end}_end", first)):
             if (own := meaning(" ".join(rest))).role in OF_AN_END or own.kind == INFORMATION:
                 ends[column] = end, meaning("note") if own.role == "label" else own
-    if any(end == "pickup" and own.role in AXES for end, own in ends.values()):
+    roles = [ends.get(column, ("", column.meaning))[1].role for column in table.columns]
+    at_pickups = [own.role for end, own in ends.values() if end == "pickup"]
+    has_two_addresses = 0 < at_pickups.count("address") < roles.count("address")
+    if set(at_pickups) & set(AXES) or (has_two_addresses and set(roles).isdisjoint(AXES)):
         for column, (end, own) in ends.items():
             column.end, column.meaning = end, own
 
@@ -89,9 +92,8 @@ def settle_alone(table: Table, reading: ReadingSettings) -> None:
             column.role = "break_times"
         elif column.role == "depot" and not texts <= {*YES, *NO, "depot"}:
             column.question("is about each stop's own depot, for which this release has no rule")
-        elif column.role == "address":
-            column.question("has an address, but a vehicle needs a depot or a position to start at")
-            column.role = NOTE * bool(table.having(*AXES, "start"))
+        elif column.role == "address" and table.having(*AXES, "start"):
+            column.role = NOTE
     if reading.columns.pair is None:
         _find_pair(table)
     _choose_id(table)

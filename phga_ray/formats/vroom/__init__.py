@@ -1,30 +1,34 @@
 """A request in VROOM's JSON, with all the keys of its solving mode."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
+from phga_ray.errors import InputError
 from phga_ray.formats.grid import Row
+from phga_ray.formats.vroom import own_rules
 from phga_ray.formats.vroom.clock import Clock
 from phga_ray.formats.vroom.places import ANYWHERE, DEFAULT_PROFILE, Place, Roads
 from phga_ray.formats.vroom.tasks import HIGHEST_PRIORITY, Task, labels_of, read_tasks
-from phga_ray.formats.vroom.values import Object
+from phga_ray.formats.vroom.values import OWN, Object
 from phga_ray.formats.vroom.vehicles import (
     VEHICLE_KEYS,
     breaks_of,
-    first_route,
     properties_of,
     skills_of,
+    steps_of,
 )
-from phga_ray.model.fleet import NO_END, VehicleError, VehicleType
+from phga_ray.model.fleet import NO_END, VehicleType
 from phga_ray.model.instance import Instance
-from phga_ray.model.metadata import InputMetadata, Request, Routing, VehicleEcho
+from phga_ray.model.metadata import TASKS, InputMetadata, Request, Routing, Step, VehicleEcho
 from phga_ray.model.profiles import Profile
 from phga_ray.model.sizes import require_size, require_units
-from phga_ray.model.validation import NodeError
+from phga_ray.model.travel import MINUTES_PER_HOUR
+from phga_ray.roads.modes import mode_of
 
-KEYS = ("jobs", "shipments", "vehicles", "matrices", "matrix", "options")
+KEYS = ("jobs", "shipments", "vehicles", "matrices", "matrix", "options", OWN)
 
 
 def is_request(document: Any) -> bool:
@@ -51,6 +55,8 @@ def parse_request(document: Any, whole: Row) -> Instance:
     roads = Roads(request, [each.text("profile", DEFAULT_PROFILE) for each in vehicles])
     ends = [_ends(vehicle, roads) for vehicle in vehicles]
     bases = list(dict.fromkeys([*(s for s, _ in ends), *(e for _, e in ends if e != ANYWHERE)]))
+    yards = [[roads.place(p, "location") for p in own_rules.reload_places(v)] for v in vehicles]
+    bases = list(dict.fromkeys([*bases, *(place for own in yards for place in own)]))
     places = [*bases, *(roads.place(task.own, "location") for task in tasks)]
     travel, profiles = roads.travel(places)
     breaks = [each for vehicle in vehicles for each in breaks_of(vehicle)]
@@ -61,19 +67,25 @@ def parse_request(document: Any, whole: Row) -> Instance:
     )
     units, fleet = len(vehicles[0].amounts("capacity")), []
     require_units(units, vehicles[0].place.error)
-    for vehicle, (start, end) in zip(vehicles, ends, strict=True):
+    for vehicle, (start, end), reloads in zip(vehicles, ends, yards, strict=True):
         profile = vehicle.text("profile", DEFAULT_PROFILE)
         own = properties_of(vehicle, clock, units, roads.has(profile, "costs"))
         if not roads.has(profile, "distances") and "travel" not in travel:
             _refuse_distances(vehicle, own)
         own |= {"start": bases.index(start), "end": NO_END if end == ANYWHERE else bases.index(end)}
-        fleet.append(
-            VehicleType(**own, profile=_profile_name(vehicle, tasks, len(bases), profiles))
-        )
+        own["reload_at"] = [*map(bases.index, reloads)]
+        own["profile"] = _profile_name(vehicle, tasks, len(bases), profiles)
+        with _placed(vehicle.place):
+            fleet.append(VehicleType(**own))
 
     ids = [*_names(bases), *labels_of(tasks)]
     labels = {task.key: label for task, label in zip(tasks, ids[len(bases) :], strict=True)}
     has_distances = all(roads.has(name, "distances") for name in roads.profiles)
+    echoes = {
+        str(each.whole("id")): _vehicle_echo(each, *pair, list(steps_of(each, clock, labels)))
+        for each, pair in zip(vehicles, ends, strict=True)
+    }
+    wants_geometry = bool(request.child("options", None).content.get("g")) and "travel" in travel
     metadata = InputMetadata(
         clock.notation,
         "km" * (has_distances or "travel" in travel),
@@ -85,26 +97,27 @@ def parse_request(document: Any, whole: Row) -> Instance:
                 for kind, vehicle in zip(fleet, vehicles, strict=True)
                 if kind.profile
             },
-            estimates=tuple(_estimates(roads, travel)),
+            modes={str(v.whole("id")): v.text("profile", DEFAULT_PROFILE) for v in vehicles},
+            estimates=dict(_estimates(roads, travel)),
             nowhere=tuple(node for node, place in enumerate(places) if place == ANYWHERE),
         ),
-        initial={str(each.whole("id")): first_route(each, labels) for each in vehicles},
+        initial={name: [s.name for s in v.steps if s.kind in TASKS] for name, v in echoes.items()},
         request=Request(
             {labels[task.key]: _echo(task, roads) for task in tasks},
-            {
-                str(v.whole("id")): _vehicle_echo(v, *pair)
-                for v, pair in zip(vehicles, ends, strict=True)
-            },
-            *(clock.origin, units, has_distances or bool(roads.estimated)),
+            *(echoes, clock.origin, units),
+            has_distances or bool(roads.estimated) or wants_geometry,
+            *([place.echo() for place in bases], wants_geometry),
         ),
         **_descriptions(tasks, ids[len(bases) :]),
     ).remarking(
         [f"Read as a VROOM request: {len(tasks)} tasks and {len(fleet)} vehicles."],
-        _warnings(request, roads),
+        _warnings(request, roads, wants_geometry),
     )
-    try:
+    stops = _stops(tasks, len(bases), clock, units) | own_rules.of_request(request, clock)
+    stops |= own_rules.of_tasks(tasks, len(bases), clock, labels)
+    with _placed(whole):
         return Instance(
-            **travel | _stops(tasks, len(bases), clock, units),
+            **travel | stops,
             address=[roads.address(place) for place in places],
             profiles={
                 name: each
@@ -116,8 +129,14 @@ def parse_request(document: Any, whole: Row) -> Instance:
             ids=ids,
             metadata=metadata,
         )
-    except (NodeError, VehicleError) as error:
-        raise whole.error(str(error)) from None
+
+
+@contextmanager
+def _placed(place: Row) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise place.error(str(error)) from None
 
 
 def _ends(vehicle: Object, roads: Roads) -> tuple[Place, Place]:
@@ -184,9 +203,9 @@ def _echo(task: Task, roads: Roads) -> dict[str, Any]:
     return {"type": task.kind, **_described(task.own), **roads.place(task.own, "location").echo()}
 
 
-def _vehicle_echo(vehicle: Object, start: Place, end: Place) -> VehicleEcho:
+def _vehicle_echo(vehicle: Object, start: Place, end: Place, steps: list[Step]) -> VehicleEcho:
     breaks = [_described(each) for each in breaks_of(vehicle)]
-    return VehicleEcho(_described(vehicle), start.echo(), end.echo(), breaks)
+    return VehicleEcho(_described(vehicle), start.echo(), end.echo(), breaks, steps)
 
 
 def _descriptions(tasks: Sequence[Task], ids: Sequence[str]) -> dict[str, Any]:
@@ -195,20 +214,26 @@ def _descriptions(tasks: Sequence[Task], ids: Sequence[str]) -> dict[str, Any]:
     return {"extra_headings": ("description",), "extra_cells": cells} if is_described else {}
 
 
-def _warnings(request: Object, roads: Roads) -> Iterator[str]:
-    options = (f"options.{k}" for k, v in request.child("options", None).content.items() if v)
+def _warnings(request: Object, roads: Roads, is_drawn: bool) -> Iterator[str]:
+    stated = request.child("options", None).content.items()
+    options = (
+        f"options.{key}" for key, value in stated if value and (key, is_drawn) != ("g", True)
+    )
     if keys := [key[:40] for key in (*sorted(request.own_keys), *options)]:
         yield f"These keys have no effect on the plan: {', '.join(keys[:200])}."
     for name in roads.unused:
         yield f"No vehicle has the profile {name!r}, so its matrices are not used."
-    for name in (name for name in roads.estimated if name != DEFAULT_PROFILE):
-        yield f"The profile {name!r} has no matrix, so its ways are a van's."
 
 
-def _estimates(roads: Roads, travel: dict[str, Any]) -> Iterator[str]:
+def _estimates(roads: Roads, travel: dict[str, Any]) -> Iterator[tuple[str, str]]:
     for name in roads.estimated * ("distances" in travel):
-        yield f"The ways of the profile {name!r} are estimates from straight lines."
+        speed = f", at {mode_of(name).speed * MINUTES_PER_HOUR:.0f} km/h"
+        is_own = travel["durations"] is not None or mode_of(name) != mode_of(roads.profiles[0])
+        yield (
+            name,
+            f"The ways of the profile {name!r} are estimates from straight lines{speed * is_own}.",
+        )
     for name in (name for name in roads.profiles if not roads.has(name, "distances")):
         if name not in roads.estimated:
             way = "estimated from the locations" if "travel" in travel else "minutes of travel"
-            yield f"The profile {name!r} has no matrix of distances, so those are {way}."
+            yield name, f"The profile {name!r} has no matrix of distances, so those are {way}."

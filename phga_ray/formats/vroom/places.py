@@ -11,6 +11,7 @@ from phga_ray.model.fleet import LARGEST_VALUE
 from phga_ray.model.profiles import MATRICES, Profile
 from phga_ray.model.sizes import require_size
 from phga_ray.model.travel import ON_THE_GLOBE, Floats
+from phga_ray.roads.modes import mode_of
 
 # An instance has kilometres and minutes.
 METRES, SECONDS = 1000, 60
@@ -80,19 +81,21 @@ class Roads:
         """The arguments of `Instance`, which are the first profile's, and what differs for each."""
         known = [place.position for place in places if place != ANYWHERE]
         arguments: dict[str, Any] = {}
+        first, *others = self.profiles
         if all(known):
             arguments["coordinates"] = np.array([each.position or known[-1] for each in places])
             if all(is_on_the_globe(each) for each in known if each):
-                arguments["travel"] = ON_THE_GLOBE
-        if not self._size and ANYWHERE not in places:
+                arguments["travel"] = ON_THE_GLOBE._replace(speed=mode_of(first).speed)
+        unlike = [name for name in others if mode_of(name) != mode_of(first)]
+        if not self._size and ANYWHERE not in places and not unlike:
             return arguments, dict.fromkeys(self.profiles, Profile())
         require_size(len(places) - 1, True, self._request.place.error)
-        first, *others = self.profiles
         degrees = arguments["coordinates"] if "travel" in arguments else None
         own = {name: self._profile(name, places, degrees) for name in self._used}
         arguments |= {"distances": own[first].distances, "durations": own[first].durations}
         if not self._size:  # So that speed= applies.
-            return arguments | {"durations": None}, dict.fromkeys(self.profiles, Profile())
+            profiles = {name: own[name] if name in unlike else Profile() for name in own}
+            return arguments | {"durations": None}, profiles
         return arguments, {name: own[name] for name in others} | {
             first: Profile(costs=own[first].costs)
         }
@@ -104,7 +107,7 @@ class Roads:
         }
         if "distances" not in own and positions is not None:
             own["distances"] = ON_THE_GLOBE.length(positions[:, None], positions)
-            own.setdefault("durations", own["distances"] / ON_THE_GLOBE.speed)
+            own.setdefault("durations", own["distances"] / mode_of(name).speed)
         own.setdefault("distances", own["durations"])
         nowhere = [node for node, place in enumerate(places) if place == ANYWHERE]
         for matrix in own.values():

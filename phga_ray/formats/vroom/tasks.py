@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from phga_ray.formats.vroom.places import SECONDS
-from phga_ray.formats.vroom.values import Object
+from phga_ray.formats.vroom.values import OWN, Object
 
 STEP_KEYS = (
     *("id", "description", "location", "location_index", "time_windows"),
-    *("setup", "service", "setup_per_type", "service_per_type"),
+    *("setup", "service", "setup_per_type", "service_per_type", OWN),
 )
 JOB_KEYS = (*STEP_KEYS, "amount", "delivery", "pickup", "skills", "priority")
 SHIPMENT_KEYS = ("pickup", "delivery", "amount", "skills", "priority")

@@ -12,17 +12,27 @@ from phga_ray.formats.table.headings import key_of, words_of
 from phga_ray.model.fleet import LARGEST_VALUE
 from phga_ray.model.windows import as_windows
 
+OWN = "phga"  # The key of the rules that VROOM lacks.
+
 
 class Object:
     def __init__(
-        self, content: Any, place: Row, keys: Collection[str] | None, own_keys: set[str]
+        self,
+        content: Any,
+        place: Row,
+        keys: Collection[str] | None,
+        own_keys: set[str],
+        is_closed: bool = False,
     ) -> None:
-        """Any key will do if `keys` is None. A null is as if its key were not there."""
-        self.place, self.own_keys = place, own_keys
+        """Any key will do if `keys` is None, and none of the user's own if it `is_closed`.
+
+        A null is as if its key were not there.
+        """
+        self.place, self.own_keys, self._is_closed = place, own_keys, is_closed
         if not isinstance(content, dict):
             raise place.error(f"this must be an object, not {_shown(content)}")
         for key in (key for key in content if keys is not None and key not in keys):
-            if hint := _near_miss(key[:100], tuple(keys or ())):
+            if (hint := _near_miss(key[:100], tuple(keys or ()))) or is_closed:
                 raise place.error(
                     f"the key {key[:40]!r} is not understood; correct it, or remove it to plan "
                     f"without it.{hint}"
@@ -38,9 +48,9 @@ class Object:
         found = f"not {_shown(self.content[key])}" if key in self else "but is missing"
         return self.place.error(f"{key} must be {wanted}, {found}")
 
-    def child(self, key: str, keys: Collection[str] | None) -> "Object":
+    def child(self, key: str, keys: Collection[str] | None, is_closed: bool = False) -> "Object":
         place = self.place._replace(where=f"{self.place.where}, {key[:40]}")
-        return Object(self.content.get(key, {}), place, keys, self.own_keys)
+        return Object(self.content.get(key, {}), place, keys, self.own_keys, is_closed)
 
     def children(self, key: str, keys: Collection[str]) -> list["Object"]:
         """Messages name each by its id, or else by its place in the list."""
@@ -50,9 +60,8 @@ class Object:
         for index, item in enumerate(items):
             has_id = isinstance(item, dict) and "id" in item and key != "steps"
             name = f"{key.removesuffix('s')} {_shown(item['id'])}" if has_id else f"{key}[{index}]"
-            objects.append(
-                Object(item, Row(f"{self.place.where}, {name}", ()), keys, self.own_keys)
-            )
+            place = Row(f"{self.place.where}, {name}", ())
+            objects.append(Object(item, place, keys, self.own_keys, self._is_closed))
         return objects
 
     def number(self, key: str, default: float, most: float = LARGEST_VALUE) -> float:
@@ -79,6 +88,16 @@ class Object:
         if not isinstance(value := self.content.get(key, default), str):
             raise self.error(key, "a string")
         return value
+
+    def flag(self, key: str) -> bool:
+        if not isinstance(value := self.content.get(key, False), bool):
+            raise self.error(key, "true or false")
+        return value
+
+    def choice(self, key: str, choices: Sequence[str]) -> str:
+        if key in self and self.text(key) not in choices:
+            raise self.error(key, " or ".join(choices))
+        return self.text(key)
 
     def amounts(self, key: str, count: int | None = None) -> list[float]:
         values = self.content.get(key, [0] * (count or 0))
@@ -118,6 +137,7 @@ def _near_miss(key: str, keys: tuple[str, ...]) -> str:
     bare = re.sub(r"(?<!travel)_(times?|duration|seconds|s)$", "", "_".join(words_of(key)))
     is_label = bare.endswith(("_id", "_name", "_ref")) and key_of(bare) not in map(key_of, keys)
     bare = next((each for each in keys if sorted(each) == sorted(bare)), bare)
+    keys = tuple(each for each in keys if each != OWN)
     return "" if is_label else suggestion(bare, keys, 0.5 if bare.startswith("per_") else 0.8)
 
 

@@ -1,19 +1,21 @@
 """A request's vehicles, as vehicle types."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from phga_ray.formats.vroom.clock import Clock
+from phga_ray.formats.vroom.own_rules import of_vehicle
 from phga_ray.formats.vroom.places import METRES, SECONDS
-from phga_ray.formats.vroom.values import Object
+from phga_ray.formats.vroom.values import OWN, Object
 from phga_ray.model.fleet import Break
+from phga_ray.model.metadata import TASKS, Step
 from phga_ray.model.travel import MINUTES_PER_HOUR
 
 VEHICLE_KEYS = (
     *("id", "profile", "description", "start", "start_index", "end", "end_index", "capacity"),
     *("costs", "skills", "type", "time_window", "breaks", "speed_factor", "steps"),
-    *("max_tasks", "max_travel_time", "max_distance"),
+    *("max_tasks", "max_travel_time", "max_distance", OWN),
 )
 BREAK_KEYS = ("id", "time_windows", "service", "description", "max_load")
 # The last three are for VROOM's plan mode. Solving mode does not use them.
@@ -53,7 +55,7 @@ def properties_of(
         "max_stops": most_tasks or None,
         "max_driving": vehicle.number("max_travel_time", math.inf) / SECONDS,
         "max_distance": vehicle.number("max_distance", math.inf) / METRES,
-        "breaks": breaks,
+        **of_vehicle(vehicle, clock, breaks),
     }
 
 
@@ -81,14 +83,17 @@ def _breaks(vehicle: Object, clock: Clock, units: int) -> list[Break]:
     return list(breaks.values())
 
 
-def first_route(vehicle: Object, labels: Mapping[tuple[str, int], str]) -> list[str]:
-    route = []
+def steps_of(
+    vehicle: Object, clock: Clock, labels: Mapping[tuple[str, int], str]
+) -> Iterator[Step]:
     for step in vehicle.children("steps", STEP_KEYS):
-        kind = step.text("type")
-        if kind not in ("start", "job", "pickup", "delivery", "break", "end"):
+        if (kind := step.text("type")) not in ("start", "break", "end", *TASKS):
             raise step.error("type", "start, job, pickup, delivery, break or end")
-        if kind in ("job", "pickup", "delivery"):
+        name = str(step.whole("id")) if kind == "break" and "id" in step else ""
+        if kind in TASKS:
             if (key := (kind, step.whole("id"))) not in labels:
                 raise step.place.error("there is no {} with the id {}".format(*key))
-            route.append(labels[key])
-    return route
+            name = labels[key]
+        earliest = max(step.number(key, -math.inf) for key in ("service_at", "service_after"))
+        latest = min(step.number(key, math.inf) for key in ("service_at", "service_before"))
+        yield Step(kind, name, clock.minutes(earliest), clock.minutes(latest))

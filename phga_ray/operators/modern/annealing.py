@@ -21,6 +21,7 @@ from phga_ray.kernels.modern.search.absence import Absence, new_absence
 from phga_ray.kernels.modern.search.loop import Course, Outcome, Tours, search
 from phga_ray.kernels.random import seeded
 from phga_ray.model.solution import Solution
+from phga_ray.operators import halting
 from phga_ray.operators.modern.prices import Shortage, absence_prices, heated, mean_arc, route_fee
 from phga_ray.settings.modern import ModernSettings
 
@@ -57,6 +58,7 @@ class Anneal(NamedTuple):
     shortage: Shortage | None = None
     region: Array = ()  # The customers around whom it ruins, if not all.
     relaxation: Relaxation = Relaxation()
+    rebate: float = 0.0  # Of each route's fixed cost. Or routes would be emptied at any violation.
 
     def run(self, problem: ProblemData, settings: ModernSettings, aim: Record = None) -> Annealed:
         """With the `aim` of a balance, the best plan is the most even one that it can afford."""
@@ -64,7 +66,7 @@ class Anneal(NamedTuple):
         plan, start, shortage = part.plan, part.solution(), self.shortage
         if self.unused is not None:
             plan.unused[:] = self.unused
-        plan.totals["route_fee"] = route_fee(part.problem, shortage)
+        plan.totals["route_fee"] = route_fee(part.problem, shortage) - self.rebate
         prices = absence_prices(part, settings, shortage, self.temperatures[1])
         absence = new_absence(
             *(plan, prices, (part.problem.stakes["prize"] == 0).astype(np.int64)),
@@ -108,6 +110,9 @@ class Anneal(NamedTuple):
             adaptations=new_adaptations(
                 problem, len(plan.routes), settings, self.allowance, self.relaxation
             ),
+            halt=halting.own_flag(),
         )
         tours, buffer = Tours(part.new_tour(), part.new_tour()), new_buffer()
-        return search(problem, plan, buffer, absence, course, tours, seeded(self.seed)), tours
+        outcome = search(problem, plan, buffer, absence, course, tours, seeded(self.seed))
+        halting.end_if_halted()
+        return outcome, tours

@@ -9,6 +9,7 @@ from phga_ray.kernels.modern.plan.loading import walked
 from phga_ray.kernels.modern.problem import ProblemData
 from phga_ray.kernels.modern.tours import scored
 from phga_ray.model.solution import RELOAD, Solution, Tour, closings_of
+from phga_ray.operators import halting
 from phga_ray.settings.modern import ModernSettings
 
 # The plan to beat costs this much, whatever the units, so that HiGHS' tolerances fit.
@@ -58,6 +59,8 @@ class Partition(NamedTuple):
         model.setOptionValue("output_flag", False)
         model.setOptionValue("threads", 1)
         model.setOptionValue("time_limit", self.seconds / 2)
+        halt = halting.own_flag()
+        model.cbMipInterrupt.subscribe(lambda event: event.interrupt(bool(halt[0])))
         counts = [] if problem.fleet is None else problem.fleet.vehicles["count"]
         upper = np.concatenate([[self.routes], np.ones(problem.customers), counts])
         lower, served, nothing = np.zeros(len(upper)), self.to_beat.served, np.zeros(0, np.int32)
@@ -77,6 +80,7 @@ class Partition(NamedTuple):
 def _promising(relaxation: Any, bound: float) -> Array:
     """The routes that the linear relaxation cannot rule out of a cheaper plan, likeliest first."""
     relaxation.run()
+    halting.end_if_halted()
     if relaxation.getModelStatus().name != "kOptimal":
         return np.zeros(0, np.intp)
     slack = bound - relaxation.getInfo().objective_function_value

@@ -14,11 +14,12 @@ from phga_ray.report.changes import changes_by_driver, forced_moves
 from phga_ray.report.contacts import call_links, navigation_link, vehicle_notes
 from phga_ray.report.costs import cost_parts
 from phga_ray.report.news import amount_of, news_of
+from phga_ray.report.page import assets
 from phga_ray.report.page.drawings import Drawings
 from phga_ray.report.page.lines import first_load, length, lines_of, trips
-from phga_ray.report.page.maps import Maps
 from phga_ray.report.page.scales import Progress, TimeAxis
-from phga_ray.report.page.vehicle import Vehicle
+from phga_ray.report.page.vehicle import Vehicle, colour_of
+from phga_ray.report.page.view import View
 from phga_ray.report.record import Record
 from phga_ray.report.text import one_line
 from phga_ray.settings.run import TILES
@@ -28,6 +29,19 @@ REPLACED = (
     'date. <a style="color: inherit" href="./{}">A later one</a> replaces it. {}</p>'
 )
 
+# OpenStreetMap's policy demands one, and a page that is opened from a file sends none.
+NEEDING_A_REFERER = ("tile.openstreetmap.org", "tile.osm.org")
+
+
+def tiles_of(settings: Mapping[str, Any]) -> dict[str, str]:
+    match = TILES.fullmatch(settings["tiles"])
+    assert match
+    return {
+        "url": match[0],
+        "origin": match["origin"],
+        "attribution": settings["tiles_attribution"] or "",
+    }
+
 
 def as_page(record: Record, drivers_pages: Mapping[str, str] = {}, is_brief: bool = False) -> str:
     """`drivers_pages` has the address of each vehicle's own. A brief page ends after the map."""
@@ -36,7 +50,9 @@ def as_page(record: Record, drivers_pages: Mapping[str, str] = {}, is_brief: boo
     vehicles = [
         Vehicle(number, name, record.title(name), each) for number, (name, each) in schedules
     ]
-    tiles = TILES.fullmatch(record.result.settings["tiles"])
+    tiles = tiles_of(record.result.settings)
+    if not instance.travel.is_geographic or tiles["origin"].endswith(NEEDING_A_REFERER):
+        tiles = {}
     by_cost = any(step.cost != step.distance for step in history) and instance.has_costs
     return _render(
         "page.html",
@@ -44,7 +60,6 @@ def as_page(record: Record, drivers_pages: Mapping[str, str] = {}, is_brief: boo
         draw,
         result=record.result,
         vehicles=vehicles,
-        all_visits=[vehicle.visits for vehicle in vehicles],
         has_breaks=any(vehicle.schedule.rests for vehicle in vehicles),
         cost_parts=cost_parts,
         by_cost=by_cost,
@@ -61,8 +76,11 @@ def as_page(record: Record, drivers_pages: Mapping[str, str] = {}, is_brief: boo
         if history and not is_brief
         else None,
         is_brief=is_brief,
-        maps=None if instance.coordinates is None else Maps(record, draw),
-        tiles=tiles if instance.travel.is_geographic else None,
+        view=View(record).as_json(),
+        tiles=tiles or None,
+        colour_of=partial(colour_of, instance),
+        shared_script=Markup(assets.script()),
+        shared_style=Markup(assets.style()),
         drivers_pages=drivers_pages,
         axis=lambda schedules: TimeAxis(schedules, instance.metadata.notation),
         number=lambda value: plain(value, 2),
@@ -117,7 +135,7 @@ def _render(template: str, record: Record, draw: Drawings, **values: Any) -> str
 def _templates() -> Any:
     import jinja2  # Slow to import.
 
-    return jinja2.Environment(
+    templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
@@ -125,3 +143,5 @@ def _templates() -> Any:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    return templates

@@ -68,8 +68,7 @@ def _line(record: Record, draw: Drawings, visit: Visit, order: str) -> Line:
     tasks, window = dict[str, str](), ""
     if node != GONE:
         tasks["needs"] = ", ".join(sorted(instance.skills[node]))
-        if instance.due[node] < math.inf or instance.ready[node] > instance.ready[0]:
-            window = _windows(draw, instance.windows_of(node))
+        window = window_of(instance, draw, node)
     if call.is_depot:
         tasks["reload to"] = amount_of(instance, visit.loads)
     elif call.pickup and is_some(call.pickup):
@@ -111,6 +110,12 @@ def _times(
 ) -> tuple[str, str, str, str]:
     wait = draw.span(start - arrival)
     return draw.time(arrival), wait * (wait != draw.span(0)), draw.time(start), draw.time(departure)
+
+
+def window_of(instance: Instance, draw: Drawings, node: int) -> str:
+    """Empty if it is always open."""
+    has_one = instance.due[node] < math.inf or instance.ready[node] > instance.ready[0]
+    return _windows(draw, instance.windows_of(node)) if has_one else ""
 
 
 def _windows(draw: Drawings, windows: Windows) -> str:

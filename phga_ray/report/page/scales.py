@@ -23,18 +23,19 @@ class TimeAxis:
 
     def __init__(self, schedules: Sequence[Sequence[Visit]], notation: Notation) -> None:
         first = min((visits[0].departure for visits in schedules), default=0)
-        last = max((visits[-1].departure for visits in schedules), default=0)
+        ends = (visit.departure for visits in schedules for visit in visits)
+        last = max(filter(math.isfinite, ends), default=0)  # A way may have no road.
         margin = (last - first) / 30 or 1
-        self._begin, self._length = first - margin, last - first + 2 * margin
-        least = self._length / MOST_TICKS
+        self.begin, self.length = first - margin, last - first + 2 * margin
+        least = self.length / MOST_TICKS
         step = notation.unit * round_step(least / notation.unit)
         if notation.pattern:
             days = MINUTES_PER_DAY * math.ceil(least / MINUTES_PER_DAY)
             step = next((each for each in CLOCK_STEPS if each >= least), days)
             hours = "%I:%M %p" if "%p" in notation.pattern else "%H:%M"
-            has_days = notation.has_date and self._length > MINUTES_PER_DAY
+            has_days = notation.has_date and self.length > MINUTES_PER_DAY
             notation = replace(notation, pattern="%a " * has_days + hours)
-        counts = range(math.ceil(self._begin / step), math.floor((last + margin) / step) + 1)
+        counts = range(math.ceil(self.begin / step), math.floor((last + margin) / step) + 1)
         self.ticks = [(self.at(step * count), notation.write(step * count)) for count in counts]
 
     def labels(self, letters: int) -> list[tuple[float, str]]:
@@ -45,11 +46,11 @@ class TimeAxis:
         return self.ticks[:: math.ceil(needed / (self.ticks[1][0] - self.ticks[0][0]))]
 
     def at(self, time: float) -> float:
-        return round(min(max(100 * (time - self._begin) / self._length, 0), 100), 2)
+        return round(min(max(100 * (time - self.begin) / self.length, 0), 100), 2)
 
     def after(self, time: float) -> float:
         """So much later that a bar up to there can be seen."""
-        return time + self._length / 300
+        return time + self.length / 300
 
     def bar(self, begin: float, end: float) -> str:
         left = self.at(begin)

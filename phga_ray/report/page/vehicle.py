@@ -1,11 +1,25 @@
 """One route, as the page shows it."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
+from phga_ray.model.instance import Instance
 from phga_ray.model.schedule import Schedule, Visit
 
 # Each next hue is as far as can be from all before it.
 GOLDEN_ANGLE = 137.508
+
+
+def colour_of(instance: Instance, name: str) -> str:
+    """A vehicle keeps it from plan to plan. Red is kept for broken rules."""
+    number = _numbers(instance).get(name, 0)
+    hue = 20 + (93 + GOLDEN_ANGLE * number) % 360 * 300 / 360
+    return f"hsl({hue:.0f} 70% {(33, 46, 42)[number % 3]}%)"
+
+
+@lru_cache(1)
+def _numbers(instance: Instance) -> dict[str, int]:
+    return {name: number for number, name in enumerate(instance.roster, 1)}
 
 
 class Vehicle(NamedTuple):
@@ -13,12 +27,6 @@ class Vehicle(NamedTuple):
     name: str
     title: str
     schedule: Schedule
-
-    @property
-    def colour(self) -> str:
-        return (
-            f"hsl({(75 + GOLDEN_ANGLE * self.number) % 360:.0f} 68% {(44, 32)[self.number % 2]}%)"
-        )
 
     @property
     def visits(self) -> list[Visit]:

@@ -38,7 +38,7 @@ def is_parted(problem: ProblemData, plan: Plan, buffer: Record, section: Record,
 
 
 @inline
-def _bit_of(kind: int) -> int:
+def _bit_of(kind: int) -> np.uint64:
     return np.uint64(kind > 0) << np.uint64(min(kind, MOST_KINDS))
 
 

@@ -51,6 +51,7 @@ class Course(NamedTuple):
     everyone: Array
     ruin: Ruin
     adaptations: Adaptations
+    halt: Array  # Another thread may set it.
 
 
 class Tours(NamedTuple):
@@ -161,6 +162,8 @@ def search(
             was_settled = True
         last_settled = step if was_settled else last_settled
         if step % STEPS_BETWEEN_ADAPTATIONS == 0:
+            if course.halt[0]:
+                break
             cooling = course.last_temperature / course.first_temperature
             temperature = course.first_temperature * cooling ** (work / course.work)
             empty, violated = empty_route(plan, empty), _violated_route(plan, random)

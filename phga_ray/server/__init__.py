@@ -1,0 +1,1 @@
+"""`phga serve`: VROOM's interface, jobs and the planner's page, over HTTP."""
