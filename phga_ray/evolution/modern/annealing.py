@@ -135,6 +135,7 @@ class Annealing:
             unused=loan.unused,
             shortage=self._shortage,
             relaxation=self._relaxation(last),
+            rebate=search.rebate,
         )
         plan.loans[task.seed] = loan
         receive = partial(self._receive, plan, task)
@@ -199,7 +200,7 @@ class Annealing:
 
     def _has_strayed(self, state: Solution, best: Solution, task: Anneal) -> bool:
         """From the best of its slice, such as by opening a route to be rid of an overload."""
-        counts = self._search.ranking.counts_vehicles and not self._shortage
+        counts = self._search.counts_vehicles and not self._shortage
         if counts and best.vehicles < state.vehicles:
             return True  # No plan with that vehicle could set a record.
         heat = (len(task.parent.served) + len(task.absent)) * task.temperatures[1]

@@ -70,9 +70,7 @@ def _brief_size(search: SearchState, left: float) -> EpochSize | None:
     in_shipments = np.count_nonzero(fleet.stops["partner"]) / search.customers if fleet else 0
     steps = search.workload.work("annealing", seconds)
     affordable = steps / (USUAL_STEPS * SHIPMENTS_SHARE**in_shipments * search.customers)
-    # Lateness as a last resort turns the count of vehicles into a fixed cost.
-    is_tight = search.is_fleet_first if fleet and fleet.rich else search.ranking.counts_vehicles
-    if affordable < (FEWEST_MEMBERS / 2 if is_tight else USUAL_SIZE):
+    if affordable < (FEWEST_MEMBERS / 2 if search.is_fleet_first else USUAL_SIZE):
         return None
     members = max(min(affordable, max(USUAL_SIZE, search.budget.workers)), FEWEST_MEMBERS)
     return EpochSize(seconds, steps / members, True)

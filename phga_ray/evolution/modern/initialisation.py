@@ -41,7 +41,7 @@ class Initialisation:
         seconds = min(seconds, self._seconds / (2 * max(search.budget.workers, 2)))
         self.spent += seconds
         work = workload.work("absences", seconds)
-        shortage = Shortage(search.ranking.counts_vehicles)
+        shortage = Shortage(search.counts_vehicles)
         start = search.start.partial, search.seed(), search.r_min
         task = Construct(*start, shortage, 0 if search.shortage else work)
         return Assignment("absences", task, work // 2 + 1, partial(self._receive, seconds))

@@ -95,6 +95,7 @@ class Regions(Stage):
         task = Anneal(
             parent=region,
             routes=region.vehicles + min(search.r_min - best.vehicles, 1),
+            rebate=search.rebate,
             temperatures=(effort.heat * arc or 1, COLDEST * arc or 1),
             penalties=np.full(2, penalty * PENALTY_RANGE ** search.random.uniform(-1, 1)),
             work=work,

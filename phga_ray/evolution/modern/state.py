@@ -23,6 +23,14 @@ FIXED_SHARE = 0.75
 STALE = 1e-3
 
 
+def _common_fixed_cost(problem: ProblemData) -> float:
+    """0 if only an annealing could weigh it: against another type's, a prize or lateness."""
+    if (fleet := problem.fleet) is None or problem.stakes["prize"].any():
+        return 0.0
+    costs, has_lateness = fleet.vehicles["fixed_cost"], fleet.rich and fleet.rich.rules.lateness
+    return 0.0 if has_lateness or costs.min() < costs.max() else float(costs[0])
+
+
 class SearchState:
     def __init__(
         self,
@@ -37,6 +45,7 @@ class SearchState:
         self.budget, self.random = budget, random
         self.workload = Workload(problem, memory, budget.slice if budget.is_timed else None)
         self.customers, self.ranking = problem.customers, start.ranking
+        self._fixed = _common_fixed_cost(problem)
         self.best = self.within_fleet(start.fallback)
         self.is_settled = False  # Then the best plan changes only for its balance.
         self.relaxations_won = 0  # Those that ended without overload, less those that did not.
@@ -45,7 +54,22 @@ class SearchState:
     @property
     def r_min(self) -> int:
         """The routes that a plan of Pop₁ may have."""
-        return self.start.cap if self.best.unplaced else max(self.best.vehicles, self.start.enough)
+        best, start = self.best, self.start
+        if best.unplaced:
+            return start.cap
+        enough = min(start.bound, start.cap) if self.counts_vehicles else start.cap
+        return max(best.vehicles, enough)
+
+    @property
+    def counts_vehicles(self) -> bool:
+        """By the objective, or because the fixed costs of one more would exceed the best plan."""
+        best, counts = self.best, self.ranking.counts_vehicles
+        return counts or (not best.unplaced and self._fixed * (best.vehicles + 1) > best.cost)
+
+    @property
+    def rebate(self) -> float:
+        """Where fixed costs decide the fleet, saving a vehicle is left to Pop₂."""
+        return self._fixed * self.counts_vehicles
 
     @property
     def shortage(self) -> Shortage | None:
@@ -61,7 +85,7 @@ class SearchState:
     @property
     def is_fleet_first(self) -> bool:
         """By the objective, or by its fixed costs."""
-        best, fleet, counts = self.best, self.problem.fleet, self.ranking.counts_vehicles
+        best, fleet, counts = self.best, self.problem.fleet, self.counts_vehicles
         if counts or fleet is None:
             return counts
         return bool(fleet.vehicles["fixed_cost"][best.types].sum() > FIXED_SHARE * best.cost)

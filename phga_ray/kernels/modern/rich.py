@@ -32,7 +32,6 @@ class RichRules(NamedTuple):
     traffic: bool
     relations: bool
     groups: bool
-    apart: bool
     parts: bool
 
 

@@ -42,7 +42,6 @@ def build_rich(instance: Instance, places: Array, origin: float) -> RichData:
         traffic=bool(instance.traffic),
         relations=bool(stops["is_related"].any()),
         groups=bool(stops["group"].any()),
-        apart=bool(stops["apart"].any()),
         parts=bool(stops["order"].any()),
     )
     own = rules, read_only(stops[places]), terminals_of(instance), *_traffic(instance, origin)

@@ -26,7 +26,7 @@ from phga_ray.kernels.modern.ruin.vehicles import (
     unused_vehicle,
     vehicle_for,
 )
-from phga_ray.kernels.modern.variants import has_fleet, rich_only, rules_of
+from phga_ray.kernels.modern.variants import has_fleet, rules_of
 from phga_ray.kernels.random import Random, uniform
 from phga_ray.kernels.travel import distance
 
@@ -107,11 +107,6 @@ def _add_nearby(
             wanted -= ruin_trip(problem, plan, buffer, buffer.sections[number], place, ruin, random)
 
 
-@rich_only(False)
-def _keeps_apart(problem: ProblemData) -> bool:
-    return problem.fleet.rich.rules.apart
-
-
 @inline
 def choose(
     problem: ProblemData,
@@ -146,8 +141,7 @@ def choose(
     _add_nearby(problem, plan, buffer, seed, strings, ruin, random)
 
     rules = rules_of(problem)
-    is_whole = rules.shipments or rules.releases or _keeps_apart(problem)
-    is_whole = is_whole or uniform(random) < ruin.whole_rate
+    is_whole = rules.shipments or rules.releases or uniform(random) < ruin.whole_rate
     for number in range(wide(buffer.section_count)):
         section = buffer.sections[number]
         if number < strings and section.size and not section.end:
