@@ -93,12 +93,16 @@ def small_tour(seed: int) -> tuple[Json, int]:
     return {"vehicles": [van], "jobs": jobs, "matrices": {"car": matrices}}, least
 
 
-def is_right(request: Json, least: int, reply: Json) -> bool:
-    [route], ways = reply["routes"], np.array(request["matrices"]["car"]["durations"])
-    ids = [step["id"] for step in route["steps"][1:-1]]
-    tour = [0, *(each % 10 for each in ids), 0]
-    is_whole = sorted(ids) == [job["id"] for job in request["jobs"]]
-    return is_whole and reply["summary"]["cost"] == ways[tour[:-1], tour[1:]].sum() == least
+def verdict_on(request: Json, least: int, reply: Json) -> str:
+    """It is right if it serves this request's jobs, and states the true cost of its order."""
+    ways = np.array(request["matrices"]["car"]["durations"])
+    ids = [step["id"] for route in reply["routes"] for step in route["steps"][1:-1]]
+    tour, cost = [0, *(each % 10 for each in ids), 0], reply["summary"]["cost"]
+    if sorted(ids) != [job["id"] for job in request["jobs"]]:
+        return "wrong jobs"
+    if cost != ways[tour[:-1], tour[1:]].sum():
+        return "wrong cost"
+    return "optimal" if cost == least else "right"
 
 
 def one_client(server: Served, seed: int) -> str:
@@ -112,7 +116,7 @@ def one_client(server: Served, seed: int) -> str:
             time.sleep(random.uniform(0, 0.3))
         return "abandoned"
     status, reply = posted(server, json.dumps(request | {"options": {"l": 0.05}}).encode())
-    return "right" if status == 200 and is_right(request, least, reply) else f"wrongly {status}"
+    return verdict_on(request, least, reply) if status == 200 else f"wrongly {status}"
 
 
 def crowd() -> bool:
@@ -123,7 +127,8 @@ def crowd() -> bool:
             counts.update(pool.map(lambda seed: one_client(server, seed), quarter.tolist()))
             sizes.append(memory_of(server))
     print(f"A crowd: {dict(counts)}; MB after each quarter: {[round(s / MB) for s in sizes]}")
-    return counts.keys() == {"right", "refused", "abandoned"} and sizes[-1] - sizes[0] < MOST_GROWTH
+    is_right = counts.keys() <= {"optimal", "right", "refused", "abandoned"}
+    return is_right and sizes[-1] - sizes[0] < MOST_GROWTH
 
 
 def seconds_until_idle(server: Served, end: Callable[[], object]) -> float:

@@ -27,9 +27,12 @@ from phga_ray.settings.paper import PaperSettings
 # Of the improvements within this factor of time, the history keeps the first and the last.
 HISTORY_STEP = 1.01
 
-# In seconds. Under a brief limit, no task is begun that would mostly overrun it. But the first
-# generation is always done, or a short stall of the machine would leave only a constructed plan.
+# In seconds. Under a brief limit, no task is begun that would mostly overrun it.
 SHORTEST_TASK, BRIEF_LIMITS = 0.001, (0.005, 0.05)
+
+# `modern` always constructs a plan, and from the briefest of those limits it does one generation.
+# Or a stall of a busy machine would leave no plan. Those tasks may wait so many seconds to begin.
+LONGEST_STALL = 60
 
 
 class Populations(Protocol):
@@ -75,13 +78,16 @@ class Evolution:
 
     @property
     def seconds_left(self) -> float:
-        left = self._deadline - self.seconds
-        return max(left, BRIEF_LIMITS[1]) if self._is_brief and self._stage < 1 else left
+        left, owed = self._deadline - self.seconds, int(self._job.seconds >= BRIEF_LIMITS[0])
+        return max(left, LONGEST_STALL) if self._is_modern and self._stage < owed else left
+
+    @property
+    def _is_modern(self) -> bool:
+        return not isinstance(self._job.settings, PaperSettings)
 
     @property
     def _is_brief(self) -> bool:
-        is_modern = not isinstance(self._job.settings, PaperSettings)
-        return is_modern and BRIEF_LIMITS[0] <= self._job.seconds < BRIEF_LIMITS[1]
+        return self._is_modern and BRIEF_LIMITS[0] <= self._job.seconds < BRIEF_LIMITS[1]
 
     @property
     def best(self) -> Solution:

@@ -41,7 +41,8 @@ def read_positions(path: Path, reading: ReadingSettings) -> dict[str, tuple[floa
         own = {heading: Entry(row, heading, cells.get(heading, "")) for heading in HEADINGS}
         both = own["lat"]._replace(cell=own["lat"].cell if not own["lon"].text else "")
         if (choice := own["choice"]).text and not (own["lat"].text or own["lon"].text):
-            if not (chosen := own.get(f"candidate {choice.text}")) or not chosen.text:
+            chosen = own.get(f"candidate {choice.text.removesuffix('.0')}")
+            if not (chosen and chosen.text):
                 raise choice.error("which is not the number of one of its candidates")
             both = chosen._replace(cell=chosen.text.rpartition("@")[2])
         if both.text or own["lon"].text:

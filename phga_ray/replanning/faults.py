@@ -34,7 +34,8 @@ def against_the_record(day: Day, name: str, route: Schedule) -> Iterator[Violati
         if visit.call.is_depot:
             left = visit
         elif visit.counts:
-            label, wanted = f"customer {visit.call.id}", tuple(instance.loads[visit.node].tolist())
+            label = f"customer {instance.part_of[visit.node] or visit.call.id}"
+            wanted = tuple(instance.loads[visit.node].tolist())
             if not visit.call.is_behind and (cause := _objection(day, name, visit, left, hold)):
                 yield Violation(f"{label} {cause}", visit.node)
             if is_some(added(wanted, given := visit.call.demand or wanted, -1)):

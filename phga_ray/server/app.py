@@ -50,7 +50,10 @@ def create_app(folder: Path, limits: ServerSettings, defaults: Defaults, ready: 
             body = await body_of(request, limits)
             return body, await lanes.reading.do(partial(read_question, body, limits))
 
-    @app.post("/")
+    @app.api_route("/", methods=["GET", "POST"])
+    async def show_or_answer(request: Request) -> Response:
+        return planning.page() if request.method == "GET" else await answer(request)
+
     @app.post("/vroom/v0")  # Where Openrouteservice's clients send it,
     @app.post("/optimization")  # and their older releases.
     async def answer(request: Request) -> Response:

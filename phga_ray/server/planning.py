@@ -77,7 +77,6 @@ class Planning:
         self._map_file = defaults.settings.rules.map_file
 
     def add_to(self, app: FastAPI) -> None:
-        app.get("/")(self.page)
         routes = APIRouter(prefix="/planner")
         for method, path, endpoint in (
             ("GET", "/page.js", lambda: Response(_script(), media_type="text/javascript")),

@@ -93,6 +93,7 @@ def test_a_doubt_stops_the_run_and_its_table_settles_it(phga, monaco_map):
     [
         "id,Street,House number,Postcode,City\ndepot,Rue du Gabian,7,98000,Monaco\n"
         "A,Boulevard d'Italie,54,98000,Monaco\n",
+        "id,Street,House number,Postcode\ndepot,Rue du Gabian,7.0,98000.0\nA,Bd d'Italie,54.0,\n",
         "id,address,lat,lon\ndepot,anywhere,43.729498,7.414884\nA,54 bd d'Italie,,\n",
         'id,Address\ndepot,"7 rue du Gabian\n98000 Monaco"\nA,"Boulevard d’Italie 54, MC"\n',
     ],

@@ -84,3 +84,14 @@ def test_under_a_clock_no_modern_worker_waits_for_another():
         evolution.tell(run(tasks))
         tasks = evolution.ask()
         assert len(tasks) == 1
+
+
+@pytest.mark.parametrize(("seconds", "generations"), [(0.001, 0), (0.01, 1), (0.05, 1), (2, 1)])
+def test_a_stall_past_the_limit_still_gives_a_plan(seconds, generations):
+    now = [0.0]
+    evolution, run = begin(modern(), lambda: now[0], seconds=seconds)
+    now[0] = 5.0
+    while not evolution.finished:
+        evolution.tell(run(evolution.ask()))
+    progress = evolution.progress()
+    assert (progress.best.vehicles < 10, progress.generations) == (True, generations)

@@ -101,13 +101,16 @@ def _address(record: Record, columns: Sequence[Column]) -> str:
     filled = [column for column in columns if column in record.cells]
     numbers = [column for column in filled if NUMBER.fullmatch(column.key)]
     others = sorted((c for c in filled if c not in numbers), key=lambda c: not STREET.search(c.key))
-    number, text = (", ".join(as_text(record.cells[c]) for c in own) for own in (numbers, others))
-    if (
-        len(address := f"{number} {' '.join(text.replace(chr(10), ', ').split())}".strip())
-        > LONGEST_ADDRESS
-    ):
+    number, text = (", ".join(_typed(record.cells[c]) for c in own) for own in (numbers, others))
+    if len(address := f"{number} {text}".strip()) > LONGEST_ADDRESS:
         raise record.row.error(f"the address is over {LONGEST_ADDRESS} characters long")
     return address
+
+
+def _typed(cell: Cell) -> str:
+    """A table with an empty cell is often saved with 12.0 for each number."""
+    text = re.sub(r"^(\d+)[.,]0$", r"\1", as_text(cell))
+    return " ".join(text.replace("\n", ", ").split())
 
 
 def _require_sure(matches: Sequence[Match], rows: Mapping[str, Row]) -> None:
