@@ -92,6 +92,15 @@ def test_an_idea_becomes_a_table_and_a_test_of_significance(phga, data_dir):
         assert Path(name).stat().st_size
 
 
+def test_the_table_of_positions_is_as_its_page_shows(phga, monaco_map, road_cache):
+    shutil.copyfile(monaco_map, "monaco.osm.pbf")
+    write("orders.csv", *blocks("docs/addresses.md", "csv"))
+    assert phga(*shlex.split(*blocks("docs/addresses.md", "sh"))[1:])[0] == 2
+    page = (ROOT / "docs/addresses.md").read_text("utf-8")
+    for row in rows_of("out/orders.positions.csv")[:2]:
+        assert " ".join(f"| {' | '.join(list(row.values())[:6])} |".split()) in page
+
+
 def test_the_fleet_costs_what_its_page_says():
     fleet, stops = blocks("docs/fleets.md", "")
     instance = phga_ray.read(write("stops.csv", stops), fleet=write("fleet.csv", fleet))

@@ -11,7 +11,7 @@ from phga_ray.model.metadata import Json
 from phga_ray.planner.inputs import SETTINGS
 from phga_ray.planner.version import Version
 from phga_ray.replanning.quotes import Quote
-from phga_ray.report.assumptions import assumptions
+from phga_ray.report.assumptions import assumptions, estimates
 from phga_ray.report.page.drawings import Drawings
 from phga_ray.report.page.lines import length
 from phga_ray.report.page.view import View, hours_of
@@ -43,6 +43,7 @@ def as_state(version: Version) -> Json:
         "totals": totals_of(version),
         "faults": [fault.cause for fault in record.faults if fault.vehicle is None],
         "assumptions": assumptions(record.instance),
+        "estimates": estimates(record.instance),
         "hasRouter": bool(routing.common or routing.own),
     }
 

@@ -236,6 +236,13 @@ def test_handing_out(desk):
     expect(opened.value.locator("#map .route")).to_have_count(2)
 
 
+def test_a_file_beyond_the_routers_map_can_be_planned_with_estimates(laptop):
+    laptop.page.click(".card:has-text('Wholesaler')")
+    laptop.press("Plan with estimates instead"), laptop.press("Plan routes")
+    expect(laptop.page.locator(".banner")).to_have_text("Estimated from straight lines")
+    assert laptop.totals["Served"] == "60 of 60"
+
+
 def test_two_tabs_never_overwrite_each_other_in_silence(laptop):
     laptop.example()
     other = Planner(laptop.page.context.new_page())

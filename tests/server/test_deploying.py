@@ -14,6 +14,8 @@ from served import served
 
 from phga_ray.kernels import portability
 from phga_ray.kernels.jit import compile_cache
+from phga_ray.runtime.warm_up import warm_up_all
+from phga_ray.settings.run import ALGORITHMS
 
 from bodies import TRIANGLE, visits
 from support import ROOT
@@ -40,8 +42,9 @@ def test_the_steps_give_a_server_that_compiles_nothing(tmp_path):
         (commands / name).chmod(0o755)
     path = os.pathsep.join(map(str, (commands, site / "bin", os.environ["PATH"])))
     environment = os.environ | {"PATH": path, "PYTHONPATH": str(site)}
-    own = compile_cache().folder
-    shutil.copytree(own, tmp_path / "opt/phga/cache/kernels" / own.name)
+    warm_up_all(ALGORITHMS)
+    with (own := compile_cache()).verified():
+        shutil.copytree(own.folder, tmp_path / "opt/phga/cache/kernels" / own.folder.name)
     for kind, text in instructions():
         text = re.sub(r"(?<![\w/])/(opt|data)", rf"{tmp_path}/\1", text)
         if kind == "ENV":

@@ -95,6 +95,7 @@ class View:
         instance, time, usage = self._instance, self._draw.time, schedule.usage
         fullest = np.max([visit.loads for visit in schedule.visits], axis=0).tolist()
         loads = list(zip(instance.units, fullest, schedule.vehicle.capacity, strict=True))
+        loads.sort(key=lambda each: -each[1] / (each[2] or math.inf))  # There may be room for one.
         texts = (
             amount(u, load) + f" of {plain(room, 2)}" * (room < math.inf) for u, load, room in loads
         )

@@ -72,10 +72,11 @@ class Planner {
   }
 
   #showBanner(request) {
-    const { marks, view, faults = [] } = this.plan.state, hasReports = Object.values(marks.reports).some((own) => Object.keys(own).length);
+    const { marks, view, faults = [], estimates = [] } = this.plan.state, hasReports = Object.values(marks.reports).some((own) => Object.keys(own).length);
     const isStale = hasReports || view?.routes.some((route) => route.state && route.stops.some(isMovable));
     const news = isStale ? ["The day has changed.", button("primary", "Replan from…", () => replanDialog(this))] : marks.now && `Replanned from ${marks.now}`;
-    fill(this.parts.banner, request ?? [faults.map((text) => h("span.fault", text)), news]);
+    const caveat = estimates.length > 0 && h("small", { title: estimates.join("\n") }, "Estimated from straight lines");
+    fill(this.parts.banner, request ?? [faults.map((text) => h("span.fault", text)), news, caveat]);
     this.parts.banner.hidden = !this.parts.banner.firstChild;
   }
 
