@@ -1,9 +1,12 @@
 """How many workers a Master wants, and how actors are started."""
 
+import itertools
 import re
+import secrets
 from typing import Any, NamedTuple
 
 import ray
+from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from phga_ray.errors import InputError
 from phga_ray.version import code_version
@@ -23,6 +26,7 @@ class Provisioning:
     def __init__(self, kind: type, allocation: Allocation) -> None:
         self._kind: Any = ray.remote(kind)
         self._allocation = allocation
+        self._turns = itertools.count(secrets.randbelow(2**16))  # Other Masters begin elsewhere.
 
     @property
     def wanted(self) -> int:
@@ -39,7 +43,17 @@ class Provisioning:
 
     def start_worker(self) -> Handle:
         cpus = int(self._allocation.reserves_cpus)
-        return spawn(self._kind, num_cpus=cpus, scheduling_strategy="SPREAD", max_concurrency=2)
+        place = "SPREAD" if cpus else self._next_node()
+        return spawn(self._kind, num_cpus=cpus, scheduling_strategy=place, max_concurrency=2)
+
+    def _next_node(self) -> Any:
+        """Each CPU in turn. Ray would put one that reserves none even on a head without any."""
+        nodes = (node for node in ray.nodes() if node["Alive"])
+        cpus = [n["NodeID"] for n in nodes for _ in range(int(n["Resources"].get("CPU", 0)))]
+        if not cpus:
+            return "SPREAD"
+        # For such an actor, Ray passes over an affinity that is soft.
+        return NodeAffinitySchedulingStrategy(cpus[next(self._turns) % len(cpus)], soft=False)
 
 
 def spawn(actor_class: Any, *arguments: Any, **options: Any) -> Handle:

@@ -63,10 +63,12 @@ def test_the_callers_error_comes_through():
 
 @pytest.mark.parametrize("algorithm", ["paper", "modern"])
 def test_patience(algorithm):
-    # A second worker's task could end after the patience, and still bring a better plan.
+    # Tasks that are under way when the patience ends can still bring a better plan.
     limits = {"time_limit": 3600, "patience": 0.2, "workers": 1}
     result = phga_ray.solve(generate(20), algorithm=algorithm, **limits)
-    assert result.search_seconds >= result.history[-1].seconds + 0.2
+    firsts = {(step.vehicles, round(step.cost, 6)): step.seconds for step in result.history[::-1]}
+    moments = sorted([*firsts.values(), result.search_seconds])
+    assert max(later - earlier for earlier, later in pairwise(moments)) >= 0.2
 
 
 def test_routes_are_still_balanced_when_patience_runs_out():

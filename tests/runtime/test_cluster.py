@@ -159,13 +159,14 @@ class TestOnHosts:
             assert any("Ready" in line for line in server.stdout)
             job = f"jobs/{ask('POST', 'jobs', json.dumps(in_monaco(30, l=3000)))['id']}"
             wait_until(lambda: ask("GET", job)["result"])
-            wait_until(lambda: actors("OperatorWorker", nodes.steady.pid))
+            wait_until(lambda: len(actors("OperatorWorker", nodes.steady.pid)) == 2)
             assert visits(ask("POST", "", json.dumps(TRIANGLE))) == [[6, 5]]
             assert ask("DELETE", job)["result"]["summary"]["unassigned"] == 0
             wait_until(lambda: not actors("OperatorWorker"))
         finally:
             psutil.Process(server.pid).children()[0].terminate()
-        assert "Traceback" not in ending(server)[1]
+            printed = ending(server)[1]
+        assert "Traceback" not in printed
 
     def test_a_wrong_token_is_refused(self, nodes):
         code, printed = ending(nodes.phga(nodes.head, RAY_AUTH_TOKEN="another"))
