@@ -19,7 +19,7 @@ from phga_ray.report.files import OutputFolder
 from phga_ray.report.page import as_page
 from phga_ray.report.record import Record, checked_record
 from phga_ray.report.timetable import as_dicts
-from phga_ray.report.vroom_reply import as_reply
+from phga_ray.report.vroom_reply import as_drawn_reply
 from phga_ray.settings.compose import compose
 
 # The report styles its whole document, so it gets a frame of its own.
@@ -51,10 +51,9 @@ class Result(result.Result):
 
     def vroom(self) -> dict[str, Any]:
         """The reply, if the instance was read from a VROOM request."""
-        if (request := self.plan.instance.metadata.request) is None:
+        if self.plan.instance.metadata.request is None:
             raise InputError("only a VROOM request has a reply; see schedule()")
-        record = self._record
-        return as_reply(record.with_streets(warnings.warn) if request.wants_geometry else record)
+        return as_drawn_reply(self._record, warnings.warn)
 
     def _repr_html_(self) -> str:
         page = as_page(self._record.with_streets(warnings.warn), is_brief=True)

@@ -27,10 +27,9 @@ class Start(NamedTuple):
     ranking: Ranking
     is_forced: bool  # The fallback is the only plan worth having.
 
-    @property
-    def enough(self) -> int:
+    def enough(self, counts_vehicles: bool) -> int:
         """A smaller fleet is impossible, or of no use to the objective."""
-        return min(self.bound, self.cap) if self.ranking.counts_vehicles else self.cap
+        return min(self.bound, self.cap) if counts_vehicles else self.cap
 
 
 class Evenness(NamedTuple):

@@ -13,7 +13,7 @@ from phga_ray.model.windows import Windows
 from phga_ray.replanning.given_steps import plan_of_steps
 from phga_ray.replanning.judging import Judgement
 from phga_ray.report.record import checked_record
-from phga_ray.report.vroom_reply import MISSING_BREAK, as_reply, with_violations
+from phga_ray.report.vroom_reply import MISSING_BREAK, as_drawn_reply, with_violations
 from phga_ray.settings.run import Settings
 
 
@@ -29,7 +29,7 @@ def as_plan_reply(instance: Instance, settings: Settings) -> Json:
     plan.instance = instance.replace(metadata=metadata)
     verdict = Verdict(len(plan.routes), plan.distance, plan.absent, [])
     record = checked_record(Judgement(verdict, plan, [], [], []), settings)
-    reply = as_reply(record.with_streets(lambda _: None) if request.wants_geometry else record)
+    reply = as_drawn_reply(record)
     for own, route in zip(reply["routes"], plan.schedules.values(), strict=True):
         _mark(instance, route, own["steps"], request.origin)
         own["violations"] = [{"cause": MISSING_BREAK}] * (

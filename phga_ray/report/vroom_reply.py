@@ -1,7 +1,7 @@
 """The reply to a request, as VROOM's clients read it."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import accumulate, pairwise
 from typing import Any
 
@@ -56,6 +56,13 @@ def as_reply(record: Record) -> Json:
         "reasons": [{"type": t["type"], "id": t["id"], "reason": text} for t, text in reasons],
     }
     return with_violations(reply) | {key: each for key, each in remarks.items() if each}
+
+
+def as_drawn_reply(record: Record, warn: Callable[[str], None] = lambda _: None) -> Json:
+    """The router is asked for the streets only if the request wants them."""
+    request = record.instance.metadata.request
+    assert request
+    return as_reply(record.with_streets(warn) if request.wants_geometry else record)
 
 
 def _estimates(record: Record, request: Request) -> list[str]:

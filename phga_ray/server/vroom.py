@@ -23,7 +23,7 @@ from phga_ray.model.metadata import Json
 from phga_ray.model.result import Result
 from phga_ray.report.record import Record
 from phga_ray.report.vroom_plan import as_plan_reply
-from phga_ray.report.vroom_reply import as_reply
+from phga_ray.report.vroom_reply import as_drawn_reply, as_reply
 from phga_ray.runtime.backend import available_cpus
 from phga_ray.server.refusals import Code, RefusalError, too_large
 from phga_ray.settings.inputs import RuleSettings
@@ -135,9 +135,7 @@ class Answering:
         if self._options.only_checks:
             return as_plan_reply(instance, self._defaults.settings)
         result = solve(instance, cancel=cancel, on_progress=on_reply and watch, **self._values)
-        record, request = Record(result.plan.instance, None, result), instance.metadata.request
-        assert request
-        return as_reply(record.with_streets(lambda _: None) if request.wants_geometry else record)
+        return as_drawn_reply(Record(result.plan.instance, None, result))
 
     def _on_streets(self, instance: Instance) -> Instance:
         """As in VROOM, a request with all that it needs is not held up by a router."""

@@ -108,7 +108,7 @@ def test_broken_rules_are_named_and_marked(rows, phga):
         "",
         late,
     )
-    assert Path("checked/day.html").read_text("utf-8").count(late) >= 2
+    assert Path("checked/day.html").read_text("utf-8").count(late) == 2
     assert late in Path("checked/day.drivers/East.html").read_text("utf-8")
     book = openpyxl.load_workbook("checked/day.schedule.xlsx")
     assert ("East", "D", late) in book["Broken rules"].values

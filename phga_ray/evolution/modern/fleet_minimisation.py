@@ -40,7 +40,7 @@ class FleetMinimisation(Pop2):
         self._spent, run.seconds = self._spent + seconds, run.seconds + seconds
         work, start = search.workload.work("absences", seconds), search.start
         goes_on = search.wants_fewer_routes and not search.best.unplaced
-        enough = start.bound if goes_on else start.enough
+        enough = start.bound if goes_on else start.enough(search.ranking.counts_vehicles)
         is_punctual = goes_on and not search.ranking.counts_vehicles
         task = RemoveRoutes(run.attempt, enough, work, search.seed(), is_punctual)
         return Assignment("absences", task, work, partial(self._receive, run))

@@ -55,10 +55,8 @@ class SearchState:
     def r_min(self) -> int:
         """The routes that a plan of Pop₁ may have."""
         best, start = self.best, self.start
-        if best.unplaced:
-            return start.cap
-        enough = min(start.bound, start.cap) if self.counts_vehicles else start.cap
-        return max(best.vehicles, enough)
+        enough = start.enough(self.counts_vehicles)
+        return start.cap if best.unplaced else max(best.vehicles, enough)
 
     @property
     def counts_vehicles(self) -> bool:

@@ -1,6 +1,7 @@
 // The screen of one plan, and which screen is shown.
 const DURATIONS = [["Automatic", ""], ["5 seconds", 5], ["30 seconds", 30], ["2 minutes", 120], ["10 minutes", 600]];
 const STREETS = { 0: ["#9cc3e0", 1.5], 1: ["#dde2e9", 1.5], 2: ["#d3d9e1", 2.5], 3: ["#c6ced8", 3.5] };
+const hasReports = (marks) => Object.values(marks.reports).some((own) => Object.keys(own).length);
 
 class Planner {
   #lines = new Map();
@@ -45,9 +46,8 @@ class Planner {
   #showHeader({ name, totals, view, undo, label, search, data, marks }) {
     const { plan } = this, isIdle = !plan.isSearching, isPlanned = Boolean(view?.isPlanned);
     const figure = ([key, [value, text]]) => (key !== "Broken rules" || value > 0) && h(`.${key === "Broken rules" ? "fault" : ""}`, h("dt", key), h("dd", text));
-    const hasReports = Object.values(marks.reports).some((own) => Object.keys(own).length);
     const main = isIdle
-      ? button("primary", isPlanned ? "Plan again" : "Plan routes", () => (hasReports ? replanDialog(this) : this.search()), { disabled: !view })
+      ? button("primary", isPlanned ? "Plan again" : "Plan routes", () => (hasReports(marks) ? replanDialog(this) : this.search()), { disabled: !view })
       : button("primary.searching", "Stop", plan.stop, { "--seconds": `${search.seconds}s`, "--passed": `${search.began - Date.now() / 1000}s` });
     const actions = [
       button("", "Undo", plan.undo, { disabled: !(undo && isIdle), title: undo ? `Undo ${label}` : "" }),
@@ -72,8 +72,8 @@ class Planner {
   }
 
   #showBanner(request) {
-    const { marks, view, faults = [], estimates = [] } = this.plan.state, hasReports = Object.values(marks.reports).some((own) => Object.keys(own).length);
-    const isStale = hasReports || view?.routes.some((route) => route.state && route.stops.some(isMovable));
+    const { marks, view, faults = [], estimates = [] } = this.plan.state;
+    const isStale = hasReports(marks) || view?.routes.some((route) => route.state && route.stops.some(isMovable));
     const news = isStale ? ["The day has changed.", button("primary", "Replan from…", () => replanDialog(this))] : marks.now && `Replanned from ${marks.now}`;
     const caveat = estimates.length > 0 && h("small", { title: estimates.join("\n") }, "Estimated from straight lines");
     fill(this.parts.banner, request ?? [faults.map((text) => h("span.fault", text)), news, caveat]);
